@@ -1,0 +1,49 @@
+cmake_minimum_required(VERSION 3.20)
+project(irmrta_ros)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(builtin_interfaces REQUIRED)
+find_package(service_msgs REQUIRED)
+
+# The ROS 2 wheels list include directories of the machine that built them, and CMake refuses those.
+foreach(dependency builtin_interfaces service_msgs)
+  set(target ${dependency}::${dependency}__rosidl_generator_py)
+  if(TARGET ${target})
+    get_target_property(listed ${target} INTERFACE_INCLUDE_DIRECTORIES)
+    set(present "")
+    foreach(directory ${listed})
+      if(EXISTS "${directory}")
+        list(APPEND present "${directory}")
+      endif()
+    endforeach()
+    set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${present}")
+  endif()
+endforeach()
+
+file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES builtin_interfaces)
+
+# Python's and NumPy's headers may lie in a virtual environment inside the checkout. CMake refuses
+# to export such paths, and no dependent package needs them.
+set(target ${PROJECT_NAME}__rosidl_generator_py)
+set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "")
+
+# rosidl owns the top-level Python package, so ours go inside it as subpackages.
+ament_get_python_install_dir(python_dir)
+file(GLOB subpackages CONFIGURE_DEPENDS ${PROJECT_NAME}/*/__init__.py)
+list(TRANSFORM subpackages REPLACE "/__init__.py$" "")
+install(DIRECTORY ${subpackages} DESTINATION "${python_dir}/${PROJECT_NAME}"
+  PATTERN "__pycache__" EXCLUDE)
+
+# One script serves every executable: it runs the verb that it is named after.
+foreach(executable allocator supervisor simulator fleet_bridge console irmrta)
+  install(PROGRAMS scripts/irmrta DESTINATION lib/${PROJECT_NAME} RENAME ${executable})
+endforeach()
+install(PROGRAMS scripts/irmrta DESTINATION bin)
+install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME}
+  PATTERN "__pycache__" EXCLUDE)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

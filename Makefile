@@ -1,0 +1,44 @@
+# Every target sets up what it needs. DISTRO=jazzy runs it on the Jazzy wheels.
+PYTHON ?= python3
+DISTRO ?= kilted
+VENV := $(CURDIR)/.venv$(if $(filter kilted,$(DISTRO)),,-$(DISTRO))
+BIN := $(VENV)/bin
+SOURCES := CMakeLists.txt package.xml pyproject.toml setup.py \
+	$(shell find irmrta_ros msg srv launch config examples scripts -not -path '*__pycache__*')
+
+export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
+# A sourced ROS 2 install must not mix with the wheels.
+unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH RMW_IMPLEMENTATION
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+
+.PHONY: demo test lint colcon install clean
+
+demo: install
+	$(BIN)/irmrta demo $(ARGS)
+
+test: install
+	$(BIN)/pytest $(ARGS)
+
+lint: $(VENV)/.requirements
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+colcon: $(VENV)/.requirements
+	.ci/colcon $(VENV)
+
+install: $(VENV)/.installed
+
+clean:
+	rm -rf .venv .venv-* build results *.egg-info
+
+$(VENV)/.requirements: requirements/$(DISTRO).lock
+	$(PYTHON) -m venv --clear $(VENV)
+	touch $(VENV)/COLCON_IGNORE
+	$(BIN)/pip install --quiet --requirement $<
+	touch $@
+
+$(VENV)/.installed: $(VENV)/.requirements $(SOURCES)
+	@echo "Building irmrta_ros (the first time takes a minute or two)"
+	$(BIN)/pip install --quiet --no-build-isolation --no-deps --force-reinstall .
+	touch $@

@@ -1,0 +1,3 @@
+# The end of the supervisor's journal.
+
+HistoryEntry[] entries  # Newest first.
