@@ -1,0 +1,65 @@
+"""Sets of risk parameters, as cells: a range of alpha, and loads that must and must not fit."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from irmrta_ros.core.problem import Pairs, Problem
+
+# The relative gap between two loads that a budget can still be placed in, with rounding to spare.
+RESOLUTION = 1e-12
+
+
+class Load:
+    """The budget that a set of pairs uses, as a function of alpha. Its logarithm is convex.
+
+    Plain floats, as most loads have a few terms and NumPy's overhead would dominate.
+    """
+
+    def __init__(self, problem: Problem, pairs: Pairs) -> None:
+        self.pairs = pairs
+        survivals = sorted(map(problem.survival.item, pairs))
+        self.log_hazards = [math.log(-math.log(p)) for p in survivals if p < 1]  # largest first
+
+    def level(self, alpha: float) -> tuple[float, float]:
+        """The logarithm of the load at `alpha`, and its derivative."""
+        if not self.log_hazards:
+            return -math.inf, 0.0
+        top = self.log_hazards[0]
+        total = moment = 0.0
+        for log_hazard in self.log_hazards:
+            term = math.exp(alpha * (log_hazard - top))
+            total += term
+            moment += term * log_hazard
+        return alpha * top + math.log(total), moment / total
+
+    def covers(self, other: "Load") -> bool:
+        """Whether this load is, term by term, at least `other`, and so at every alpha."""
+        return len(self.log_hazards) >= len(other.log_hazards) and all(
+            map(float.__ge__, self.log_hazards, other.log_hazards)
+        )
+
+
+class Cell(NamedTuple):
+    """Alpha in [low, high], with a budget that every floor fits and no ceiling does."""
+
+    low: float
+    high: float
+    floors: tuple[Load, ...]
+    ceilings: tuple[Load, ...]
+    pins: Pairs = ()
+
+    def window(self, alpha: float) -> tuple[float, float]:
+        """The levels that the budget must be at least, and stay below, at `alpha`."""
+        return (
+            max((load.level(alpha)[0] for load in self.floors), default=-math.inf),
+            min((load.level(alpha)[0] for load in self.ceilings), default=math.inf),
+        )
+
+
+Region = list[Cell]
+
+
+def closed(floors: Iterable[Load], ceilings: tuple[Load, ...]) -> bool:
+    """Whether some ceiling never rises above some floor, which leaves room for no budget."""
+    return any(floor.covers(ceiling) for floor in floors for ceiling in ceilings)

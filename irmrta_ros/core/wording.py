@@ -1,0 +1,19 @@
+"""Changes of risk parameters in plain words."""
+
+from irmrta_ros.core.risk import DOMAINS, RiskParameters
+
+
+def count(number: int, noun: str) -> str:
+    """`1 pair`, `2 pairs`."""
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def describe_change(before: RiskParameters, after: RiskParameters) -> str:
+    """`alpha 1 to 0.81, delta 0.8 to 0.85`, naming only what differs."""
+    changes = []
+    for name in DOMAINS:
+        old, new = getattr(before, name), getattr(after, name)
+        if old != new:
+            digits = next(d for d in range(4, 18) if f"{old:.{d}g}" != f"{new:.{d}g}")
+            changes.append(f"{name} {old:.{digits}g} to {new:.{digits}g}")
+    return ", ".join(changes) or "no change of parameters"
