@@ -1,0 +1,1 @@
+"""The target-capture study: disc robots that intercept targets, at some risk of damage."""

@@ -1,0 +1,58 @@
+"""The paper's model of a capture: how long it takes, how risky it is and what it earns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from irmrta_ros.capture.world import World
+from irmrta_ros.core.risk import Floats
+
+
+def survival(robot_radius: ArrayLike, target_radius: ArrayLike, steepness: float) -> Floats:
+    """The probability that a robot captures a target undamaged: logistic in the size difference."""
+    return np.exp(-np.logaddexp(0.0, steepness * np.subtract(target_radius, robot_radius)))
+
+
+def intercept_time(offset: Floats, velocity: Floats, speed: Floats, reach: Floats) -> Floats:
+    """Seconds until a robot at `speed` comes within `reach` of a target; inf if it never can.
+
+    The target is at `offset` from the robot and keeps its `velocity`; both end in an x, y axis.
+    This is the first root of |offset + velocity * t| = speed * t + reach.
+    """
+    a = _dot(velocity, velocity) - speed**2
+    half_b = _dot(offset, velocity) - speed * reach
+    c = _dot(offset, offset) - reach**2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        closing = np.sqrt(half_b**2 - a * c) - half_b  # this form holds at equal speeds too
+        return np.where(c <= 0, 0.0, np.where(closing > 0, c / closing, np.inf))
+
+
+def exit_time(position: Floats, velocity: Floats, arena: Floats) -> Floats:
+    """Seconds until each target leaves the arena; negative if it is leaving from outside."""
+    wall = np.where(velocity > 0, arena[2:], arena[:2])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(velocity == 0, np.inf, (wall - position) / velocity).min(axis=-1)
+
+
+@dataclass(frozen=True)
+class RewardModel:
+    """reward = target value - motion_cost * radius * path - repair_weight * expected repair."""
+
+    motion_cost: float = 1.0
+    repair_weight: float = 1.0
+
+    def matrices(self, world: World) -> tuple[Floats, Floats]:
+        """Rewards and survival, robots x targets. A target that gets away first earns 0."""
+        radii, speeds = world.robot_radii[:, None], world.robot_speeds[:, None]
+        offsets = world.target_positions - world.robot_positions[:, None]
+        times = intercept_time(offsets, world.target_velocities, speeds, radii + world.target_radii)
+        in_time = times < exit_time(world.target_positions, world.target_velocities, world.arena)
+        intact = survival(radii, world.target_radii, world.damage_steepness)
+        motion = self.motion_cost * radii * speeds * np.where(in_time, times, 0.0)
+        repair = self.repair_weight * (1 - intact) * world.robot_repair_costs[:, None]
+        return np.where(in_time, world.target_values - motion - repair, 0.0), intact
+
+
+def _dot(first: Floats, second: Floats) -> Floats:
+    return first[..., 0] * second[..., 0] + first[..., 1] * second[..., 1]

@@ -1,0 +1,136 @@
+"""YAML and JSON as trees of dicts, lists and text.
+
+Every scalar stays text until its use is known, so `007` and `no` can be names and `1e-3` a number.
+"""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from irmrta_ros.core import InputError
+from irmrta_ros.core.errors import unknown
+from irmrta_ros.files.text import MAX_FILE_SIZE, brief, read_text
+
+MAX_DEPTH = 20
+MAX_VALUES = 10_000_000  # with aliases expanded
+
+
+def read_document(path: Path, encoding: str | None = None, limit: int = MAX_FILE_SIZE) -> Any:
+    """Parse a `.json` file as JSON, and any other as YAML."""
+    text = read_text(path, encoding, limit)
+    if not text.strip():
+        raise InputError("is empty")
+    return _parse_json(text) if path.suffix.lower() == ".json" else _parse_yaml(text)
+
+
+def keyed(node: Any, valid: Iterable[str], required: Iterable[str] = ()) -> dict[str, Any]:
+    """A mapping with its keys spelt as in `valid`, whatever their spaces and letter case."""
+    valid = list(valid)
+    if not isinstance(node, dict):
+        raise InputError(f"expected keys and values ({', '.join(valid)}), not {brief(node)}")
+    result = {}
+    for written, value in node.items():
+        key = _plain_key(written)
+        if key not in valid:
+            spelt = {name.replace("_", ""): name for name in valid}
+            if key not in spelt:
+                raise InputError(unknown("key", written.strip()[:40].lower(), valid))
+            key = spelt[key]
+        if key in result:
+            raise InputError(f"the key {key!r} is given twice")
+        result[key] = value
+    if missing := [key for key in required if key not in result]:
+        raise InputError(f"the key {missing[0]!r} is missing")
+    return result
+
+
+def listed(node: Any) -> list[Any]:
+    """`node`, if it is a list."""
+    if not isinstance(node, list):
+        raise InputError(f"expected a list, not {brief(node)}")
+    return node
+
+
+def scalar(node: Any) -> str:
+    """`node` without spaces around it, if it is a single value."""
+    if isinstance(node, list | dict):
+        raise InputError(f"expected a single value, not {brief(node)}")
+    return "" if node is None else str(node).strip()
+
+
+def _plain_key(written: str) -> str:
+    return re.sub(r"[\s_-]+", "_", written.strip().lower())
+
+
+def _mapping(items: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in items:
+        if scalar(key) in result:
+            raise InputError(f"the key {brief(key)} is given twice")
+        result[scalar(key)] = value
+    merged = result.pop("<<", {})
+    if not isinstance(merged, dict):
+        raise InputError("<< takes one mapping")
+    return merged | result
+
+
+def _parse_json(text: str) -> Any:
+    try:
+        return json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_mapping
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: {error.msg}") from None
+    except RecursionError:
+        raise InputError("is nested too deeply") from None
+
+
+def _parse_yaml(text: str) -> Any:
+    events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+    anchors: dict[str, tuple[Any, int]] = {}
+
+    def nodes(depth: int) -> Iterator[tuple[Any, int]]:
+        """The nodes up to the end of the enclosing collection, each with its expanded size."""
+        for event in events:
+            if isinstance(event, yaml.CollectionEndEvent):
+                return
+            if not isinstance(event, yaml.NodeEvent):
+                continue
+            node: tuple[Any, int]
+            if isinstance(event, yaml.AliasEvent):
+                if event.anchor not in anchors:
+                    raise InputError(f"the alias *{event.anchor} refers to nothing before it")
+                node = anchors[event.anchor]
+            elif isinstance(event, yaml.ScalarEvent):
+                node = event.value, 1
+            else:
+                node = collection(isinstance(event, yaml.MappingStartEvent), depth + 1)
+            if event.anchor:
+                anchors[event.anchor] = node
+            yield node
+
+    def collection(is_mapping: bool, depth: int) -> tuple[Any, int]:
+        if depth > MAX_DEPTH:
+            raise InputError(f"is nested more than {MAX_DEPTH} deep")
+        items, total = [], 1
+        for item, size in nodes(depth):
+            items.append(item)
+            if (total := total + size) > MAX_VALUES:
+                raise InputError(f"holds more than {MAX_VALUES:,} values, with aliases expanded")
+        return _mapping(zip(items[::2], items[1::2], strict=True)) if is_mapping else items, total
+
+    try:
+        documents = [node for node, _ in nodes(0) if node != ""]
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
+        raise InputError(f"{place}{error.problem}") from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise InputError(" ".join(str(error).split())) from None
+    if len(documents) != 1:
+        raise InputError(f"holds {len(documents)} YAML documents, not one")
+    return documents[0]

@@ -1,0 +1,90 @@
+"""A whole problem in one YAML or JSON file."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from irmrta_ros.core import InputError, Problem
+from irmrta_ros.files.document import keyed, listed, read_document, scalar
+from irmrta_ros.files.table import Table
+from irmrta_ros.files.text import brief, located
+from irmrta_ros.mission import limits
+from irmrta_ros.mission.records import Assignment
+from irmrta_ros.mission.round import flat_problem
+
+KEYS = "rewards", "survival", "robots", "targets", "pinned"
+
+
+def parse_assignment(text: str) -> Assignment:
+    """Read `robot:target`. A colon inside a name is written with a backslash before it."""
+    names = [name.replace("\\:", ":").strip() for name in re.split(r"(?<!\\):", text)]
+    if len(names) != 2 or not all(names):
+        raise InputError(f"{brief(text)} is not a pair; write ROBOT:TARGET, as in r1:t2")
+    return Assignment(*names)
+
+
+def read_problem_file(
+    path: Path, encoding: str | None = None, decimal: str | None = None
+) -> Problem:
+    """Read the keys rewards and survival, and optionally robots, targets and pinned."""
+    with located(path):
+        document = keyed(read_document(path, encoding), KEYS, required=KEYS[:2])
+        robots, targets = (_names(key, document) for key in ("robots", "targets"))
+        rewards, survival = (_table(key, document[key], robots, targets) for key in KEYS[:2])
+        with located("pinned"):
+            pins = listed(document.get("pinned") or [])
+            limits.check_pair_count(pins)
+            pinned = tuple(map(_pin, pins))
+        if rewards.shape != survival.shape:
+            raise InputError(shape_mismatch(rewards, survival))
+        problem = Problem(
+            rewards.numbers(probabilities=False, decimal=decimal),
+            survival.numbers(probabilities=True, decimal=decimal),
+            robots=robots,
+            targets=targets,
+        )
+        return flat_problem(
+            problem.robots, problem.targets, problem.rewards, problem.survival, pinned
+        )
+
+
+def shape_mismatch(rewards: Table, survival: Table) -> str:
+    """Say that two tables differ in shape."""
+    message = "{} is {}x{}, but {} is {}x{}".format(
+        rewards.source, *rewards.shape, survival.source, *survival.shape
+    )
+    if rewards.shape == survival.shape[::-1]:
+        message += "; one seems transposed (robots go in rows, targets in columns)"
+    return message
+
+
+def _names(key: str, document: dict[str, Any]) -> list[str] | None:
+    with located(key):
+        return [scalar(name) for name in listed(document[key])] if key in document else None
+
+
+def _table(key: str, node: Any, robots: list[str] | None, targets: list[str] | None) -> Table:
+    with located(key):
+        rows = [listed(row) for row in listed(node)]
+        width = len(rows[0]) if rows else len(targets or ())
+        limits.check_size(len(rows), width)
+        for number, row in enumerate(rows, start=1):
+            if len(row) != width:
+                raise InputError(f"row {number} has {len(row)} values, but row 1 has {width}")
+        if (
+            robots
+            and targets
+            and (len(targets), len(robots)) == (len(rows), width) != (width, width)
+        ):
+            raise InputError("it seems transposed (robots go in rows, targets in columns)")
+        cells = [[scalar(cell) for cell in row] for row in rows]
+    return Table(key, cells, width, robots, targets, lambda r, c: f"row {r + 1}, column {c + 1}")
+
+
+def _pin(node: Any) -> Assignment:
+    if isinstance(node, dict):
+        pair = keyed(node, Assignment._fields, required=Assignment._fields)
+        return Assignment(scalar(pair["robot"]), scalar(pair["target"]))
+    if isinstance(node, list) and len(node) == 2:
+        return Assignment(*map(scalar, node))
+    return parse_assignment(scalar(node))

@@ -1,0 +1,45 @@
+"""Scenario and fleet files, read into the dataclasses that declare their keys."""
+
+from dataclasses import MISSING, fields, is_dataclass
+from pathlib import Path
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+
+from irmrta_ros.core import InputError
+from irmrta_ros.files.document import keyed, listed, read_document, scalar
+from irmrta_ros.files.numbers import parse_number
+from irmrta_ros.files.text import located
+
+MAX_SETTINGS_SIZE = 1 << 20
+Settings = TypeVar("Settings")
+
+
+def read_settings(kind: type[Settings], path: Path) -> Settings:
+    """Read a YAML or JSON file whose keys are the fields of `kind`."""
+    with located(path):
+        return _convert(kind, read_document(path, limit=MAX_SETTINGS_SIZE))
+
+
+def _convert(kind: Any, node: Any) -> Any:
+    if isinstance(kind, type) and is_dataclass(kind):
+        hints = get_type_hints(kind)
+        required = [f.name for f in fields(kind) if f.default is f.default_factory is MISSING]
+        given = keyed(node, hints, required)
+        return kind(**{key: _at(key, hints[key], value) for key, value in given.items()})
+    if get_origin(kind) is tuple:
+        kinds, items = get_args(kind), listed(node)
+        if kinds[-1] is ...:
+            kinds = kinds[:1] * len(items)
+        if len(items) != len(kinds):
+            raise InputError(f"expected {len(kinds)} values, not {len(items)}")
+        return tuple(_at(f"item {n + 1}", kinds[n], item) for n, item in enumerate(items))
+    if kind is str:
+        return scalar(node)
+    number = parse_number(scalar(node))
+    if kind is int and not number.is_integer():
+        raise InputError(f"expected a whole number, not {number}")
+    return kind(number)
+
+
+def _at(place: str, kind: Any, node: Any) -> Any:
+    with located(place):
+        return _convert(kind, node)

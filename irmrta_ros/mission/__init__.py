@@ -1,0 +1,1 @@
+"""Every decision of the running system, free of ROS. Time is always passed in."""

@@ -1,0 +1,54 @@
+"""What each node says of itself on /diagnostics."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from irmrta_ros.mission.records import Plan
+
+
+class Level(IntEnum):
+    """As in diagnostic_msgs."""
+
+    OK = 0
+    WARN = 1
+    ERROR = 2
+
+
+@dataclass(frozen=True)
+class Health:
+    """A verdict, and the figures behind it."""
+
+    level: Level
+    message: str
+    values: dict[str, object] = field(default_factory=dict)
+
+
+def verdict(warnings: list[str], **values: object) -> Health:
+    """A warning if there are any; otherwise OK."""
+    return Health(Level.WARN if warnings else Level.OK, "; ".join(warnings) or "running", values)
+
+
+def plan_warnings(plan: Plan) -> list[str]:
+    """What keeps the allocator from working as usual."""
+    warnings = {
+        "waiting for risk parameters from the supervisor": not plan.parameters.revision,
+        "there is no fresh world, so nothing is dispatched": plan.world_stale,
+        "dispatch is held": plan.held,
+        "the optimal allocation was not proven in time": not plan.proven,
+    }
+    return [text for text, applies in warnings.items() if applies]
+
+
+def allocator_health(plan: Plan, warn_below: float) -> Health:
+    """Whether the allocator can dispatch, and how risky its allocation is."""
+    warnings, intact = plan_warnings(plan), plan.assessment.true_intact
+    if intact < warn_below:
+        warnings.append(f"the true chance of no damage is {intact:.0%}, below {warn_below:.0%}")
+    return verdict(
+        warnings,
+        round=plan.round,
+        revision=plan.parameters.revision,
+        under_way=len(plan.under_way),
+        true_intact=intact,
+        perceived_intact=plan.assessment.perceived_intact,
+    )

@@ -1,0 +1,207 @@
+"""The supervisor's record of every suggestion and revision. docs/files.md gives the format."""
+
+import hashlib
+import json
+import sqlite3
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from irmrta_ros.mission.records import (
+    Assignments,
+    Cause,
+    Entry,
+    Reply,
+    Revision,
+    Suggestion,
+    build,
+    plain,
+)
+from irmrta_ros.mission.round import Round, flat_problem
+from irmrta_ros.mission.storage import Database
+
+FILE_NAME = "journal.sqlite3"
+VERSION = 1
+SCHEMA = """
+CREATE TABLE problems (
+    digest TEXT PRIMARY KEY, header TEXT NOT NULL, rewards BLOB NOT NULL, survival BLOB NOT NULL);
+CREATE TABLE revisions (revision INTEGER PRIMARY KEY, undo_to INTEGER, parameters TEXT NOT NULL);
+CREATE TABLE entries (
+    number INTEGER PRIMARY KEY, time REAL NOT NULL, cause TEXT NOT NULL, request_id TEXT UNIQUE,
+    problem TEXT REFERENCES problems, request TEXT NOT NULL, reply TEXT NOT NULL);
+CREATE TABLE lessons (
+    number INTEGER PRIMARY KEY, problem TEXT UNIQUE REFERENCES problems, assignments TEXT NOT NULL)
+"""
+LITTLE_ENDIAN = "<f8"
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """An allocation that an operator suggested or approved for a round."""
+
+    round: Round
+    assignments: Assignments
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """A request and its reply. Changes other than suggestions use the same two records."""
+
+    cause: Cause
+    request: Suggestion
+    reply: Reply
+
+
+class Journal:
+    """Each method that writes does so in one transaction."""
+
+    def __init__(self, directory: Path, *, read_only: bool = False) -> None:
+        self._database = Database(directory / FILE_NAME, SCHEMA, VERSION, read_only=read_only)
+        self.path, self.close = self._database.path, self._database.close
+        self._digests: WeakKeyDictionary[Round, str] = WeakKeyDictionary()
+
+    @property
+    def writes(self) -> int:
+        """A count that rises with every change."""
+        return self._database.writes
+
+    def revision(self, number: int | None = None) -> tuple[Revision, int | None] | None:
+        """A revision (by default the latest), and the one that undoing it goes back to."""
+        rows = self._database.query(
+            "SELECT parameters, undo_to FROM revisions "
+            "WHERE revision = coalesce(?, (SELECT max(revision) FROM revisions))",
+            number,
+        )
+        return (build(Revision, json.loads(rows[0][0])), rows[0][1]) if rows else None
+
+    def find(self, request_id: str) -> Exchange | None:
+        """The exchange that had this id."""
+        rows = self._database.query(
+            "SELECT cause, request, reply FROM entries WHERE request_id = ?", request_id
+        )
+        return _exchange(*rows[0]) if rows else None
+
+    def entries(self, limit: int = -1) -> tuple[Entry, ...]:
+        """The latest entries, newest first."""
+        entries = []
+        for number, time, *columns in self._database.query(
+            "SELECT number, time, cause, request, reply FROM entries ORDER BY number DESC LIMIT ?",
+            limit,
+        ):
+            exchange = _exchange(*columns)
+            reply, assignments = exchange.reply, exchange.request.assignments
+            entries.append(
+                Entry(
+                    number=number,
+                    time=time,
+                    cause=exchange.cause,
+                    status=reply.status,
+                    round=reply.round,
+                    assignments=assignments,
+                    parameters=reply.parameters,
+                    message=reply.message,
+                )
+            )
+        return tuple(entries)
+
+    def lessons(self) -> list[Lesson]:
+        """What the supervisor remembers, oldest first."""
+        rows = self._database.query(
+            "SELECT header, rewards, survival, assignments FROM lessons "
+            "JOIN problems ON digest = problem ORDER BY number"
+        )
+        return [Lesson(_round(*row[:3]), build(Assignments, json.loads(row[3]))) for row in rows]
+
+    def record(
+        self,
+        exchange: Exchange,
+        time: float,
+        *,
+        solved_on: Round | None = None,
+        undo_to: int | None = None,
+        lessons: Iterable[Lesson] | None = None,
+    ) -> int:
+        """Store an exchange, its reply's revision if that is new, and the lessons if given."""
+        request, reply = exchange.request, exchange.reply
+        with self._database.transaction() as connection:
+            connection.execute(
+                "INSERT OR IGNORE INTO revisions VALUES (?, ?, ?)",
+                (reply.parameters.revision, undo_to, _json(reply.parameters)),
+            )
+            if lessons is not None:
+                self._replace_lessons(connection, lessons)
+            problem = self._store(connection, solved_on) if solved_on else None
+            row = time, str(exchange.cause), request.request_id or None, problem
+            cursor = connection.execute(
+                "INSERT INTO entries VALUES (NULL, ?, ?, ?, ?, ?, ?)",
+                (*row, _json(request), _json(reply)),
+            )
+        return cursor.lastrowid or 0
+
+    def amend(self, number: int, reply: Reply) -> None:
+        """Replace an entry's reply, once it is known what the allocator made of it."""
+        with self._database.transaction() as connection:
+            connection.execute(
+                "UPDATE entries SET reply = ? WHERE number = ?", (_json(reply), number)
+            )
+
+    def remember(self, lessons: Iterable[Lesson]) -> None:
+        """Replace the lessons."""
+        with self._database.transaction() as connection:
+            self._replace_lessons(connection, lessons)
+
+    def _replace_lessons(self, connection: sqlite3.Connection, lessons: Iterable[Lesson]) -> None:
+        connection.execute("DELETE FROM lessons")
+        for lesson in lessons:
+            row = self._store(connection, lesson.round), _json(lesson.assignments)
+            connection.execute("REPLACE INTO lessons VALUES (NULL, ?, ?)", row)
+
+    def _store(self, connection: sqlite3.Connection, frozen: Round) -> str:
+        """Store a round's problem, unless it is there already, and return its key."""
+        digest = self._digests.get(frozen)
+        if not connection.execute("SELECT 1 FROM problems WHERE digest = ?", [digest]).fetchone():
+            problem = frozen.problem
+            header = json.dumps(
+                {
+                    "round": frozen.number,
+                    "strategy": frozen.strategy,
+                    "submitted": frozen.submitted,
+                    "robots": problem.robots,
+                    "targets": problem.targets,
+                    "pinned": plain(frozen.kept),
+                }
+            )
+            matrices = [
+                m.astype(LITTLE_ENDIAN).tobytes() for m in (problem.rewards, problem.survival)
+            ]
+            digest = hashlib.sha256(b"".join([header.encode(), *matrices])).hexdigest()
+            connection.execute(
+                "INSERT OR IGNORE INTO problems VALUES (?, ?, ?, ?)", (digest, header, *matrices)
+            )
+            self._digests[frozen] = digest
+        return self._digests[frozen]
+
+
+def _json(record: object) -> str:
+    return json.dumps(plain(record))
+
+
+def _exchange(cause: str, request: str, reply: str) -> Exchange:
+    return Exchange(
+        Cause(cause), build(Suggestion, json.loads(request)), build(Reply, json.loads(reply))
+    )
+
+
+def _round(header: str, rewards: bytes, survival: bytes) -> Round:
+    fields = json.loads(header)
+    problem = flat_problem(
+        fields["robots"],
+        fields["targets"],
+        np.frombuffer(rewards, LITTLE_ENDIAN),
+        np.frombuffer(survival, LITTLE_ENDIAN),
+        build(Assignments, fields["pinned"]),
+    )
+    return Round(fields["round"], problem, fields["strategy"], fields["submitted"])

@@ -1,0 +1,47 @@
+"""What the allocator must remember across a restart."""
+
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from irmrta_ros.mission.records import Assignments, build, plain
+from irmrta_ros.mission.storage import Database
+
+SCHEMA = "CREATE TABLE state (id INTEGER PRIMARY KEY CHECK (id = 1), json TEXT NOT NULL)"
+
+
+@dataclass(frozen=True)
+class Submission:
+    """The round that a submitted problem became."""
+
+    request_id: str
+    round: int
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The last round number used, and the operator's standing orders."""
+
+    round: int = 0
+    held: bool = False
+    out_of_service: tuple[str, ...] = ()
+    cancelled: Assignments = ()
+    submissions: tuple[Submission, ...] = ()
+
+
+class Ledger:
+    """`standing`, which only changes once the change is on disk."""
+
+    def __init__(self, directory: Path) -> None:
+        self._database = Database(directory / "allocator.sqlite3", SCHEMA, version=1)
+        self.close = self._database.close
+        rows = self._database.query("SELECT json FROM state")
+        self.standing = build(Standing, json.loads(rows[0][0])) if rows else Standing()
+
+    def update(self, **changes: Any) -> None:
+        """Store new values for some fields of `standing`."""
+        standing = replace(self.standing, **changes)
+        with self._database.transaction() as connection:
+            connection.execute("REPLACE INTO state VALUES (1, ?)", [json.dumps(plain(standing))])
+        self.standing = standing

@@ -1,0 +1,35 @@
+"""The sizes beyond which input is refused. docs/interfaces.md lists them."""
+
+from collections.abc import Iterable, Sized
+
+from irmrta_ros.core import InputError
+
+MAX_ROBOTS = 2000
+MAX_TARGETS = 2000
+MAX_NAME_LENGTH = 128
+MAX_PENDING_REQUESTS = 64
+MAX_KEPT_ROUNDS = 256
+MAX_KEPT_PAIRS = 8_000_000  # over all kept rounds, which holds them to about 256 MB
+MAX_EDIT_HOLD = 60.0  # seconds
+
+
+def check_size(robots: int, targets: int) -> None:
+    """Raise if a fleet or a problem is too large."""
+    for kind, size, limit in (("robots", robots, MAX_ROBOTS), ("targets", targets, MAX_TARGETS)):
+        if size > limit:
+            raise InputError(f"{size} {kind} are more than the limit of {limit}")
+
+
+def check_pair_count(pairs: Sized) -> None:
+    """Raise if there are more pairs than any allocation could have."""
+    if len(pairs) > MAX_ROBOTS:
+        raise InputError(f"{len(pairs)} pairs are more than the limit of {MAX_ROBOTS}")
+
+
+def check_texts(texts: Iterable[str]) -> None:
+    """Raise for a name or an id that is too long, or that could garble a log or a terminal."""
+    for text in texts:
+        if len(text) > MAX_NAME_LENGTH:
+            raise InputError(f"{text[:20]!r}... is longer than {MAX_NAME_LENGTH} characters")
+        if not text.isprintable():
+            raise InputError(f"{text!r} contains a control character")

@@ -1,0 +1,117 @@
+"""SQLite files that one process writes, and that are left alone if anything is amiss."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from irmrta_ros.core import IrmrtaError
+
+APPLICATION_ID = 0x49524D52  # "IRMR"
+
+
+class StorageError(IrmrtaError):
+    """Stored state cannot be read or written. The message names the file and the cause."""
+
+
+def state_directory(given: str, namespace: str) -> Path:
+    """`given`, or else a folder for this namespace in the ROS home."""
+    if given:
+        return Path(given).expanduser()
+    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
+    return home / "irmrta_ros" / namespace.strip("/")
+
+
+class Database:
+    """A versioned SQLite file. A committed transaction survives a crash or a power cut."""
+
+    def __init__(self, path: Path, schema: str, version: int, *, read_only: bool = False) -> None:
+        self.path = path
+        with self._explained(), ExitStack() as stack:
+            if not read_only:
+                self._lock(stack)
+            elif not path.is_file():
+                raise StorageError(f"{path} does not exist")
+            self._connection = sqlite3.connect(
+                f"{path.resolve().as_uri()}?mode={'ro' if read_only else 'rwc'}", uri=True
+            )
+            stack.callback(self._connection.close)
+            empty = self._check(version)
+            if not read_only:
+                self._connection.executescript("PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL")
+                self._connection.executescript(
+                    f"BEGIN; {schema if empty else ''}; PRAGMA application_id={APPLICATION_ID};"
+                    f"PRAGMA user_version={version}; COMMIT"
+                )
+            self._open = stack.pop_all()
+
+    @property
+    def writes(self) -> int:
+        """A count that rises whenever a row is written."""
+        return self._connection.total_changes
+
+    def close(self) -> None:
+        """Release the file."""
+        self._open.close()
+
+    def query(self, statement: str, *values: object) -> list[tuple]:
+        """The rows of a SELECT."""
+        with self._explained():
+            return self._connection.execute(statement, values).fetchall()
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """Commit all of the block's writes, or none."""
+        with self._explained(), self._connection:
+            yield self._connection
+
+    def _lock(self, stack: ExitStack) -> None:
+        folder = self.path.parent
+        folder.mkdir(parents=True, exist_ok=True)
+        # A lock that SQLite holds is portable, and ends with its process however that ends.
+        lock = sqlite3.connect(self.path.with_suffix(".lock"), timeout=0)
+        stack.callback(lock.close)
+        lock.executescript("PRAGMA journal_mode=OFF; BEGIN EXCLUSIVE")
+
+    def _check(self, version: int) -> bool:
+        """Raise unless the file is sound and ours, and return whether it is new."""
+        ((verdict,),) = self.query("PRAGMA quick_check(1)")
+        if verdict != "ok":
+            raise sqlite3.DatabaseError(f"malformed: {verdict}")
+        if not self.query("SELECT 1 FROM sqlite_master"):
+            return True
+        if self.query("PRAGMA application_id") != [(APPLICATION_ID,)]:
+            raise StorageError(f"{self.path} belongs to another program; choose another state_dir")
+        ((found,),) = self.query("PRAGMA user_version")
+        if found > version:
+            raise StorageError(
+                f"{self.path} has format {found}, from a newer irmrta_ros than this one "
+                f"(format {version}); upgrade, or choose another state_dir"
+            )
+        return False
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, OSError) as error:
+            advice = next((text for key, text in _ADVICE.items() if key in str(error)), "failed")
+            raise StorageError(f"{self.path} {advice} ({error})") from error
+
+
+_DAMAGED = "is damaged, and was left as it is; restore it, or move it away to start afresh"
+_UNWRITABLE = "cannot be opened for writing; is its folder read-only?"
+_ADVICE = {
+    "locked": "is in use by another node; stop that one, or choose another state_dir",
+    "full": "cannot grow, as the disk is full",
+    "No space": "cannot be made, as the disk is full",
+    "I/O error": "cannot be written; is the disk full or faulty?",
+    "malformed": _DAMAGED,
+    "not a database": _DAMAGED,
+    "no such": _DAMAGED,
+    "unable to open": _UNWRITABLE,
+    "readonly": _UNWRITABLE,
+    "Read-only": _UNWRITABLE,
+    "Permission denied": _UNWRITABLE,
+}

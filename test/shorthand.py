@@ -1,0 +1,78 @@
+"""Brief ways to write pairs, and to drive the mission layer without ROS."""
+
+from dataclasses import replace
+
+from irmrta_ros.capture.scenario import Scenario
+from irmrta_ros.capture.simulation import Simulation
+from irmrta_ros.core import RiskParameters
+from irmrta_ros.mission.dispatcher import Dispatcher, DispatchPolicy
+from irmrta_ros.mission.journal import Journal
+from irmrta_ros.mission.learning import Job, LearningPolicy
+from irmrta_ros.mission.ledger import Ledger
+from irmrta_ros.mission.records import Assignment, Suggestion
+from irmrta_ros.mission.supervision import Change, Supervision
+
+
+def pairs(text):
+    return tuple(Assignment(*word.split(":")) for word in text.split())
+
+
+PAPER = pairs("r10:t2 r9:t3 r8:t1")
+BOLD = pairs("r10:t2 r9:t3 r8:t4")
+CAUTIOUS = pairs("r10:t2 r9:t3")
+SWAPPED = pairs("r10:t2 r9:t3 r5:t1")  # no parameters give it
+
+
+class Mission:
+    """A dispatcher and a supervision, wired as the topics wire them, on a clock of our own."""
+
+    def __init__(self, folder, review=0.0, seed=0, **learning):
+        self.folder, self.now = folder, 0.0
+        self.dispatching, self.learning = DispatchPolicy(review=review), LearningPolicy(**learning)
+        self.simulation = Simulation(Scenario(), seed)
+        self.ledger = self.journal = None
+        self.restart_supervisor()
+        self.restart_allocator()
+
+    def restart_allocator(self):
+        if self.ledger:
+            self.ledger.close()
+        self.ledger = Ledger(self.folder)
+        self.dispatcher = Dispatcher(self.ledger, self.dispatching)
+
+    def restart_supervisor(self, configured=None):
+        if self.journal:
+            self.journal.close()
+        self.journal = Journal(self.folder)
+        self.supervision = Supervision(
+            self.journal, configured or RiskParameters(), self.learning, 0
+        )
+
+    def sync(self, after=0.0):
+        self.now += after
+        self.dispatcher.adopt(self.supervision.revision)
+        plan = self.dispatcher.advance(self.now)
+        if self.dispatcher.round and self.supervision.archive.find(0) is not self.dispatcher.round:
+            self.supervision.archive.add(self.dispatcher.round)
+        self.supervision.note(plan)
+        if plan.round or not plan.world_stale:
+            self.simulation.follow(plan.under_way, plan.round)
+        return plan
+
+    def observe(self, after=0.0, **changes):
+        self.now += after
+        self.dispatcher.roster.observe(replace(self.simulation.world(), **changes), self.now)
+        return self.sync()
+
+    def submit(self, problem, request_id=""):
+        self.sync()
+        self.dispatcher.submit(problem, request_id, self.now)
+        return self.sync()
+
+    def suggest(self, assignments, **options):
+        outcome = self.supervision.prepare(Suggestion(tuple(assignments), **options), self.now)
+        if isinstance(outcome, Job):
+            outcome = self.supervision.commit(outcome, *outcome.solve(), self.now)
+        if isinstance(outcome, Change):
+            outcome = self.supervision.confirm(outcome, self.sync())
+        return outcome
