@@ -1,0 +1,121 @@
+"""The real nodes as separate processes on this host, for the benchmarks and the system tests."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+import uuid
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ.pop("ROS_STATIC_PEERS", None)
+os.environ["ROS_DOMAIN_ID"] = str(20 + os.getpid() % 80)  # away from any fleet on the default
+
+from irmrta_ros.cli.children import Children
+from irmrta_ros.mission.records import Plan
+from irmrta_ros.nodes.client import Client
+
+PATIENCE = 30.0
+IRMRTA = str(Path(sys.executable).with_name("irmrta"))
+
+
+def eventually(condition: Callable[[], Any], timeout: float = PATIENCE) -> Any:
+    """The first true value of a condition that raises no event to wait on."""
+    expiry = time.monotonic() + timeout
+    while not (value := condition()):
+        if time.monotonic() > expiry:
+            raise TimeoutError(f"{condition} stayed false for {timeout:g} s")
+        time.sleep(0.02)
+    return value
+
+
+class Rig:
+    """One system in a namespace of its own. `plans` and `outcomes` hold all that was published."""
+
+    def __init__(
+        self, folder: Path, topics: Iterable[str] = ("world", "risk_parameters", "/diagnostics")
+    ) -> None:
+        self.folder, self.namespace = folder, f"/fleet_{uuid.uuid4().hex[:8]}"
+        folder.mkdir(exist_ok=True)
+        self.plans: list[Plan] = []
+        self.outcomes: list[Any] = []
+        self._parameters: dict[str, dict[str, Any]] = {}
+        self._stack = ExitStack()
+        self.children = self._stack.enter_context(Children(folder))
+        self.client = self.connect(["allocation", "outcomes", *topics], on_record=self._record)
+
+    def __enter__(self) -> "Rig":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def connect(self, topics: Iterable[str] = (), **options: Any) -> Client:
+        """Another client."""
+        return self._stack.enter_context(
+            Client(self.namespace, topics, timeout=PATIENCE, **options)
+        )
+
+    def start(self, *nodes: str, **parameters: Any) -> None:
+        """Start nodes, with the parameters that they last had and these."""
+        for node in nodes:
+            given = self._parameters.setdefault(node, {"state_dir": str(self.folder)})
+            given |= parameters
+            path = self.folder / f"{node}.yaml"
+            path.write_text(json.dumps({"/**": {"ros__parameters": given}}))
+            self.spawn(
+                node, "--ros-args", "-r", f"__ns:={self.namespace}", "--params-file", str(path)
+            )
+
+    def spawn(self, *arguments: str, **options: Any) -> None:
+        """Start any long-running verb."""
+        with (self.folder / f"{arguments[0]}.log").open("a") as log:
+            self.children.start(list(arguments), stdout=log, stderr=log, **options)
+
+    def kill(self, node: str) -> None:
+        """SIGKILL."""
+        child = self.children.running.pop(node)
+        child.kill()
+        child.wait()
+
+    def log(self, node: str) -> str:
+        """What a node has printed."""
+        return (self.folder / f"{node}.log").read_text()
+
+    def memory(self, node: str, field: str = "VmRSS") -> float:
+        """A node's resident memory, in MB."""
+        status = Path(f"/proc/{self.children.running[node].pid}/status").read_text()
+        return int(status.partition(f"{field}:")[2].split()[0]) / 1024
+
+    def run(self, *arguments: object) -> subprocess.CompletedProcess[str]:
+        """Run a live verb against this system."""
+        command = [IRMRTA, *map(str, arguments), "--namespace", self.namespace, "--timeout", "30"]
+        return subprocess.run(command, capture_output=True, text=True, timeout=90, check=False)
+
+    def until(
+        self, topic: str, test: Callable[[Any], Any] = bool, timeout: float = PATIENCE
+    ) -> Any:
+        """The first latest record of a topic that passes `test`."""
+
+        def passing() -> Any:
+            record = self.client.latest.get(topic)
+            return record if record and test(record) else None
+
+        if record := self.client.wait_until(passing, timeout):
+            return record
+        logs = "".join(self.log(node)[-2000:] for node in self.children.running)
+        raise TimeoutError(f"{topic} stayed at {str(self.client.latest.get(topic))[:2000]}\n{logs}")
+
+    def plan(self, test: Callable[[Plan], Any] = lambda plan: plan.parameters.revision) -> Plan:
+        """The first plan that passes `test`; by default, the first with parameters."""
+        return self.until("allocation", test)
+
+    def _record(self, topic: str, record: Any) -> None:
+        if topic == "allocation":
+            self.plans.append(record)
+        elif topic == "outcomes":
+            self.outcomes.append(record)

@@ -1,0 +1,105 @@
+"""What verbs share: exit codes, options, and the way to a running system."""
+
+import importlib
+import json
+import math
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+from irmrta_ros.core import IrmrtaError
+from irmrta_ros.mission.records import Receipt, Reply, plain
+
+if TYPE_CHECKING:
+    from irmrta_ros.nodes.client import Client
+
+SUCCESS, REFUSED, BAD_INPUT, UNAVAILABLE = range(4)
+ADVICE = {
+    "rclpy": 'ROS 2 is missing. Source your ROS 2 install, or run pip install ".[all]" in the '
+    "checkout (x86-64 Linux, Python 3.10 to 3.13)",
+    "irmrta_ros.srv": "this install has no generated messages. Install a C++ compiler and "
+    "install the package again; and do not run Python from inside the checkout",
+    "nicegui": 'the console needs NiceGUI. Run pip install ".[console]" in the checkout, or, '
+    "after a colcon build, pip install nicegui",
+}
+
+
+def require(*modules: str) -> None:
+    """Raise, saying what to install, unless ROS and these modules are there."""
+    for module in ("rclpy", "irmrta_ros.srv", *modules):
+        try:
+            importlib.import_module(module)
+        except ImportError as error:
+            raise IrmrtaError(f"{ADVICE[module]} ({error})") from None
+
+
+def bounded(kind: Callable[[str], Any], low: float, high: float = 2**63) -> Callable[[str], Any]:
+    """An argparse type for a number from `low` to `high`."""
+
+    def number(text: str) -> Any:
+        if not low <= (value := kind(text)) <= high:
+            raise ArgumentTypeError(f"{text} is not from {low:g} to {high:g}")
+        return value
+
+    return number
+
+
+def add_verb(verbs: Any, name: str, run: Callable[[Namespace], int]) -> ArgumentParser:
+    """A verb, described by the docstring of the function that runs it."""
+    summary = (run.__doc__ or "").partition("\n")[0]
+    parser = verbs.add_parser(name, help=summary, description=run.__doc__)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_namespace(parser: ArgumentParser) -> None:
+    """The option that tells fleets apart."""
+    parser.add_argument("--namespace", default="", help="ROS namespace of the system")
+
+
+def add_live_verb(verbs: Any, name: str, run: Callable[[Namespace], int]) -> ArgumentParser:
+    """A verb that talks to a running system."""
+    parser = add_verb(verbs, name, run)
+    add_namespace(parser)
+    parser.add_argument(
+        "--timeout",
+        type=bounded(float, 0, 3600),
+        default=5.0,
+        metavar="SECONDS",
+        help="how long to look for the system (default: %(default)s)",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    return parser
+
+
+def connect(options: Namespace, topics: Iterable[str] = ("allocation",), **more: Any) -> "Client":
+    """A client of the system that the options name."""
+    require()
+    from irmrta_ros.nodes.client import Client
+
+    timeout = getattr(options, "timeout", 5.0)
+    return Client(
+        options.namespace, topics, timeout=timeout, ros_arguments=options.ros_arguments, **more
+    )
+
+
+def print_json(record: object) -> None:
+    """Print strict JSON: an infinite number becomes null."""
+    print(json.dumps(_finite(plain(record)), indent=2))
+
+
+def report(options: Namespace, answer: Receipt | Reply, text: str = "") -> int:
+    """Print a service's answer, and return the exit code."""
+    if options.json:
+        print_json(answer)
+    else:
+        print(text or answer.message)
+    return SUCCESS if answer.success else REFUSED
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

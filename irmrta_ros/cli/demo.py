@@ -1,0 +1,99 @@
+"""`irmrta demo`: the nodes as child processes, for where `ros2 launch` is absent."""
+
+import json
+import os
+import queue
+import tempfile
+from argparse import ArgumentTypeError, Namespace
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from irmrta_ros.capture.scenario import Scenario
+from irmrta_ros.cli.children import Children
+from irmrta_ros.cli.common import SUCCESS, add_namespace, add_verb, bounded, connect, require
+from irmrta_ros.cli.narrator import Narrator
+from irmrta_ros.core import InputError, IrmrtaError
+from irmrta_ros.files.settings import read_settings
+from irmrta_ros.nodes.settings import REVIEW
+from irmrta_ros.nodes.stopping import stop_on_signals
+
+RIVAL_WAIT = 0.7  # seconds to listen for a system that is running already
+
+
+def register(verbs: Any) -> None:
+    parser = add_verb(verbs, "demo", demo)
+    add = parser.add_argument
+    add("--headless", action="store_true", help="leave the console out")
+    add("--seed", type=bounded(int, 0, 2**31 - 1), default=0, metavar="N", help="of the simulator")
+    add("--rounds", type=bounded(int, 1), metavar="N", help="stop after this many rounds")
+    add("--review", type=_review, metavar="SECONDS|hold", help=f"default: {REVIEW.default:g}")
+    add("--port", type=bounded(int, 0, 65535), default=8080, metavar="N", help="of the console")
+    add("--state-dir", type=Path, metavar="DIR", help="keep what is learned (default: start fresh)")
+    add("--speed", type=bounded(float, 0, 1000), default=1.0, metavar="X", help="of simulated time")
+    add("--scenario", type=Path, metavar="FILE", help="see config/scenarios")
+    add("--params-file", type=Path, metavar="FILE", help="ROS parameters for the nodes")
+    add("--no-simulator", action="store_true", help="only serve problems from `irmrta submit`")
+    add_namespace(parser)
+
+
+def demo(options: Namespace) -> int:
+    """Run a simulated fleet on this host, and print each round."""
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ.pop("ROS_STATIC_PEERS", None)
+    require()
+    if options.scenario:
+        read_settings(Scenario, options.scenario)  # fails here, before anything has started
+    if options.params_file and not options.params_file.is_file():
+        raise InputError(f"{options.params_file} does not exist")
+    stopping, narrator = stop_on_signals(), Narrator()
+    records: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    topics = "allocation", "outcomes"
+    with ExitStack() as stack:
+        client = stack.enter_context(
+            connect(options, topics, on_record=lambda _, r: records.put(r))
+        )
+        if client.wait_until(lambda: client.latest, RIVAL_WAIT):
+            raise IrmrtaError("a system is running here already; stop it, or use --namespace")
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="irmrta-")))
+        children, commands = stack.enter_context(Children(folder)), _commands(options, folder)
+        simulator = commands.pop("simulator")
+        for command in commands.values():
+            children.start(command)
+        print("Running on this host only. Ctrl-C stops it.")
+        while not stopping.is_set() and narrator.rounds != options.rounds:
+            with suppress(queue.Empty):
+                narrator.tell(records.get(timeout=0.1))
+            # Last, so that the first round is heard.
+            if narrator.ready and not options.no_simulator and "simulator" not in children.running:
+                children.start(simulator)
+            if (death := children.death()) and not stopping.is_set():
+                raise IrmrtaError(death)
+    print(narrator.summary())
+    return SUCCESS
+
+
+def _review(text: str) -> float | str:
+    try:
+        return REVIEW.parse(text)
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
+def _commands(options: Namespace, folder: Path) -> dict[str, list[str]]:
+    """The arguments of `irmrta` for each child."""
+    parameters = {
+        "state_dir": str((options.state_dir or folder).resolve()),
+        "scenario": str(options.scenario.resolve()) if options.scenario else "",
+        "seed": options.seed,
+        "speed": options.speed,
+    } | ({} if options.review is None else {"review": options.review})
+    ours = folder / "parameters.yaml"
+    ours.write_text(
+        json.dumps({"/**": {"ros__parameters": parameters}}, ensure_ascii=False), "utf-8"
+    )
+    ros = ["--ros-args", "--log-level", "warn", "-r", f"__ns:=/{options.namespace.strip('/')}"]
+    for path in filter(None, (options.params_file, ours)):
+        ros += ["--params-file", str(path.resolve())]
+    names = ["supervisor", "allocator", "simulator"]
+    return {name: [name, *ros, *options.ros_arguments] for name in names}

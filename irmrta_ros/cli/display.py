@@ -1,0 +1,81 @@
+"""Plans and replies as text for a terminal."""
+
+from collections.abc import Sequence
+
+from irmrta_ros.core import Assessment
+from irmrta_ros.mission.records import Phase, Pick, Plan, Reply, Revision, Waiting, spell
+
+
+def table(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Rows as indented lines, with the columns lined up."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def exact(values: Revision) -> str:
+    """Parameters as options, with every digit: an answer on a boundary needs them to replay."""
+    return f"--alpha {values.alpha!r} --beta {values.beta!r} --delta {values.delta!r}"
+
+
+def allocation_lines(
+    picks: Sequence[Pick], waiting: Sequence[Waiting], totals: Assessment
+) -> list[str]:
+    """The pairs, the targets left waiting, and the totals."""
+    rows = [
+        (
+            f"{pick.robot}:{pick.target}",
+            str(pick.basis),
+            f"{pick.reward:.5g}",
+            f"{pick.survival:.1%}",
+            f"{pick.score:.5g}",
+            f"{pick.runner_up} ({pick.runner_up_score:.5g})" if pick.runner_up else "-",
+        )
+        for pick in picks
+    ]
+    header = "pair", "basis", "reward", "survival", "score", "runner-up"
+    return [
+        *(table([header, *rows]) if rows else ["  nobody is sent"]),
+        *(f"  {item.target} waits: {item.message}" for item in waiting),
+        f"  reward {totals.reward:.6g}; risk budget {totals.budget_used:.0%} used; "
+        f"no damage: {totals.true_intact:.1%} true, {totals.perceived_intact:.1%} perceived",
+    ]
+
+
+def headline(plan: Plan) -> str:
+    """The round, and what it waits for."""
+    if plan.state == Phase.IDLE:
+        return "No round yet."
+    if plan.state == Phase.DISPATCHED:
+        dropped = f" (gone: {spell(plan.dropped)})" if plan.dropped else ""
+        return f"Round {plan.round} dispatched: {spell(plan.assignments)}{dropped}"
+    wait = "on approval" if plan.review_remaining < 0 else f"in {plan.review_remaining:g} s"
+    return f"Round {plan.round} proposed, dispatch {wait}: {spell(plan.assignments)}"
+
+
+def parameters_line(risk: Revision) -> str:
+    """The parameters in force, rounded."""
+    return (
+        f"Revision {risk.revision} ({risk.cause}): "
+        f"alpha {risk.alpha:.6g}, beta {risk.beta:.6g}, delta {risk.delta:.6g}"
+    )
+
+
+def plan_text(plan: Plan) -> str:
+    """A round, with its reasons."""
+    details = allocation_lines(plan.picks, plan.waiting, plan.assessment) if plan.round else []
+    return "\n".join([headline(plan), *details])
+
+
+def reply_text(reply: Reply) -> str:
+    """The answer to a suggestion."""
+    lines = [f"{reply.status}: {reply.message}"]
+    if reply.success:
+        lines += table(
+            [
+                ("allocation", spell(reply.assignments)),
+                *([("pinned", spell(reply.pinned))] if reply.pinned else []),
+                ("distance", f"{reply.distance:.4f}"),
+                ("parameters", exact(reply.parameters)),
+            ]
+        )
+    return "\n".join(lines)

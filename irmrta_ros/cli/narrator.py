@@ -1,0 +1,50 @@
+"""The running commentary of `irmrta demo`."""
+
+from collections import Counter
+
+from irmrta_ros.capture.world import Outcome, OutcomeKind
+from irmrta_ros.cli import display
+from irmrta_ros.core.wording import count
+from irmrta_ros.mission.records import Phase, Plan
+
+OUTCOME_LINES = {
+    OutcomeKind.CAPTURED: "{robot} captured {target}",
+    OutcomeKind.ESCAPED: "{target} escaped",
+    OutcomeKind.DAMAGED: "{robot} is damaged, and goes to repair",
+}
+
+
+class Narrator:
+    """Prints what is new in each record."""
+
+    def __init__(self) -> None:
+        self.rounds = 0  # dispatched so far
+        self._plan, self._last_dispatched = Plan(), 0
+        self._totals: Counter[OutcomeKind] = Counter()
+
+    @property
+    def ready(self) -> bool:
+        """Whether the allocator has been heard, and has heard the supervisor."""
+        return bool(self._plan.parameters.revision)
+
+    def tell(self, record: Plan | Outcome) -> None:
+        """Print an outcome, or how a plan differs from the last one."""
+        if isinstance(record, Outcome):
+            self._totals[record.kind] += 1
+            print("  * " + OUTCOME_LINES[record.kind].format(**vars(record)))
+            return
+        plan, last = record, self._plan
+        if plan.parameters != last.parameters:
+            print(f"\n{display.parameters_line(plan.parameters)}")
+        if (plan.round, plan.assignments) != (last.round, last.assignments):
+            print(f"\n{display.plan_text(plan)}")
+        elif plan.state != last.state:
+            print(display.headline(plan))
+        if plan.state == Phase.DISPATCHED and plan.round != self._last_dispatched:
+            self.rounds, self._last_dispatched = self.rounds + 1, plan.round
+        self._plan = plan
+
+    def summary(self) -> str:
+        """The closing line."""
+        totals = ", ".join(f"{self._totals[kind]} {kind}" for kind in OutcomeKind)
+        return f"\nStopped after {count(self.rounds, 'round')}: {totals}."

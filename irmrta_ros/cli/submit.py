@@ -1,0 +1,30 @@
+"""`irmrta submit`."""
+
+from argparse import Namespace
+from typing import Any
+
+from irmrta_ros.cli import display
+from irmrta_ros.cli.common import SUCCESS, add_live_verb, connect, print_json, report
+from irmrta_ros.cli.inputs import add_problem_options, read_problem
+from irmrta_ros.mission.records import plain
+
+
+def register(verbs: Any) -> None:
+    add_problem_options(add_live_verb(verbs, "submit", submit))
+
+
+def submit(options: Namespace) -> int:
+    """Open a round on your own reward and survival matrices."""
+    problem = read_problem(options)
+    with connect(options) as client:
+        client.plan()
+        client.wait_until(lambda: client.plan().parameters.revision, options.timeout)
+        receipt = client.submit(problem)
+        client.wait_until(lambda: client.plan().round >= receipt.round, options.timeout)
+        plan = client.plan()
+    if not receipt.success or plan.round != receipt.round:
+        return report(options, receipt)
+    if options.json:
+        print_json(plain(receipt) | plain(plan))
+        return SUCCESS
+    return report(options, receipt, display.plan_text(plan))

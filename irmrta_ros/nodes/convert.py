@@ -1,0 +1,79 @@
+"""The one place where records become messages. `records.build` goes the other way.
+
+Every value is made a built-in type here: a NumPy scalar in a field aborts the process in C.
+"""
+
+import array
+import importlib
+import re
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+import irmrta_ros.msg as msg
+from irmrta_ros.core import Problem
+from irmrta_ros.mission.records import Assignments, build
+from irmrta_ros.mission.round import Round, flat_problem, named
+
+Message = TypeVar("Message")
+SCALARS: dict[str, Callable[[Any], Any]] = {
+    "boolean": bool,
+    "double": float,
+    "string": str,
+    "uint64": int,
+}
+
+
+def to_message(kind: type[Message], record: object = None, **fields: Any) -> Message:
+    """Fill a message from `fields`, and otherwise from the record's attributes, by name."""
+    values = {}
+    for name, convert in _converters(kind):  # type: ignore[arg-type]
+        value = fields[name] if name in fields else getattr(record, name, None)
+        if value is not None:
+            values[name] = convert(value)
+    return kind(**values)
+
+
+def problem_message(problem: Problem, **fields: Any) -> Any:
+    """A problem as Problem.msg."""
+    return to_message(msg.Problem, problem, pinned=named(problem, problem.pinned), **fields)
+
+
+def round_message(frozen: Round) -> Any:
+    """A round as Problem.msg."""
+    return problem_message(
+        frozen.problem, round=frozen.number, strategy=frozen.strategy, submitted=frozen.submitted
+    )
+
+
+def problem_from(message: Any) -> Problem:
+    """The checked problem of a Problem.msg."""
+    pinned = build(Assignments, message.pinned)
+    return flat_problem(message.robots, message.targets, message.rewards, message.survival, pinned)
+
+
+def round_from(message: Any) -> Round:
+    """The round of a Problem.msg."""
+    return Round(message.round, problem_from(message), message.strategy, message.submitted)
+
+
+@cache
+def _converters(kind: Any) -> list[tuple[str, Callable[[Any], Any]]]:
+    return [(name, _converter(spelt)) for name, spelt in kind.get_fields_and_field_types().items()]
+
+
+def _converter(spelt: str) -> Callable[[Any], Any]:
+    if spelt in SCALARS:
+        return SCALARS[spelt]
+    if spelt.startswith("double["):
+        return lambda values: np.array(values, dtype=float)
+    if spelt == "sequence<double>":
+        return lambda values: array.array("d", np.asarray(values, dtype=float).tobytes())
+    if match := re.fullmatch("sequence<(.*)>", spelt):
+        convert = _converter(match[1])
+        return lambda values: [convert(value) for value in values]
+    package, name = spelt.split("/")
+    kind = getattr(importlib.import_module(f"{package}.msg"), name)
+    return lambda value: value if isinstance(value, kind) else to_message(kind, value)

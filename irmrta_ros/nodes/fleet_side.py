@@ -1,0 +1,35 @@
+"""What the simulator and the fleet bridge have in common, as the allocator sees them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import irmrta_ros.msg as msg
+from irmrta_ros.capture.world import Outcome, World
+from irmrta_ros.mission.records import Assignments, build
+from irmrta_ros.nodes.convert import to_message
+from irmrta_ros.nodes.settings import Setting
+from irmrta_ros.nodes.shell import Shell
+
+
+class FleetSide(Shell):
+    """Follows `allocation`, and publishes `world` and `outcomes`."""
+
+    def __init__(self, name: str, settings: Sequence[Setting]) -> None:
+        super().__init__(name, settings)
+        self._worlds, self._outcomes = self.publisher("world"), self.publisher("outcomes")
+
+    def on_orders(self, follow: Callable[[Assignments, int], None]) -> None:
+        """Pass on the pairs under way, and the round, of every allocation."""
+
+        def receive(message: Any) -> None:
+            # A restarted allocator knows what is under way only once it has seen a world.
+            if message.round or not message.world_stale:
+                follow(build(Assignments, message.under_way), message.round)
+
+        self.listen("allocation", receive)
+
+    def tell(self, world: World, outcomes: Iterable[Outcome], stamp: Any) -> None:
+        """Publish what has happened, and how things stand."""
+        for outcome in outcomes:
+            self._outcomes.publish(to_message(msg.Outcome, outcome, stamp=stamp))
+        self._worlds.publish(to_message(msg.World, world, stamp=stamp))

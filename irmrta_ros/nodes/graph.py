@@ -1,0 +1,50 @@
+"""The topics and services of the system, with their types and delivery, declared once."""
+
+from typing import Any, NamedTuple
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_srvs.srv import SetBool
+from visualization_msgs.msg import MarkerArray
+
+import irmrta_ros.msg as msg
+import irmrta_ros.srv as srv
+
+
+class Topic(NamedTuple):
+    """All are reliable. A latched topic's last message reaches those who join late."""
+
+    kind: Any
+    latched: bool = False
+    depth: int = 1
+
+    def qos(self, depth: int | None = None) -> QoSProfile:
+        """The profile for this topic; a subscriber that must miss nothing gives a `depth`."""
+        durability = DurabilityPolicy.TRANSIENT_LOCAL if self.latched else DurabilityPolicy.VOLATILE
+        return QoSProfile(depth=depth or self.depth, durability=durability)
+
+
+TOPICS = {
+    "world": Topic(msg.World),
+    "problem": Topic(msg.Problem, latched=True),
+    "allocation": Topic(msg.Allocation, latched=True),
+    "risk_parameters": Topic(msg.RiskParameters, latched=True),
+    "history": Topic(msg.History, latched=True),
+    "outcomes": Topic(msg.Outcome, depth=1000),
+    "markers": Topic(MarkerArray),
+    "/diagnostics": Topic(DiagnosticArray, depth=10),
+}
+
+SERVICES = {
+    "suggest_allocation": srv.SuggestAllocation,
+    "undo_parameters": srv.RevertParameters,
+    "reset_parameters": srv.RevertParameters,
+    "submit_problem": srv.SubmitProblem,
+    "approve_round": srv.ApproveRound,
+    "hold_review": srv.HoldReview,
+    "hold_dispatch": SetBool,
+    "cancel_pair": srv.CancelPair,
+    "set_robot_service": srv.SetRobotService,
+}
+SERVICE_QOS = QoSProfile(depth=256)  # with the default of 10, a burst of requests loses some
+BACKLOG = 100  # messages queued for a subscriber that wants every round

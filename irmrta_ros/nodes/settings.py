@@ -1,0 +1,123 @@
+"""ROS parameters. Each is declared once; its descriptor, its checks and its docs follow."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from irmrta_ros.capture.model import RewardModel
+from irmrta_ros.core import Bounds, InputError, RiskParameters, Weights
+from irmrta_ros.core.errors import unknown
+from irmrta_ros.core.risk import DOMAINS, Interval
+
+HOLD = "hold"
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A parameter whose type is that of its default."""
+
+    name: str
+    default: Any
+    description: str
+    range: Interval | None = None
+    words: tuple[str, ...] = ()  # the valid texts; for a number, those allowed in its place
+    fixed: bool = False  # read once, at start-up
+
+    def parse(self, value: Any) -> Any:
+        """`value` as this parameter's type, if it is valid. A whole number serves as a real one."""
+        kind = type(self.default)
+        if isinstance(value, str) and value in self.words:
+            return value
+        if kind is str and self.words:
+            raise InputError(unknown(self.name, str(value), self.words))
+        if kind is float and type(value) in (int, str):
+            with suppress(ValueError):
+                value = float(value)  # YAML 1.1 reads 1e-3 as text
+        if type(value) is not kind or (self.range and not self.range[0] <= value <= self.range[1]):
+            raise InputError(f"{self.name} must be {self.valid}, not {value!r}")
+        return value
+
+    @property
+    def valid(self) -> str:
+        """The valid values, in words."""
+        kinds = {bool: "true or false", str: "text", int: "a whole number", float: "a number"}
+        described = kinds[type(self.default)]
+        if self.range:
+            described += " from {:g} to {:g}".format(*self.range)
+        only_words = self.words and isinstance(self.default, str)
+        return " or ".join(self.words if only_words else (described, *self.words))
+
+
+def review_seconds(value: float | str) -> float:
+    """The `review` parameter as a duration."""
+    return math.inf if value == HOLD else float(value)
+
+
+STATE_DIR = Setting(
+    "state_dir",
+    "",
+    "Folder for stored state; if empty, one for this namespace in the ROS home.",
+    fixed=True,
+)
+WARN_BELOW = Setting(
+    "warn_below", 0.5, "Warn when the true chance that all robots stay intact is lower.", (0, 1)
+)
+RISK_RANGES = {"alpha": (0.001, 99.0), "beta": (1e-6, 1e6), "delta": (1e-6, 0.999999)}
+RISK_MEANINGS = {
+    "alpha": "Curvature of the perceived risk.",
+    "beta": "Scale of the perceived risk; higher is more cautious.",
+    "delta": "Least perceived chance that all robots stay intact.",
+}
+
+
+def _risk_settings(name: str) -> list[Setting]:
+    span, (low, high) = RISK_RANGES[name], getattr(Bounds(), name)
+    return [
+        Setting(name, getattr(RiskParameters(), name), RISK_MEANINGS[name], span),
+        Setting(f"bounds.{name}_min", low, f"Lowest allowed {name}.", span, fixed=True),
+        Setting(f"bounds.{name}_max", high, f"Highest allowed {name}.", span, fixed=True),
+        Setting(
+            f"weights.{name}",
+            getattr(Weights(), name),
+            f"Cost of changing {name} by 1.",
+            (1e-6, 1e6),
+        ),
+    ]
+
+
+SUPERVISOR = (
+    *(setting for name in DOMAINS for setting in _risk_settings(name)),
+    Setting("deadline", 2.0, "Seconds that one solve may take.", (0.001, 60)),
+    STATE_DIR,
+)
+REVIEW = Setting(
+    "review",
+    5.0,
+    "Seconds before a proposal is dispatched; hold waits for an approval.",
+    (0, 86400),
+    (HOLD,),
+)
+ALLOCATOR = (
+    REVIEW,
+    Setting(
+        "motion_cost",
+        RewardModel.motion_cost,
+        "Reward lost per metre travelled and metre of radius.",
+        (0, 1e6),
+    ),
+    Setting(
+        "repair_weight", RewardModel.repair_weight, "Factor on the expected repair cost.", (0, 1e6)
+    ),
+    Setting("world_timeout", 2.0, "Seconds without a world before dispatch stops.", (0.1, 3600)),
+    WARN_BELOW,
+    STATE_DIR,
+)
+RATE = Setting("rate", 20.0, "Worlds published per second.", (1, 200), fixed=True)
+SIMULATOR = (
+    Setting("scenario", "", "Scenario file; if empty, the default scenario.", fixed=True),
+    Setting("seed", 0, "Seed of the waves and the damage.", (0, 2**31 - 1), fixed=True),
+    Setting("speed", 1.0, "Simulated seconds per real second; 0 pauses.", (0, 1000)),
+    Setting("publish_clock", True, "Publish simulated time on /clock.", fixed=True),
+    RATE,
+)

@@ -1,0 +1,44 @@
+import filecmp
+import os
+from pathlib import Path
+
+import pytest
+
+import irmrta_ros.core
+from reference import ROOT
+
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
+
+
+def pytest_sessionstart():
+    installed, source = Path(irmrta_ros.core.__file__).parents[1], ROOT / "irmrta_ros"
+    for path in source.glob("*/*.*"):
+        twin = installed / path.relative_to(source)
+        if not twin.exists() or not filecmp.cmp(path, twin):
+            pytest.exit(f"{twin} is out of date: run `make test`, which installs first")
+
+
+@pytest.fixture(autouse=True)
+def private_ros_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_HOME", str(tmp_path / "ros_home"))
+
+
+@pytest.fixture
+def rig(tmp_path):
+    from rig import Rig
+
+    with Rig(tmp_path) as system:
+        yield system
+
+
+@pytest.fixture
+def served(rig):
+    """An allocator and a supervisor, with the paper's example under review as round 1."""
+    from reference import appendix
+
+    rig.start("allocator", "supervisor", review="hold")
+    rig.plan()
+    assert rig.client.submit(appendix()).round == 1
+    rig.plan(lambda plan: plan.round == 1)
+    return rig

@@ -1,0 +1,84 @@
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+from rclpy.serialization import deserialize_message, serialize_message
+
+import reference
+from irmrta_ros import msg, srv
+from irmrta_ros.capture.world import OutcomeKind, RobotState, World
+from irmrta_ros.core import Assessment, InputError, Status
+from irmrta_ros.mission import records
+from irmrta_ros.mission.records import build
+from irmrta_ros.nodes.convert import problem_from, round_from, round_message, to_message
+from shorthand import SWAPPED, Mission
+
+Response = srv.SuggestAllocation.Response
+
+
+def over_the_wire(message):
+    return deserialize_message(serialize_message(message), type(message))
+
+
+def test_records_survive_the_wire(tmp_path):
+    mission = Mission(tmp_path)
+    plan, world, frozen = mission.observe(), mission.simulation.world(), mission.dispatcher.round
+    plan = replace(plan, round=np.int64(1), held=np.True_, review_remaining=np.float32(2))
+    assert build(records.Plan, over_the_wire(to_message(msg.Allocation, plan))) == plan
+    np.testing.assert_equal(
+        vars(build(World, over_the_wire(to_message(msg.World, world)))), vars(world)
+    )
+    np.testing.assert_equal(
+        vars(round_from(over_the_wire(round_message(frozen))).problem), vars(frozen.problem)
+    )
+    mission.submit(reference.appendix())
+    reply = mission.suggest(SWAPPED)
+    assert build(records.Reply, over_the_wire(to_message(Response, reply))) == reply
+
+
+@pytest.mark.parametrize(
+    ("record", "message"),
+    [
+        (records.Plan, msg.Allocation),
+        (records.Revision, msg.RiskParameters),
+        (records.Pick, msg.Pick),
+        (records.Waiting, msg.Waiting),
+        (records.Entry, msg.HistoryEntry),
+        (records.NamedBlocker, msg.Blocker),
+        (records.NamedExplanation, msg.Explanation),
+        (records.Suggestion, srv.SuggestAllocation.Request),
+        (records.Reply, Response),
+        (Assessment, msg.Assessment),
+    ],
+)
+def test_a_record_has_its_messages_fields(record, message):
+    assert [item.name for item in fields(record)] == list(message.get_fields_and_field_types())
+
+
+@pytest.mark.parametrize(
+    ("words", "message", "prefix"),
+    [
+        (Status, Response, "STATUS_"),
+        (records.Cause, msg.RiskParameters, "CAUSE_"),
+        (records.Phase, msg.Allocation, "STATE_"),
+        (records.Basis, msg.Pick, "BASIS_"),
+        (records.WaitReason, msg.Waiting, "REASON_"),
+        (RobotState, msg.World, "ROBOT_"),
+        (OutcomeKind, msg.Outcome, "KIND_"),
+    ],
+)
+def test_words_are_the_messages_constants(words, message, prefix):
+    constants = {name: getattr(message, name) for name in dir(message) if name.startswith(prefix)}
+    constants = {name: value for name, value in constants.items() if "__" not in name}
+    assert constants == {prefix + word.name: word.value for word in words}
+
+
+def test_a_matrix_of_the_wrong_length_is_named():
+    with pytest.raises(InputError, match="rewards has 1 numbers, not 1 x 2"):
+        problem_from(msg.Problem(robots=["a"], targets=["b", "c"], rewards=[1.0]))
+
+
+def test_every_field_is_commented():
+    for path in [*reference.ROOT.glob("msg/*.msg"), *reference.ROOT.glob("srv/*.srv")]:
+        for line in path.read_text().splitlines():
+            assert line in ("", "---") or "# " in line, f"{path.name}: {line}"

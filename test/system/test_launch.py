@@ -1,0 +1,43 @@
+import os
+import signal
+import subprocess
+from contextlib import contextmanager
+
+import pytest
+
+import reference
+from rig import PATIENCE
+from shorthand import PAPER
+
+pytest.importorskip("launch_ros", reason="launch_ros comes only with a full ROS 2 install")
+
+
+@contextmanager
+def launched(rig, name, *arguments):
+    command = ["ros2", "launch", "irmrta_ros", name, f"namespace:={rig.namespace}", *arguments]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, start_new_session=True, cwd=rig.folder, **pipes) as launch:
+        try:
+            yield
+        finally:
+            os.killpg(launch.pid, signal.SIGINT)
+            output, _ = launch.communicate(timeout=PATIENCE)
+            print(output)
+    assert launch.returncode == 0 and "Traceback" not in output and "has died" not in output
+
+
+def test_simulation(rig):
+    with launched(rig, "simulation.launch.py", "review:=0", "seed:=3", "speed:=5"):
+        assert rig.until("world", lambda world: any(world.robot_targets)).round
+
+
+def test_fleet_and_ros2_service_call(rig):
+    with launched(rig, "fleet.launch.py", "review:=hold", "local_only:=true"):
+        rig.plan()
+        rig.client.submit(reference.appendix())
+        assert rig.plan(lambda plan: plan.round).assignments == PAPER
+        command = ["ros2", "service", "call", f"{rig.namespace}/suggest_allocation"]
+        command += ["irmrta_ros/srv/SuggestAllocation", "{assignments: [{robot: r10, target: t2}]}"]
+        output = subprocess.check_output(command, text=True, timeout=PATIENCE, cwd=rig.folder)
+        assert "status='accepted'" in output
+        assert rig.plan(lambda plan: plan.under_way).under_way == PAPER[:1]

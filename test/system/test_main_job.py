@@ -1,0 +1,158 @@
+import json
+import os
+import signal
+import subprocess
+
+import pytest
+from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
+from rclpy.parameter import Parameter
+from rosgraph_msgs.msg import Clock
+from visualization_msgs.msg import MarkerArray
+
+import reference
+from irmrta_ros.capture.world import OutcomeKind
+from irmrta_ros.core import Status
+from irmrta_ros.mission.records import Phase, Suggestion, plain
+from rig import IRMRTA, PATIENCE, Rig, eventually
+from shorthand import BOLD, CAUTIOUS, PAPER
+
+
+def call(rig, kind, service, **fields):
+    client = rig.client.node.create_client(kind, service)
+    assert client.wait_for_service(PATIENCE)
+    futures = []  # a first reply can be lost during discovery
+    eventually(
+        lambda: (
+            futures.append(client.call_async(kind.Request(**fields)))
+            or any(f.done() for f in futures)
+        )
+    )
+    return next(future.result() for future in futures if future.done())
+
+
+def set_parameter(rig, node, name, value):
+    parameters = [Parameter(name, value=value).to_parameter_msg()]
+    return call(rig, SetParameters, f"{node}/set_parameters", parameters=parameters).results[0]
+
+
+def test_a_dropped_pair_changes_what_the_fleet_does(rig):
+    rig.start("simulator", "allocator", "supervisor", review="hold", speed=0)
+    proposal = rig.plan(lambda plan: plan.state == Phase.PROPOSED)
+    suggestion, dropped = proposal.assignments[:-1], proposal.assignments[-1]
+    assert rig.run("suggest", *suggestion).returncode == 0
+
+    learned = rig.until("risk_parameters", lambda risk: risk.revision == 2)
+    plan = rig.plan(lambda plan: plan.parameters == learned)
+    assert (plan.round, set(plan.assignments)) == (proposal.round, set(suggestion))
+    world = rig.until("world", lambda world: any(world.robot_targets))
+    following = {pair for pair in zip(world.robots, world.robot_targets, strict=True) if pair[1]}
+    assert following == set(suggestion) and dropped not in following
+
+    assert set_parameter(rig, "simulator", "speed", 50).successful
+    captures = lambda: {(o.robot, o.target) for o in rig.outcomes if o.kind == OutcomeKind.CAPTURED}  # noqa: E731
+    assert eventually(lambda: captures() == set(suggestion))
+    assert rig.plan(lambda plan: plan.round > proposal.round).parameters == learned
+
+
+def test_the_papers_example_by_command_line(rig):
+    rig.start("allocator", "supervisor", review="hold")
+    assert "r10:t2 r9:t3 r8:t1" in rig.run("submit", reference.APPENDIX).stdout
+    assert json.loads(rig.run("status", "--json").stdout)["assignments"] == plain(PAPER)
+    assert rig.run("approve").returncode == 0
+    assert rig.plan(lambda plan: plan.approved).under_way == PAPER
+    reply = json.loads(rig.run("suggest", *BOLD, "--json").stdout)
+    assert reply["followed"] and reply["distance"] == pytest.approx(0.3783, abs=5e-5)
+    assert rig.plan(lambda plan: plan.parameters.revision == 2).assignments == BOLD
+    refused = rig.run("suggest", "r99:t1")
+    assert refused.returncode == 1 and "unknown robot 'r99'" in refused.stdout
+
+
+def test_ros_parameters_and_revisions_stay_in_step(served):
+    assert set_parameter(served, "supervisor", "alpha", 2).successful
+    assert served.plan(lambda plan: plan.parameters.revision == 2).parameters.alpha == 2.0
+    assert "outside its bounds" in set_parameter(served, "supervisor", "alpha", 50.0).reason
+    assert not set_parameter(served, "supervisor", "delta", "high").successful
+    reply = served.client.suggest(Suggestion(BOLD))
+    (alpha,) = call(served, GetParameters, "supervisor/get_parameters", names=["alpha"]).values
+    assert (reply.parameters.revision, alpha.double_value) == (3, reply.parameters.alpha)
+    described = call(served, DescribeParameters, "supervisor/describe_parameters", names=["delta"])
+    assert described.descriptors[0].description and described.descriptors[0].floating_point_range
+
+
+def test_two_namespaces_side_by_side(served, tmp_path):
+    with Rig(tmp_path / "other") as other:
+        other.start("allocator", "supervisor", alpha=0.75, beta=1)
+        other.plan()
+        other.client.submit(reference.appendix())
+        assert served.client.suggest(Suggestion(BOLD)).status == Status.ACCEPTED
+        assert other.plan(lambda plan: plan.round).assignments == CAUTIOUS
+        assert "alpha=0.75" in other.log("supervisor")
+
+
+@pytest.mark.parametrize("ticks", [[], [100, 5]], ids=["absent", "rewound, then paused"])
+def test_reviews_run_out_whatever_the_clock_does(rig, ticks):
+    clock = rig.client.node.create_publisher(Clock, "/clock", 10)
+    rig.start("allocator", "supervisor", review=0.3, use_sim_time=True)
+    rig.plan()
+    eventually(lambda: clock.get_subscription_count() == 2)
+    rig.client.submit(reference.appendix())
+    for second in ticks:
+        message = Clock()
+        message.clock.sec = second
+        clock.publish(message)
+    assert rig.plan(lambda plan: plan.state == Phase.DISPATCHED).under_way == PAPER
+
+
+def test_markers_are_repeated_and_every_node_stops_cleanly(rig):
+    scenes = []
+    rig.client.node.create_subscription(MarkerArray, "markers", scenes.append, 1)
+    rig.start("simulator", "allocator", "supervisor", speed=0)
+    eventually(lambda: len(scenes) > 2 and len(rig.client.health) == 3)
+    for number, (name, child) in enumerate(rig.children.running.items()):
+        child.send_signal([signal.SIGINT, signal.SIGTERM][number % 2])
+        assert child.wait(PATIENCE) == 0 and "Traceback" not in rig.log(name)
+
+
+@pytest.mark.parametrize(
+    ("node", "parameter", "named"),
+    [
+        ("allocator", {"review": "soon"}, "review must be"),
+        ("supervisor", {"delta": 1.5}, "delta must be"),
+    ],
+)
+def test_a_bad_parameter_stops_a_node_with_its_name(rig, node, parameter, named):
+    rig.start(node, **parameter)
+    assert rig.children.running[node].wait(PATIENCE) == 2
+    assert named in rig.log(node) and "Traceback" not in rig.log(node)
+
+
+@pytest.mark.parametrize(
+    "verb", [["status"], ["approve"], ["suggest", "a:b"], ["submit", reference.APPENDIX]]
+)
+def test_verbs_say_when_nothing_is_running(verb):
+    command = [IRMRTA, *verb, "--namespace", "nowhere", "--timeout", "0.2"]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    assert result.returncode == 3 and "no system is running" in result.stderr
+
+
+def test_the_demo_runs_its_rounds_from_inside_the_checkout(rig):
+    command = [IRMRTA, "demo", "--headless", "--rounds", "3", "--speed", "20", "--review", "0"]
+    command += ["--namespace", rig.namespace]
+    output = subprocess.check_output(command, text=True, timeout=60, cwd=reference.ROOT)
+    assert "Stopped after 3 rounds" in output and "captured t" in output
+
+
+def test_ctrl_c_stops_the_demo_and_its_nodes(rig):
+    command = [IRMRTA, "demo", "--port", "0", "--namespace", rig.namespace]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, start_new_session=True, **pipes) as demo:
+        try:
+            rig.plan(lambda plan: plan.round)
+            second = subprocess.run(command, timeout=PATIENCE, **pipes)
+        finally:
+            os.killpg(demo.pid, signal.SIGINT)
+        output, _ = demo.communicate(timeout=PATIENCE)
+    assert demo.returncode == 0 and "Traceback" not in output
+    assert "running here already" in second.stdout
+    with pytest.raises(ProcessLookupError):
+        os.killpg(demo.pid, 0)
