@@ -5,7 +5,6 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 
 from setuptools import Distribution, setup
@@ -55,7 +54,7 @@ class BuildWithInterfaces(build_py):
         super().run()
         if not WITH_INTERFACES:
             return
-        work = Path("build", f"pip-{sysconfig.get_config_var('SOABI')}").resolve()
+        work = Path("build", f"cmake-{Path(sys.prefix).name}").resolve()
         prefix = cmake_install(work)
         (generated,) = prefix.glob("**/*-packages/irmrta_ros")
         shutil.copytree(

@@ -30,6 +30,7 @@ class Allocator(Shell):
     def __init__(self) -> None:
         super().__init__("allocator", ALLOCATOR)
         ledger = Ledger(state_directory(self.settings["state_dir"], self.get_namespace()))
+        self.cleanup.callback(ledger.close)
         self._dispatcher = dispatcher = Dispatcher(ledger, _policy(self.settings))
         self._plan: Plan | None = None
         self._round: Round | None = None

@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from typing import Any
 
 import rclpy
@@ -34,6 +35,7 @@ class Shell(Node):
     """A node whose timers run on the steady clock, and that no callback's error can end."""
 
     def __init__(self, name: str, settings: Sequence[Setting]) -> None:
+        self.cleanup = ExitStack()  # closed with the node, even one whose start failed
         super().__init__(name)
         self._declared = {setting.name: setting for setting in settings}
         self.settings = {setting.name: self._declare(setting) for setting in settings}
@@ -52,6 +54,10 @@ class Shell(Node):
 
     def reconfigure(self, settings: dict[str, Any]) -> None:
         """Put changed parameters to use, or raise an IrmrtaError to refuse them."""
+
+    def destroy_node(self) -> None:
+        self.cleanup.close()
+        super().destroy_node()
 
     def publisher(self, topic: str) -> Any:
         """A publisher on one of the system's topics."""

@@ -22,6 +22,7 @@ class Waiting:
         self._node = node
         self._waits: list[tuple[Callable[[], Any], float, Future]] = []
         self._workers = ThreadPoolExecutor(WORKERS, thread_name_prefix="solver")
+        node.cleanup.callback(self._workers.shutdown, cancel_futures=True)
         self._wake = node.create_guard_condition(self.check)
         node.every(TIMEOUT_CHECK, self.check)
 
@@ -49,7 +50,3 @@ class Waiting:
                 self._wake.trigger()  # or the executor may sleep before it resumes it
             else:
                 self._waits.append((condition, expiry, future))
-
-    def close(self) -> None:
-        """Drop queued work, and wait for what is running."""
-        self._workers.shutdown(cancel_futures=True)
