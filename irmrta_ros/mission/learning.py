@@ -7,6 +7,7 @@ from irmrta_ros.core.problem import Pairs
 from irmrta_ros.mission.journal import Lesson
 from irmrta_ros.mission.records import Reply, Revision, Suggestion
 from irmrta_ros.mission.round import Round, named
+from irmrta_ros.paper import Instance, infer_as_paper
 
 QUICK_PAIRS = 400  # a problem up to this size is answered in about the time of a thread switch
 
@@ -18,6 +19,8 @@ class LearningPolicy:
     weights: Weights = field(default_factory=Weights)
     bounds: Bounds = field(default_factory=Bounds)
     deadline: float = 2.0
+    solver: str = "exact"
+    paper_depth: int = 8
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,17 @@ class Job:
     @property
     def quick(self) -> bool:
         """Whether it is not worth a worker thread."""
-        return self.round.problem.rewards.size <= QUICK_PAIRS
+        return self.round.problem.rewards.size <= QUICK_PAIRS and self.policy.solver == "exact"
 
     def solve(self) -> tuple[Reply, tuple[Lesson, ...]]:
         """The reply, still with the old revision number, and the lessons that would follow."""
         policy = self.policy
+        if policy.solver == "paper":
+            instance = Instance(
+                self.round.problem, self.revision.values, policy.weights, policy.bounds
+            )
+            result = infer_as_paper(instance, self.pairs, policy.paper_depth, policy.deadline)
+            return self._reply(result), self.lessons
         result = infer(
             self.round.problem,
             self.pairs,

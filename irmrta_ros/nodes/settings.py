@@ -89,6 +89,8 @@ def _risk_settings(name: str) -> list[Setting]:
 SUPERVISOR = (
     *(setting for name in DOMAINS for setting in _risk_settings(name)),
     Setting("deadline", 2.0, "Seconds that one solve may take.", (0.001, 60)),
+    Setting("solver", "exact", "Our solver, or the paper's Algorithm 3.", words=("exact", "paper")),
+    Setting("paper_depth", 8, "Search depth of the paper's method.", (1, 14)),
     STATE_DIR,
 )
 REVIEW = Setting(

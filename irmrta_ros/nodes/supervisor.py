@@ -37,6 +37,7 @@ class Supervisor(Shell):
     def __init__(self) -> None:
         super().__init__("supervisor", SUPERVISOR)
         journal = Journal(state_directory(self.settings["state_dir"], self.get_namespace()))
+        self.cleanup.callback(journal.close)
         self._supervision = supervision = Supervision(
             journal, _values(self.settings), _policy(self.settings), time.time()
         )
@@ -87,11 +88,6 @@ class Supervisor(Shell):
             )
             self._publish()
         self._supervision.policy = policy
-
-    def destroy_node(self) -> None:
-        self._waiting.close()
-        self._supervision.journal.close()
-        super().destroy_node()
 
     async def _on_suggestion(self, message: Any, response: Any) -> Any:
         refusal, request = self._supervision.refusal, build(Suggestion, message)
@@ -195,4 +191,6 @@ def _policy(settings: dict[str, Any]) -> LearningPolicy:
         weights=Weights(**{name: settings[f"weights.{name}"] for name in DOMAINS}),
         bounds=Bounds(**bounds),
         deadline=settings["deadline"],
+        solver=settings["solver"],
+        paper_depth=settings["paper_depth"],
     )

@@ -1,0 +1,41 @@
+"""The paper's baseline: try every point of a grid of parameters."""
+
+import numpy as np
+
+from irmrta_ros.core.greedy import pick_order
+from irmrta_ros.core.problem import Pairs
+from irmrta_ros.core.risk import DOMAINS, RiskParameters
+from irmrta_ros.paper.ordered import Instance, Solution
+
+
+def grid_search(instance: Instance, suggestion: Pairs, steps: int = 100) -> Solution | None:
+    """The nearest of about `steps`**3 points at which greedy gives the suggestion.
+
+    Each axis also has the current value. Greedy runs once for each alpha, since beta and delta
+    only decide where it stops.
+    """
+    problem, current, weights = instance.problem, instance.current, instance.weights
+    alphas, betas, deltas = (
+        np.union1d(np.linspace(*span, steps), np.clip(getattr(current, name), *span))
+        for name in DOMAINS
+        for span in [getattr(instance.bounds, name)]
+    )
+    budgets = -np.log(deltas) / betas[:, None]
+    distances = weights.beta * abs(betas - current.beta)[:, None]
+    distances = distances + weights.delta * abs(deltas - current.delta)
+    wanted, best = {*problem.pinned, *suggestion}, None
+    for alpha in alphas:
+        order = [*problem.pinned, *pick_order(problem, alpha, problem.pinned)]
+        if set(order[: len(wanted)]) != wanted:
+            continue
+        costs = RiskParameters(alpha).costs(problem.survival.take(problem.flat(order)))
+        spent = np.concatenate(([0.0], costs.cumsum(), [np.inf]))
+        floor = spent[len(wanted)] if len(wanted) > len(problem.pinned) else 0.0
+        matching = np.where(
+            (floor <= budgets) & (budgets < spent[len(wanted) + 1]), distances, np.inf
+        )
+        row, column = np.unravel_index(matching.argmin(), matching.shape)
+        objective = float(matching[row, column] + weights.alpha * abs(alpha - current.alpha))
+        if objective < (best.objective if best else np.inf):
+            best = Solution(objective, RiskParameters(alpha, betas[row], deltas[column]))
+    return best

@@ -1,0 +1,31 @@
+import pytest
+
+import experiments
+import speed
+from instances import KINDS, matchable
+from report import Report
+from scip_peer import solve_with_scip
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_scip_agrees_with_our_distances(kind):
+    for case in [*matchable(kind, 8, 25, seed=1), *matchable(kind, 20, 3, seed=1)]:
+        distance, _ = solve_with_scip(case.problem(), case.suggestion, case.current, tolerance=1e-8)
+        assert speed.ours(case).distance == pytest.approx(distance, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        speed.peers,
+        speed.growth,
+        speed.hard,
+        experiments.qualitative,
+        experiments.quantitative,
+        experiments.replays,
+    ],
+)
+def test_each_benchmark_runs_and_writes_its_table(part, tmp_path):
+    part(Report(tmp_path, quick=True))
+    assert all(len(path.read_text().splitlines()) > 1 for path in tmp_path.glob("*.csv"))
+    assert list(tmp_path.glob("*.csv"))
