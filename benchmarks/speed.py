@@ -57,8 +57,8 @@ def peers(report: Report) -> None:
         figures = {m.__name__: spread(ms for ms, _ in results) for m, results in runs.items()}
         figures["scip"]["largest_disagreement"] = disagreement
         figures["ours"]["peak_mb"] = max(peak_memory(ours, case) for case in cases)
-        sample = cases[: report.size(20, 2)]
-        for steps in tqdm(report.size([128, 256, 384, 512, 768, 1024, 1536, 2048], [16]), "grid"):
+        sample = cases[: report.size(30, 2)]
+        for steps in tqdm(report.size([256, 512, 1024, 1536, 2048, 3072, 4096], [16]), "grid"):
             times, found = zip(*(timed(grid, case, steps) for case in sample), strict=True)
             share = float(np.mean(np.array(found) <= 1.01 * least[: len(sample)]))
             figures[f"grid {steps}"] = spread(times) | {"within_1_percent": share}

@@ -85,19 +85,17 @@ class GreedyDemand(Demand):
 
     def _open_stretches(self, span: Interval, check_time: Callable[[], None]) -> list[Stretch]:
         """Where nothing blocks. Each portion of the matrix narrows the span for the next."""
-        pieces, live = [span], span
-        for rows in self.order.blocks():
+        pieces, live, blocks = [span], span, self.order.blocks()
+        for rows in blocks:
             check_time()
-            pieces = _common(pieces, self.order.touching_blockers(rows, live).gaps(span, TIE_SLACK))
+            stretches = self.order.stretches(live, check_time) if rows is blocks[-1] else []
+            pieces = _common(
+                pieces, self.order.blockers(rows, live, stretches).gaps(span, TIE_SLACK)
+            )
             if not pieces:
                 return []
             low, high = min(pieces[0]), max(pieces[-1])
             live = max(span[0], low - TIE_SLACK), min(span[1], high + TIE_SLACK)
-        stretches = self.order.stretches(live, check_time)
-        if self.chosen and stretches[0].next_pick:
-            pieces = _common(
-                pieces, self.order.free_blockers(stretches, live).gaps(span, TIE_SLACK)
-            )
         return [
             Stretch(low, high, stretch.next_pick)
             for stretch in stretches

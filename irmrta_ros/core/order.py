@@ -5,10 +5,11 @@ or target, or it shares neither (it is *free*) and outranks any chosen pair. Sco
 alpha, so each blocker rules out one interval.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from irmrta_ros.core.price import clip
 from irmrta_ros.core.problem import Indices, Pair, Pairs, Problem
@@ -16,13 +17,15 @@ from irmrta_ros.core.risk import Floats, Interval
 
 SCORE_MARGIN = 1e-12  # a lead that rounding cannot undo
 BLOCK_SIZE = 1 << 15  # pairs examined at once: they stay in the processor's cache
-FREE, PINNED = -1, -2  # holders of a row or column that has no chosen pair
+# A row or column with no chosen pair is held by a line that every pair beats, or that none does.
+PINNED, FREE = -2, -1
+STAND_IN_REWARDS, STAND_IN_HAZARDS = (1e30, -1e30), (1e3, 1e3)
 
 
 class Blockers(NamedTuple):
     """The pair at flat index `pairs[k]` outranks both `holders[:, k]` from starts[k] to ends[k].
 
-    Holders are positions in the list of chosen pairs. A blocker with one holder has it twice.
+    Holders are positions in the list of chosen pairs; one may be FREE, or both the same.
     """
 
     pairs: Indices
@@ -36,14 +39,19 @@ class Blockers(NamedTuple):
 
     def gaps(self, span: Interval, slack: float) -> list[Interval]:
         """The parts of `span` left open, and (low above high) those closed by at most `slack`."""
-        live = (self.starts < self.ends).nonzero()[0]
-        if not live.size:
-            return [span]
-        live = live[self.starts[live].argsort()]
-        lows = np.maximum.accumulate(np.concatenate((span[:1], self.ends[live])))
-        highs = np.minimum(np.concatenate((self.starts[live], span[1:])), span[1])
-        found = lows <= highs + slack
-        return list(zip(lows[found].tolist(), highs[found].tolist(), strict=True))
+        live = self.within(span[0] - slack, span[1] + slack).nonzero()[0]
+        found, low = [], span[0]
+        for start, end in sorted(
+            zip(self.starts[live].tolist(), self.ends[live].tolist(), strict=True)
+        ):
+            if low <= start + slack:
+                found.append((low, min(start, span[1])))
+            low = max(low, end)
+        return [gap for gap in (*found, (low, span[1])) if gap[0] <= gap[1] + slack]
+
+    def within(self, low: float, high: float) -> NDArray[np.bool_]:
+        """Which of them block somewhere between `low` and `high`."""
+        return np.maximum(self.starts, low) < np.minimum(self.ends, high)
 
 
 class Stretch(NamedTuple):
@@ -52,6 +60,30 @@ class Stretch(NamedTuple):
     low: float
     high: float
     next_pick: Pair | None
+
+
+class _Line(NamedTuple):
+    """One pair's log-score: reward - alpha * hazard."""
+
+    pair: int
+    reward: float
+    hazard: float
+
+
+class _Lines(NamedTuple):
+    """The same for many pairs."""
+
+    pairs: Indices
+    rewards: Floats
+    hazards: Floats
+
+    def leader(self, alpha: float) -> tuple[_Line, Floats]:
+        """The highest line at `alpha`, and all the scores."""
+        scores = self.rewards - alpha * self.hazards
+        best = scores.argmax()
+        return _Line(
+            self.pairs.item(best), self.rewards.item(best), self.hazards.item(best)
+        ), scores
 
 
 class Order:
@@ -63,82 +95,75 @@ class Order:
 
     def __init__(self, problem: Problem, chosen: Pairs) -> None:
         self.problem = problem
-        self._chosen = problem.flat(chosen)
-        self._reward = problem.log_reward.take(self._chosen)
-        self._hazard = problem.log_hazard.take(self._chosen)
+        self._chosen = problem.flat((*chosen, (0, 0), (0, 0)))  # the last two are never compared
+        self._reward = np.array((*map(problem.log_reward.item, chosen), *STAND_IN_REWARDS))
+        self._hazard = np.array((*map(problem.log_hazard.item, chosen), *STAND_IN_HAZARDS))
         rows, columns = [FREE] * problem.shape[0], [FREE] * problem.shape[1]
         for position, (robot, target) in enumerate(chosen):
             rows[robot] = columns[target] = position
         for robot, target in problem.pinned:
             rows[robot] = columns[target] = PINNED
         self._rows, self._columns = np.array(rows, np.intp), np.array(columns, np.intp)
-        self._free_rows, self._free_columns = self._rows == FREE, self._columns == FREE
 
     def blocks(self) -> list[slice]:
         """The rows, in portions."""
         step = max(1, BLOCK_SIZE // max(1, self.problem.shape[1]))
-        return [slice(row, row + step) for row in range(0, self.problem.shape[0], step)]
+        return [slice(row, row + step) for row in range(0, self.problem.shape[0] or 1, step)]
 
-    def touching_blockers(self, rows: slice, span: Interval) -> Blockers:
-        """The blockers in `rows` that share a robot or a target with a chosen pair."""
-        # A line that is below its holder at both ends of the span is below it throughout.
-        ends = np.array(span)[:, None]
-        bars = np.empty((2, self._chosen.size + 2))
-        bars[:, :PINNED] = self._reward - ends * self._hazard - SCORE_MARGIN
-        bars[:, PINNED:] = np.inf, -np.inf
-        scores = self.problem.log_reward[rows] - ends[:, None] * self.problem.log_hazard[rows]
-        over_row = scores >= bars.take(self._rows[rows], axis=1)[:, :, None]
-        over_column = scores >= bars.take(self._columns, axis=1)[:, None]
-        suspect = (over_row[0] | over_row[1]) & (over_column[0] | over_column[1])
-        suspect &= ~(self._free_rows[rows, None] & self._free_columns)
+    def blockers(self, rows: slice, span: Interval, stretches: Iterable[Stretch] = ()) -> Blockers:
+        """The blockers among the pairs in `rows` that touch a chosen one, and the next picks."""
+        suspect = self._rows[rows, None] != self._columns
+        if rows.start:  # by now the span is likely to be narrow, and this leaves very few
+            suspect &= self._may_outrank(rows, span)
         width = self.problem.shape[1]
-        pairs = suspect.ravel().nonzero()[0] + rows.start * width
-        holders = np.array((self._rows[pairs // width], self._columns[pairs % width]))
-        return self._outranking(pairs, np.where(holders == FREE, holders[::-1], holders), span)
-
-    def free_blockers(self, stretches: list[Stretch], span: Interval) -> Blockers:
-        """Where the best free pairs outrank a chosen one."""
-        leaders = self.problem.flat(s.next_pick for s in stretches if s.next_pick)
-        count = self._chosen.size
-        holders = np.arange(leaders.size * count) % max(count, 1)
-        return self._outranking(leaders.repeat(count), np.array((holders, holders)), span)
+        touching = suspect.ravel().nonzero()[0] + rows.start * width
+        robots, targets = np.divmod(touching, width)
+        # A next pick has to stay below each chosen pair.
+        leaders = self.problem.flat(stretch.next_pick for stretch in stretches if stretch.next_pick)
+        count = self._chosen.size - 2
+        each = np.array([*range(count)] * leaders.size, np.intp)
+        holders = np.concatenate((self._rows[robots], each, self._columns[targets], each))
+        pairs = np.concatenate((touching, leaders.repeat(count)))
+        return self._outranking(pairs, holders.reshape(2, -1), span)
 
     def stretches(self, span: Interval, check_time: Callable[[], None]) -> list[Stretch]:
         """The upper envelope of the free pairs' scores, from low alpha to high."""
-        pairs = (self._free_rows[:, None] & self._free_columns).ravel().nonzero()[0]
-        reward, hazard = self.problem.log_reward.take(pairs), self.problem.log_hazard.take(pairs)
-
-        def leader(alpha: float, among: Indices | slice) -> tuple[int, Floats]:
-            scores = reward[among] - alpha * hazard[among]
-            return int(scores.argmax()), scores
-
-        def stretch(low: float, high: float, line: int) -> Stretch:
-            return Stretch(low, high, divmod(pairs.item(line), self.problem.shape[1]))
-
-        everyone = slice(None)
-        line = leader(span[0], everyone)[0] if pairs.size else None
-        if line is None or reward[line] == -np.inf:
+        pairs = ((self._rows == FREE)[:, None] & (self._columns == FREE)).ravel().nonzero()[0]
+        lines = _Lines(
+            pairs, self.problem.log_reward.take(pairs), self.problem.log_hazard.take(pairs)
+        )
+        if not pairs.size or (line := lines.leader(span[0])[0]).reward == -np.inf:
             return [Stretch(*span, None)]
-        found, low = [], span[0]
+        found, low, width = [], span[0], self.problem.shape[1]
         # Lines still to come, nearest last, each with those that could lead just before it.
-        ahead: list[tuple[int, Indices | slice]] = [(leader(span[1], everyone)[0], everyone)]
+        ahead = [(lines.leader(span[1])[0], lines)]
         while ahead:
-            following, among = ahead.pop()
-            steeper = hazard.item(line) - hazard.item(following)
-            if steeper <= 0:
+            following, lines = ahead.pop()
+            if (steeper := line.hazard - following.hazard) <= 0:
                 continue
-            crossing = clip((reward.item(line) - reward.item(following)) / steeper, *span)
-            best, scores = leader(crossing, among)
-            bar = reward.item(line) - crossing * hazard.item(line) + SCORE_MARGIN / 4
-            if scores.item(best) > bar:
+            crossing = clip((line.reward - following.reward) / steeper, *span)
+            best, scores = lines.leader(crossing)
+            bar = line.reward - crossing * line.hazard + SCORE_MARGIN / 4
+            if best.reward - crossing * best.hazard > bar:
                 check_time()
-                lines = np.arange(pairs.size)[among]
-                above = lines[scores > bar]
-                ahead += (following, above), (lines.item(best), above)
+                above = (scores > bar).nonzero()[0]
+                lines = _Lines(lines.pairs[above], lines.rewards[above], lines.hazards[above])
+                ahead += (following, lines), (best, lines)
             else:
-                found.append(stretch(low, crossing - SCORE_MARGIN / steeper, line))
+                found.append(
+                    Stretch(low, crossing - SCORE_MARGIN / steeper, divmod(line.pair, width))
+                )
                 line, low = following, crossing + SCORE_MARGIN / steeper
-        return [*found, stretch(low, span[1], line)]
+        return [*found, Stretch(low, span[1], divmod(line.pair, width))]
+
+    def _may_outrank(self, rows: slice, span: Interval) -> NDArray[np.bool_]:
+        """A line that is below a holder at both ends of the span is below it throughout."""
+        ends = np.array(span)[:, None]
+        bars = self._reward - ends * self._hazard - SCORE_MARGIN
+        scores = self.problem.log_reward[rows] - ends[:, None] * self.problem.log_hazard[rows]
+        over_row = scores >= bars[:, self._rows[rows], None]
+        over_column = scores >= bars[:, None, self._columns]
+        return (over_row[0] | over_row[1]) & (over_column[0] | over_column[1])
 
     def _outranking(self, pairs: Indices, holders: Indices, span: Interval) -> Blockers:
         reward, hazard = self.problem.log_reward.take(pairs), self.problem.log_hazard.take(pairs)
@@ -148,13 +173,13 @@ class Order:
             decline, doubt = np.zeros_like(lead), 0.0
         else:
             lead, decline, doubt = reward - held_reward, hazard - held_hazard, SCORE_MARGIN
-        parallel = decline == 0
-        crossing = (lead + SCORE_MARGIN) / (decline + parallel)
-        starts = np.where(decline < 0, crossing, -np.inf)
-        ends = np.where(decline > 0, crossing, np.inf)
-        # The lower index wins a tie, and rounding can make a tie of lines that are very close.
-        wins = np.where(pairs < self._chosen[holders], lead >= -doubt, lead > 0)
-        starts[parallel > wins] = np.inf
+        if np.count_nonzero(decline) < decline.size:
+            # The lower index wins a tie, and rounding can make a tie of lines that are very close.
+            wins = np.where(pairs < self._chosen[holders], lead >= -doubt, lead > 0)
+            parallel = decline == 0
+            lead[parallel], decline[parallel] = np.where(wins[parallel], np.inf, -np.inf), 1.0
+        crossing, falling = (lead + SCORE_MARGIN) / decline, decline > 0
+        starts, ends = np.where(falling, -np.inf, crossing), np.where(falling, crossing, np.inf)
         return Blockers(
             pairs, holders, np.maximum(starts[0], starts[1]), np.minimum(ends[0], ends[1])
         )

@@ -4,7 +4,6 @@ Budgets are handled as levels: level = log(budget) = log(-log delta) - log(beta)
 """
 
 import math
-from collections.abc import Iterator
 
 from irmrta_ros.core.risk import Bounds, RiskParameters, Weights
 
@@ -54,26 +53,28 @@ class BudgetPrice:
             return self._keeping_delta(budget)
         return self._keeping_beta(clip(beta, self.beta, self.bounds.beta[1]), budget)
 
-    def turning_points(self, rate: float, upwards: bool) -> Iterator[tuple[float, float]]:
-        """Every (level, cost) at which moving on can start to cost more than `rate` per level.
+    def turning_points(self, rate: float, start: float, end: float) -> list[tuple[float, float]]:
+        """Each (level, cost) between two levels where a move can get dearer than `rate` a level.
 
         At such a point beta and delta are each unmoved, at a bound, or where their own marginal
         cost rises through `rate`. It rises as beta grows, and as delta nears 1/e.
         """
-        side = 0 if upwards else 1
+        side = int(end < start)
         betas = [self.beta, self.bounds.beta[side]]
         deltas = [self.delta, self.bounds.delta[side]]
-        if not upwards and betas[0] < rate / self.weights.beta < betas[1]:
+        if betas[0] < rate / self.weights.beta < betas[1]:
             betas.append(rate / self.weights.beta)
         share = rate / self.weights.delta
         if -self.delta * math.log(self.delta) < share < 1 / math.e:
             from scipy.special import lambertw  # rarely needed, and slow to import
 
-            delta = math.exp(lambertw(-share, -side).real)
-            deltas.append(clip(delta, *self.bounds.delta))
-        for beta in betas:
-            for delta in deltas:
-                yield level_of(beta, delta), self.cost(beta, delta)
+            deltas.append(clip(math.exp(lambertw(-share, -side).real), *self.bounds.delta))
+        return [
+            (level, self.cost(beta, delta))
+            for beta in betas
+            for delta in deltas
+            if (start < (level := level_of(beta, delta))) == (level < end)
+        ]
 
     def _keeping_beta(self, beta: float, budget: float) -> tuple[float, float, float]:
         wanted = math.exp(-beta * budget)

@@ -65,10 +65,10 @@ class Problem:
         width = self.shape[1]
         return np.array([robot * width + target for robot, target in pairs], dtype=np.intp)
 
-    def log_scores(self, alpha: float, rows: slice = slice(None)) -> Floats:
+    def log_scores(self, alpha: float) -> Floats:
         """A new matrix that ranks the pairs at `alpha`; -inf for forbidden ones."""
-        scores = self.log_hazard[rows] * -alpha
-        scores += self.log_reward[rows]
+        scores = self.log_hazard * -alpha
+        scores += self.log_reward
         return scores
 
     def checked_pairs(self, pairs: Iterable[Sequence[int]]) -> Pairs:
@@ -88,42 +88,38 @@ class Problem:
         return result
 
     def _score_lines(self) -> tuple[Floats, Floats]:
-        rewards, survival = self.rewards, self.survival
-        ordinary = rewards.size == 0 or (
-            rewards.min() > 0
-            and rewards.max() < np.inf
-            and 0 < survival.min() <= survival.max() < 1
-        )
-        if ordinary:
-            return _logarithms(rewards, survival)
-        self._require("reward", rewards, rewards < np.inf, "a number, or -inf to forbid the pair")
-        self._require("survival", survival, (survival >= 0) & (survival <= 1), "between 0 and 1")
-        forbidden = (rewards <= 0) | (survival == 0)
-        risk_free = (survival == 1) & ~forbidden
-        flat = forbidden | risk_free
-        log_reward, log_hazard = _logarithms(
-            np.where(flat, 1.0, rewards), np.where(flat, 0.5, survival)
-        )
-        log_hazard[flat] = 0.0
-        log_reward[forbidden] = -np.inf
-        # Ranks, since adding the rewards themselves would round close ones together.
-        _, ranks = np.unique(rewards[risk_free], return_inverse=True)
-        log_reward[risk_free] = RISK_FREE_SCORE + ranks
+        with np.errstate(divide="ignore", invalid="ignore"):
+            log_reward, log_hazard = np.log(self.rewards), np.log(self.survival)
+            np.log(np.negative(log_hazard, out=log_hazard), out=log_hazard)
+        # Invalid, forbidden and risk-free pairs are just those with no finite logarithms.
+        odd = (~(np.isfinite(log_reward) & np.isfinite(log_hazard))).ravel().nonzero()[0]
+        if odd.size:
+            rewards, survival = self.rewards.take(odd), self.survival.take(odd)
+            self._require(
+                "reward", odd, rewards, rewards < np.inf, "a number, or -inf to forbid it"
+            )
+            self._require(
+                "survival", odd, survival, (survival >= 0) & (survival <= 1), "from 0 to 1"
+            )
+            log_hazard.put(odd, 0.0)
+            log_reward.put(odd, -np.inf)
+            risk_free = ((rewards > 0) & (survival == 1)).nonzero()[0]
+            if risk_free.size:
+                # Ranks, since adding the rewards themselves would round close ones together.
+                _, ranks = np.unique(rewards[risk_free], return_inverse=True)
+                log_reward.put(odd[risk_free], RISK_FREE_SCORE + ranks)
         return log_reward, log_hazard
 
-    def _require(self, kind: str, values: Floats, valid: NDArray[np.bool_], rule: str) -> None:
-        if not valid.all():
-            robot, target = divmod(int(valid.argmin()), self.shape[1])
+    def _require(
+        self, kind: str, cells: Indices, values: Floats, valid: NDArray[np.bool_], rule: str
+    ) -> None:
+        first = valid.argmin()
+        if not valid[first]:
+            robot, target = divmod(int(cells[first]), self.shape[1])
             raise InputError(
                 f"the {kind} of {self.label((robot, target))} (cell [{robot}, {target}]) "
-                f"is {values[robot, target]}; it must be {rule}"
+                f"is {values[first]}; it must be {rule}"
             )
-
-
-def _logarithms(rewards: Floats, survival: Floats) -> tuple[Floats, Floats]:
-    hazard = np.log(survival)
-    np.negative(hazard, out=hazard)
-    return np.log(rewards), np.log(hazard, out=hazard)
 
 
 def _matrix(name: str, values: ArrayLike) -> Floats:

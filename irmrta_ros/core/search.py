@@ -3,7 +3,7 @@
 import heapq
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -104,14 +104,18 @@ class Search:
             if self.best and self.expired:
                 self.abandon(bound)
                 break
+            before = self.best
             near = self._probe(cell, clip(self.current.alpha, cell.low, cell.high))
             # On each side of the current alpha, its share of the distance is linear.
-            for end in (cell.low, cell.high):
-                if end != near.alpha and bound < self.cutoff:
-                    before = self.best
+            for outwards in (1, -1):
+                if near.floor > self.price.level and near.floor_slope * outwards >= 0:
+                    continue  # a convex floor that rises here only gets dearer
+                reach = (self.cutoff - bound) / self.weights.alpha
+                end = clip(near.alpha + outwards * reach, cell.low, cell.high)
+                if reach > 0 and end != near.alpha:
                     self._branch(cell, near, self._probe(cell, end))
-                    if self.best and self.best is not before:
-                        self._tidy(cell, self.best)
+            if self.best and self.best is not before:
+                self._tidy(cell, self.best)
         return self.best
 
     def _tidy(self, cell: Cell, answer: Answer) -> None:
@@ -126,24 +130,24 @@ class Search:
     def _branch(self, cell: Cell, near: _Probe, far: _Probe) -> None:
         fixed = self.pin_cost * len(cell.pins)
         queue: list[tuple[float, float, _Probe, _Probe]] = []
-        ranges = [(near, far) if near.alpha < far.alpha else (far, near)]
+        ranges = [(near, far)]
         while True:
-            for left, right in ranges:
+            for near, far in ranges:
                 self.nodes += 1
-                if right.alpha - left.alpha > 3 * NARROWEST:
-                    bound, alpha = self._bound(left, right)
-                    heapq.heappush(queue, (bound + fixed, alpha, left, right))
+                if abs(far.alpha - near.alpha) > 3 * NARROWEST:
+                    bound, alpha = self._bound(near, far)
+                    heapq.heappush(queue, (bound + fixed, alpha, near, far))
             if not queue or queue[0][0] >= self.cutoff:
                 return
-            bound, alpha, left, right = heapq.heappop(queue)
+            bound, alpha, near, far = heapq.heappop(queue)
             if self.expired:
                 self.abandon(bound)
                 return
             # The bound's minimiser homes in on a kink in a few steps; halving would take thirty.
-            if not left.alpha < alpha < right.alpha:
-                alpha = (left.alpha + right.alpha) / 2
-            middle = self._probe(cell, clip(alpha, left.alpha + NARROWEST, right.alpha - NARROWEST))
-            ranges = [(left, middle), (middle, right)]
+            low, high = sorted((near.alpha, far.alpha))
+            alpha = alpha if low < alpha < high else (low + high) / 2
+            middle = self._probe(cell, clip(alpha, low + NARROWEST, high - NARROWEST))
+            ranges = [(near, middle), (middle, far)]
 
     def _probe(self, cell: Cell, alpha: float) -> _Probe:
         """Find the limits at `alpha`, and keep the cheapest point there if it is the best yet."""
@@ -159,54 +163,56 @@ class Search:
                 self.best, self.cutoff = Answer(cost, alpha, beta, delta, cell.pins), cost - GAP
         return _Probe(alpha, floor, slope, ceilings)
 
-    def _bound(self, left: _Probe, right: _Probe) -> tuple[float, float]:
-        """A lower bound on the distance between two probes, and the alpha that attains it.
+    def _bound(self, near: _Probe, far: _Probe) -> tuple[float, float]:
+        """A lower bound on the distance between two probes, and the alpha that has it.
 
         Levels are convex in alpha: the floor lies above its tangents, a ceiling below its chord.
         """
-        a, b = left.alpha, right.alpha
-        corners = _tangents(left, right)
-        bound = min(self._alpha_cost(a), self._alpha_cost(b)) + self.price.base, a
-        if max(left.floor, right.floor) > self.price.level:
-            bound = max(bound, self._cheapest_along(corners, upwards=True))
-        for start, end in zip(left.ceilings, right.ceilings, strict=True):
-            if all(start + (end - start) * (x - a) / (b - a) <= floor for x, floor in corners):
+        a, b, level = near.alpha, far.alpha, self.price.level
+        bound = self._alpha_cost(a) + self.price.base, a
+        corners = _tangents(near, far)
+        if near.floor > level:
+            bound = self._cheapest_along(corners, max)
+        for start, end in zip(near.ceilings, far.ceilings, strict=True):
+            if min(start - near.floor, end - far.floor) <= 0 and all(
+                start + (end - start) * (x - a) / (b - a) <= floor for x, floor in corners
+            ):
                 return math.inf, a
-            if min(start, end) < self.price.level:
-                bound = max(bound, self._cheapest_along([(a, start), (b, end)], upwards=False))
+            if start < level:
+                bound = max(bound, self._cheapest_along([(a, start), (b, end)], min))
         return bound
 
     def _cheapest_along(
-        self, corners: list[tuple[float, float]], upwards: bool
+        self, corners: list[tuple[float, float]], reach: Callable[[float, float], float]
     ) -> tuple[float, float]:
-        """The least (distance, alpha) if the level has to rise, or fall, to a polyline."""
-        price = self.price
-        reach = max if upwards else min
-        candidates = [
-            (self._alpha_cost(alpha) + price.cheapest(reach(level, price.level))[0], alpha)
-            for alpha, level in corners
-        ]
+        """The least (distance, alpha) if the level must be the `reach` of its own and a polyline.
+
+        The polyline leads away from the current alpha, so only a piece that eases the budget can
+        hold a cheaper point than its start.
+        """
+        price, (first, level) = self.price, corners[0]
+        least = self._alpha_cost(first) + price.cheapest(level)[0], first
         for (a, start), (b, end) in pairwise(corners):
-            dearer_alpha = (a + b) / 2 > self.current.alpha
-            if a == b or start == end or ((end > start) == upwards) == dearer_alpha:
-                continue  # no trade: both costs grow in the same direction
-            per_level = (b - a) / (end - start)
-            for level, cost in price.turning_points(self.weights.alpha * abs(per_level), upwards):
-                alpha = a + (level - start) * per_level
-                if a < alpha < b:
-                    candidates.append((self._alpha_cost(alpha) + cost, alpha))
-        return min(candidates)
+            if a == b or reach(end, level) == end:
+                continue
+            per_level, eased = (b - a) / (end - start), reach(end, price.level)
+            points = price.turning_points(self.weights.alpha * abs(per_level), eased, start)
+            for point, cost in [*points, (eased, price.cheapest(eased)[0])]:
+                alpha = b if point == end else a + (point - start) * per_level
+                least = min(least, (self._alpha_cost(alpha) + cost, alpha))
+            if (level := eased) == price.level:
+                break
+        return least
 
     def _alpha_cost(self, alpha: float) -> float:
         return self.weights.alpha * abs(alpha - self.current.alpha)
 
 
-def _tangents(left: _Probe, right: _Probe) -> list[tuple[float, float]]:
+def _tangents(near: _Probe, far: _Probe) -> list[tuple[float, float]]:
     """The corners (alpha, level) of the floor's two tangents."""
-    corners = [(left.alpha, left.floor), (right.alpha, right.floor)]
-    bend = right.floor_slope - left.floor_slope
-    if bend > 0:
-        width = right.alpha - left.alpha
-        offset = clip((right.floor_slope * width - (right.floor - left.floor)) / bend, 0.0, width)
-        corners.insert(1, (left.alpha + offset, left.floor + left.floor_slope * offset))
+    corners = [(near.alpha, near.floor), (far.alpha, far.floor)]
+    width = far.alpha - near.alpha
+    if (bend := (far.floor_slope - near.floor_slope) * width) > 0:
+        offset = width * clip((far.floor_slope * width - (far.floor - near.floor)) / bend, 0.0, 1.0)
+        corners.insert(1, (near.alpha + offset, near.floor + near.floor_slope * offset))
     return corners

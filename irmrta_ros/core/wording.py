@@ -14,6 +14,6 @@ def describe_change(before: RiskParameters, after: RiskParameters) -> str:
     for name in DOMAINS:
         old, new = getattr(before, name), getattr(after, name)
         if old != new:
-            digits = next(d for d in range(4, 18) if f"{old:.{d}g}" != f"{new:.{d}g}")
-            changes.append(f"{name} {old:.{digits}g} to {new:.{digits}g}")
+            style = ".4g" if abs(new - old) > 1e-3 * old else ".12g"
+            changes.append(f"{name} {old:{style}} to {new:{style}}")
     return ", ".join(changes) or "no change of parameters"

@@ -12,7 +12,7 @@ def grid_search(instance: Instance, suggestion: Pairs, steps: int = 100) -> Solu
     """The nearest of about `steps`**3 points at which greedy gives the suggestion.
 
     Each axis also has the current value. Greedy runs once for each alpha, since beta and delta
-    only decide where it stops.
+    only decide where it stops; sorted by budget, those that stop it rightly are one slice.
     """
     problem, current, weights = instance.problem, instance.current, instance.weights
     alphas, betas, deltas = (
@@ -20,9 +20,13 @@ def grid_search(instance: Instance, suggestion: Pairs, steps: int = 100) -> Solu
         for name in DOMAINS
         for span in [getattr(instance.bounds, name)]
     )
-    budgets = -np.log(deltas) / betas[:, None]
-    distances = weights.beta * abs(betas - current.beta)[:, None]
-    distances = distances + weights.delta * abs(deltas - current.delta)
+    betas, deltas = (axis.ravel() for axis in np.meshgrid(betas, deltas))
+    by_budget = np.argsort(-np.log(deltas) / betas)
+    betas, deltas = betas[by_budget], deltas[by_budget]
+    budgets = -np.log(deltas) / betas
+    distances = weights.beta * abs(betas - current.beta) + weights.delta * abs(
+        deltas - current.delta
+    )
     wanted, best = {*problem.pinned, *suggestion}, None
     for alpha in alphas:
         order = [*problem.pinned, *pick_order(problem, alpha, problem.pinned)]
@@ -31,11 +35,10 @@ def grid_search(instance: Instance, suggestion: Pairs, steps: int = 100) -> Solu
         costs = RiskParameters(alpha).costs(problem.survival.take(problem.flat(order)))
         spent = np.concatenate(([0.0], costs.cumsum(), [np.inf]))
         floor = spent[len(wanted)] if len(wanted) > len(problem.pinned) else 0.0
-        matching = np.where(
-            (floor <= budgets) & (budgets < spent[len(wanted) + 1]), distances, np.inf
-        )
-        row, column = np.unravel_index(matching.argmin(), matching.shape)
-        objective = float(matching[row, column] + weights.alpha * abs(alpha - current.alpha))
-        if objective < (best.objective if best else np.inf):
-            best = Solution(objective, RiskParameters(alpha, betas[row], deltas[column]))
+        start, stop = budgets.searchsorted([floor, spent[len(wanted) + 1]])
+        if start < stop:
+            nearest = start + distances[start:stop].argmin()
+            objective = float(distances[nearest] + weights.alpha * abs(alpha - current.alpha))
+            if not best or objective < best.objective:
+                best = Solution(objective, RiskParameters(alpha, betas[nearest], deltas[nearest]))
     return best
