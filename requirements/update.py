@@ -22,7 +22,10 @@ def requirements(distro: str) -> list[str]:
     ]
     if distro == "kilted":
         return wanted
-    # The ros-jazzy-* wheels pin the plain ones to Jazzy, where ament_cmake_ros is one package.
+    # The ros-jazzy-* wheels pin the plain ones to Jazzy. Its ament_cmake_ros is not split up yet,
+    # and loads the test tools.
+    wanted += [f"ros-jazzy-ament-cmake-{tool}" for tool in ("gmock", "gtest", "pytest")]
+    wanted.append("ros-jazzy-python-cmake-module")
     renamed = (re.sub(r"^ros-(.*)~=[\d.]+", r"ros-jazzy-\1", line) for line in wanted)
     return [line.replace("ament-cmake-ros-core", "ament-cmake-ros") for line in renamed]
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import posixpath
 import queue
 import tempfile
 from argparse import ArgumentTypeError, Namespace
@@ -18,6 +19,7 @@ from irmrta_ros.files.settings import read_settings
 from irmrta_ros.nodes.settings import REVIEW
 from irmrta_ros.nodes.stopping import stop_on_signals
 
+NODES = "supervisor", "allocator", "simulator"
 RIVAL_WAIT = 0.7  # seconds to listen for a system that is running already
 
 
@@ -88,12 +90,12 @@ def _commands(options: Namespace, folder: Path) -> dict[str, list[str]]:
         "seed": options.seed,
         "speed": options.speed,
     } | ({} if options.review is None else {"review": options.review})
+    namespace = f"/{options.namespace.strip('/')}"
+    # Under each node's own key: under /**, text would not replace a number from the user's file.
+    by_node = {posixpath.join(namespace, name): {"ros__parameters": parameters} for name in NODES}
     ours = folder / "parameters.yaml"
-    ours.write_text(
-        json.dumps({"/**": {"ros__parameters": parameters}}, ensure_ascii=False), "utf-8"
-    )
-    ros = ["--ros-args", "--log-level", "warn", "-r", f"__ns:=/{options.namespace.strip('/')}"]
+    ours.write_text(json.dumps(by_node, ensure_ascii=False), "utf-8")
+    ros = ["--ros-args", "--log-level", "warn", "-r", f"__ns:={namespace}"]
     for path in filter(None, (options.params_file, ours)):
         ros += ["--params-file", str(path.resolve())]
-    names = ["supervisor", "allocator", "simulator"]
-    return {name: [name, *ros, *options.ros_arguments] for name in names}
+    return {name: [name, *ros, *options.ros_arguments] for name in NODES}

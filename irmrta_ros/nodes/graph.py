@@ -12,7 +12,7 @@ import irmrta_ros.srv as srv
 
 
 class Topic(NamedTuple):
-    """All are reliable. A latched topic's last message reaches those who join late."""
+    """All are reliable. A latched topic's last `depth` messages reach those who join late."""
 
     kind: Any
     latched: bool = False
@@ -30,7 +30,7 @@ TOPICS = {
     "allocation": Topic(msg.Allocation, latched=True),
     "risk_parameters": Topic(msg.RiskParameters, latched=True),
     "history": Topic(msg.History, latched=True),
-    "outcomes": Topic(msg.Outcome, depth=1000),
+    "outcomes": Topic(msg.Outcome, latched=True, depth=1000),
     "markers": Topic(MarkerArray),
     "/diagnostics": Topic(DiagnosticArray, depth=10),
 }

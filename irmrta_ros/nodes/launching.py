@@ -52,6 +52,8 @@ class Launcher:
         return Node(
             package=PACKAGE,
             executable=executable,
+            # Files `given` under this node's own key. Under /**, text would not replace a number.
+            name=executable,
             namespace=self.arguments["namespace"],
             parameters=[self.arguments["params_file"], self._time() | given],
             ros_arguments=["--log-level", self.arguments["log_level"]],

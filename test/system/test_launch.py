@@ -29,13 +29,15 @@ def launched(rig, name, *arguments):
 def test_simulation(rig):
     with launched(rig, "simulation.launch.py", "review:=0", "seed:=3", "speed:=5"):
         assert rig.until("world", lambda world: any(world.robot_targets)).round
+        assert "proposed" not in [plan.state for plan in rig.plans]
 
 
 def test_fleet_and_ros2_service_call(rig):
     with launched(rig, "fleet.launch.py", "review:=hold", "local_only:=true"):
         rig.plan()
         rig.client.submit(reference.appendix())
-        assert rig.plan(lambda plan: plan.round).assignments == PAPER
+        plan = rig.plan(lambda plan: plan.round)
+        assert (plan.assignments, plan.review_remaining) == (PAPER, -1)
         command = ["ros2", "service", "call", f"{rig.namespace}/suggest_allocation"]
         command += ["irmrta_ros/srv/SuggestAllocation", "{assignments: [{robot: r10, target: t2}]}"]
         output = subprocess.check_output(command, text=True, timeout=PATIENCE, cwd=rig.folder)

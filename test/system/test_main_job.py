@@ -143,11 +143,12 @@ def test_the_demo_runs_its_rounds_from_inside_the_checkout(rig):
 
 
 def test_ctrl_c_stops_the_demo_and_its_nodes(rig):
-    command = [IRMRTA, "demo", "--port", "0", "--namespace", rig.namespace]
+    command = [IRMRTA, "demo", "--port", "0", "--namespace", rig.namespace, "--review", "hold"]
+    command += ["--params-file", reference.ROOT / "config/parameters.yaml"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen(command, start_new_session=True, **pipes) as demo:
         try:
-            rig.plan(lambda plan: plan.round)
+            assert rig.plan(lambda plan: plan.round).review_remaining == -1
             second = subprocess.run(command, timeout=PATIENCE, **pipes)
         finally:
             os.killpg(demo.pid, signal.SIGINT)
