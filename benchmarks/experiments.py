@@ -1,7 +1,6 @@
 """The paper's experiments, with our solver on each plot."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,10 +10,9 @@ from instances import KINDS, Case, matchable, matrices
 from irmrta_ros.core import Problem, RiskParameters, allocate, prelec
 from irmrta_ros.files.problem_file import read_problem_file
 from irmrta_ros.paper import Instance, solve_unordered
-from report import Report, main, peak_memory, spread, timed
+from report import APPENDIX, Report, main, peak_memory, spread, timed
 from speed import grid, ours, paper, scip
 
-APPENDIX = Path(__file__).parents[1] / "examples/appendix.yaml"
 PUBLISHED = {"aggressive": RiskParameters(0.49, 0.36, 0.75), "conservative": RiskParameters(0.75)}
 
 

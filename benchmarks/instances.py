@@ -11,6 +11,7 @@ from irmrta_ros.capture.simulation import Simulation
 from irmrta_ros.core import Problem, RiskParameters, allocate
 from irmrta_ros.core.problem import Pairs
 from irmrta_ros.core.risk import Floats
+from irmrta_ros.mission.simulated import random_preferences
 
 KINDS = "capture", "uniform"
 CURRENT = RiskParameters()
@@ -39,11 +40,6 @@ def matrices(rng: np.random.Generator, kind: str, size: int) -> tuple[Floats, Fl
     return RewardModel().matrices(replace(world, robot_positions=robots, target_positions=targets))
 
 
-def hidden_parameters(rng: np.random.Generator) -> RiskParameters:
-    """The preferences of a simulated supervisor."""
-    return RiskParameters(rng.uniform(0.5, 1.5), rng.uniform(0.4, 1.6), rng.uniform(0.65, 0.9))
-
-
 def matchable(kind: str, size: int, count: int, seed: int = 0) -> Iterator[Case]:
     """Suggestions that hidden parameters give and the current ones do not.
 
@@ -52,7 +48,7 @@ def matchable(kind: str, size: int, count: int, seed: int = 0) -> Iterator[Case]
     rng = np.random.default_rng([seed, size, KINDS.index(kind)])
     while count:
         rewards, survival = matrices(rng, kind, size)
-        problem, hidden, current = Problem(rewards, survival), hidden_parameters(rng), CURRENT
+        problem, hidden, current = Problem(rewards, survival), random_preferences(rng), CURRENT
         if size >= 50:
             hidden = sending(problem, hidden.alpha, round(size * rng.uniform(0.25, 0.45)))
             current = sending(problem, 1.0, size // 3)

@@ -13,6 +13,8 @@ from matplotlib.figure import Figure
 
 from irmrta_ros.cli.display import table
 
+APPENDIX = Path(__file__).parents[1] / "examples/appendix.yaml"
+
 
 def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
     """Milliseconds taken, and the result."""

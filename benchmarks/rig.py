@@ -42,6 +42,7 @@ class Rig:
         self.folder, self.namespace = folder, f"/fleet_{uuid.uuid4().hex[:8]}"
         folder.mkdir(exist_ok=True)
         self.plans: list[Plan] = []
+        self.plan_heard_at = 0.0  # by time.perf_counter
         self.outcomes: list[Any] = []
         self._parameters: dict[str, dict[str, Any]] = {}
         self._stack = ExitStack()
@@ -117,5 +118,6 @@ class Rig:
     def _record(self, topic: str, record: Any) -> None:
         if topic == "allocation":
             self.plans.append(record)
+            self.plan_heard_at = time.perf_counter()
         elif topic == "outcomes":
             self.outcomes.append(record)

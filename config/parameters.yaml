@@ -13,6 +13,10 @@
       beta_max: 3.0
       delta_min: 0.05
       delta_max: 0.99
+    pin_cost: 0.25
+    memory: 0
+    centre: false
+    strategy: greedy
     review: 5.0
     motion_cost: 1.0
     repair_weight: 1.0

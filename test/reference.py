@@ -120,3 +120,31 @@ def least_distance(window, current, weights=None, bounds=None, steps=150):
         best = min([best, *np.clip(best + np.linspace(-step, step, 11), *bounds.alpha)], key=at)
         step /= 5
     return at(best)
+
+
+def reward(problem, pairs):
+    return sum(problem.rewards[pair] for pair in pairs)
+
+
+def best_reward(problem, parameters):
+    limit = -math.log(parameters.delta) / parameters.beta
+    return max(
+        reward(problem, pairs[len(problem.pinned) :])
+        for pairs in matchings(problem)
+        if pairs == problem.pinned or cost(problem, pairs, parameters.alpha) <= limit
+    )
+
+
+def optimal_window(problem, suggestion, pins=()):
+    """A function from alpha to the budgets [low, high) at which the suggestion earns the most."""
+    wanted = {*problem.pinned, *suggestion}
+    earned = reward(problem, wanted) + 1e-9
+    rivals = [pairs for pairs in matchings(problem, pins) if reward(problem, pairs) > earned]
+    return lambda alpha: (
+        cost(problem, wanted, alpha) if len(wanted) > len(problem.pinned) else 0,
+        min((cost(problem, rival, alpha) for rival in rivals), default=math.inf),
+    )
+
+
+def subsets(items):
+    return [part for size in range(len(items) + 1) for part in itertools.combinations(items, size)]

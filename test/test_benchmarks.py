@@ -1,6 +1,9 @@
 import pytest
 
+import answers
 import experiments
+import latency
+import learning
 import speed
 from instances import KINDS, matchable
 from report import Report
@@ -20,6 +23,11 @@ def test_scip_agrees_with_our_distances(kind):
         speed.peers,
         speed.growth,
         speed.hard,
+        latency.latency,
+        answers.edits,
+        answers.large_overrides,
+        answers.optimal,
+        learning.learning,
         experiments.qualitative,
         experiments.quantitative,
         experiments.replays,

@@ -6,6 +6,7 @@ import posixpath
 import queue
 import tempfile
 from argparse import ArgumentTypeError, Namespace
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,10 @@ from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.cli.children import Children
 from irmrta_ros.cli.common import SUCCESS, add_namespace, add_verb, bounded, connect, require
 from irmrta_ros.cli.narrator import Narrator
+from irmrta_ros.cli.stand_in import StandIn
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.files.settings import read_settings
-from irmrta_ros.nodes.settings import REVIEW
+from irmrta_ros.nodes.settings import MEMORY, REVIEW, STRATEGY, Setting
 from irmrta_ros.nodes.stopping import stop_on_signals
 
 NODES = "supervisor", "allocator", "simulator"
@@ -29,12 +31,21 @@ def register(verbs: Any) -> None:
     add("--headless", action="store_true", help="leave the console out")
     add("--seed", type=bounded(int, 0, 2**31 - 1), default=0, metavar="N", help="of the simulator")
     add("--rounds", type=bounded(int, 1), metavar="N", help="stop after this many rounds")
-    add("--review", type=_review, metavar="SECONDS|hold", help=f"default: {REVIEW.default:g}")
+    add(
+        "--review",
+        type=_checked_by(REVIEW),
+        metavar="SECONDS|hold",
+        help=f"default: {REVIEW.default:g}",
+    )
     add("--port", type=bounded(int, 0, 65535), default=8080, metavar="N", help="of the console")
     add("--state-dir", type=Path, metavar="DIR", help="keep what is learned (default: start fresh)")
     add("--speed", type=bounded(float, 0, 1000), default=1.0, metavar="X", help="of simulated time")
     add("--scenario", type=Path, metavar="FILE", help="see config/scenarios")
     add("--params-file", type=Path, metavar="FILE", help="ROS parameters for the nodes")
+    add("--simulated-supervisor", action="store_true", help="corrects rounds; see what is learned")
+    add("--memory", type=_checked_by(MEMORY), metavar="N", help="rounds to stay consistent with")
+    add("--centre", action="store_const", const=True, help="aim past the edge of what suits")
+    add("--strategy", choices=STRATEGY.words, help=f"default: {STRATEGY.default}")
     add("--no-simulator", action="store_true", help="only serve problems from `irmrta submit`")
     add_namespace(parser)
 
@@ -50,7 +61,7 @@ def demo(options: Namespace) -> int:
         raise InputError(f"{options.params_file} does not exist")
     stopping, narrator = stop_on_signals(), Narrator()
     records: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    topics = "allocation", "outcomes"
+    topics = ["allocation", "outcomes"] + ["problem"] * options.simulated_supervisor
     with ExitStack() as stack:
         client = stack.enter_context(
             connect(options, topics, on_record=lambda _, r: records.put(r))
@@ -62,24 +73,32 @@ def demo(options: Namespace) -> int:
         simulator = commands.pop("simulator")
         for command in commands.values():
             children.start(command)
+        stand_in = StandIn(client, options.seed) if options.simulated_supervisor else None
         print("Running on this host only. Ctrl-C stops it.")
         while not stopping.is_set() and narrator.rounds != options.rounds:
             with suppress(queue.Empty):
                 narrator.tell(records.get(timeout=0.1))
+            if stand_in and records.empty():
+                stand_in.review()
             # Last, so that the first round is heard.
             if narrator.ready and not options.no_simulator and "simulator" not in children.running:
                 children.start(simulator)
             if (death := children.death()) and not stopping.is_set():
                 raise IrmrtaError(death)
     print(narrator.summary())
+    if stand_in:
+        print(stand_in.summary())
     return SUCCESS
 
 
-def _review(text: str) -> float | str:
-    try:
-        return REVIEW.parse(text)
-    except InputError as error:
-        raise ArgumentTypeError(str(error)) from None
+def _checked_by(setting: Setting) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            return setting.parse(int(text) if text.isdecimal() else text)
+        except InputError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return parse
 
 
 def _commands(options: Namespace, folder: Path) -> dict[str, list[str]]:
@@ -87,9 +106,10 @@ def _commands(options: Namespace, folder: Path) -> dict[str, list[str]]:
     parameters = {
         "state_dir": str((options.state_dir or folder).resolve()),
         "scenario": str(options.scenario.resolve()) if options.scenario else "",
-        "seed": options.seed,
-        "speed": options.speed,
-    } | ({} if options.review is None else {"review": options.review})
+    }
+    for name in ("seed", "speed", "review", "memory", "centre", "strategy"):
+        if getattr(options, name) is not None:
+            parameters[name] = getattr(options, name)
     namespace = f"/{options.namespace.strip('/')}"
     # Under each node's own key: under /**, text would not replace a number from the user's file.
     by_node = {posixpath.join(namespace, name): {"ros__parameters": parameters} for name in NODES}

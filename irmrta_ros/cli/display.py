@@ -74,8 +74,15 @@ def reply_text(reply: Reply) -> str:
             [
                 ("allocation", spell(reply.assignments)),
                 *([("pinned", spell(reply.pinned))] if reply.pinned else []),
-                ("distance", f"{reply.distance:.4f}"),
+                (
+                    "distance",
+                    f"{reply.distance:.4f}" + ("" if reply.proven else " (not proven least)"),
+                ),
                 ("parameters", exact(reply.parameters)),
             ]
+        )
+    elif (why := reply.explanation).has_closest:
+        lines += table(
+            [("closest", spell(why.closest)), ("distance", f"{why.closest_distance:.4f}")]
         )
     return "\n".join(lines)

@@ -27,13 +27,15 @@ class Narrator:
         """Whether the allocator has been heard, and has heard the supervisor."""
         return bool(self._plan.parameters.revision)
 
-    def tell(self, record: Plan | Outcome) -> None:
+    def tell(self, record: object) -> None:
         """Print an outcome, or how a plan differs from the last one."""
         if isinstance(record, Outcome):
             self._totals[record.kind] += 1
             print("  * " + OUTCOME_LINES[record.kind].format(**vars(record)))
-            return
-        plan, last = record, self._plan
+        elif isinstance(record, Plan):
+            self._tell_plan(record, self._plan)
+
+    def _tell_plan(self, plan: Plan, last: Plan) -> None:
         if plan.parameters != last.parameters:
             print(f"\n{display.parameters_line(plan.parameters)}")
         if (plan.round, plan.assignments) != (last.round, last.assignments):

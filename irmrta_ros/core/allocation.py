@@ -1,12 +1,25 @@
 """The forward problem: from risk parameters to an allocation."""
 
 import math
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from irmrta_ros.core.errors import InputError, unknown
 from irmrta_ros.core.greedy import greedy
+from irmrta_ros.core.optimal import optimal
 from irmrta_ros.core.problem import Pairs, Problem
+from irmrta_ros.core.result import Word
 from irmrta_ros.core.risk import DEFAULT_PARAMETERS, RiskParameters
+
+DEFAULT_DEADLINE = 5.0  # seconds
+
+
+class Strategy(Word):
+    """How pairs are chosen within the budget."""
+
+    GREEDY = "greedy"
+    OPTIMAL = "optimal"
 
 
 @dataclass(frozen=True)
@@ -32,6 +45,8 @@ def allocate(
     parameters: RiskParameters = DEFAULT_PARAMETERS,
     *,
     pinned: Iterable[Sequence[int]] = (),
+    strategy: str = Strategy.GREEDY,
+    deadline: float = DEFAULT_DEADLINE,
 ) -> Allocation:
     """Send robots to targets within the risk budget.
 
@@ -40,13 +55,32 @@ def allocate(
 
     Args:
         pinned: Pairs to keep beside the problem's own, such as those of an override.
+        strategy: "greedy", or "optimal" for the highest total reward that fits.
+        deadline: Seconds for the optimal strategy, which then returns its best, or greedy's.
 
     Example:
         >>> allocate(Problem([[9, 1], [8, 7]], [[0.9, 0.9], [0.9, 0.5]])).pairs
         ((0, 0),)
     """
     kept = problem.checked_pairs([*problem.pinned, *pinned])
+    if strategy_named(strategy) == Strategy.OPTIMAL:
+        return Allocation(*optimal(problem, parameters, kept, stop_time(deadline)))
     return Allocation(greedy(problem, parameters, kept))
+
+
+def strategy_named(name: str) -> Strategy:
+    """The strategy, if there is one of that name."""
+    try:
+        return Strategy(name)
+    except ValueError:
+        raise InputError(unknown("strategy", str(name), map(str, Strategy))) from None
+
+
+def stop_time(deadline: float) -> float:
+    """When a deadline of this many seconds passes, by `time.monotonic`."""
+    if not isinstance(deadline, int | float) or not deadline >= 0:
+        raise InputError(f"deadline must be a number of seconds, not {deadline!r}")
+    return time.monotonic() + deadline
 
 
 def assess(problem: Problem, pairs: Pairs, parameters: RiskParameters) -> Assessment:

@@ -1,13 +1,17 @@
 """The inverse problem: from an allocation to the nearest parameters that give it."""
 
 import math
-import time
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
-from irmrta_ros.core.demand import Demand, GreedyDemand
-from irmrta_ros.core.errors import OutOfTimeError
+from irmrta_ros.core.allocation import DEFAULT_DEADLINE, Strategy, stop_time, strategy_named
+from irmrta_ros.core.closest import closest
+from irmrta_ros.core.demand import Demand, GreedyDemand, OptimalDemand
+from irmrta_ros.core.errors import InputError, OutOfTimeError
+from irmrta_ros.core.explain import explain
+from irmrta_ros.core.override import override as least_override
 from irmrta_ros.core.problem import Pairs, Problem
-from irmrta_ros.core.result import Inference, Status
+from irmrta_ros.core.result import Explanation, Inference, Status
 from irmrta_ros.core.risk import (
     DEFAULT_BOUNDS,
     DEFAULT_PARAMETERS,
@@ -15,11 +19,18 @@ from irmrta_ros.core.risk import (
     Bounds,
     RiskParameters,
     Weights,
+    checked,
 )
 from irmrta_ros.core.search import Search
-from irmrta_ros.core.wording import describe_change
+from irmrta_ros.core.solve import solve
 
 Suggestion = Iterable[Sequence[int]]
+DEMANDS: dict[Strategy, type[GreedyDemand | OptimalDemand]] = {
+    Strategy.GREEDY: GreedyDemand,
+    Strategy.OPTIMAL: OptimalDemand,
+}
+DEFAULT_PIN_COST = 0.25
+GRACE = 0.5  # seconds past the deadline for the two short steps that make any refusal useful
 
 
 def infer(
@@ -29,18 +40,60 @@ def infer(
     *,
     weights: Weights = DEFAULT_WEIGHTS,
     bounds: Bounds = DEFAULT_BOUNDS,
-    deadline: float = 5.0,
+    override: bool = False,
+    pin_cost: float = DEFAULT_PIN_COST,
+    strategy: str = Strategy.GREEDY,
+    deadline: float = DEFAULT_DEADLINE,
 ) -> Inference:
-    """Find the least change of `current` under which `allocate` gives `suggestion`."""
-    search = Search(current, weights, bounds, time.monotonic() + deadline)
-    chosen = tuple(p for p in problem.checked_pairs(suggestion) if p not in problem.pinned)
-    if refusal := screen(problem, chosen, current):
+    """Find the least change of `current` under which `allocate` gives `suggestion`.
+
+    Minimises `weights.distance(current, parameters)` within `bounds`, to 1e-6. An answer is
+    reported only after the allocator has been run on it.
+
+    Args:
+        suggestion: (robot index, target index) pairs in any order. The problem's pinned pairs
+            belong to it whether they are listed or not.
+        override: If no parameters alone will do, pin some pairs as well, and minimise
+            `distance + pin_cost * pins`.
+        strategy: The allocator to invert: "greedy" or "optimal".
+        deadline: Seconds. The best answer by then is returned, with `proven` false.
+
+    Returns:
+        The parameters, or a status and an explanation of why there are none.
+
+    Raises:
+        InputError: If a pair is out of range, or a robot or target is in two pairs.
+
+    Example:
+        >>> problem = Problem([[9, 1], [8, 7]], [[0.9, 0.9], [0.9, 0.5]])
+        >>> infer(problem, [(0, 0), (1, 1)]).message
+        'Learned: beta 1 to 0.2795.'
+    """
+    demand = make_demand(strategy, problem, suggestion)
+    if refusal := screen(problem, demand.chosen, current):
         return refusal
-    demand = GreedyDemand(problem, chosen)
+    search = Search(current, weights, bounds, stop_time(deadline), checked("pin_cost", pin_cost))
+    result = solve([demand], search.fresh(at_most=deadline / 2) if override else search)
+    if result.success or not (override or result.status == Status.UNMATCHABLE):
+        return result
     try:
-        return _solve(demand, search)
+        return _next_best(demand, result, search.fresh(), override)
     except OutOfTimeError:
-        return Inference(Status.TIMEOUT, "No answer was found within the deadline.", current)
+        return result
+
+
+def make_demand(
+    strategy: str, problem: Problem, suggestion: Suggestion, pins: Suggestion = ()
+) -> Demand:
+    """A checked suggestion, some of whose pairs an override may have pinned."""
+    pairs, kept = problem.checked_pairs(suggestion), set(problem.pinned)
+    chosen = tuple([pair for pair in pairs if pair not in kept]) if kept else pairs
+    pinned = problem.checked_pairs(pins) if pins else ()
+    if strays := set(pinned).difference(chosen):
+        raise InputError(
+            f"{problem.label(min(strays))} is pinned, but the suggestion does not add it"
+        )
+    return DEMANDS[strategy_named(strategy)](problem, chosen, pinned)
 
 
 def screen(problem: Problem, chosen: Pairs, current: RiskParameters) -> Inference | None:
@@ -58,27 +111,33 @@ def screen(problem: Problem, chosen: Pairs, current: RiskParameters) -> Inferenc
     return None
 
 
-def _solve(demand: Demand, search: Search) -> Inference:
-    current = search.current
-    answer = search.explore(demand.region(search))
-    if (not answer or answer.cost < 1e-5 or current not in search.bounds) and demand.replay(
-        current, (), search
-    ):
-        message = "The current parameters already give this allocation."
-        return Inference(Status.UNCHANGED, message, current, 0.0, 0.0, True, demand.replayed)
-    if not answer:
-        return Inference(Status.UNMATCHABLE, "No parameters give this.", current, proven=True)
-    parameters = answer.parameters
-    if not demand.replay(parameters, (), search):
-        return Inference(Status.NOT_REPLAYED, "The answer gave another allocation.", current)
-    message = f"Learned: {describe_change(current, parameters)}."
-    return Inference(
-        Status.ACCEPTED,
-        message,
-        parameters,
-        answer.cost,
-        search.lower_bound,
-        search.proven,
-        demand.replayed,
-        nodes=search.nodes,
+def _next_best(demand: Demand, plain: Inference, search: Search, override: bool) -> Inference:
+    """Override if that is asked for and possible; otherwise explain, and offer what would work."""
+    pinned, graceful = demand.all_pinned(), search.fresh(grace=GRACE)
+    blanket = solve([pinned], graceful)
+    if blanket.status == Status.UNMATCHABLE:
+        explanation = explain(pinned, graceful)
+    elif plain.status == Status.UNMATCHABLE:
+        explanation = replace(explain(demand, graceful), override_possible=blanket.success)
+    else:
+        explanation = None
+    if override and blanket.success:
+        return replace(least_override(demand, blanket, search), explanation=explanation)
+    if not explanation or (override and blanket.status != Status.UNMATCHABLE):
+        return blanket
+    pairs, distance, proven = closest(demand, search)
+    explanation = replace(
+        explanation, closest=pairs, closest_distance=distance, closest_proven=proven
     )
+    message = f"{explanation.message} {_advice(demand.problem, explanation)}"
+    return replace(
+        plain, status=Status.UNMATCHABLE, message=message, proven=True, explanation=explanation
+    )
+
+
+def _advice(problem: Problem, explanation: Explanation) -> str:
+    advice = f"An override would {'' if explanation.override_possible else 'not '}carry it out"
+    if explanation.closest is None:
+        return f"{advice}."
+    nearest = problem.brief_label(explanation.closest)
+    return f"{advice}; the closest that parameters alone can give is {nearest}."

@@ -50,8 +50,12 @@ class Blockers(NamedTuple):
         return [gap for gap in (*found, (low, span[1])) if gap[0] <= gap[1] + slack]
 
     def within(self, low: float, high: float) -> NDArray[np.bool_]:
-        """Which of them block somewhere between `low` and `high`."""
-        return np.maximum(self.starts, low) < np.minimum(self.ends, high)
+        """Which of them block somewhere from `low` to `high`."""
+        return (self.starts < np.minimum(self.ends, high)) & (self.ends > low)
+
+    def edges(self) -> frozenset[tuple[int, int]]:
+        """Their distinct pairs of holders."""
+        return frozenset(zip(*self.holders.tolist(), strict=True))
 
 
 class Stretch(NamedTuple):
@@ -87,21 +91,21 @@ class _Lines(NamedTuple):
 
 
 class Order:
-    """The blockers of `chosen`, once the problem's own pins are out of play.
+    """The blockers of `chosen`, once the `pinned` pairs are out of play.
 
     Intervals err on the side of blocking, by a margin. A span of a single point is judged exactly
     as greedy would judge it, ties included.
     """
 
-    def __init__(self, problem: Problem, chosen: Pairs) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, chosen: Pairs, pinned: Pairs) -> None:
+        self.problem, self.chosen = problem, chosen
         self._chosen = problem.flat((*chosen, (0, 0), (0, 0)))  # the last two are never compared
         self._reward = np.array((*map(problem.log_reward.item, chosen), *STAND_IN_REWARDS))
         self._hazard = np.array((*map(problem.log_hazard.item, chosen), *STAND_IN_HAZARDS))
         rows, columns = [FREE] * problem.shape[0], [FREE] * problem.shape[1]
         for position, (robot, target) in enumerate(chosen):
             rows[robot] = columns[target] = position
-        for robot, target in problem.pinned:
+        for robot, target in pinned:
             rows[robot] = columns[target] = PINNED
         self._rows, self._columns = np.array(rows, np.intp), np.array(columns, np.intp)
 
@@ -125,6 +129,19 @@ class Order:
         holders = np.concatenate((self._rows[robots], each, self._columns[targets], each))
         pairs = np.concatenate((touching, leaders.repeat(count)))
         return self._outranking(pairs, holders.reshape(2, -1), span)
+
+    def all_blockers(
+        self, span: Interval, stretches: list[Stretch], check_time: Callable[[], None]
+    ) -> Blockers:
+        """Those of the whole matrix that block within `span`, with no FREE holders."""
+        parts = []
+        for rows in self.blocks():
+            check_time()
+            part = self.blockers(rows, span, () if rows.start else stretches)
+            parts.append(part.where(part.within(*span)))
+        found = Blockers._make(np.concatenate(c, axis=-1) for c in zip(*parts, strict=True))
+        holders = np.where(found.holders == FREE, found.holders[::-1], found.holders)
+        return found._replace(holders=holders)
 
     def stretches(self, span: Interval, check_time: Callable[[], None]) -> list[Stretch]:
         """The upper envelope of the free pairs' scores, from low alpha to high."""

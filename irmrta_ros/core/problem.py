@@ -17,6 +17,7 @@ Indices = NDArray[np.intp]
 
 # Above the log-score of any pair with some risk, at any valid alpha.
 RISK_FREE_SCORE = 1e4
+SPOKEN_PAIRS = 8
 
 
 class Problem:
@@ -59,6 +60,11 @@ class Problem:
     def label(self, *pairs: Pair) -> str:
         """Pairs as people write them: `r1:t2 r3:t1`."""
         return " ".join(f"{self.robots[robot]}:{self.targets[target]}" for robot, target in pairs)
+
+    def brief_label(self, pairs: Pairs) -> str:
+        """The same for a sentence, however many or few there are."""
+        more = f" and {len(pairs) - SPOKEN_PAIRS} more" if len(pairs) > SPOKEN_PAIRS else ""
+        return self.label(*pairs[:SPOKEN_PAIRS]) + more or "nobody"
 
     def flat(self, pairs: Iterable[Pair]) -> Indices:
         """Each pair's position in the flattened matrices, for `take`. Lower wins a tie."""

@@ -1,7 +1,6 @@
 """Sets of risk parameters, as cells: a range of alpha, and loads that must and must not fit."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from irmrta_ros.core.problem import Pairs, Problem
@@ -19,7 +18,7 @@ class Load:
     def __init__(self, problem: Problem, pairs: Pairs) -> None:
         self.pairs = pairs
         survivals = sorted(map(problem.survival.item, pairs))
-        self.log_hazards = [math.log(-math.log(p)) for p in survivals if p < 1]  # largest first
+        self.log_hazards = [math.log(-math.log(p)) for p in survivals if 0 < p < 1]  # falling
 
     def level(self, alpha: float) -> tuple[float, float]:
         """The logarithm of the load at `alpha`, and its derivative."""
@@ -32,6 +31,13 @@ class Load:
             total += term
             moment += term * log_hazard
         return alpha * top + math.log(total), moment / total
+
+    def lowest(self, low: float, high: float) -> float:
+        """The least level over a range of alpha."""
+        for _ in range(40):
+            middle = (low + high) / 2
+            low, high = (low, middle) if self.level(middle)[1] > 0 else (middle, high)
+        return self.level(low)[0]
 
     def covers(self, other: "Load") -> bool:
         """Whether this load is, term by term, at least `other`, and so at every alpha."""
@@ -60,6 +66,17 @@ class Cell(NamedTuple):
 Region = list[Cell]
 
 
-def closed(floors: Iterable[Load], ceilings: tuple[Load, ...]) -> bool:
-    """Whether some ceiling never rises above some floor, which leaves room for no budget."""
-    return any(floor.covers(ceiling) for floor in floors for ceiling in ceilings)
+def overlap(first: Region, second: Region) -> Region:
+    """The points that are in both, with the pins of the first."""
+    return [
+        Cell(low, high, a.floors + b.floors, a.ceilings + b.ceilings, a.pins)
+        for a in first
+        for b in second
+        if (low := max(a.low, b.low)) <= (high := min(a.high, b.high))
+        if not (_shut(a, b) or _shut(b, a))
+    ]
+
+
+def _shut(below: Cell, above: Cell) -> bool:
+    """Whether a ceiling never rises above a floor. No bound could prove it where they are equal."""
+    return any(floor.covers(ceiling) for floor in below.floors for ceiling in above.ceilings)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import Enum
 
-from irmrta_ros.core.problem import Pairs
+from irmrta_ros.core.problem import Pair, Pairs
 from irmrta_ros.core.risk import RiskParameters
 
 
@@ -41,6 +41,41 @@ class Status(Word):
         return self in (Status.ACCEPTED, Status.UNCHANGED, Status.OVERRIDDEN)
 
 
+class Obstacle(Word):
+    """Why parameters alone cannot give a suggestion. Explanation.msg describes the values."""
+
+    OUTRANKED = "outranked"
+    ALPHA_CLASH = "alpha_clash"
+    TOO_RISKY = "too_risky"
+    TOO_CAUTIOUS = "too_cautious"
+    OUTEARNED = "outearned"
+
+
+@dataclass(frozen=True)
+class Blocker:
+    """A pair that greedy takes ahead of one or two suggested pairs, over a range of alpha."""
+
+    pair: Pair
+    outranks: Pairs
+    alpha_from: float
+    alpha_to: float
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """What is in the way, and what would work instead."""
+
+    cause: Obstacle
+    message: str
+    blockers: tuple[Blocker, ...] = ()  # together they rule out every allowed alpha
+    rival: Pairs = ()  # what the allocator would add, or prefer
+    delta_excess: float = 0.0  # how far delta would have to pass its bound
+    override_possible: bool = False
+    closest: Pairs | None = None  # what parameters can give, if nearer than the current allocation
+    closest_distance: float = 0.0
+    closest_proven: bool = False
+
+
 @dataclass(frozen=True)
 class Inference:
     """The answer to a suggestion."""
@@ -54,6 +89,8 @@ class Inference:
     pairs: Pairs = ()  # what the allocator gave when it was run on the answer
     pinned: Pairs = ()  # the pairs that an override had to pin
     nodes: int = 0  # ranges of alpha that were bounded
+    explanation: Explanation | None = None  # if parameters alone cannot give the suggestion
+    conflict: tuple[int, ...] = ()  # see `infer_many`
 
     @property
     def success(self) -> bool:

@@ -47,6 +47,11 @@ class RiskParameters:
         """The most that the `costs` of an allocation may add up to."""
         return -math.log(self.delta) / self.beta
 
+    @property
+    def level(self) -> float:
+        """The logarithm of the budget."""
+        return math.log(self.budget)
+
     def costs(self, survival: Floats) -> Floats:
         """The budget that pairs with these (positive) survival probabilities use."""
         return np.abs(np.log(survival)) ** self.alpha

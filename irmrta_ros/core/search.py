@@ -62,9 +62,20 @@ class Search:
         self.nodes = 0
         self._unexplored = math.inf
 
-    def fresh(self) -> "Search":
-        """A search with the same objective and deadline, and nothing found yet."""
-        return Search(self.current, self.weights, self.bounds, self.stop_at, self.pin_cost)
+    def fresh(self, at_most: float = math.inf, grace: float = 0.0) -> "Search":
+        """The same objective with nothing found yet, and a deadline cut short or extended."""
+        stop_at = min(self.stop_at + grace, time.monotonic() + at_most)
+        return Search(self.current, self.weights, self.bounds, stop_at, self.pin_cost)
+
+    def restart(self) -> None:
+        """Drop the best answer, which has turned out to be none."""
+        self.best, self.cutoff = None, math.inf
+
+    @property
+    def tie_points(self) -> list[float]:
+        """The values of alpha that are tried exactly: the current one, and the bounds."""
+        low, high = self.bounds.alpha
+        return list(dict.fromkeys((clip(self.current.alpha, low, high), low, high)))
 
     @property
     def expired(self) -> bool:
@@ -95,6 +106,20 @@ class Search:
         offset = abs(clip(self.current.alpha, low, high) - self.current.alpha)
         return self.weights.alpha * offset + self.price.base + self.pin_cost * pins
 
+    def offer(self, answer: Answer) -> None:
+        """Keep an answer if it is the best yet."""
+        if answer.cost < self.cutoff + GAP:
+            self.best, self.cutoff = answer, answer.cost - GAP
+
+    def relax(self, cell: Cell) -> tuple[Answer | None, float]:
+        """The best point of a cell that may hold false ones, and a lower bound on its cost."""
+        trial = self.fresh()
+        trial.explore([cell])
+        self.nodes += trial.nodes
+        if not trial.proven:
+            self.abandon(trial.lower_bound)
+        return trial.best, trial.cutoff
+
     def explore(self, cells: Iterable[Cell]) -> Answer | None:
         """Search the cells, nearest first, and return the best answer so far."""
         ranked = [(self.nearest_cost(c.low, c.high, len(c.pins)), c) for c in cells]
@@ -106,9 +131,10 @@ class Search:
                 break
             before = self.best
             near = self._probe(cell, clip(self.current.alpha, cell.low, cell.high))
+            is_open = min(near.ceilings, default=math.inf) - near.floor > RESOLUTION / 2
             # On each side of the current alpha, its share of the distance is linear.
             for outwards in (1, -1):
-                if near.floor > self.price.level and near.floor_slope * outwards >= 0:
+                if is_open and near.floor > self.price.level and near.floor_slope * outwards >= 0:
                     continue  # a convex floor that rises here only gets dearer
                 reach = (self.cutoff - bound) / self.weights.alpha
                 end = clip(near.alpha + outwards * reach, cell.low, cell.high)
@@ -159,8 +185,7 @@ class Search:
             level = clip(self.price.level, floor + margin, ceiling - margin)
             cost, beta, delta = self.price.cheapest(level)
             cost += self._alpha_cost(alpha) + self.pin_cost * len(cell.pins)
-            if cost < self.cutoff + GAP:
-                self.best, self.cutoff = Answer(cost, alpha, beta, delta, cell.pins), cost - GAP
+            self.offer(Answer(cost, alpha, beta, delta, cell.pins))
         return _Probe(alpha, floor, slope, ceilings)
 
     def _bound(self, near: _Probe, far: _Probe) -> tuple[float, float]:

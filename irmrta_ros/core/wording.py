@@ -1,5 +1,6 @@
 """Changes of risk parameters in plain words."""
 
+from irmrta_ros.core.problem import Pairs, Problem
 from irmrta_ros.core.risk import DOMAINS, RiskParameters
 
 
@@ -17,3 +18,13 @@ def describe_change(before: RiskParameters, after: RiskParameters) -> str:
             style = ".4g" if abs(new - old) > 1e-3 * old else ".12g"
             changes.append(f"{name} {old:{style}} to {new:{style}}")
     return ", ".join(changes) or "no change of parameters"
+
+
+def describe_learning(
+    problem: Problem, before: RiskParameters, after: RiskParameters, pins: Pairs = ()
+) -> str:
+    """What it took to follow a suggestion."""
+    change = describe_change(before, after)
+    if pins:
+        return f"Overridden with {problem.brief_label(pins)} pinned, and {change}."
+    return f"Learned: {change}."

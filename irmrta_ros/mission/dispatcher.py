@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from irmrta_ros.capture.model import RewardModel
-from irmrta_ros.core import InputError, Problem, allocate, assess
+from irmrta_ros.core import InputError, Problem, Strategy, assess
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.mission import limits
 from irmrta_ros.mission.ledger import Ledger, Submission
@@ -20,6 +20,8 @@ class DispatchPolicy:
 
     review: float = 0.0  # inf waits for an approval
     world_timeout: float = 2.0
+    strategy: str = Strategy.GREEDY
+    deadline: float = 1.0
     model: RewardModel = field(default_factory=RewardModel)
 
 
@@ -185,7 +187,7 @@ class Dispatcher:
             submissions = (*submissions, Submission(request_id, number))[-limits.MAX_KEPT_ROUNDS :]
         cancelled = tuple(p for p in standing.cancelled if p.target in self.roster.available[1])
         self._ledger.update(round=number, submissions=submissions, cancelled=cancelled)
-        self.round, self._pins = Round(number, problem, submitted=submitted), ()
+        self.round, self._pins = Round(number, problem, self.policy.strategy, submitted), ()
         self._review, self._allocated_for = Review(self.policy.review, now), self.roster.available
         self._propose(self.round)
         return number
@@ -193,7 +195,7 @@ class Dispatcher:
     def _propose(self, latest: Round) -> None:
         problem, revision = latest.problem, self._plan.parameters
         values = revision.values
-        allocation = allocate(problem, values, pinned=latest.indexed(self._pins))
+        allocation = latest.allocate(values, self._pins, self.policy.deadline)
         picks, waiting = explain_allocation(problem, allocation.pairs, len(self._pins), values)
         self._plan = Plan(
             round=latest.number,

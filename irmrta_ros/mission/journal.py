@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from irmrta_ros.mission.memory import Lesson, Lessons
 from irmrta_ros.mission.records import (
     Assignments,
     Cause,
@@ -33,17 +34,10 @@ CREATE TABLE entries (
     number INTEGER PRIMARY KEY, time REAL NOT NULL, cause TEXT NOT NULL, request_id TEXT UNIQUE,
     problem TEXT REFERENCES problems, request TEXT NOT NULL, reply TEXT NOT NULL);
 CREATE TABLE lessons (
-    number INTEGER PRIMARY KEY, problem TEXT UNIQUE REFERENCES problems, assignments TEXT NOT NULL)
+    number INTEGER PRIMARY KEY, problem TEXT UNIQUE REFERENCES problems,
+    assignments TEXT NOT NULL, pinned TEXT NOT NULL)
 """
 LITTLE_ENDIAN = "<f8"
-
-
-@dataclass(frozen=True)
-class Lesson:
-    """An allocation that an operator suggested or approved for a round."""
-
-    round: Round
-    assignments: Assignments
 
 
 @dataclass(frozen=True)
@@ -107,13 +101,16 @@ class Journal:
             )
         return tuple(entries)
 
-    def lessons(self) -> list[Lesson]:
+    def lessons(self) -> Lessons:
         """What the supervisor remembers, oldest first."""
         rows = self._database.query(
-            "SELECT header, rewards, survival, assignments FROM lessons "
+            "SELECT header, rewards, survival, assignments, pinned FROM lessons "
             "JOIN problems ON digest = problem ORDER BY number"
         )
-        return [Lesson(_round(*row[:3]), build(Assignments, json.loads(row[3]))) for row in rows]
+        return tuple(
+            Lesson(_round(*row[:3]), *(build(Assignments, json.loads(text)) for text in row[3:]))
+            for row in rows
+        )
 
     def record(
         self,
@@ -157,7 +154,9 @@ class Journal:
         connection.execute("DELETE FROM lessons")
         for lesson in lessons:
             row = self._store(connection, lesson.round), _json(lesson.assignments)
-            connection.execute("REPLACE INTO lessons VALUES (NULL, ?, ?)", row)
+            connection.execute(
+                "REPLACE INTO lessons VALUES (NULL, ?, ?, ?)", (*row, _json(lesson.pinned))
+            )
 
     def _store(self, connection: sqlite3.Connection, frozen: Round) -> str:
         """Store a round's problem, unless it is there already, and return its key."""

@@ -8,11 +8,20 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from irmrta_ros.core import InputError, Problem
+from irmrta_ros.core import (
+    Allocation,
+    Explanation,
+    InputError,
+    Problem,
+    RiskParameters,
+    Strategy,
+    allocate,
+)
+from irmrta_ros.core.allocation import DEFAULT_DEADLINE
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.problem import Pair, Pairs
 from irmrta_ros.mission import limits
-from irmrta_ros.mission.records import Assignment, Assignments
+from irmrta_ros.mission.records import Assignment, Assignments, NamedBlocker, NamedExplanation
 
 
 class UnknownNameError(InputError):
@@ -26,6 +35,29 @@ class RepeatedNameError(InputError):
 def named(problem: Problem, pairs: Iterable[Pair]) -> Assignments:
     """Pairs of indices as pairs of names."""
     return tuple(Assignment(problem.robots[r], problem.targets[t]) for r, t in pairs)
+
+
+def named_explanation(problem: Problem, found: Explanation | None) -> NamedExplanation:
+    """An explanation by name; an empty one for none."""
+    if not found:
+        return NamedExplanation()
+    blockers = (
+        NamedBlocker(
+            named(problem, [b.pair])[0], named(problem, b.outranks), b.alpha_from, b.alpha_to
+        )
+        for b in found.blockers
+    )
+    return NamedExplanation(
+        cause=found.cause,
+        blockers=tuple(blockers),
+        rival=named(problem, found.rival),
+        delta_excess=found.delta_excess,
+        override_possible=found.override_possible,
+        has_closest=found.closest is not None,
+        closest=named(problem, found.closest or ()),
+        closest_distance=found.closest_distance,
+        closest_proven=found.closest_proven,
+    )
 
 
 def indexed(robots: Sequence[str], targets: Sequence[str], assignments: Assignments) -> Pairs:
@@ -72,7 +104,7 @@ class Round:
 
     number: int
     problem: Problem
-    strategy: str = "greedy"
+    strategy: str = Strategy.GREEDY
     submitted: bool = False
 
     @cached_property
@@ -83,3 +115,12 @@ class Round:
     def indexed(self, assignments: Assignments) -> Pairs:
         """Pairs of names as pairs of indices into the problem."""
         return indexed(self.problem.robots, self.problem.targets, assignments)
+
+    def allocate(
+        self, values: RiskParameters, pins: Assignments = (), deadline: float = DEFAULT_DEADLINE
+    ) -> Allocation:
+        """Run the round's strategy."""
+        pinned = self.indexed(pins)
+        return allocate(
+            self.problem, values, pinned=pinned, strategy=self.strategy, deadline=deadline
+        )

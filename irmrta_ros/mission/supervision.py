@@ -6,9 +6,20 @@ from irmrta_ros.core import InputError, RiskParameters, Status
 from irmrta_ros.core.wording import describe_change
 from irmrta_ros.mission import limits
 from irmrta_ros.mission.archive import Archive
-from irmrta_ros.mission.journal import Exchange, Journal, Lesson
+from irmrta_ros.mission.journal import Exchange, Journal
 from irmrta_ros.mission.learning import Job, LearningPolicy
-from irmrta_ros.mission.records import Cause, Phase, Plan, Reply, Revision, Suggestion, spell
+from irmrta_ros.mission.memory import Lesson, Lessons, remembering
+from irmrta_ros.mission.records import (
+    Assignment,
+    Basis,
+    Cause,
+    Phase,
+    Plan,
+    Reply,
+    Revision,
+    Suggestion,
+    spell,
+)
 from irmrta_ros.mission.round import RepeatedNameError, UnknownNameError
 
 
@@ -31,7 +42,7 @@ class Supervision:
     ) -> None:
         self.journal, self.configured, self.policy = journal, configured, policy
         self.archive = Archive()
-        self.lessons = tuple(journal.lessons())
+        self.lessons = journal.lessons()
         self._check_bounds(configured)
         self.revision, self._undo_to = journal.revision() or (Revision(), None)
         self.restored = self.revision.cause not in ("", Cause.CONFIGURED)
@@ -39,8 +50,16 @@ class Supervision:
             self._revise(Cause.CONFIGURED, configured, "Started with the configured values.", time)
 
     def note(self, plan: Plan) -> None:
-        """Take in the allocator's latest word."""
+        """Take in the allocator's latest word, and remember an approval."""
+        known = self.archive.plan
         self.archive.note(plan)
+        news = plan.approved and not (known and known.approved and known.round == plan.round)
+        if news and self.policy.memory and (frozen := self.archive.find(plan.round)):
+            pins = [Assignment(p.robot, p.target) for p in plan.picks if p.basis == Basis.OVERRIDE]
+            lesson = Lesson(frozen, plan.assignments, tuple(pins))
+            lessons = remembering(self.lessons, lesson, self.policy.memory)
+            self.journal.remember(lessons)
+            self.lessons = lessons
 
     def prepare(self, request: Suggestion, time: float) -> Job | Reply:
         """The work to do for a suggestion, or its reply if that takes no solving."""
@@ -73,7 +92,7 @@ class Supervision:
         return reply
 
     def commit(
-        self, job: Job, reply: Reply, lessons: tuple[Lesson, ...], time: float
+        self, job: Job, reply: Reply, lessons: Lessons, time: float
     ) -> Change | Reply | None:
         """Apply a solved job. None means that it is out of date, and must be prepared again."""
         if job.request.preview:
@@ -167,7 +186,7 @@ class Supervision:
         request_id: str = "",
         undo_to: int | None = None,
         scope: Revision | None = None,
-        lessons: tuple[Lesson, ...] | None = None,
+        lessons: Lessons | None = None,
     ) -> Reply:
         number = self.revision.revision + 1
         revision = replace(scope or Revision(), **vars(values), revision=number, cause=cause)
@@ -207,7 +226,8 @@ class Supervision:
         elif plan.round > reply.round:
             outcome = f"Round {reply.round} is over, so this only teaches."
         elif set(plan.assignments) != set(reply.assignments):
-            outcome = "A later change has replaced it."
+            late = "The allocator ran out of time, and gave another allocation."
+            outcome = "A later change has replaced it." if plan.proven else late
         elif plan.state != Phase.DISPATCHED:
             outcome = "It is the proposal, and is not dispatched yet."
         else:

@@ -104,5 +104,7 @@ def _policy(settings: dict[str, Any]) -> DispatchPolicy:
     return DispatchPolicy(
         review=review_seconds(settings["review"]),
         world_timeout=settings["world_timeout"],
+        strategy=settings["strategy"],
+        deadline=settings["deadline"],
         model=RewardModel(settings["motion_cost"], settings["repair_weight"]),
     )

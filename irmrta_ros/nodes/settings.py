@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from irmrta_ros.capture.model import RewardModel
-from irmrta_ros.core import Bounds, InputError, RiskParameters, Weights
+from irmrta_ros.core import Bounds, InputError, RiskParameters, Strategy, Weights
 from irmrta_ros.core.errors import unknown
+from irmrta_ros.core.inverse import DEFAULT_PIN_COST
 from irmrta_ros.core.risk import DOMAINS, Interval
 
 HOLD = "hold"
@@ -86,8 +87,12 @@ def _risk_settings(name: str) -> list[Setting]:
     ]
 
 
+MEMORY = Setting("memory", 0, "Recent suggestions and approvals to stay consistent with.", (0, 200))
 SUPERVISOR = (
     *(setting for name in DOMAINS for setting in _risk_settings(name)),
+    Setting("pin_cost", DEFAULT_PIN_COST, "Cost of each pair that an override pins.", (1e-6, 1e6)),
+    MEMORY,
+    Setting("centre", False, "Aim for the middle of the parameters that suit, not the nearest."),
     Setting("deadline", 2.0, "Seconds that one solve may take.", (0.001, 60)),
     Setting("solver", "exact", "Our solver, or the paper's Algorithm 3.", words=("exact", "paper")),
     Setting("paper_depth", 8, "Search depth of the paper's method.", (1, 14)),
@@ -100,8 +105,16 @@ REVIEW = Setting(
     (0, 86400),
     (HOLD,),
 )
+STRATEGY = Setting(
+    "strategy",
+    "greedy",
+    "Best pair first, or highest total reward.",
+    words=tuple(map(str, Strategy)),
+)
 ALLOCATOR = (
     REVIEW,
+    STRATEGY,
+    Setting("deadline", 1.0, "Seconds that the optimal strategy may take.", (0.001, 60)),
     Setting(
         "motion_cost",
         RewardModel.motion_cost,

@@ -187,10 +187,9 @@ def _values(settings: dict[str, Any]) -> RiskParameters:
 
 def _policy(settings: dict[str, Any]) -> LearningPolicy:
     bounds = {n: (settings[f"bounds.{n}_min"], settings[f"bounds.{n}_max"]) for n in DOMAINS}
+    plain = "pin_cost", "memory", "centre", "deadline", "solver", "paper_depth"
     return LearningPolicy(
         weights=Weights(**{name: settings[f"weights.{name}"] for name in DOMAINS}),
         bounds=Bounds(**bounds),
-        deadline=settings["deadline"],
-        solver=settings["solver"],
-        paper_depth=settings["paper_depth"],
+        **{name: settings[name] for name in plain},
     )

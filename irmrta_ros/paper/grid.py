@@ -16,9 +16,9 @@ def grid_search(instance: Instance, suggestion: Pairs, steps: int = 100) -> Solu
     """
     problem, current, weights = instance.problem, instance.current, instance.weights
     alphas, betas, deltas = (
-        np.union1d(np.linspace(*span, steps), np.clip(getattr(current, name), *span))
+        np.union1d(np.linspace(low, high, steps), np.clip(getattr(current, name), low, high))
         for name in DOMAINS
-        for span in [getattr(instance.bounds, name)]
+        for low, high in [getattr(instance.bounds, name)]
     )
     betas, deltas = (axis.ravel() for axis in np.meshgrid(betas, deltas))
     by_budget = np.argsort(-np.log(deltas) / betas)

@@ -61,7 +61,7 @@ def infer_as_paper(
     distance, parameters = solution
     pairs, change = allocate(problem, parameters).pairs, describe_change(current, parameters)
     if set(pairs) != {*problem.pinned, *chosen}:
-        gives = problem.label(*pairs) or "nobody"
+        gives = problem.brief_label(pairs)
         message = f"The paper's method answers with {change}, under which greedy sends {gives}."
         return Inference(Status.NOT_REPLAYED, message, current, pairs=pairs)
     return Inference(

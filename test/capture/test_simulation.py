@@ -5,6 +5,8 @@ from irmrta_ros.capture.model import intercept_time
 from irmrta_ros.capture.scenario import Robots, Scenario, Targets
 from irmrta_ros.capture.simulation import STEP, Simulation
 from irmrta_ros.capture.world import OutcomeKind, RobotState
+from irmrta_ros.files.settings import read_settings
+from reference import ROOT
 
 
 def run_until(simulation, kind):
@@ -12,6 +14,10 @@ def run_until(simulation, kind):
         if found := [outcome for outcome in simulation.step() if outcome.kind == kind]:
             return found[0]
     raise AssertionError(f"nothing was {kind}")
+
+
+def test_the_default_scenario_file_holds_the_defaults():
+    assert read_settings(Scenario, ROOT / "config/scenarios/default.yaml") == Scenario()
 
 
 def test_a_seed_repeats():

@@ -14,7 +14,7 @@ from irmrta_ros.capture.world import OutcomeKind
 from irmrta_ros.core import Status
 from irmrta_ros.mission.records import Phase, Suggestion, plain
 from rig import IRMRTA, PATIENCE, Rig, eventually
-from shorthand import BOLD, CAUTIOUS, PAPER
+from shorthand import BOLD, CAUTIOUS, PAPER, SWAPPED, pairs
 
 
 def call(rig, kind, service, **fields):
@@ -65,6 +65,20 @@ def test_the_papers_example_by_command_line(rig):
     assert rig.plan(lambda plan: plan.parameters.revision == 2).assignments == BOLD
     refused = rig.run("suggest", "r99:t1")
     assert refused.returncode == 1 and "unknown robot 'r99'" in refused.stdout
+
+
+def test_a_refusal_and_an_override_by_command_line(served):
+    why = json.loads(served.run("suggest", *SWAPPED, "--json").stdout)["explanation"]
+    assert (why["cause"], why["closest"]) == ("outranked", plain(CAUTIOUS))
+    assert "pinned      r5:t1" in served.run("suggest", *SWAPPED, "--override").stdout
+    assert set(served.plan(lambda plan: plan.under_way).under_way) == set(SWAPPED)
+
+
+def test_the_strategy_is_a_parameter(served):
+    assert set_parameter(served, "allocator", "strategy", "optimal").successful
+    served.client.submit(reference.appendix())
+    assert len(served.plan(lambda plan: plan.round == 2).assignments) == 4
+    assert served.client.suggest(Suggestion(pairs("r10:t3"), round=2)).followed
 
 
 def test_ros_parameters_and_revisions_stay_in_step(served):
@@ -140,6 +154,15 @@ def test_the_demo_runs_its_rounds_from_inside_the_checkout(rig):
     command += ["--namespace", rig.namespace]
     output = subprocess.check_output(command, text=True, timeout=60, cwd=reference.ROOT)
     assert "Stopped after 3 rounds" in output and "captured t" in output
+
+
+def test_the_demo_with_a_simulated_supervisor(rig):
+    command = [IRMRTA, "demo", "--headless", "--rounds", "8", "--speed", "20", "--review", "hold"]
+    command += ["--simulated-supervisor", "--memory", "20", "--centre", "--seed", "3"]
+    output = subprocess.check_output(
+        [*command, "--namespace", rig.namespace], text=True, timeout=90
+    )
+    assert "The simulated supervisor wants" in output and "(suggestion): alpha" in output
 
 
 def test_ctrl_c_stops_the_demo_and_its_nodes(rig):
