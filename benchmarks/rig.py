@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -76,6 +77,11 @@ class Rig:
         """Start any long-running verb."""
         with (self.folder / f"{arguments[0]}.log").open("a") as log:
             self.children.start(list(arguments), stdout=log, stderr=log, **options)
+
+    def console(self, *arguments: str, **options: Any) -> str:
+        """Start the console on a free port, and return its address."""
+        self.spawn("console", "--port", "0", "--namespace", self.namespace, *arguments, **options)
+        return eventually(lambda: re.search(r"http://[^/]+/", self.log("console")))[0]
 
     def kill(self, node: str) -> None:
         """SIGKILL."""

@@ -1,6 +1,9 @@
 """Brief ways to write pairs, and to drive the mission layer without ROS."""
 
+import os
 from dataclasses import replace
+
+import pytest
 
 from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.capture.simulation import Simulation
@@ -15,6 +18,11 @@ from irmrta_ros.mission.supervision import Change, Supervision
 
 def pairs(text):
     return tuple(Assignment(*word.split(":")) for word in text.split())
+
+
+def needs(present, what):
+    if not present:
+        (pytest.fail if os.environ.get("IRMRTA_TEST_ALL") else pytest.skip)(f"needs {what}")
 
 
 PAPER = pairs("r10:t2 r9:t3 r8:t1")

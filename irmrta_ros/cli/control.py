@@ -9,6 +9,16 @@ from irmrta_ros.cli.common import add_live_verb, bounded, connect, report
 def register(verbs: Any) -> None:
     parser = add_live_verb(verbs, "approve", approve)
     parser.add_argument("--round", type=bounded(int, 0), default=0, help="default: the latest")
+    for verb in (hold, resume, undo, reset):
+        add_live_verb(verbs, verb.__name__, verb)
+    parser = add_live_verb(verbs, "cancel", cancel)
+    parser.add_argument("robot", metavar="ROBOT")
+    parser.add_argument(
+        "target", nargs="?", default="", metavar="TARGET", help="only from this one"
+    )
+    parser = add_live_verb(verbs, "service", service)
+    parser.add_argument("robot", metavar="ROBOT")
+    parser.add_argument("direction", choices=("out", "in"))
 
 
 def approve(options: Namespace) -> int:
@@ -17,3 +27,42 @@ def approve(options: Namespace) -> int:
         # Named, so that a retry cannot approve the round after it.
         number = options.round or client.plan().round
         return report(options, client.command("approve_round", round=number))
+
+
+def hold(options: Namespace) -> int:
+    """Stop sending robots out. Those under way carry on."""
+    return _call(options, "hold_dispatch", data=True)
+
+
+def resume(options: Namespace) -> int:
+    """Send robots out again."""
+    return _call(options, "hold_dispatch", data=False)
+
+
+def undo(options: Namespace) -> int:
+    """Undo the last change of the risk parameters."""
+    return _call(options, "undo_parameters")
+
+
+def reset(options: Namespace) -> int:
+    """Go back to the configured risk parameters, and forget remembered rounds."""
+    return _call(options, "reset_parameters")
+
+
+def cancel(options: Namespace) -> int:
+    """Call a robot back from its target."""
+    with connect(options) as client:
+        # Named, so that a retry cannot cancel the robot's next pair.
+        target = options.target or dict(client.plan().under_way).get(options.robot, "")
+        return report(options, client.command("cancel_pair", robot=options.robot, target=target))
+
+
+def service(options: Namespace) -> int:
+    """Take a robot out of service, or put it back in."""
+    in_service = options.direction == "in"
+    return _call(options, "set_robot_service", robot=options.robot, in_service=in_service)
+
+
+def _call(options: Namespace, name: str, **fields: Any) -> int:
+    with connect(options, topics=()) as client:
+        return report(options, client.command(name, **fields))

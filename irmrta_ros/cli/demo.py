@@ -8,12 +8,22 @@ import tempfile
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.cli.children import Children
-from irmrta_ros.cli.common import SUCCESS, add_namespace, add_verb, bounded, connect, require
+from irmrta_ros.cli.common import (
+    ADVICE,
+    SUCCESS,
+    add_namespace,
+    add_verb,
+    bounded,
+    connect,
+    require,
+)
+from irmrta_ros.cli.console import add_port
 from irmrta_ros.cli.narrator import Narrator
 from irmrta_ros.cli.stand_in import StandIn
 from irmrta_ros.core import InputError, IrmrtaError
@@ -37,7 +47,7 @@ def register(verbs: Any) -> None:
         metavar="SECONDS|hold",
         help=f"default: {REVIEW.default:g}",
     )
-    add("--port", type=bounded(int, 0, 65535), default=8080, metavar="N", help="of the console")
+    add_port(parser)
     add("--state-dir", type=Path, metavar="DIR", help="keep what is learned (default: start fresh)")
     add("--speed", type=bounded(float, 0, 1000), default=1.0, metavar="X", help="of simulated time")
     add("--scenario", type=Path, metavar="FILE", help="see config/scenarios")
@@ -118,4 +128,9 @@ def _commands(options: Namespace, folder: Path) -> dict[str, list[str]]:
     ros = ["--ros-args", "--log-level", "warn", "-r", f"__ns:={namespace}"]
     for path in filter(None, (options.params_file, ours)):
         ros += ["--params-file", str(path.resolve())]
-    return {name: [name, *ros, *options.ros_arguments] for name in NODES}
+    commands = {name: [name, *ros, *options.ros_arguments] for name in NODES}
+    if not options.headless and find_spec("nicegui"):
+        commands["console"] = ["console", "--port", str(options.port), "--namespace", namespace]
+    elif not options.headless:
+        print(f"Running headless, as {ADVICE['nicegui']}.")
+    return commands

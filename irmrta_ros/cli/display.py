@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from irmrta_ros.core import Assessment
+from irmrta_ros.core.wording import figure
 from irmrta_ros.mission.records import Phase, Pick, Plan, Reply, Revision, Waiting, spell
 
 
@@ -25,10 +26,10 @@ def allocation_lines(
         (
             f"{pick.robot}:{pick.target}",
             str(pick.basis),
-            f"{pick.reward:.5g}",
+            figure(pick.reward),
             f"{pick.survival:.1%}",
-            f"{pick.score:.5g}",
-            f"{pick.runner_up} ({pick.runner_up_score:.5g})" if pick.runner_up else "-",
+            figure(pick.score),
+            f"{pick.runner_up} ({figure(pick.runner_up_score)})" if pick.runner_up else "-",
         )
         for pick in picks
     ]
@@ -36,7 +37,7 @@ def allocation_lines(
     return [
         *(table([header, *rows]) if rows else ["  nobody is sent"]),
         *(f"  {item.target} waits: {item.message}" for item in waiting),
-        f"  reward {totals.reward:.6g}; risk budget {totals.budget_used:.0%} used; "
+        f"  reward {figure(totals.reward)}; risk budget {totals.budget_used:.0%} used; "
         f"no damage: {totals.true_intact:.1%} true, {totals.perceived_intact:.1%} perceived",
     ]
 

@@ -28,14 +28,15 @@ def _blockers_of_every_alpha(demand: GreedyDemand, search: Search) -> tuple[Bloc
     stretches = order.stretches((low, high), search.check_time)
     every = order.all_blockers((low, high), stretches, search.check_time)
     reach = np.minimum(every.ends, high)
-    scores = problem.log_scores(search.current.alpha).take(every.pairs)
+    scores = problem.log_scores(search.current.alpha)
+    own, beaten = scores.take(every.pairs), scores.take(problem.flat(order.chosen))[every.holders]
     found: list[Blocker] = []
     while not found or low < high:
         (active,) = every.within(low, low).nonzero()
         if not active.size:
             return ()
-        # Of those that reach furthest, the one that greedy would come to first.
-        best = active[np.lexsort((scores[active], reach[active]))[-1]]
+        # Of those that reach furthest: the strongest against the weakest, which is likely the edit.
+        best = active[np.lexsort((own[active], -beaten.min(axis=0)[active], reach[active]))[-1]]
         outranks = [order.chosen[at] for at in dict.fromkeys(every.holders[:, best].tolist())]
         pair = divmod(every.pairs.item(best), problem.shape[1])
         start, low = max(every.starts.item(best), search.bounds.alpha[0]), reach.item(best)

@@ -1,4 +1,4 @@
-"""Changes of risk parameters in plain words."""
+"""Counts, figures and changes of risk parameters in plain words."""
 
 from irmrta_ros.core.problem import Pairs, Problem
 from irmrta_ros.core.risk import DOMAINS, RiskParameters
@@ -7,6 +7,11 @@ from irmrta_ros.core.risk import DOMAINS, RiskParameters
 def count(number: int, noun: str) -> str:
     """`1 pair`, `2 pairs`."""
     return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def figure(value: float) -> str:
+    """About five digits, with an exponent only for extremes."""
+    return f"{value:.0f}" if 1e5 <= abs(value) < 1e10 else f"{value:.5g}"
 
 
 def describe_change(before: RiskParameters, after: RiskParameters) -> str:

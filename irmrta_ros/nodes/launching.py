@@ -71,6 +71,8 @@ class Launcher:
         state_dir = self.arguments["state_dir"]
         actions.append(self.node("supervisor", state_dir=state_dir))
         actions.append(self.node("allocator", state_dir=state_dir, review=self.arguments["review"]))
+        if self.flag("console"):
+            actions.append(self._tool(PACKAGE, "console", ["--port", self.arguments["port"]]))
         if self.flag("rviz"):
             # RViz warns of a fixed frame that no transform mentions.
             frames = ["--frame-id", "map", "--child-frame-id", "irmrta_arena"]
@@ -85,6 +87,7 @@ class Launcher:
             namespace=self.arguments["namespace"],
             arguments=arguments,
             parameters=[self._time()],
+            output="screen",
         )
 
     def _time(self) -> dict[str, Any]:
@@ -116,6 +119,8 @@ def describe(
             argument("log_level", "info", "Log level of our nodes."),
             argument("review", "", f"{REVIEW.description} Empty: as in params_file."),
             argument("state_dir", "", "Folder for stored state. Empty: in the ROS home."),
+            argument("console", False, "Serve the operator's web page on this host."),
+            argument("port", "8080", "Port of the console."),
             argument("rviz", False, "Start RViz, and the transform that it needs."),
             argument("local_only", simulated, "Keep discovery to this host."),
             *arguments,

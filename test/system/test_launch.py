@@ -1,12 +1,14 @@
 import os
 import signal
+import socket
 import subprocess
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from urllib.request import urlopen
 
 import pytest
 
 import reference
-from rig import PATIENCE
+from rig import PATIENCE, eventually
 from shorthand import PAPER
 
 pytest.importorskip("launch_ros", reason="launch_ros comes only with a full ROS 2 install")
@@ -30,6 +32,18 @@ def test_simulation(rig):
     with launched(rig, "simulation.launch.py", "review:=0", "seed:=3", "speed:=5"):
         assert rig.until("world", lambda world: any(world.robot_targets)).round
         assert "proposed" not in [plan.state for plan in rig.plans]
+
+
+def test_the_console(rig):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+
+    def page():
+        with suppress(OSError):
+            return urlopen(f"http://127.0.0.1:{port}").read().decode()
+
+    with launched(rig, "simulation.launch.py", "console:=true", f"port:={port}"):
+        assert eventually(lambda: "Round 1" in (page() or ""))
 
 
 def test_fleet_and_ros2_service_call(rig):

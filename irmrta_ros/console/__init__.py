@@ -1,0 +1,1 @@
+"""The operator's web page: an ordinary client of the public topics and services."""

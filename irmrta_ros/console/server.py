@@ -1,0 +1,56 @@
+"""Serves the page until SIGINT or SIGTERM."""
+
+import socket
+from collections.abc import Iterable
+
+import uvicorn
+from fastapi import FastAPI
+from nicegui import ui
+
+from irmrta_ros.console.guard import Guard
+from irmrta_ros.console.page import build_page
+from irmrta_ros.core import IrmrtaError
+from irmrta_ros.nodes.client import Client
+from irmrta_ros.nodes.stopping import stop_on_signals
+
+ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
+<path d="M10 22 24 8" stroke="#64748b" stroke-width="3"/>
+<circle cx="10" cy="22" r="9" fill="#2563eb"/>
+<circle cx="24" cy="8" r="5.5" fill="#fff" stroke="#9333ea" stroke-width="3"/></svg>"""
+
+
+def serve(client: Client, host: str, port: int, token: str, names: Iterable[str]) -> None:
+    """Print the console's address, and serve it there."""
+    app = FastAPI(openapi_url=None)
+    guarded = Guard(app, host, token, names)
+    with _listen(host, port) as listener:
+        ui.run_with(
+            app,
+            root=lambda: build_page(client),
+            title="irmrta console",
+            favicon=ICON,
+            dark=None,
+            language="en-US",
+            tailwind=False,
+            show_welcome_message=False,
+        )
+        config = uvicorn.Config(
+            guarded, log_level="warning", proxy_headers=False, timeout_graceful_shutdown=2
+        )
+        stop_on_signals()  # uvicorn raises a signal again once it has shut down
+        shown = socket.gethostname() if host in ("0.0.0.0", "::") else host
+        shown = f"[{shown}]" if ":" in shown else shown
+        query = "?token=TOKEN" if token else ""
+        print(f"Console: http://{shown}:{listener.getsockname()[1]}/{query}")
+        uvicorn.Server(config).run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except OSError as error:
+        reason = str(error.strerror).partition(" (")[0]
+        raise IrmrtaError(
+            f"the console cannot listen on {host}:{port} ({reason}); choose another --port"
+        ) from None

@@ -1,0 +1,39 @@
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from rig import PATIENCE
+from shorthand import needs
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+QUIET += ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = "chromium", "chromium-browser", "google-chrome"
+    path = next(filter(None, map(shutil.which, names)), None)
+    needs(path, "Chromium on PATH, for the console's browser tests")
+    expect.set_options(timeout=PATIENCE * 1000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def visit(browser, rig):
+    """Opens a page of the console, which must raise no error and load nothing from elsewhere."""
+    address, faults = rig.console(), []
+    context = browser.new_context(viewport={"width": 1366, "height": 900})
+    context.on("weberror", lambda error: faults.append(error.error))
+    context.on("request", lambda r: r.url.startswith((address, "data:")) or faults.append(r.url))
+
+    def open_page():
+        page = context.new_page()
+        page.goto(address)
+        page.wait_for_function("window.did_handshake")
+        return page
+
+    yield open_page
+    context.close()
+    assert not faults and "Traceback" not in rig.log("console")

@@ -1,0 +1,174 @@
+import irmrta_ros.msg as msg
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import reference
+from irmrta_ros.capture.scenario import Scenario
+from irmrta_ros.capture.simulation import Simulation
+from irmrta_ros.core import Problem
+from irmrta_ros.mission.records import Phase, Suggestion
+from irmrta_ros.nodes.convert import to_message
+from rig import eventually
+from shorthand import BOLD, CAUTIOUS, PAPER, pairs
+
+HOSTILE = "<img src=x onerror=window.hacked=1>"
+PROPOSAL = pairs("r10:t4 r9:t2 r8:t3")
+
+
+@pytest.fixture
+def paused(rig):
+    """The default scenario at a standstill, with round 1 under review."""
+    rig.start("simulator", "allocator", "supervisor", review="hold", speed=0)
+    assert rig.plan(lambda plan: plan.round).assignments == PROPOSAL
+    return rig
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def point_at(page, name):
+    box = page.locator(f'[data-name="{name}"]').bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+
+
+def drag(page, robot, target):
+    point_at(page, robot)
+    page.mouse.down()
+    point_at(page, target)
+    page.mouse.up()
+
+
+def cell(page, robot, target):
+    return page.locator(".matrix tbody tr").nth(robot - 1).locator("td").nth(target - 1)
+
+
+def follows(rig, assignments):
+    return rig.plan(lambda plan: set(plan.under_way) == set(assignments))
+
+
+def test_drag_preview_apply_and_undo_in_two_browsers(paused, visit):
+    page, other = visit(), visit()
+    drag(page, "r7", "t1")
+    expect(page.locator(".suggestion")).to_contain_text("Can be learned")
+    expect(page.locator(".suggestion")).to_contain_text("accepts more risk")
+    expect(page.locator(".curve .after")).to_be_attached()
+    assert paused.plan().parameters.revision == 1
+    button(page, "Apply").dblclick()
+    assert follows(paused, PROPOSAL + pairs("r7:t1")).parameters.revision == 2
+    expect(other.locator(".map .pair.dispatched")).to_have_count(4)
+    expect(other.locator(".entry")).to_have_count(2)
+    button(other, "Undo").dblclick()
+    assert follows(paused, PROPOSAL).parameters.cause == "undo"
+    expect(page.locator(".entry")).to_have_count(3)
+    expect(other.locator(".notice")).to_contain_text("Undone")
+
+
+def test_override_by_two_clicks_then_call_back_and_take_out(paused, visit):
+    page = visit()
+    for name in ("r3", "t4"):
+        point_at(page, name)
+        page.mouse.down()
+        page.mouse.up()
+    expect(page.locator(".suggestion")).to_contain_text("Needs an override")
+    expect(button(page, "Apply")).to_be_disabled()
+    button(page, "Override").click()
+    assert pairs("r3:t4")[0] in follows(paused, pairs("r3:t4 r9:t2 r8:t3")).parameters.pinned
+    button(page, "Call back r3").click()
+    follows(paused, PROPOSAL[1:])
+    page.locator(".fleet .q-select").click()
+    page.get_by_role("option", name="r9").click()
+    button(page, "Take out of service").click()
+    assert follows(paused, PROPOSAL[2:]).out_of_service == ("r9",)
+    expect(page.locator(".map")).to_contain_text("out of service")
+
+
+def test_the_matrix_and_the_table_by_keyboard(served, visit):
+    page = visit()
+    cell(page, 1, 1).focus()
+    for key in ["ArrowDown"] * 7 + ["ArrowRight"] * 3 + ["Enter"]:
+        page.keyboard.press(key)
+    expect(button(page, "Apply")).to_be_enabled()
+    button(page, "Apply").press("Enter")
+    follows(served, BOLD)
+    expect(page.locator(".notice")).to_contain_text("The fleet follows it")
+    page.get_by_role("combobox", name="Robot for t4").press("Enter")
+    expect(page.get_by_role("option", name="Nobody")).to_be_attached()
+    page.keyboard.press("Home")
+    page.keyboard.press("Enter")
+    expect(page.locator(".suggestion")).to_contain_text("is more cautious")
+    button(page, "Apply").press("Enter")
+    follows(served, CAUTIOUS)
+
+
+def test_hold_approve_and_reset(served, visit):
+    page = visit()
+    button(page, "Hold dispatch").dblclick()
+    expect(page.locator(".alerts")).to_contain_text("dispatch is held")
+    expect(button(page, "Approve")).to_be_disabled()
+    assert served.run("resume").returncode == 0
+    button(page, "Approve").click()
+    assert follows(served, PAPER).approved
+    served.client.suggest(Suggestion(BOLD))
+    button(page, "Reset").click()
+    assert served.plan(lambda plan: plan.parameters.cause == "reset").parameters.alpha == 1
+
+
+def test_an_edit_holds_the_countdown_until_it_is_abandoned(rig, visit):
+    rig.start("allocator", "supervisor", review=600)
+    rig.plan()
+    rig.client.submit(reference.appendix())
+    page = visit()
+    for leave in (button(page, "Discard").click, page.close):
+        cell(page, 8, 1).click()
+        rig.plan(lambda plan: plan.editing)
+        leave()
+        assert rig.plan(lambda plan: not plan.editing).state == Phase.PROPOSED
+
+
+def test_a_new_round_and_a_lost_node_are_announced(served, visit):
+    page = visit()
+    cell(page, 5, 1).click()
+    button(page, "Nearest learnable plan").click()
+    expect(page.locator(".suggestion")).to_contain_text("Can be learned")
+    served.client.submit(reference.appendix())
+    expect(page.locator(".notice")).to_contain_text("Round 2 replaced round 1")
+    expect(button(page, "Apply")).to_be_hidden()
+    served.kill("allocator")
+    expect(page.locator(".alerts")).to_contain_text("The allocator has been silent")
+    expect(page.locator(".field.stale")).to_be_visible()
+
+
+def test_names_stay_text(rig, visit):
+    world = Simulation(Scenario()).world()
+    message = to_message(msg.World, world, robots=(*world.robots[:-1], HOSTILE))
+    publisher = rig.client.node.create_publisher(msg.World, "world", 1)
+    rig.client.node.create_timer(0.1, lambda: publisher.publish(message))
+    rig.start("allocator", "supervisor", review="hold")
+    page = visit()
+    expect(page.locator(".map")).to_contain_text(HOSTILE)
+    drag(page, "r1", "t4")
+    expect(page.locator(".suggestion")).to_contain_text(HOSTILE)
+    rig.client.submit(Problem([[5]], [[0.5]], robots=[HOSTILE], targets=["{{ 7 * 7 }}"]))
+    rig.client.suggest(Suggestion(((HOSTILE, "nowhere"),)))
+    expect(page.locator(".matrix")).to_contain_text("{{ 7 * 7 }}" + HOSTILE)
+    expect(page.locator(".history")).to_contain_text(HOSTILE)
+    assert page.locator("img").count() == 0 and page.evaluate("window.hacked") is None
+
+
+def test_a_hundred_robots_and_targets(rig, visit):
+    scenario = str(reference.ROOT / "config/scenarios/crowd.yaml")
+    rig.start("simulator", "allocator", "supervisor", review="hold", scenario=scenario, speed=0)
+    last = rig.plan(lambda plan: plan.round).assignments[-1]
+    page = visit()
+    expect(page.locator(".targets tbody tr")).to_have_count(100)
+    point_at(page, last.robot)
+    page.mouse.down()
+    page.mouse.up()
+    page.locator(f'[data-remove="{last.robot}"]').click()
+    button(page, "Apply").click()
+    assert last not in rig.plan(lambda plan: plan.under_way).under_way
+    rig.client.submit(Problem(np.ones((100, 100)), np.full((100, 100), 0.99)))
+    cell(page, 100, 100).click()
+    assert eventually(button(page, "Override").is_enabled)
