@@ -1,9 +1,7 @@
 """From sending a suggestion to receiving the new allocation, between separate processes."""
 
-import tempfile
 import threading
 import time
-from pathlib import Path
 
 from rcl_interfaces.srv import GetParameters
 from tqdm import tqdm
@@ -13,7 +11,7 @@ from irmrta_ros.files.problem_file import read_problem_file
 from irmrta_ros.mission.records import Suggestion
 from irmrta_ros.mission.round import named
 from report import APPENDIX, Report, main, spread, timed
-from rig import PATIENCE, Rig
+from rig import PATIENCE, temporary_rig
 
 
 def latency(report: Report) -> None:
@@ -21,7 +19,7 @@ def latency(report: Report) -> None:
     problem = read_problem_file(APPENDIX)
     supervisors = RiskParameters(0.49, 0.36, 0.75), RiskParameters(0.75)
     suggestions = [named(problem, allocate(problem, values).pairs) for values in supervisors]
-    with tempfile.TemporaryDirectory() as folder, Rig(Path(folder), topics=()) as rig:
+    with temporary_rig(topics=()) as rig:
         empty = rig.client.node.create_client(GetParameters, "supervisor/get_parameters")
         rig.start("allocator", "supervisor", review=0)
         rig.plan()

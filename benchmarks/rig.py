@@ -5,10 +5,11 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 import time
 import uuid
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,13 @@ def eventually(condition: Callable[[], Any], timeout: float = PATIENCE) -> Any:
             raise TimeoutError(f"{condition} stayed false for {timeout:g} s")
         time.sleep(0.02)
     return value
+
+
+@contextmanager
+def temporary_rig(**options: Any) -> Iterator["Rig"]:
+    """A rig in a folder that ends with it."""
+    with tempfile.TemporaryDirectory() as folder, Rig(Path(folder), **options) as rig:
+        yield rig
 
 
 class Rig:
@@ -62,16 +70,21 @@ class Rig:
             Client(self.namespace, topics, timeout=PATIENCE, **options)
         )
 
-    def start(self, *nodes: str, **parameters: Any) -> None:
+    def start(self, *nodes: str, prefix: tuple[str, ...] = (), **parameters: Any) -> None:
         """Start nodes, with the parameters that they last had and these."""
         for node in nodes:
             given = self._parameters.setdefault(node, {"state_dir": str(self.folder)})
             given |= parameters
             path = self.folder / f"{node}.yaml"
             path.write_text(json.dumps({"/**": {"ros__parameters": given}}))
-            self.spawn(
-                node, "--ros-args", "-r", f"__ns:={self.namespace}", "--params-file", str(path)
-            )
+            ros = "--ros-args", "-r", f"__ns:={self.namespace}", "--params-file", str(path)
+            self.spawn(node, *ros, prefix=prefix)
+
+    def scenario(self, **keys: Any) -> str:
+        """The path of a new scenario file."""
+        path = self.folder / "scenario.json"
+        path.write_text(json.dumps(keys))
+        return str(path)
 
     def spawn(self, *arguments: str, **options: Any) -> None:
         """Start any long-running verb."""
@@ -98,9 +111,12 @@ class Rig:
         status = Path(f"/proc/{self.children.running[node].pid}/status").read_text()
         return int(status.partition(f"{field}:")[2].split()[0]) / 1024
 
-    def run(self, *arguments: object) -> subprocess.CompletedProcess[str]:
+    def run(
+        self, *arguments: object, prefix: tuple[str, ...] = (), patience: float = PATIENCE
+    ) -> subprocess.CompletedProcess[str]:
         """Run a live verb against this system."""
-        command = [IRMRTA, *map(str, arguments), "--namespace", self.namespace, "--timeout", "30"]
+        options = "--namespace", self.namespace, "--timeout", patience
+        command = [*prefix, IRMRTA, *map(str, (*arguments, *options))]
         return subprocess.run(command, capture_output=True, text=True, timeout=90, check=False)
 
     def until(

@@ -1,12 +1,16 @@
 """Brief ways to write pairs, and to drive the mission layer without ROS."""
 
+import io
 import os
+from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.capture.simulation import Simulation
+from irmrta_ros.cli.main import main
 from irmrta_ros.core import RiskParameters
 from irmrta_ros.mission.dispatcher import Dispatcher, DispatchPolicy
 from irmrta_ros.mission.journal import Journal
@@ -18,6 +22,13 @@ from irmrta_ros.mission.supervision import Change, Supervision
 
 def pairs(text):
     return tuple(Assignment(*word.split(":")) for word in text.split())
+
+
+def irmrta(*arguments):
+    """Run an offline verb in this process."""
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+        code = main([str(argument) for argument in arguments])
+    return SimpleNamespace(code=code, out=out.getvalue(), err=err.getvalue())
 
 
 def needs(present, what):
@@ -78,7 +89,8 @@ class Mission:
         return self.sync()
 
     def suggest(self, assignments, **options):
-        outcome = self.supervision.prepare(Suggestion(tuple(assignments), **options), self.now)
+        request = Suggestion(tuple(Assignment(*pair) for pair in assignments), **options)
+        outcome = self.supervision.prepare(request, self.now)
         if isinstance(outcome, Job):
             outcome = self.supervision.commit(outcome, *outcome.solve(), self.now)
         if isinstance(outcome, Change):

@@ -2,12 +2,15 @@ import pytest
 
 import answers
 import experiments
+import hosts
 import latency
 import learning
+import resilience
 import speed
 from instances import KINDS, matchable
 from report import Report
 from scip_peer import solve_with_scip
+from shorthand import needs
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -28,12 +31,18 @@ def test_scip_agrees_with_our_distances(kind):
         answers.large_overrides,
         answers.optimal,
         learning.learning,
+        resilience.kills,
+        resilience.load,
+        resilience.soak,
+        resilience.scale,
+        hosts.hosts,
         experiments.qualitative,
         experiments.quantitative,
         experiments.replays,
     ],
 )
 def test_each_benchmark_runs_and_writes_its_table(part, tmp_path):
+    needs(part is not hosts.hosts or hosts.possible(), "root, iproute2 and nftables")
     part(Report(tmp_path, quick=True))
     assert all(len(path.read_text().splitlines()) > 1 for path in tmp_path.glob("*.csv"))
     assert list(tmp_path.glob("*.csv"))

@@ -4,10 +4,12 @@ import importlib
 import json
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from irmrta_ros.core import IrmrtaError
+from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.mission.records import Receipt, Reply, plain
 
 if TYPE_CHECKING:
@@ -83,9 +85,23 @@ def connect(options: Namespace, topics: Iterable[str] = ("allocation",), **more:
     )
 
 
+def json_text(record: object) -> str:
+    """Strict JSON: an infinite number becomes null."""
+    return json.dumps(_finite(plain(record)), indent=2)
+
+
 def print_json(record: object) -> None:
-    """Print strict JSON: an infinite number becomes null."""
-    print(json.dumps(_finite(plain(record)), indent=2))
+    """Print a record as JSON."""
+    print(json_text(record))
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write `path` into a message."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}") from None
 
 
 def report(options: Namespace, answer: Receipt | Reply, text: str = "") -> int:

@@ -4,6 +4,7 @@ import json
 import os
 import posixpath
 import queue
+import subprocess
 import tempfile
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
@@ -81,8 +82,9 @@ def demo(options: Namespace) -> int:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="irmrta-")))
         children, commands = stack.enter_context(Children(folder)), _commands(options, folder)
         simulator = commands.pop("simulator")
-        for command in commands.values():
-            children.start(command)
+        for verb, command in commands.items():
+            # Nodes log to stderr. On stdout they have only the stray lines that HiGHS prints.
+            children.start(command, stdout=None if verb == "console" else subprocess.DEVNULL)
         stand_in = StandIn(client, options.seed) if options.simulated_supervisor else None
         print("Running on this host only. Ctrl-C stops it.")
         while not stopping.is_set() and narrator.rounds != options.rounds:

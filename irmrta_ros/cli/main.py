@@ -9,7 +9,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-VERB_MODULES = "demo", "console", "status", "submit", "suggest", "control", "node"
+VERB_MODULES = "demo", "console", "status", "submit", "suggest", "control", "history", "node"
 EXIT_CODES = """exit codes:
   0  success
   1  no solution, or the request was refused

@@ -6,7 +6,12 @@ from typing import Any
 
 from irmrta_ros.cli.common import SUCCESS, require
 
-NODES = {"allocator": "Allocator", "supervisor": "Supervisor", "simulator": "Simulator"}
+NODES = {
+    "allocator": "Allocator",
+    "supervisor": "Supervisor",
+    "simulator": "Simulator",
+    "fleet_bridge": "FleetBridge",
+}
 
 
 def register(verbs: Any) -> None:

@@ -84,6 +84,7 @@ class Desk:
         """Begin an edit if there is none, and take one step."""
         frozen, plan = self.situation.round, self.situation.plan
         if not frozen or "suggest" in self._running:
+            self.notice = Receipt(False, "There is no round to edit just now.")
             return
         self.draft, self._touched_at = (
             self.draft or Draft(frozen, plan.assignments),

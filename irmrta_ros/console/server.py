@@ -11,12 +11,17 @@ from irmrta_ros.console.guard import Guard
 from irmrta_ros.console.page import build_page
 from irmrta_ros.core import IrmrtaError
 from irmrta_ros.nodes.client import Client
-from irmrta_ros.nodes.stopping import stop_on_signals
 
 ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
 <path d="M10 22 24 8" stroke="#64748b" stroke-width="3"/>
 <circle cx="10" cy="22" r="9" fill="#2563eb"/>
 <circle cx="24" cy="8" r="5.5" fill="#fff" stroke="#9333ea" stroke-width="3"/></svg>"""
+
+
+class _Server(uvicorn.Server):
+    def handle_exit(self, *_: object) -> None:
+        # Under `ros2 launch` one Ctrl-C arrives twice, and uvicorn would abort on the second.
+        self.should_exit = True
 
 
 def serve(client: Client, host: str, port: int, token: str, names: Iterable[str]) -> None:
@@ -37,12 +42,11 @@ def serve(client: Client, host: str, port: int, token: str, names: Iterable[str]
         config = uvicorn.Config(
             guarded, log_level="warning", proxy_headers=False, timeout_graceful_shutdown=2
         )
-        stop_on_signals()  # uvicorn raises a signal again once it has shut down
         shown = socket.gethostname() if host in ("0.0.0.0", "::") else host
         shown = f"[{shown}]" if ":" in shown else shown
         query = "?token=TOKEN" if token else ""
         print(f"Console: http://{shown}:{listener.getsockname()[1]}/{query}")
-        uvicorn.Server(config).run([listener])
+        _Server(config).run([listener])
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -43,8 +43,10 @@ class Dispatcher:
 
     def advance(self, now: float) -> Plan:
         """Open a round if one is called for, dispatch what is due, and describe the result."""
+        if self._allocated_for != self.roster.available:
+            self._allocated_for = None  # even if it changes back, a pair may have ended meanwhile
         # In this order, every dispatch is published before the next round replaces it.
-        if self._plan.state != Phase.PROPOSED and self._allocated_for != self.roster.available:
+        if self._plan.state != Phase.PROPOSED and self._allocated_for is None:
             self._open_next(now)
         self._dispatch_if_due(now)
         proposed, standing = self._plan.state == Phase.PROPOSED, self._ledger.standing

@@ -3,7 +3,11 @@
 from dataclasses import dataclass, field
 from enum import IntEnum
 
+from irmrta_ros.capture.world import RobotState
 from irmrta_ros.mission.records import Plan
+from irmrta_ros.mission.tracking import Tracker
+
+NAMED = 5  # robots in one message
 
 
 class Level(IntEnum):
@@ -52,3 +56,16 @@ def allocator_health(plan: Plan, warn_below: float) -> Health:
         true_intact=intact,
         perceived_intact=plan.assessment.perceived_intact,
     )
+
+
+def bridge_health(tracker: Tracker, deaf: list[str], now: float) -> Health:
+    """Which robots cannot be located, or (`deaf`) have nothing that listens for their goals."""
+    complaints = [track.complaint for track in tracker.robots.values() if track.complaint]
+    silent = [robot for robot in tracker.robots if tracker.state(robot, now) == RobotState.SILENT]
+    warnings = complaints[:NAMED]
+    for trouble, robots in (("no pose from", silent), ("nothing listens for the goals of", deaf)):
+        if robots:
+            warnings.append(
+                f"{trouble} {', '.join(robots[:NAMED])}{', ...' * (len(robots) > NAMED)}"
+            )
+    return verdict(warnings, robots=len(tracker.robots), silent=len(silent))

@@ -6,6 +6,7 @@ import sqlite3
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -19,7 +20,9 @@ from irmrta_ros.mission.records import (
     Revision,
     Suggestion,
     build,
+    from_json,
     plain,
+    to_json,
 )
 from irmrta_ros.mission.round import Round, flat_problem
 from irmrta_ros.mission.storage import Database
@@ -64,53 +67,33 @@ class Journal:
 
     def revision(self, number: int | None = None) -> tuple[Revision, int | None] | None:
         """A revision (by default the latest), and the one that undoing it goes back to."""
-        rows = self._database.query(
+        rows = self._database.read(
+            lambda parameters, undo_to: (from_json(Revision, parameters), undo_to),
             "SELECT parameters, undo_to FROM revisions "
             "WHERE revision = coalesce(?, (SELECT max(revision) FROM revisions))",
             number,
         )
-        return (build(Revision, json.loads(rows[0][0])), rows[0][1]) if rows else None
+        return rows[0] if rows else None
 
     def find(self, request_id: str) -> Exchange | None:
         """The exchange that had this id."""
-        rows = self._database.query(
-            "SELECT cause, request, reply FROM entries WHERE request_id = ?", request_id
-        )
-        return _exchange(*rows[0]) if rows else None
+        statement = "SELECT cause, request, reply FROM entries WHERE request_id = ?"
+        return next(iter(self._database.read(_exchange, statement, request_id)), None)
 
     def entries(self, limit: int = -1) -> tuple[Entry, ...]:
         """The latest entries, newest first."""
-        entries = []
-        for number, time, *columns in self._database.query(
-            "SELECT number, time, cause, request, reply FROM entries ORDER BY number DESC LIMIT ?",
-            limit,
-        ):
-            exchange = _exchange(*columns)
-            reply, assignments = exchange.reply, exchange.request.assignments
-            entries.append(
-                Entry(
-                    number=number,
-                    time=time,
-                    cause=exchange.cause,
-                    status=reply.status,
-                    round=reply.round,
-                    assignments=assignments,
-                    parameters=reply.parameters,
-                    message=reply.message,
-                )
-            )
-        return tuple(entries)
+        statement = (
+            "SELECT number, time, cause, request, reply FROM entries ORDER BY 1 DESC LIMIT ?"
+        )
+        return tuple(self._database.read(_entry, statement, limit))
 
     def lessons(self) -> Lessons:
         """What the supervisor remembers, oldest first."""
-        rows = self._database.query(
-            "SELECT header, rewards, survival, assignments, pinned FROM lessons "
+        statement = (
+            "SELECT assignments, pinned, header, rewards, survival FROM lessons "
             "JOIN problems ON digest = problem ORDER BY number"
         )
-        return tuple(
-            Lesson(_round(*row[:3]), *(build(Assignments, json.loads(text)) for text in row[3:]))
-            for row in rows
-        )
+        return tuple(self._database.read(_lesson, statement))
 
     def record(
         self,
@@ -126,7 +109,7 @@ class Journal:
         with self._database.transaction() as connection:
             connection.execute(
                 "INSERT OR IGNORE INTO revisions VALUES (?, ?, ?)",
-                (reply.parameters.revision, undo_to, _json(reply.parameters)),
+                (reply.parameters.revision, undo_to, to_json(reply.parameters)),
             )
             if lessons is not None:
                 self._replace_lessons(connection, lessons)
@@ -134,7 +117,7 @@ class Journal:
             row = time, str(exchange.cause), request.request_id or None, problem
             cursor = connection.execute(
                 "INSERT INTO entries VALUES (NULL, ?, ?, ?, ?, ?, ?)",
-                (*row, _json(request), _json(reply)),
+                (*row, to_json(request), to_json(reply)),
             )
         return cursor.lastrowid or 0
 
@@ -142,7 +125,7 @@ class Journal:
         """Replace an entry's reply, once it is known what the allocator made of it."""
         with self._database.transaction() as connection:
             connection.execute(
-                "UPDATE entries SET reply = ? WHERE number = ?", (_json(reply), number)
+                "UPDATE entries SET reply = ? WHERE number = ?", (to_json(reply), number)
             )
 
     def remember(self, lessons: Iterable[Lesson]) -> None:
@@ -153,9 +136,9 @@ class Journal:
     def _replace_lessons(self, connection: sqlite3.Connection, lessons: Iterable[Lesson]) -> None:
         connection.execute("DELETE FROM lessons")
         for lesson in lessons:
-            row = self._store(connection, lesson.round), _json(lesson.assignments)
+            row = self._store(connection, lesson.round), to_json(lesson.assignments)
             connection.execute(
-                "REPLACE INTO lessons VALUES (NULL, ?, ?, ?)", (*row, _json(lesson.pinned))
+                "REPLACE INTO lessons VALUES (NULL, ?, ?, ?)", (*row, to_json(lesson.pinned))
             )
 
     def _store(self, connection: sqlite3.Connection, frozen: Round) -> str:
@@ -184,13 +167,19 @@ class Journal:
         return self._digests[frozen]
 
 
-def _json(record: object) -> str:
-    return json.dumps(plain(record))
-
-
 def _exchange(cause: str, request: str, reply: str) -> Exchange:
-    return Exchange(
-        Cause(cause), build(Suggestion, json.loads(request)), build(Reply, json.loads(reply))
+    return Exchange(Cause(cause), from_json(Suggestion, request), from_json(Reply, reply))
+
+
+def _entry(number: int, time: float, *columns: str) -> Entry:
+    cause, request, reply = vars(_exchange(*columns)).values()
+    what = reply.status, reply.round, request.assignments, reply.parameters, reply.message
+    return Entry(number, time, cause, *what)
+
+
+def _lesson(assignments: str, pinned: str, *stored: Any) -> Lesson:
+    return Lesson(
+        _round(*stored), from_json(Assignments, assignments), from_json(Assignments, pinned)
     )
 
 

@@ -1,11 +1,11 @@
 """What the allocator must remember across a restart."""
 
-import json
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from irmrta_ros.mission.records import Assignments, build, plain
+from irmrta_ros.mission.records import Assignments, from_json, to_json
 from irmrta_ros.mission.storage import Database
 
 SCHEMA = "CREATE TABLE state (id INTEGER PRIMARY KEY CHECK (id = 1), json TEXT NOT NULL)"
@@ -36,12 +36,12 @@ class Ledger:
     def __init__(self, directory: Path) -> None:
         self._database = Database(directory / "allocator.sqlite3", SCHEMA, version=1)
         self.close = self._database.close
-        rows = self._database.query("SELECT json FROM state")
-        self.standing = build(Standing, json.loads(rows[0][0])) if rows else Standing()
+        rows = self._database.read(partial(from_json, Standing), "SELECT json FROM state")
+        self.standing = rows[0] if rows else Standing()
 
     def update(self, **changes: Any) -> None:
         """Store new values for some fields of `standing`."""
         standing = replace(self.standing, **changes)
         with self._database.transaction() as connection:
-            connection.execute("REPLACE INTO state VALUES (1, ?)", [json.dumps(plain(standing))])
+            connection.execute("REPLACE INTO state VALUES (1, ?)", [to_json(standing)])
         self.standing = standing

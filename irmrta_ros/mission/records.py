@@ -1,5 +1,6 @@
 """What the nodes tell each other. Fields are named as in msg/ and srv/, which describe them."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cache
@@ -223,6 +224,16 @@ def plain(value: Any) -> Any:
     if is_dataclass(value):
         return {item.name: plain(getattr(value, item.name)) for item in fields(value)}
     return [plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+def to_json(record: object) -> str:
+    """A record as it is stored."""
+    return json.dumps(plain(record))
+
+
+def from_json(kind: type[Record], text: str) -> Record:
+    """A stored record."""
+    return build(kind, json.loads(text))
 
 
 def build(kind: type[Record], source: Any) -> Record:

@@ -2,12 +2,14 @@
 
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 from irmrta_ros.core import IrmrtaError
 
+Row = TypeVar("Row")
 APPLICATION_ID = 0x49524D52  # "IRMR"
 
 
@@ -40,9 +42,10 @@ class Database:
             empty = self._check(version)
             if not read_only:
                 self._connection.executescript("PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL")
+                # On a file in use this only shows that it can be written.
                 self._connection.executescript(
                     f"BEGIN; {schema if empty else ''}; PRAGMA application_id={APPLICATION_ID};"
-                    f"PRAGMA user_version={version}; COMMIT"
+                    f"PRAGMA user_version={version}; {'COMMIT' if empty else 'ROLLBACK'}"
                 )
             self._open = stack.pop_all()
 
@@ -59,6 +62,13 @@ class Database:
         """The rows of a SELECT."""
         with self._explained():
             return self._connection.execute(statement, values).fetchall()
+
+    def read(self, decode: Callable[..., Row], statement: str, *values: object) -> list[Row]:
+        """The same, with each row's columns passed to `decode`."""
+        try:
+            return [decode(*row) for row in self.query(statement, *values)]
+        except (ValueError, TypeError, KeyError) as error:
+            raise StorageError(f"{self.path} {_DAMAGED} ({error})") from error
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:

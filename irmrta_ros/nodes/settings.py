@@ -136,3 +136,4 @@ SIMULATOR = (
     Setting("publish_clock", True, "Publish simulated time on /clock.", fixed=True),
     RATE,
 )
+FLEET_BRIDGE = (Setting("fleet_file", "", "Fleet file; it is required.", fixed=True), RATE)

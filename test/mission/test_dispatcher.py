@@ -93,3 +93,10 @@ def test_no_robot_or_target_is_ever_in_two_pairs(tmp_path, seed):
         for names in zip(*last.under_way, strict=True):
             assert len(set(names)) == len(names)
     assert accepted > 20
+
+
+def test_targets_that_flicker_are_allocated_again(tmp_path):
+    mission = Mission(tmp_path)
+    sent = mission.observe().under_way
+    assert mission.observe(robot_states=("silent",) * 10).under_way == ()
+    assert mission.observe().under_way == sent

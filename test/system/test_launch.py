@@ -46,6 +46,12 @@ def test_the_console(rig):
         assert eventually(lambda: "Round 1" in (page() or ""))
 
 
+def test_the_fleet_bridge(rig):
+    fleet = f"fleet_file:={reference.ROOT}/config/fleet.yaml"
+    with launched(rig, "fleet.launch.py", fleet, "local_only:=true"):
+        assert rig.until("world").robots == ("robot1", "robot2")
+
+
 def test_fleet_and_ros2_service_call(rig):
     with launched(rig, "fleet.launch.py", "review:=hold", "local_only:=true"):
         rig.plan()
