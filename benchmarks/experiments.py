@@ -37,7 +37,7 @@ def qualitative(report: Report) -> None:
             label = f"{method}: distance {distance:.2f}" + ("" if replays else ", does not replay")
             axes.plot(probabilities, prelec(probabilities, values), style, label=label)
         axes.set(title=f"{name}: {problem.label(*case.suggestion)}", xlabel="p", ylabel="w(p)")
-        axes.legend(loc="lower right", fontsize=8)
+        axes.legend(loc="upper left", fontsize=8)
     report.table("qualitative", rows)
     report.plot("qualitative", figure)
 
@@ -90,13 +90,13 @@ def quantitative(report: Report) -> None:
             list(methods), [row[column] for row in by_depth[:-1]], "C1s--", label="paper's method"
         )
         axes.axhline(by_depth[-1][column], color="C0", label="ours")
-        axes.set(
-            xlabel="search depth", ylabel=label, yscale="log" if column == "median_ms" else "linear"
-        )
+        axes.set(xlabel="search depth", ylabel=label)
     for column, style in (("paper_ms", "C1s--"), ("ours_ms", "C0o-")):
-        size_axes.semilogy([r["robots"] for r in by_size], [r[column] for r in by_size], style)
+        size_axes.plot([r["robots"] for r in by_size], [r[column] for r in by_size], style)
     size_axes.set(xlabel="robots (and targets)", ylabel="median time (ms), depth 8")
     size_axes.set_xticks([row["robots"] for row in by_size])
+    for axes in figure.axes[1:]:
+        axes.set_ylim(bottom=0)
     depth_axes[0].legend()
     report.plot("quantitative", figure)
 

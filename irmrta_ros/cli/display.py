@@ -67,7 +67,7 @@ def plan_text(plan: Plan) -> str:
     return "\n".join([headline(plan), *details])
 
 
-def reply_text(reply: Reply) -> str:
+def reply_text(reply: Reply, more_options: Sequence[str] = ()) -> str:
     """The answer to a suggestion."""
     lines = [f"{reply.status}: {reply.message}"]
     if reply.success:
@@ -79,7 +79,7 @@ def reply_text(reply: Reply) -> str:
                     "distance",
                     f"{reply.distance:.4f}" + ("" if reply.proven else " (not proven least)"),
                 ),
-                ("parameters", exact(reply.parameters)),
+                ("parameters", " ".join([exact(reply.parameters), *more_options])),
             ]
         )
     elif (why := reply.explanation).has_closest:

@@ -3,19 +3,49 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from irmrta_ros.core import Problem
+from irmrta_ros.core import InputError, Problem
 from irmrta_ros.files.problem_file import parse_assignment, read_problem_file
+from irmrta_ros.files.problem_tables import read_problem_tables
+from irmrta_ros.files.sheet import WORKBOOKS
 from irmrta_ros.mission.records import Assignments
 
 
 def add_problem_options(parser: ArgumentParser) -> None:
-    """A problem file."""
-    parser.add_argument("file", type=Path, metavar="FILE", help="a problem, in YAML or JSON")
+    """A problem file, or two tables."""
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a problem: YAML, JSON or xlsx")
+    add = parser.add_argument_group("a problem in two tables, robots x targets").add_argument
+    for kind in ("rewards", "survival"):
+        add(f"--{kind}", type=Path, metavar="FILE", help="CSV, TSV or xlsx")
+        add(f"--{kind}-sheet", metavar="NAME", help=f"default: the sheet named {kind}")
+    add("--encoding", help="of text with no byte-order mark, such as cp1251")
+    add("--decimal", choices=(".", ","), metavar="SIGN", help="where 1,234 leaves it in doubt")
 
 
-def read_problem(options: Namespace) -> Problem:
-    """The problem that the options name."""
-    return read_problem_file(options.file)
+def read_problem(options: Namespace, file: str | None = None) -> Problem:
+    """The problem that the options name; or, read in the same way, another `file`."""
+    tables = (None, None) if file else (options.rewards, options.survival)
+    file = file or options.file
+    if any(tables) if file else not all(tables):
+        raise InputError("give a problem FILE, or else both --rewards and --survival")
+    if file:
+        suffix = Path(file).suffix.lower()
+        if suffix in (".csv", ".tsv", ".xls", ".ods"):
+            raise InputError(
+                f"{file}: give two CSV, TSV or xlsx tables as --rewards and --survival"
+            )
+        if suffix not in WORKBOOKS:
+            return read_problem_file(Path(file), options.encoding, options.decimal)
+    names = "rewards_sheet", "survival_sheet", "encoding", "decimal"
+    rewards, survival = (Path(table or file) for table in tables)
+    return read_problem_tables(rewards, survival, **{n: getattr(options, n) for n in names})
+
+
+def add_pairs(parser: ArgumentParser) -> None:
+    """A suggestion, and whether it may be an override."""
+    parser.add_argument(
+        "pairs", nargs="*", metavar="ROBOT:TARGET", help="the whole allocation; none sends nobody"
+    )
+    parser.add_argument("--override", action="store_true", help="pin pairs if that is needed")
 
 
 def parse_suggestion(words: list[str]) -> Assignments:

@@ -9,7 +9,8 @@ import signal
 import sys
 from collections.abc import Sequence
 
-VERB_MODULES = "demo", "console", "status", "submit", "suggest", "control", "history", "node"
+LIVE_MODULES = "demo", "console", "status", "submit", "suggest", "control"
+VERB_MODULES = *LIVE_MODULES, "history", "allocate", "infer", "node"
 EXIT_CODES = """exit codes:
   0  success
   1  no solution, or the request was refused
@@ -52,7 +53,12 @@ def _run(arguments: list[str]) -> int:
     from irmrta_ros.core import InputError, IrmrtaError
 
     split = arguments.index("--ros-args") if "--ros-args" in arguments else len(arguments)
-    options = make_parser().parse_args(arguments[:split])
+    parser = make_parser()
+    options, strays = parser.parse_known_args(arguments[:split])
+    if "pairs" in options and not any(word.startswith("-") for word in strays):
+        options.pairs += strays  # argparse takes no more positionals once it has met an option
+    elif strays:
+        parser.error(f"unrecognized arguments: {' '.join(strays)}")
     options.ros_arguments = arguments[split:]
     try:
         return options.run(options)

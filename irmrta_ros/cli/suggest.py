@@ -5,18 +5,15 @@ from typing import Any
 
 from irmrta_ros.cli import display
 from irmrta_ros.cli.common import add_live_verb, bounded, connect, report
-from irmrta_ros.cli.inputs import parse_suggestion
+from irmrta_ros.cli.inputs import add_pairs, parse_suggestion
 from irmrta_ros.mission.records import Suggestion
 
 
 def register(verbs: Any) -> None:
     parser = add_live_verb(verbs, "suggest", suggest)
-    parser.add_argument(
-        "pairs", nargs="*", metavar="ROBOT:TARGET", help="the whole allocation; none sends nobody"
-    )
+    add_pairs(parser)
     parser.add_argument("--round", type=bounded(int, 0), default=0, help="default: the latest")
     parser.add_argument("--preview", action="store_true", help="answer, but change nothing")
-    parser.add_argument("--override", action="store_true", help="pin pairs if that is needed")
     parser.add_argument("--request-id", default="", help="a repeat of the same id acts only once")
 
 

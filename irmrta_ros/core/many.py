@@ -21,9 +21,11 @@ from irmrta_ros.core.risk import (
 from irmrta_ros.core.search import Search
 from irmrta_ros.core.solve import failure, solve
 
+Item = tuple[Problem, Suggestion] | tuple[Problem, Suggestion, Suggestion]
+
 
 def infer_many(
-    suggestions: Iterable[tuple[Problem, Suggestion] | tuple[Problem, Suggestion, Suggestion]],
+    suggestions: Iterable[Item],
     current: RiskParameters = DEFAULT_PARAMETERS,
     *,
     weights: Weights = DEFAULT_WEIGHTS,

@@ -6,7 +6,7 @@ from typing import Any
 
 from irmrta_ros.core import InputError, Problem
 from irmrta_ros.files.document import keyed, listed, read_document, scalar
-from irmrta_ros.files.table import Table
+from irmrta_ros.files.table import TRANSPOSED, Table, shape_mismatch
 from irmrta_ros.files.text import brief, located
 from irmrta_ros.mission import limits
 from irmrta_ros.mission.records import Assignment
@@ -21,6 +21,11 @@ def parse_assignment(text: str) -> Assignment:
     if len(names) != 2 or not all(names):
         raise InputError(f"{brief(text)} is not a pair; write ROBOT:TARGET, as in r1:t2")
     return Assignment(*names)
+
+
+def write_assignment(pair: Assignment) -> str:
+    """What `parse_assignment` reads."""
+    return ":".join(name.replace(":", "\\:") for name in pair)
 
 
 def read_problem_file(
@@ -48,16 +53,6 @@ def read_problem_file(
         )
 
 
-def shape_mismatch(rewards: Table, survival: Table) -> str:
-    """Say that two tables differ in shape."""
-    message = "{} is {}x{}, but {} is {}x{}".format(
-        rewards.source, *rewards.shape, survival.source, *survival.shape
-    )
-    if rewards.shape == survival.shape[::-1]:
-        message += "; one seems transposed (robots go in rows, targets in columns)"
-    return message
-
-
 def _names(key: str, document: dict[str, Any]) -> list[str] | None:
     with located(key):
         return [scalar(name) for name in listed(document[key])] if key in document else None
@@ -76,7 +71,7 @@ def _table(key: str, node: Any, robots: list[str] | None, targets: list[str] | N
             and targets
             and (len(targets), len(robots)) == (len(rows), width) != (width, width)
         ):
-            raise InputError("it seems transposed (robots go in rows, targets in columns)")
+            raise InputError(f"it {TRANSPOSED}")
         cells = [[scalar(cell) for cell in row] for row in rows]
     return Table(key, cells, width, robots, targets, lambda r, c: f"row {r + 1}, column {c + 1}")
 

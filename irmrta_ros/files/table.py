@@ -12,6 +12,8 @@ from irmrta_ros.core.wording import count
 from irmrta_ros.files.numbers import decimal_sign, is_mark, parse_number
 from irmrta_ros.files.text import notices
 
+TRANSPOSED = "seems transposed (robots go in rows, targets in columns)"
+
 
 @dataclass
 class Table:
@@ -48,6 +50,16 @@ class Table:
             pairs, first = count(len(marked), "pair"), self.place(*marked[0])
             notices.warning("%s: %s marked as forbidden, first at %s", self.source, pairs, first)
         return values
+
+
+def shape_mismatch(rewards: Table, survival: Table) -> str:
+    """Say that two tables differ in shape."""
+    message = "{} is {}x{}, but {} is {}x{}".format(
+        rewards.source, *rewards.shape, survival.source, *survival.shape
+    )
+    if rewards.shape == survival.shape[::-1]:
+        message += f"; one {TRANSPOSED}"
+    return message
 
 
 def _value(text: str, decimal: str | None, probability: bool) -> float:

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, field, replace
 
 from irmrta_ros.capture.model import RewardModel
-from irmrta_ros.core import InputError, Problem, Strategy, assess
+from irmrta_ros.core import InputError, Problem, Strategy
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.mission import limits
 from irmrta_ros.mission.ledger import Ledger, Submission
-from irmrta_ros.mission.reasons import explain_allocation
+from irmrta_ros.mission.reasons import propose
 from irmrta_ros.mission.records import Assignments, Cause, Phase, Plan, Receipt, Revision
 from irmrta_ros.mission.review import Review
 from irmrta_ros.mission.roster import Roster
-from irmrta_ros.mission.round import Round, named
+from irmrta_ros.mission.round import Round
 
 
 @dataclass(frozen=True)
@@ -195,17 +195,4 @@ class Dispatcher:
         return number
 
     def _propose(self, latest: Round) -> None:
-        problem, revision = latest.problem, self._plan.parameters
-        values = revision.values
-        allocation = latest.allocate(values, self._pins, self.policy.deadline)
-        picks, waiting = explain_allocation(problem, allocation.pairs, len(self._pins), values)
-        self._plan = Plan(
-            round=latest.number,
-            state=Phase.PROPOSED,
-            assignments=named(problem, allocation.pairs),
-            parameters=revision,
-            assessment=assess(problem, allocation.pairs, values),
-            picks=picks,
-            waiting=waiting,
-            proven=allocation.proven,
-        )
+        self._plan = propose(latest, self._plan.parameters, self._pins, self.policy.deadline)

@@ -1,11 +1,13 @@
 """From a suggestion on a round to a reply. It has no side effects, so any thread may run it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from irmrta_ros.core import Bounds, Inference, Status, Strategy, Weights, assess, infer, infer_many
 from irmrta_ros.core.inverse import DEFAULT_PIN_COST
+from irmrta_ros.core.many import Item
 from irmrta_ros.core.problem import Pairs
 from irmrta_ros.core.wording import describe_learning
 from irmrta_ros.mission.memory import Lesson, Lessons, remembering
@@ -50,16 +52,18 @@ class Job:
 
     def solve(self) -> tuple[Reply, Lessons]:
         """The reply, still with the old revision number, and the lessons that would follow."""
-        result, policy = self._alone(), self.policy
+        result, policy = self.infer(), self.policy
         if not result.success or not (policy.memory or policy.centre or self.lessons):
-            return self._reply(result), self.lessons
+            return self.reply(result), self.lessons
         problem = self.round.problem
         lesson = Lesson(self.round, named(problem, result.pairs), named(problem, result.pinned))
         lessons = remembering(self.lessons, lesson, max(1, policy.memory))
-        forgotten: list[Lesson] = []
-        if result.status != Status.UNCHANGED:
-            result, forgotten = self._with_lessons(result, lessons)
-        reply = self._reply(result)
+        if result.status != Status.UNCHANGED and (lessons[:-1] or policy.centre):
+            earlier = [old.demand for old in lessons[:-1]]
+            joint = self.infer_with(earlier, result, centre=policy.centre, forget=True)
+            late = f"{result.message} Earlier rounds could not be checked in time."
+            result = joint if joint.success else replace(result, message=late)
+        reply, forgotten = self.reply(result), [lessons[at] for at in result.conflict]
         if forgotten:
             numbers = tuple(lesson.round.number for lesson in forgotten)
             note = f" Forgot round {', '.join(map(str, numbers))}, which it contradicts."
@@ -76,7 +80,8 @@ class Job:
             "deadline": policy.deadline,
         }
 
-    def _alone(self) -> Inference:
+    def infer(self) -> Inference:
+        """The answer to this suggestion alone."""
         problem, current, policy = self.round.problem, self.revision.values, self.policy
         override = self.request.override
         if policy.solver == "paper" and self.round.strategy == Strategy.GREEDY and not override:
@@ -91,28 +96,19 @@ class Job:
             **self._options,
         )
 
-    def _with_lessons(self, alone: Inference, lessons: Lessons) -> tuple[Inference, list[Lesson]]:
-        """Keep the pins, but choose parameters that suit as many recent lessons as can be."""
-        current, centre = self.revision.values, self.policy.centre
-        if len(lessons) == 1 and not centre:
-            return alone, []
-        demands = [lesson.demand for lesson in lessons]
-        joint = infer_many(demands, current, centre=centre, forget=True, **self._options)
-        if not joint.success:
-            note = f"{alone.message} Earlier rounds could not be checked in time."
-            return replace(alone, message=note), []
-        result = replace(
-            alone,
-            message=describe_learning(self.round.problem, current, joint.parameters, alone.pinned),
-            parameters=joint.parameters,
-            distance=joint.distance,
-            lower_bound=alone.lower_bound if alone.pinned else joint.lower_bound,
-            proven=joint.proven and not alone.pinned,
-            pairs=joint.pairs,
-        )
-        return result, [lessons[position] for position in joint.conflict]
+    def infer_with(self, earlier: Sequence[Item], alone: Inference, **aims: bool) -> Inference:
+        """Keep the pins of `alone`, but choose parameters that suit earlier suggestions too."""
+        problem, current = self.round.problem, self.revision.values
+        latest = problem, self.pairs, alone.pinned
+        joint = infer_many([*earlier, latest], current, **(self._options | aims))
+        if not (joint.success and alone.pinned):
+            return joint
+        message = describe_learning(problem, current, joint.parameters, alone.pinned)
+        found = {name: getattr(joint, name) for name in ("parameters", "distance", "conflict")}
+        return replace(alone, message=message, proven=False, pairs=joint.pairs, **found)
 
-    def _reply(self, result: Inference) -> Reply:
+    def reply(self, result: Inference) -> Reply:
+        """An answer by name, with what it does to reward and risk."""
         problem, current = self.round.problem, self.revision.values
         allocated = self.allocated
         if allocated is None:

@@ -1,14 +1,41 @@
-"""Why that robot went, and why a target waits."""
+"""A round's proposal with its reasons: why that robot goes, and why a target waits."""
 
 import numpy as np
 
 from irmrta_ros.core import Problem, RiskParameters, assess
 from irmrta_ros.core.problem import RISK_FREE_SCORE, Pairs
 from irmrta_ros.core.risk import Floats
-from irmrta_ros.mission.records import Basis, Pick, Waiting, WaitReason
+from irmrta_ros.mission.records import (
+    Assignments,
+    Basis,
+    Phase,
+    Pick,
+    Plan,
+    Revision,
+    Waiting,
+    WaitReason,
+)
+from irmrta_ros.mission.round import Round, named
 
 
-def explain_allocation(
+def propose(frozen: Round, revision: Revision, pins: Assignments, deadline: float) -> Plan:
+    """Allocate a round, and give the reasons."""
+    problem, values = frozen.problem, revision.values
+    allocation = frozen.allocate(values, pins, deadline)
+    picks, waiting = _explain(problem, allocation.pairs, len(pins), values)
+    return Plan(
+        round=frozen.number,
+        state=Phase.PROPOSED,
+        assignments=named(problem, allocation.pairs),
+        parameters=revision,
+        assessment=assess(problem, allocation.pairs, values),
+        picks=picks,
+        waiting=waiting,
+        proven=allocation.proven,
+    )
+
+
+def _explain(
     problem: Problem, pairs: Pairs, overridden: int, parameters: RiskParameters
 ) -> tuple[tuple[Pick, ...], tuple[Waiting, ...]]:
     """Explain `pairs`, in which `overridden` pins follow the problem's own, and the rest."""

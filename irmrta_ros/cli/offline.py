@@ -1,0 +1,45 @@
+"""What `irmrta allocate` and `irmrta infer` share. Neither needs ROS."""
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from irmrta_ros.cli.common import add_verb, bounded
+from irmrta_ros.cli.inputs import add_problem_options, read_problem
+from irmrta_ros.core import RiskParameters, Strategy
+from irmrta_ros.core.allocation import DEFAULT_DEADLINE
+from irmrta_ros.mission.records import Revision
+from irmrta_ros.mission.round import Round
+from irmrta_ros.nodes.settings import RISK_MEANINGS, STRATEGY
+
+
+def add_offline_verb(verbs: Any, name: str, run: Callable[[Namespace], int]) -> ArgumentParser:
+    """A verb that takes a problem and risk parameters."""
+    parser = add_verb(verbs, name, run)
+    add_problem_options(parser)
+    add = parser.add_argument
+    for key, default in vars(RiskParameters()).items():
+        add(f"--{key}", type=float, default=default, help=f"{RISK_MEANINGS[key]} Default {default}")
+    add("--strategy", choices=STRATEGY.words, default=Strategy.GREEDY, help=STRATEGY.description)
+    add("--deadline", type=bounded(float, 0), default=DEFAULT_DEADLINE, metavar="SECONDS")
+    add("--json", action="store_true", help="print JSON")
+    add("--plot", type=Path, metavar="FILE", help="draw the result as PNG, SVG or PDF")
+    return parser
+
+
+def prepare(options: Namespace) -> tuple[Round, Revision]:
+    """The problem and the parameters that the options give."""
+    values = RiskParameters(options.alpha, options.beta, options.delta)
+    _silence_c_libraries()
+    return Round(1, read_problem(options), options.strategy), Revision(**vars(values))
+
+
+def _silence_c_libraries() -> None:
+    """HiGHS prints stray lines from C, which would spoil the JSON. Python keeps the real output."""
+    if sys.stdout and sys.stdout is sys.__stdout__:
+        number, encoding = sys.stdout.fileno(), sys.stdout.encoding
+        sys.stdout = os.fdopen(os.dup(number), "w", 1, encoding, "backslashreplace")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), number)
