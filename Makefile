@@ -23,6 +23,7 @@ lint: $(VENV)/.requirements
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 colcon: $(VENV)/.requirements
 	.ci/colcon $(VENV)

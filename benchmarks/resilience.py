@@ -31,9 +31,9 @@ def kills(report: Report) -> None:
     """SIGKILL random nodes, some while they start, as an operator keeps suggesting."""
     rng, done, worlds = random.Random(0), threading.Event(), []
     with temporary_rig() as rig, ThreadPoolExecutor() as pool:
-        rig.start(*NODES, review=0.2, speed=5)
+        rig.start(*NODES, review=0.2, speed=10)
         rig.connect(["world"], on_record=lambda _, world: worlds.append(world.robot_targets))
-        operator = pool.submit(_keep_suggesting, rig.client, done)
+        operator = pool.submit(_keep_suggesting, rig.connect(["problem"]), done)
         eventually(lambda: rig.plan().parameters.revision > 1)
         try:
             for _ in trange(count := report.size(100, 3), desc="kills"):
@@ -67,12 +67,12 @@ def kills(report: Report) -> None:
 
 
 def _keep_suggesting(client: Client, done: threading.Event) -> dict[Suggestion, Reply]:
-    """Drop the last pick, then put it back. Each request is repeated until it is answered."""
-    acknowledged = {}
+    """Send a random robot to a random target. Each request is repeated until it is answered."""
+    rng, acknowledged = random.Random(1), {}
     while not done.wait(0.05):
-        plan = client.plan()
-        for assignments in (plan.assignments[:-1], plan.assignments) if plan.round else ():
-            request = Suggestion(assignments, plan.round, new_id(), override=True)
+        if frozen := client.latest.get("problem"):
+            pair = Assignment(rng.choice(frozen.problem.robots), rng.choice(frozen.problem.targets))
+            request = Suggestion((pair,), frozen.number, new_id(), override=True)
             for _ in range(10):
                 with suppress(NoAnswerError):
                     acknowledged[request] = client.suggest(request)

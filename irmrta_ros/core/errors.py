@@ -24,6 +24,6 @@ def unknown(kind: str, name: str, choices: Iterable[str]) -> str:
     choices = list(choices)
     close = get_close_matches(name, choices, n=1, cutoff=0.7)
     hint = f" (did you mean {close[0]!r}?)" if close else ""
-    listed = ", ".join(islice(choices, LISTED_CHOICES)) or "none"
+    listed = ", ".join(repr(choice)[1:-1] for choice in islice(choices, LISTED_CHOICES)) or "none"
     more = ", ..." if len(choices) > LISTED_CHOICES else ""
     return f"unknown {kind} {name!r}{hint}; valid: {listed}{more}"

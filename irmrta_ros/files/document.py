@@ -90,6 +90,7 @@ def _parse_json(text: str) -> Any:
 
 
 def _parse_yaml(text: str) -> Any:
+    text = text.replace(":\u00a0", ": ")  # as pasted from a web page
     events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
     anchors: dict[str, tuple[Any, int]] = {}
 
@@ -128,7 +129,8 @@ def _parse_yaml(text: str) -> Any:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
-        raise InputError(f"{place}{error.problem}") from None
+        hint = "; YAML is indented with spaces, not tabs" if "\n\t" in text else ""
+        raise InputError(f"{place}{error.problem}{hint}") from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise InputError(" ".join(str(error).split())) from None
     if len(documents) != 1:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from statistics import median_high
 
 from irmrta_ros.core import InputError
@@ -26,9 +27,11 @@ class Layout:
     def __init__(self, source: str, rows: list[Row]) -> None:
         self.source = source
         rows = _without_title(rows)
-        used = [column for row in rows for column, text in enumerate(row.cells) if text]
-        self._left, right = min(used), max(used) + 1
-        self.rows = [Row(number, cells[self._left : right]) for number, cells in rows]
+        self._origins = _column_order(rows)
+        self.rows = [
+            Row(number, [cells[at] for at in takewhile(len(cells).__gt__, self._origins)])
+            for number, cells in rows
+        ]
 
     def table(self, other: "Layout") -> Table:
         """The numbers, and the names where there are any."""
@@ -44,6 +47,8 @@ class Layout:
         named |= bool(header and ROBOT_CORNER.fullmatch(header[0]))
         columns = self._columns(header, body, named, width)
         cells = [[row.cells[c] if c < len(row.cells) else "" for c in columns] for row in body]
+        if named and "" in firsts:
+            raise InputError(f"{self._cell(body[firsts.index('')], 0)} has no robot's name")
         robots, targets = firsts if named else None, header and [header[c] for c in columns]
         self._check_names(robots, targets, header[0] if header and named else "")
 
@@ -94,7 +99,7 @@ class Layout:
 
     def _cell(self, row: Row, column: int) -> str:
         """As a spreadsheet names it."""
-        letters, number = "", self._left + column + 1
+        letters, number = "", self._origins[min(column, len(self._origins) - 1)] + 1
         while number:
             number, digit = divmod(number - 1, 26)
             letters = chr(ord("A") + digit) + letters
@@ -114,6 +119,17 @@ def _without_title(rows: list[Row]) -> list[Row]:
             break
         start += 1
     return rows[start:]
+
+
+def _column_order(rows: list[Row]) -> list[int]:
+    """The columns to read, with the robots' names first."""
+    used = sorted({column for row in rows for column, text in enumerate(row.cells) if text})
+    header = dict(enumerate(rows[0].cells))
+    if not _mostly_text(rows[0].cells[used[0] + 1 :]):
+        return list(range(used[0], used[-1] + 1))  # with no header, an empty column is a target
+    return sorted(
+        used, key=lambda column: header.get(column, "").lower() not in ("robot", "robots")
+    )
 
 
 def _is_text(cell: str) -> bool:

@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -52,6 +53,8 @@ def test_encodings(read, encoding):
         lambda text: "Plan; week 3,,,\nMade by us, today\n\n" + text.replace("\n", "\n,,,\n"),
         lambda text: "," + text.replace("\n", ",,\n,"),
         lambda text: text.replace("robot,", ""),
+        lambda text: text.replace(",", ",,"),
+        lambda text: re.sub("(?m)^([^,]+),(.*)$", r"\2,\1", text),
         lambda text: text.replace("robot", "").replace("0.95", "95%").replace("0.5", "50 %"),
     ],
 )
@@ -107,6 +110,7 @@ def test_a_forbidden_pair_is_accepted_with_a_notice(read, mark, caplog):
         ("1,2,3\n4,5,6", "1,1\n1,1\n1,1", "transposed"),
         (",r1,r2\nt1,5,6", ",r1,r2\nt1,1,1", "transposed"),
         (REWARDS, SURVIVAL.replace("x", "y"), "unknown robot 'y'"),
+        (REWARDS.replace("é", ""), SURVIVAL, "cell A3 has no robot's name"),
         (REWARDS.replace("é", "x"), SURVIVAL, "'x' is repeated"),
         ("1,234;5", "1;1", "cell A1.*--decimal"),
         ("\n,,\n", SURVIVAL, "r.csv: is empty"),
