@@ -39,7 +39,6 @@ def prepare(options: Namespace) -> tuple[Round, Revision]:
 
 def _silence_c_libraries() -> None:
     """HiGHS prints stray lines from C, which would spoil the JSON. Python keeps the real output."""
-    if sys.stdout and sys.stdout is sys.__stdout__:
-        number, encoding = sys.stdout.fileno(), sys.stdout.encoding
-        sys.stdout = os.fdopen(os.dup(number), "w", 1, encoding, "backslashreplace")
-        os.dup2(os.open(os.devnull, os.O_WRONLY), number)
+    if (real := sys.__stdout__) and sys.stdout is real:
+        sys.stdout = os.fdopen(os.dup(real.fileno()), "w", 1, real.encoding, real.errors)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), real.fileno())
