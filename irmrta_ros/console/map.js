@@ -67,8 +67,10 @@ export default {
         .filter((p) => p.from && p.to);
     },
     removable() {
+      // A handle must not cover the discs of a short pair.
+      const roomy = (p) => Math.hypot(p.from.x - p.to.x, p.from.y - p.to.y) > 2 * p.from.r + 30 * this.px;
       const near = (p) => !this.crowded || [p.from.id, p.to.id].includes(this.selected);
-      return this.pairs.filter((p) => !p.fixed && p.kind !== "removed" && near(p));
+      return this.pairs.filter((p) => !p.fixed && p.kind !== "removed" && near(p) && roomy(p));
     },
   },
   watch: {

@@ -96,6 +96,7 @@ def _why_waiting(
     need = parameters.costs(problem.survival[robot, target]) / parameters.budget
     name = problem.robots[robot]
     if need > spare:
-        message = f"{name} would need {need:.0%} of the risk budget; {max(spare, 0):.0%} is left"
+        style, spare = ".0%" if need - spare > 0.01 else ".1%", max(spare, 0)
+        message = f"{name} would need {need:{style}} of the risk budget; {spare:{style}} is left"
         return WaitReason.BUDGET, message
     return WaitReason.QUEUED, f"{name} would fit, but a better pair ahead of it does not"

@@ -1,0 +1,93 @@
+import doctest
+import importlib
+import re
+import shlex
+import subprocess
+from contextlib import ExitStack
+from dataclasses import fields
+
+import pytest
+
+from irmrta_ros.cli.main import make_parser
+from irmrta_ros.files.problem_file import read_problem_file
+from irmrta_ros.mission import fleet, limits
+from irmrta_ros.nodes import graph, settings
+from reference import ROOT
+from rig import IRMRTA, PATIENCE
+
+PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text("utf-8")
+
+
+def rows(heading):
+    section = page("interfaces.md").partition(f"# {heading}\n")[2].partition("\n#")[0]
+    lines = re.findall(r"(?m)^\| (`.*) \|$", section)
+    return [line.replace("`", "").split(" | ") for line in lines]
+
+
+def type_name(kind):
+    return f"{kind.__module__.partition('.')[0]}/{kind.__name__}".removeprefix("irmrta_ros/")
+
+
+def test_every_topic_service_and_limit_is_listed():
+    topics = {n: [type_name(t.kind), "yes" if t.latched else "no"] for n, t in graph.TOPICS.items()}
+    assert topics.items() <= {row[0]: row[1:3] for row in rows("Topics")}.items()
+    services = {name: type_name(kind) for name, kind in graph.SERVICES.items()}
+    assert services == {row[0]: row[1] for row in rows("Services")}
+    stated = {row[0]: float(row[1].replace(",", "")) for row in rows("Limits")}
+    assert stated == {name: value for name, value in vars(limits).items() if name.isupper()}
+
+
+@pytest.mark.parametrize("node", ["supervisor", "allocator", "simulator", "fleet_bridge"])
+def test_every_parameter_is_listed(node):
+    assert rows(node) == [
+        [s.name, str(s.default).lower() or "empty", s.valid, s.description + " *Fixed.*" * s.fixed]
+        for s in getattr(settings, node.upper())
+    ]
+
+
+def test_every_launch_argument_verb_and_fleet_key_is_listed():
+    sources = [*(ROOT / "launch").glob("*.py"), ROOT / "irmrta_ros/nodes/launching.py"]
+    declared = re.findall(r'argument\("(\w+)"', "".join(path.read_text() for path in sources))
+    assert set(declared) == {row[0] for row in rows("Launch files")}
+    manual = "".join(path.read_text("utf-8") for path in PAGES)
+    for verb in re.findall(r"(?m)^    (\w+)", make_parser().format_help()):
+        assert f"irmrta {verb}" in manual or f"### {verb}" in manual
+    for kind in (fleet.Fleet, fleet.Robot, fleet.TargetKind):
+        assert all(f"`{key.name}`" in page("fleet.md") for key in fields(kind))
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    links = re.findall(r"\]\((?!http)([^)#]+)", path.read_text("utf-8"))
+    assert [link for link in links if not (path.parent / link).exists()] == []
+
+
+def test_the_examples_hold(tmp_path):
+    results = [doctest.testfile(str(ROOT / "docs/library.md"), module_relative=False)]
+    for name in ("allocation", "inverse"):
+        results.append(doctest.testmod(importlib.import_module(f"irmrta_ros.core.{name}")))
+    assert all(result.attempted and not result.failed for result in results)
+    (path := tmp_path / "p.yaml").write_text(re.search("(?s)```yaml(.*?)```", page("files.md"))[1])
+    assert read_problem_file(path).pinned == ((0, 0),)
+
+
+def test_the_tutorial(tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    steps = re.findall(r"(?m)^\$ irmrta (.*)\n((?:[^$`].*\n)*)", page("tutorial.md"))
+    with ExitStack() as stack:
+        for arguments, shown in steps:
+            command = [IRMRTA, *shlex.split(arguments)]
+            pipes = {"cwd": tmp_path, "stdout": subprocess.PIPE, "text": True}
+            if command[1] == "demo":
+                demo = stack.enter_context(subprocess.Popen(command, **pipes))
+                stack.callback(demo.terminate)
+                assert any(line.startswith("Revision 1") for line in demo.stdout)
+                continue
+            result = subprocess.run(command, timeout=PATIENCE, **pipes)
+            assert result.returncode == shown.startswith("unmatchable")
+            assert all(line in result.stdout for line in shown.splitlines()), result.stdout
+    assert len(steps) > 8 and (tmp_path / "learned.png").exists()
