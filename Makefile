@@ -11,7 +11,7 @@ export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH RMW_IMPLEMENTATION
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo test lint colcon install clean
+.PHONY: demo test lint colcon oldest install clean
 
 demo: install
 	$(BIN)/irmrta demo $(ARGS)
@@ -27,6 +27,13 @@ lint: $(VENV)/.requirements
 
 colcon: $(VENV)/.requirements
 	.ci/colcon $(VENV)
+
+# The parts that need no ROS, from the checkout, on the libraries of Ubuntu 24.04.
+oldest:
+	$(PYTHON) -m venv .venv-oldest
+	touch .venv-oldest/COLCON_IGNORE
+	.venv-oldest/bin/pip install --quiet --requirement requirements/oldest.txt
+	.venv-oldest/bin/python -m pytest -q --disable-warnings test/core test/cli test/files
 
 install: $(VENV)/.installed
 

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
 from irmrta_ros.cli.common import writing
 from irmrta_ros.core import Bounds, InputError, RiskParameters, Strategy, prelec
@@ -51,7 +52,7 @@ def _draw_allocation(
     problem = frozen.problem
     survival = np.where(problem.log_reward > -np.inf, problem.survival, np.nan)
     image = axes.imshow(survival, cmap="Blues", aspect="auto", alpha=0.6)
-    axes.figure.colorbar(image, format="{x:.0%}")
+    axes.figure.colorbar(image, format=PercentFormatter(1, decimals=0))
     size = min(220, max(4, 3000 / max(1, *problem.shape)))
     for label, pairs, style in (
         ("under current parameters", frozen.allocate(current).pairs, {"fc": "none", "ec": "0.15"}),

@@ -29,7 +29,8 @@ def _cover_by_milp(edges: list[tuple[int, int]], seconds: float) -> tuple[set[in
     from scipy import optimize, sparse  # slow to import, and most covers do without
 
     vertices, ends = np.unique(np.ravel(edges), return_inverse=True)
-    touches = sparse.csr_array((np.ones(ends.size), (np.arange(ends.size) // 2, ends)))
+    places = np.array((np.arange(ends.size) // 2, ends), np.int32)  # as SciPy 1.11 needs
+    touches = sparse.csr_array((np.ones(ends.size), tuple(places)))
     ones = np.ones(vertices.size)
     result = optimize.milp(
         ones,

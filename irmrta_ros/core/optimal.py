@@ -54,10 +54,10 @@ def _best_matching(
     """The cells to take, so that their shares of the budget add up to at most 1."""
     from scipy import optimize, sparse  # slow to import, and greedy does without
 
-    each, ones = np.arange(cells.size), np.ones(cells.size)
+    each, ones = np.arange(cells.size, dtype=np.int32), np.ones(cells.size)  # as SciPy 1.11 needs
     constraints = [
         optimize.LinearConstraint(sparse.csr_array((ones, (side, each))), ub=1)
-        for side in np.divmod(cells, problem.shape[1])
+        for side in np.divmod(cells.astype(np.int32), problem.shape[1])
     ]
     constraints.append(optimize.LinearConstraint(shares, ub=1 + BUDGET_SLACK))
     while (left := stop_at - time.monotonic()) > 0:
