@@ -14,9 +14,10 @@ from rig import Rig, eventually, temporary_rig
 
 HOSTS = "operator", "allocator", "supervisor", "simulator"  # the operator's holds the switch
 ADDRESSES = {host: f"10.77.0.{number}" for number, host in enumerate(HOSTS, start=1)}
-LOSS = """table inet lossy { chain inbound { type filter hook input priority 0;
-    iifname "wire" numgen random mod 100 < 20 drop; }; }"""
-PATIENCE = 90.0
+LOSS = """flush ruleset
+table inet lossy { chain inbound { type filter hook input priority 0;
+    iifname "wire" numgen random mod 100 < PERCENT drop; }; }"""
+PATIENCE = 180.0
 SHORT_OUTAGE, LONG_OUTAGE = 0, 25  # seconds; Fast DDS gives a peer up after 20
 
 
@@ -70,7 +71,7 @@ class Operator:
         self._rig, self._turn = rig, 0
         self._proposal = self.until(lambda plan: plan["round"])["assignments"]
 
-    def ask(self, *arguments: str, patience: float = 5.0) -> dict[str, Any]:
+    def ask(self, *arguments: str, patience: float = 15.0) -> dict[str, Any]:
         result = self._rig.run(*arguments, "--json", prefix=on("operator"), patience=patience)
         return json.loads(result.stdout or "{}")
 
@@ -111,11 +112,12 @@ def hosts(report: Report) -> None:
                 ip("operator", f"link set {host} master wire")
                 taken, _ = timed(lambda: operator.sees_in_force(operator.suggest()))
                 rows.append({"trouble": f"{host} cut for {outage} s more", "seconds": taken / 1e3})
-        for host in HOSTS:
-            subprocess.run([*on(host), "nft", "-f", "-"], input=LOSS + "\n", text=True, check=True)
-        for _ in range(report.size(5, 1)):
+        for percent in report.size([5, 5, 5, 20, 20, 20], [5]):
+            rules = LOSS.replace("PERCENT", str(percent)) + "\n"
+            for host in HOSTS:
+                subprocess.run([*on(host), "nft", "-f", "-"], input=rules, text=True, check=True)
             taken, _ = timed(lambda: operator.sees_in_force(operator.suggest()))
-            rows.append({"trouble": "20% of packets lost", "seconds": taken / 1e3})
+            rows.append({"trouble": f"{percent}% of packets lost", "seconds": taken / 1e3})
     report.table("hosts", rows)
 
 

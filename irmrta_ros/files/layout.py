@@ -14,6 +14,7 @@ from irmrta_ros.files.text import brief, located, notices
 from irmrta_ros.mission import limits
 
 ROBOT_CORNER = re.compile(r"|names?|ids?|(robot|agent)s?\b.*", re.IGNORECASE)
+TARGET_CORNER = re.compile(r"(target|task)s?", re.IGNORECASE)
 ROBOT_NAME = re.compile(r"(r|robot)[ _-]?\d+", re.IGNORECASE)
 TARGET_NAME = re.compile(r"(t|target|task)[ _-]?\d+", re.IGNORECASE)
 
@@ -89,12 +90,9 @@ class Layout:
         for kind, names in (("robot", robots), ("target", targets)):
             with located("the first column" if kind == "robot" else f"row {self.rows[0].number}"):
                 check_names(kind, names or ())
-        swapped = robots and targets and all(map(TARGET_NAME.fullmatch, robots))
-        if corner.lower() in ("target", "targets", "task", "tasks") and not all(
-            map(TARGET_NAME.fullmatch, targets or ["?"])
-        ):
+        if TARGET_CORNER.fullmatch(corner) and not _all_like(TARGET_NAME, targets):
             raise InputError(f"its first column is headed {brief(corner)}, so it {TRANSPOSED}")
-        if swapped and all(map(ROBOT_NAME.fullmatch, targets or ())):
+        if _all_like(TARGET_NAME, robots) and _all_like(ROBOT_NAME, targets):
             raise InputError(f"it {TRANSPOSED}")
 
     def _cell(self, row: Row, column: int) -> str:
@@ -130,6 +128,10 @@ def _column_order(rows: list[Row]) -> list[int]:
     return sorted(
         used, key=lambda column: header.get(column, "").lower() not in ("robot", "robots")
     )
+
+
+def _all_like(pattern: re.Pattern[str], names: list[str] | None) -> bool:
+    return bool(names and all(map(pattern.fullmatch, names)))
 
 
 def _is_text(cell: str) -> bool:

@@ -7,7 +7,6 @@ import time
 import uuid
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from types import TracebackType
 from typing import Any, TypeVar
 
 from rclpy.context import Context
@@ -100,7 +99,7 @@ class Client:
     def __enter__(self) -> "Client":
         return self
 
-    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         self._closed = True
         self._wake.trigger()
         self._thread.join()

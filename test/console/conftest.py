@@ -22,7 +22,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser, rig):
-    """Opens a page of the console, which must raise no error and load nothing from elsewhere."""
+    """Opens a page on a proposal. It must raise no error and load nothing from elsewhere."""
     address, faults = rig.console(), []
     context = browser.new_context(viewport={"width": 1366, "height": 900})
     context.on("weberror", lambda error: faults.append(error.error))
@@ -32,6 +32,7 @@ def visit(browser, rig):
         page = context.new_page()
         page.goto(address)
         page.wait_for_function("window.did_handshake")
+        expect(page.locator(".state.proposed").first).to_be_visible()
         return page
 
     yield open_page

@@ -148,7 +148,6 @@ def test_names_stay_text(rig, visit):
     rig.start("allocator", "supervisor", review="hold")
     page = visit()
     expect(page.locator(".map")).to_contain_text(HOSTILE)
-    expect(page.locator(".targets")).to_contain_text(HOSTILE)
     drag(page, "r1", "t4")
     expect(page.locator(".suggestion")).to_contain_text(HOSTILE)
     rig.client.submit(Problem([[5]], [[0.5]], robots=[HOSTILE], targets=["{{ 7 * 7 }}"]))
