@@ -27,8 +27,8 @@ class Problem:
     (robot index, target index), are kept whatever the parameters, and use up risk budget.
 
     Greedy ranks pairs by the logarithm of reward per risk, which is a line in alpha:
-    `log_reward - alpha * log_hazard`, with hazard = -log(survival). Forbidden and risk-free pairs
-    get flat lines below and above all others.
+    `log_reward - alpha * log_hazard`, with hazard = -log(survival). Forbidden pairs get a line at
+    -inf, and risk-free ones a flat line above all others.
     """
 
     def __init__(
@@ -94,37 +94,33 @@ class Problem:
         return result
 
     def _score_lines(self) -> tuple[Floats, Floats]:
+        if not self.rewards.max(initial=0.0) < np.inf:
+            self._require(
+                "reward", self.rewards, self.rewards < np.inf, "a number, or -inf to forbid it"
+            )
         with np.errstate(divide="ignore", invalid="ignore"):
-            log_reward, log_hazard = np.log(self.rewards), np.log(self.survival)
+            log_reward, log_hazard = np.maximum(self.rewards, 0.0), np.log(self.survival)
+            np.log(log_reward, out=log_reward)
             np.log(np.negative(log_hazard, out=log_hazard), out=log_hazard)
-        # Invalid, forbidden and risk-free pairs are just those with no finite logarithms.
-        odd = (~(np.isfinite(log_reward) & np.isfinite(log_hazard))).ravel().nonzero()[0]
+        # A survival of 0 or 1, or an invalid one, is just one with no finite logarithm.
+        odd = (~np.isfinite(log_hazard)).ravel().nonzero()[0]
         if odd.size:
-            rewards, survival = self.rewards.take(odd), self.survival.take(odd)
-            self._require(
-                "reward", odd, rewards, rewards < np.inf, "a number, or -inf to forbid it"
-            )
-            self._require(
-                "survival", odd, survival, (survival >= 0) & (survival <= 1), "from 0 to 1"
-            )
+            valid = (self.survival >= 0) & (self.survival <= 1)
+            self._require("survival", self.survival, valid, "from 0 to 1")
+            risk_free = odd[(self.rewards.take(odd) > 0) & (self.survival.take(odd) == 1)]
+            # Ranks, since adding the rewards themselves would round close ones together.
+            _, ranks = np.unique(self.rewards.take(risk_free), return_inverse=True)
             log_hazard.put(odd, 0.0)
             log_reward.put(odd, -np.inf)
-            risk_free = ((rewards > 0) & (survival == 1)).nonzero()[0]
-            if risk_free.size:
-                # Ranks, since adding the rewards themselves would round close ones together.
-                _, ranks = np.unique(rewards[risk_free], return_inverse=True)
-                log_reward.put(odd[risk_free], RISK_FREE_SCORE + ranks)
+            log_reward.put(risk_free, RISK_FREE_SCORE + ranks)
         return log_reward, log_hazard
 
-    def _require(
-        self, kind: str, cells: Indices, values: Floats, valid: NDArray[np.bool_], rule: str
-    ) -> None:
-        first = valid.argmin()
-        if not valid[first]:
-            robot, target = divmod(int(cells[first]), self.shape[1])
+    def _require(self, kind: str, values: Floats, valid: NDArray[np.bool_], rule: str) -> None:
+        if not valid.all():
+            robot, target = divmod(int(valid.argmin()), self.shape[1])
             raise InputError(
                 f"the {kind} of {self.label((robot, target))} (cell [{robot}, {target}]) "
-                f"is {values[first]}; it must be {rule}"
+                f"is {values[robot, target]}; it must be {rule}"
             )
 
 
