@@ -11,6 +11,7 @@ from irmrta_ros.console.guard import Guard
 from irmrta_ros.console.page import build_page
 from irmrta_ros.core import IrmrtaError
 from irmrta_ros.nodes.client import Client
+from irmrta_ros.nodes.stopping import stop_on_signals
 
 ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
 <path d="M10 22 24 8" stroke="#64748b" stroke-width="3"/>
@@ -20,7 +21,7 @@ ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
 
 class _Server(uvicorn.Server):
     def handle_exit(self, *_: object) -> None:
-        # Under `ros2 launch` one Ctrl-C arrives twice, and uvicorn would abort on the second.
+        # uvicorn would abort on a second signal, which `ros2 launch` always sends.
         self.should_exit = True
 
 
@@ -46,6 +47,7 @@ def serve(client: Client, host: str, port: int, token: str, names: Iterable[str]
         shown = f"[{shown}]" if ":" in shown else shown
         query = "?token=TOKEN" if token else ""
         print(f"Console: http://{shown}:{listener.getsockname()[1]}/{query}")
+        stop_on_signals()  # for a signal that comes after the server has ended
         _Server(config).run([listener])
 
 

@@ -35,9 +35,7 @@ class Database:
                 self._lock(stack)
             elif not path.is_file():
                 raise StorageError(f"{path} does not exist")
-            self._connection = sqlite3.connect(
-                f"{path.resolve().as_uri()}?mode={'ro' if read_only else 'rwc'}", uri=True
-            )
+            self._connection = sqlite3.connect(_address(path, read_only), uri=True)
             stack.callback(self._connection.close)
             empty = self._check(version)
             if not read_only:
@@ -108,6 +106,15 @@ class Database:
         except (sqlite3.Error, OSError) as error:
             advice = next((text for key, text in _ADVICE.items() if key in str(error)), "failed")
             raise StorageError(f"{self.path} {advice} ({error})") from error
+
+
+def _address(path: Path, read_only: bool) -> str:
+    uri = path.resolve().as_uri()
+    if not read_only:
+        return uri
+    # A reader too makes files beside the database, unless it is told that nobody can be writing.
+    frozen = not (os.access(path.parent, os.W_OK) or Path(f"{path}-wal").exists())
+    return f"{uri}?mode=ro&immutable={frozen:d}"
 
 
 _DAMAGED = "is damaged, and was left as it is; restore it, or move it away to start afresh"

@@ -1,5 +1,6 @@
 """SIGINT and SIGTERM as a request to stop."""
 
+import atexit
 import signal
 import threading
 
@@ -9,4 +10,6 @@ def stop_on_signals() -> threading.Event:
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
+        # `ros2 launch` repeats a Ctrl-C, perhaps after Python has dropped its handlers.
+        atexit.register(signal.signal, number, signal.SIG_IGN)
     return stopping

@@ -87,13 +87,15 @@ def test_a_second_writer_is_refused_and_a_reader_is_not(mission):
     assert len(Journal(mission.folder, read_only=True).entries()) == 2
 
 
-def test_a_read_only_folder():
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder).chmod(0o555)
-        user = os.geteuid()
-        os.seteuid(user or 65534)  # root could write anyway
+def test_a_read_only_folder_is_refused_but_can_be_listed():
+    with tempfile.TemporaryDirectory() as name:
+        Mission(folder := Path(name)).journal.close()
+        folder.chmod(0o555)
+        user = os.getuid()
+        os.setresuid(user or 65534, user or 65534, user)  # root could write anyway
         try:
             with pytest.raises(StorageError, match="read-only"):
-                Journal(Path(folder))
+                Journal(folder)
+            assert len(Journal(folder, read_only=True).entries()) == 1
         finally:
-            os.seteuid(user)
+            os.setresuid(user, user, user)

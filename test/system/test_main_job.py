@@ -2,6 +2,8 @@ import json
 import os
 import signal
 import subprocess
+from functools import partial
+from urllib.request import urlopen
 
 import pytest
 from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
@@ -121,10 +123,12 @@ def test_markers_are_repeated_and_every_node_stops_cleanly(rig):
     scenes = []
     rig.client.node.create_subscription(MarkerArray, "markers", scenes.append, 1)
     rig.start("simulator", "allocator", "supervisor", speed=0)
+    urlopen(rig.console()).close()
     eventually(lambda: len(scenes) > 2 and len(rig.client.health) == 3)
     for number, (name, child) in enumerate(rig.children.running.items()):
-        child.send_signal([signal.SIGINT, signal.SIGTERM][number % 2])
-        assert child.wait(PATIENCE) == 0 and "Traceback" not in rig.log(name)
+        send = partial(child.send_signal, [signal.SIGTERM, signal.SIGINT][number % 2])
+        eventually(lambda send=send, child=child: send() or child.poll() is not None)  # repeatedly
+        assert child.returncode == 0 and "Traceback" not in rig.log(name)
 
 
 @pytest.mark.parametrize(
