@@ -4,6 +4,7 @@ import json
 import os
 import posixpath
 import queue
+import sqlite3
 import subprocess
 import tempfile
 from argparse import ArgumentTypeError, Namespace
@@ -29,6 +30,7 @@ from irmrta_ros.cli.narrator import Narrator
 from irmrta_ros.cli.stand_in import StandIn
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.files.settings import read_settings
+from irmrta_ros.mission.storage import locked, state_directory
 from irmrta_ros.nodes.settings import MEMORY, REVIEW, STRATEGY, Setting
 from irmrta_ros.nodes.stopping import stop_on_signals
 
@@ -72,12 +74,12 @@ def demo(options: Namespace) -> int:
         raise InputError(f"{options.params_file} does not exist")
     stopping, narrator = stop_on_signals(), Narrator()
     records: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    topics = ["allocation", "outcomes"] + ["problem"] * options.simulated_supervisor
+    topics = ["allocation", "outcomes", "world"] + ["problem"] * options.simulated_supervisor
     with ExitStack() as stack:
         client = stack.enter_context(
             connect(options, topics, on_record=lambda _, r: records.put(r))
         )
-        if client.wait_until(lambda: client.latest, RIVAL_WAIT):
+        if not _first_demo(stack, options) or client.wait_until(lambda: client.latest, RIVAL_WAIT):
             raise IrmrtaError("a system is running here already; stop it, or use --namespace")
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="irmrta-")))
         children, commands = stack.enter_context(Children(folder)), _commands(options, folder)
@@ -97,10 +99,22 @@ def demo(options: Namespace) -> int:
                 children.start(simulator)
             if (death := children.death()) and not stopping.is_set():
                 raise IrmrtaError(death)
-    print(narrator.summary())
+        if narrator.rounds == options.rounds and not options.no_simulator:
+            client.wait_until(lambda: "world" in client.latest, client.timeout)  # for the totals
+    print(narrator.summary(client.latest.get("world")))
     if stand_in:
         print(stand_in.summary())
     return SUCCESS
+
+
+def _first_demo(stack: ExitStack, options: Namespace) -> bool:
+    """Discovery can take seconds to reveal another demo; a lock does so at once."""
+    name = f"demo-{os.environ.get('ROS_DOMAIN_ID') or 0}.lock"
+    try:
+        stack.enter_context(locked(state_directory("", options.namespace) / name))
+    except (sqlite3.Error, OSError) as error:
+        return "is locked" not in str(error)  # the demo can do without a ROS home
+    return True
 
 
 def _checked_by(setting: Setting) -> Callable[[str], Any]:

@@ -1,8 +1,6 @@
 """The running commentary of `irmrta demo`."""
 
-from collections import Counter
-
-from irmrta_ros.capture.world import Outcome, OutcomeKind
+from irmrta_ros.capture.world import Outcome, OutcomeKind, World
 from irmrta_ros.cli import display
 from irmrta_ros.core.wording import count
 from irmrta_ros.mission.records import Phase, Plan
@@ -20,7 +18,6 @@ class Narrator:
     def __init__(self) -> None:
         self.rounds = 0  # dispatched so far
         self._plan, self._last_dispatched = Plan(), 0
-        self._totals: Counter[OutcomeKind] = Counter()
 
     @property
     def ready(self) -> bool:
@@ -30,7 +27,6 @@ class Narrator:
     def tell(self, record: object) -> None:
         """Print an outcome, or how a plan differs from the last one."""
         if isinstance(record, Outcome):
-            self._totals[record.kind] += 1
             print("  * " + OUTCOME_LINES[record.kind].format(**vars(record)))
         elif isinstance(record, Plan):
             self._tell_plan(record, self._plan)
@@ -46,7 +42,7 @@ class Narrator:
             self.rounds, self._last_dispatched = self.rounds + 1, plan.round
         self._plan = plan
 
-    def summary(self) -> str:
+    def summary(self, world: World | None) -> str:
         """The closing line."""
-        totals = ", ".join(f"{self._totals[kind]} {kind}" for kind in OutcomeKind)
+        totals = ", ".join(f"{getattr(world, kind, 0)} {kind}" for kind in OutcomeKind)
         return f"\nStopped after {count(self.rounds, 'round')}: {totals}."

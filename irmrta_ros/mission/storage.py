@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -25,6 +25,15 @@ def state_directory(given: str, namespace: str) -> Path:
     return home / "irmrta_ros" / namespace.strip("/")
 
 
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """A lock that SQLite holds: it is portable, and ends with its process however that ends."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with closing(sqlite3.connect(path, timeout=0)) as lock:
+        lock.executescript("PRAGMA journal_mode=OFF; BEGIN EXCLUSIVE")
+        yield
+
+
 class Database:
     """A versioned SQLite file. A committed transaction survives a crash or a power cut."""
 
@@ -32,7 +41,7 @@ class Database:
         self.path = path
         with self._explained(), ExitStack() as stack:
             if not read_only:
-                self._lock(stack)
+                stack.enter_context(locked(path.with_suffix(".lock")))
             elif not path.is_file():
                 raise StorageError(f"{path} does not exist")
             self._connection = sqlite3.connect(_address(path, read_only), uri=True)
@@ -73,14 +82,6 @@ class Database:
         """Commit all of the block's writes, or none."""
         with self._explained(), self._connection:
             yield self._connection
-
-    def _lock(self, stack: ExitStack) -> None:
-        folder = self.path.parent
-        folder.mkdir(parents=True, exist_ok=True)
-        # A lock that SQLite holds is portable, and ends with its process however that ends.
-        lock = sqlite3.connect(self.path.with_suffix(".lock"), timeout=0)
-        stack.callback(lock.close)
-        lock.executescript("PRAGMA journal_mode=OFF; BEGIN EXCLUSIVE")
 
     def _check(self, version: int) -> bool:
         """Raise unless the file is sound and ours, and return whether it is new."""

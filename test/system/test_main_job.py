@@ -157,7 +157,7 @@ def test_the_demo_runs_its_rounds_from_inside_the_checkout(rig):
     command = [IRMRTA, "demo", "--headless", "--rounds", "3", "--speed", "20", "--review", "0"]
     command += ["--namespace", rig.namespace]
     output = subprocess.check_output(command, text=True, timeout=60, cwd=reference.ROOT)
-    assert "Stopped after 3 rounds" in output and "captured t" in output
+    assert "Round 3 dispatched" in output and "Stopped after 3 rounds" in output
 
 
 def test_the_demo_with_a_simulated_supervisor(rig):
