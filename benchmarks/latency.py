@@ -11,7 +11,7 @@ from irmrta_ros.files.problem_file import read_problem_file
 from irmrta_ros.mission.records import Suggestion
 from irmrta_ros.mission.round import named
 from report import APPENDIX, Report, main, spread, timed
-from rig import PATIENCE, temporary_rig
+from rig import PATIENCE, eventually, temporary_rig
 
 
 def latency(report: Report) -> None:
@@ -25,6 +25,8 @@ def latency(report: Report) -> None:
         rig.plan()
         rig.client.submit(problem)
         rig.client.suggest(Suggestion(suggestions[1]))
+
+        eventually(lambda: empty.call(GetParameters.Request(), timeout_sec=1))  # past discovery
 
         def empty_call() -> None:
             answered = threading.Event()

@@ -67,12 +67,13 @@ def test_a_long_solve_stalls_nothing(rig):
     rig.plan()
     rig.client.submit(reference.appendix())
     rig.client.suggest(Suggestion(BOLD, 1, preview=True))
-    rng, shape = np.random.default_rng(0), (400, 400)
+    rng, shape = np.random.default_rng(0), (600, 600)
     rig.client.submit(Problem(rng.uniform(1, 100, shape), rng.uniform(0.9, 0.999, shape)))
-    diagonal = tuple(Assignment(f"r{n}", f"t{n}") for n in range(1, 401))
+    diagonal = tuple(Assignment(f"r{n}", f"t{n}") for n in range(1, 601))
+    eventually(lambda: "supervisor" in rig.client.health)
     with ThreadPoolExecutor() as pool:
         slow = pool.submit(rig.client.suggest, Suggestion(diagonal, 2, override=True))
-        eventually(lambda: "'pending_requests': '0'" not in str(rig.client.health["supervisor"]))
+        eventually(lambda: rig.client.health["supervisor"].values["pending_requests"] != "0")
         assert rig.client.suggest(Suggestion(BOLD, 1, preview=True)).success and not slow.done()
         assert slow.result().status == Status.OVERRIDDEN
 
