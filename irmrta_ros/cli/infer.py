@@ -16,6 +16,7 @@ from irmrta_ros.files.text import located
 from irmrta_ros.mission.learning import Job, LearningPolicy
 from irmrta_ros.mission.records import Reply, Suggestion, plain
 from irmrta_ros.mission.round import indexed
+from irmrta_ros.nodes.settings import SOLVER
 
 LIVE_FIELDS = "round", "followed", "dropped", "forgotten_rounds"
 
@@ -29,8 +30,14 @@ def register(verbs: Any) -> None:
     for name, span in vars(Bounds()).items():
         add(f"--{name}-bounds", type=float, nargs=2, default=span, metavar=("LOW", "HIGH"))
     add("--pin-cost", type=float, default=DEFAULT_PIN_COST, metavar="COST")
-    add("--solver", choices=("exact", "paper"), default="exact", help="paper: its Algorithm 3")
-    add("--paper-depth", type=int, choices=range(1, 15), default=8, metavar="N")
+    add("--solver", choices=SOLVER.words, default=SOLVER.default, help="paper: its Algorithm 3")
+    add(
+        "--paper-depth",
+        type=int,
+        choices=range(1, 15),
+        default=LearningPolicy.paper_depth,
+        metavar="N",
+    )
     add = parser.add_argument_group("several suggestions").add_argument
     add(
         "--also",

@@ -1,5 +1,7 @@
 """Prelec curves against the diagonal, as SVG. It holds numbers only, never a user's text."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from irmrta_ros.core import RiskParameters, prelec
@@ -8,6 +10,7 @@ LEFT, TOP, WIDTH, HEIGHT = 46, 8, 250, 130
 CHANCES = (1 - np.cos(np.linspace(0, np.pi, 60))) / 2  # dense at the ends, where curves bend
 
 
+@lru_cache(maxsize=16)  # every page asks ten times a second
 def curve_svg(now: RiskParameters, after: RiskParameters | None) -> str:
     """The curve in force and, during an edit, the one that would be."""
     bottom, middle = TOP + HEIGHT, TOP + HEIGHT / 2

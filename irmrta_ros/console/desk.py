@@ -86,10 +86,8 @@ class Desk:
         if not frozen or "suggest" in self._running:
             self.notice = Receipt(False, "There is no round to edit just now.")
             return
-        self.draft, self._touched_at = (
-            self.draft or Draft(frozen, plan.assignments),
-            time.monotonic(),
-        )
+        self.draft = self.draft or Draft(frozen, plan.assignments)
+        self._touched_at = time.monotonic()
         try:
             self.draft, self.notice = step(self.draft), Receipt(True, "")
         except IrmrtaError as error:

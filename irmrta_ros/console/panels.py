@@ -130,14 +130,14 @@ class Suggesting:
 
     def show(self) -> None:
         desk, preview = self._desk, self._desk.preview
-        how = "Drag a robot onto a target" if desk.situation.mapped else "Click a cell"
-        style, headline, reason = (
-            wording.verdict(preview)
-            if preview
-            else ("pending", "Checking…", "")
-            if desk.changed
-            else ("hidden", "", f"{how}, or use the table. Nothing changes until you apply it.")
-        )
+        if preview:
+            style, headline, reason = wording.verdict(preview)
+        elif desk.changed:
+            style, headline, reason = "pending", "Checking…", ""
+        else:
+            how = "Drag a robot onto a target" if desk.situation.mapped else "Click a cell"
+            style, headline = "hidden", ""
+            reason = f"{how}, or use the table. Nothing changes until you apply it."
         self._headline.text, self._reason.text = headline, reason
         self._headline.classes(replace=f"verdict {style}")
         self._buttons.visible = desk.changed

@@ -89,6 +89,8 @@ def _target_rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str
     notes |= {waiting.target: waiting.message for waiting in plan.waiting}
     notes |= {pick.target: _why_picked(pick) for pick in plan.picks}
     removed = {pair.target for pair, kind in kinds.items() if kind == "removed"}
+    shown = tuple(chosen[target] for target in present if target in chosen)
+    cells = dict(zip(shown, frozen.indexed(shown), strict=True)) if frozen else {}
     for target in present:
         pair = chosen.get(target)
         kind = kinds.get(pair, "ended") if pair else "removed" if target in removed else "waiting"
@@ -101,7 +103,7 @@ def _target_rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str
             "sent": sent.get(target),
         }
         if frozen and pair:
-            (cell,) = frozen.indexed((pair,))
+            cell = cells[pair]
             row["reward"] = figure(frozen.problem.rewards[cell])
             row["survival"] = f"{frozen.problem.survival[cell]:.1%}"
         yield row

@@ -75,10 +75,8 @@ class Supervision:
             reply = self.refusal(Status.UNKNOWN_ROUND, self.archive.why_missing(request.round))
         else:
             try:
-                pairs, allocated = (
-                    frozen.indexed(request.assignments),
-                    self.archive.allocated(frozen),
-                )
+                pairs = frozen.indexed(request.assignments)
+                allocated = self.archive.allocated(frozen)
                 return Job(
                     request, frozen, pairs, allocated, self.revision, self.lessons, self.policy
                 )

@@ -8,8 +8,9 @@ from typing import Any
 from irmrta_ros.capture.model import RewardModel
 from irmrta_ros.core import Bounds, InputError, RiskParameters, Strategy, Weights
 from irmrta_ros.core.errors import unknown
-from irmrta_ros.core.inverse import DEFAULT_PIN_COST
 from irmrta_ros.core.risk import DOMAINS, Interval
+from irmrta_ros.mission.dispatcher import DispatchPolicy
+from irmrta_ros.mission.learning import LearningPolicy
 
 HOLD = "hold"
 
@@ -87,15 +88,34 @@ def _risk_settings(name: str) -> list[Setting]:
     ]
 
 
-MEMORY = Setting("memory", 0, "Recent suggestions and approvals to stay consistent with.", (0, 200))
+MEMORY = Setting(
+    "memory",
+    LearningPolicy.memory,
+    "Recent suggestions and approvals to stay consistent with.",
+    (0, 200),
+)
+SOLVER = Setting(
+    "solver",
+    LearningPolicy.solver,
+    "Our solver, or the paper's Algorithm 3.",
+    words=("exact", "paper"),
+)
 SUPERVISOR = (
     *(setting for name in DOMAINS for setting in _risk_settings(name)),
-    Setting("pin_cost", DEFAULT_PIN_COST, "Cost of each pair that an override pins.", (1e-6, 1e6)),
+    Setting(
+        "pin_cost", LearningPolicy.pin_cost, "Cost of each pair that an override pins.", (1e-6, 1e6)
+    ),
     MEMORY,
-    Setting("centre", False, "Aim for the middle of the parameters that suit, not the nearest."),
-    Setting("deadline", 2.0, "Seconds that one solve may take.", (0.001, 60)),
-    Setting("solver", "exact", "Our solver, or the paper's Algorithm 3.", words=("exact", "paper")),
-    Setting("paper_depth", 8, "Search depth of the paper's method.", (1, 14)),
+    Setting(
+        "centre",
+        LearningPolicy.centre,
+        "Aim for the middle of the parameters that suit, not the nearest.",
+    ),
+    Setting("deadline", LearningPolicy.deadline, "Seconds that one solve may take.", (0.001, 60)),
+    SOLVER,
+    Setting(
+        "paper_depth", LearningPolicy.paper_depth, "Search depth of the paper's method.", (1, 14)
+    ),
     STATE_DIR,
 )
 REVIEW = Setting(
@@ -114,7 +134,12 @@ STRATEGY = Setting(
 ALLOCATOR = (
     REVIEW,
     STRATEGY,
-    Setting("deadline", 1.0, "Seconds that the optimal strategy may take.", (0.001, 60)),
+    Setting(
+        "deadline",
+        DispatchPolicy.deadline,
+        "Seconds that the optimal strategy may take.",
+        (0.001, 60),
+    ),
     Setting(
         "motion_cost",
         RewardModel.motion_cost,
@@ -124,7 +149,12 @@ ALLOCATOR = (
     Setting(
         "repair_weight", RewardModel.repair_weight, "Factor on the expected repair cost.", (0, 1e6)
     ),
-    Setting("world_timeout", 2.0, "Seconds without a world before dispatch stops.", (0.1, 3600)),
+    Setting(
+        "world_timeout",
+        DispatchPolicy.world_timeout,
+        "Seconds without a world before dispatch stops.",
+        (0.1, 3600),
+    ),
     WARN_BELOW,
     STATE_DIR,
 )
