@@ -9,7 +9,7 @@ from tqdm import tqdm
 from instances import KINDS, Case, matchable, matrices, sending
 from irmrta_ros.core import Inference, Problem, allocate, assess, infer
 from irmrta_ros.core.problem import Pair
-from irmrta_ros.mission.simulated import random_preferences
+from irmrta_ros.supervision.simulated import random_preferences
 from report import Report, main, spread, timed
 
 Edit = Callable[[list[Pair], list[int], list[int]], list[Pair]]

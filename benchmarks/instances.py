@@ -11,7 +11,7 @@ from irmrta_ros.capture.simulation import Simulation
 from irmrta_ros.core import Problem, RiskParameters, allocate
 from irmrta_ros.core.problem import Pairs
 from irmrta_ros.core.risk import Floats
-from irmrta_ros.mission.simulated import random_preferences
+from irmrta_ros.supervision.simulated import random_preferences
 
 KINDS = "capture", "uniform"
 CURRENT = RiskParameters()

@@ -7,9 +7,9 @@ from rcl_interfaces.srv import GetParameters
 from tqdm import tqdm
 
 from irmrta_ros.core import RiskParameters, allocate
+from irmrta_ros.domain.records import Suggestion
+from irmrta_ros.domain.round import named
 from irmrta_ros.files.problem_file import read_problem_file
-from irmrta_ros.mission.records import Suggestion
-from irmrta_ros.mission.round import named
 from report import APPENDIX, Report, main, spread, timed
 from rig import PATIENCE, eventually, temporary_rig
 

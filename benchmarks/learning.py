@@ -8,11 +8,11 @@ from tqdm import tqdm
 
 from instances import CURRENT, KINDS, matrices
 from irmrta_ros.core import Problem
-from irmrta_ros.mission.learning import Job, LearningPolicy
-from irmrta_ros.mission.memory import Lesson, Lessons, remembering
-from irmrta_ros.mission.records import Revision, Suggestion
-from irmrta_ros.mission.round import Round, named
-from irmrta_ros.mission.simulated import SimulatedSupervisor
+from irmrta_ros.domain.records import Revision, Suggestion
+from irmrta_ros.domain.round import Round, named
+from irmrta_ros.supervision.lessons import Lesson, Lessons, remembering
+from irmrta_ros.supervision.simulated import SimulatedSupervisor
+from irmrta_ros.supervision.solving import LearningPolicy, SuggestionJob
 from report import Report, main
 
 # The policy, and whether the supervisor approves the rounds that it does not correct.
@@ -37,7 +37,7 @@ def corrections(rounds: list[Round], seed: int, habit: str, mode: str) -> Iterat
         proposed = named(frozen.problem, pairs)
         wanted = supervisor.correction(frozen, proposed)
         if wanted is not None:
-            job = Job(
+            job = SuggestionJob(
                 Suggestion(), frozen, frozen.indexed(wanted), pairs, revision, lessons, policy
             )
             reply, lessons = job.solve()

@@ -11,11 +11,11 @@ from itertools import pairwise
 import numpy as np
 from tqdm import tqdm, trange
 
-from irmrta_ros.capture.world import OutcomeKind
+from irmrta_ros.domain.records import Assignment, Cause, Reply, Suggestion
+from irmrta_ros.domain.world import OutcomeKind
 from irmrta_ros.files.problem_file import read_problem_file
-from irmrta_ros.mission.journal import Journal
-from irmrta_ros.mission.records import Assignment, Cause, Reply, Suggestion
 from irmrta_ros.nodes.client import Client, NoAnswerError, new_id
+from irmrta_ros.supervision.journal import Journal
 from report import APPENDIX, Report, main, spread, timed
 from rig import Rig, eventually, temporary_rig
 

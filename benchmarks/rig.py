@@ -18,7 +18,7 @@ os.environ.pop("ROS_STATIC_PEERS", None)
 os.environ["ROS_DOMAIN_ID"] = str(20 + os.getpid() % 80)  # away from any fleet on the default
 
 from irmrta_ros.cli.children import Children
-from irmrta_ros.mission.records import Plan
+from irmrta_ros.domain.records import AllocatorState
 from irmrta_ros.nodes.client import Client
 
 PATIENCE = 30.0
@@ -50,7 +50,7 @@ class Rig:
     ) -> None:
         self.folder, self.namespace = folder, f"/fleet_{uuid.uuid4().hex[:8]}"
         folder.mkdir(exist_ok=True)
-        self.plans: list[Plan] = []
+        self.plans: list[AllocatorState] = []
         self.plan_heard_at = 0.0  # by time.perf_counter
         self.outcomes: list[Any] = []
         self._parameters: dict[str, dict[str, Any]] = {}
@@ -133,7 +133,9 @@ class Rig:
         logs = "".join(self.log(node)[-2000:] for node in self.children.running)
         raise TimeoutError(f"{topic} stayed at {str(self.client.latest.get(topic))[:2000]}\n{logs}")
 
-    def plan(self, test: Callable[[Plan], Any] = lambda plan: plan.parameters.revision) -> Plan:
+    def plan(
+        self, test: Callable[[AllocatorState], Any] = lambda plan: plan.parameters.revision
+    ) -> AllocatorState:
         """The first plan that passes `test`; by default, the first with parameters."""
         return self.until("allocation", test)
 

@@ -13,7 +13,9 @@ os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
 
 def pytest_sessionstart():
     installed, source = Path(irmrta_ros.core.__file__).parents[1], ROOT / "irmrta_ros"
-    for path in source.glob("*/*.*"):
+    for path in source.glob("*/**/*.*"):
+        if "__pycache__" in path.parts:
+            continue
         twin = installed / path.relative_to(source)
         if not twin.exists() or not filecmp.cmp(path, twin):
             pytest.exit(f"{twin} is out of date: run `make test`, which installs first")

@@ -12,12 +12,12 @@ from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.capture.simulation import Simulation
 from irmrta_ros.cli.main import main
 from irmrta_ros.core import RiskParameters
-from irmrta_ros.mission.dispatcher import Dispatcher, DispatchPolicy
-from irmrta_ros.mission.journal import Journal
-from irmrta_ros.mission.learning import Job, LearningPolicy
-from irmrta_ros.mission.ledger import Ledger
-from irmrta_ros.mission.records import Assignment, Suggestion
-from irmrta_ros.mission.supervision import Change, Supervision
+from irmrta_ros.dispatch.dispatcher import Dispatcher, DispatchPolicy
+from irmrta_ros.dispatch.store import AllocatorStore
+from irmrta_ros.domain.records import Assignment, Suggestion
+from irmrta_ros.supervision.journal import Journal
+from irmrta_ros.supervision.solving import LearningPolicy, SuggestionJob
+from irmrta_ros.supervision.supervision import Change, Supervision
 
 
 def pairs(text):
@@ -49,15 +49,15 @@ class Mission:
         self.folder, self.now = folder, 0.0
         self.dispatching, self.learning = DispatchPolicy(review=review), LearningPolicy(**learning)
         self.simulation = Simulation(Scenario(), seed)
-        self.ledger = self.journal = None
+        self.store = self.journal = None
         self.restart_supervisor()
         self.restart_allocator()
 
     def restart_allocator(self):
-        if self.ledger:
-            self.ledger.close()
-        self.ledger = Ledger(self.folder)
-        self.dispatcher = Dispatcher(self.ledger, self.dispatching)
+        if self.store:
+            self.store.close()
+        self.store = AllocatorStore(self.folder)
+        self.dispatcher = Dispatcher(self.store, self.dispatching)
 
     def restart_supervisor(self, configured=None):
         if self.journal:
@@ -71,8 +71,8 @@ class Mission:
         self.now += after
         self.dispatcher.adopt(self.supervision.revision)
         plan = self.dispatcher.advance(self.now)
-        if self.dispatcher.round and self.supervision.archive.find(0) is not self.dispatcher.round:
-            self.supervision.archive.add(self.dispatcher.round)
+        if self.dispatcher.round and self.supervision.rounds.find(0) is not self.dispatcher.round:
+            self.supervision.rounds.add(self.dispatcher.round)
         self.supervision.note(plan)
         if plan.round or not plan.world_stale:
             self.simulation.follow(plan.under_way, plan.round)
@@ -80,7 +80,7 @@ class Mission:
 
     def observe(self, after=0.0, **changes):
         self.now += after
-        self.dispatcher.roster.observe(replace(self.simulation.world(), **changes), self.now)
+        self.dispatcher.availability.observe(replace(self.simulation.world(), **changes), self.now)
         return self.sync()
 
     def submit(self, problem, request_id=""):
@@ -91,7 +91,7 @@ class Mission:
     def suggest(self, assignments, **options):
         request = Suggestion(tuple(Assignment(*pair) for pair in assignments), **options)
         outcome = self.supervision.prepare(request, self.now)
-        if isinstance(outcome, Job):
+        if isinstance(outcome, SuggestionJob):
             outcome = self.supervision.commit(outcome, *outcome.solve(), self.now)
         if isinstance(outcome, Change):
             outcome = self.supervision.confirm(outcome, self.sync())

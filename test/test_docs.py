@@ -9,8 +9,9 @@ from dataclasses import fields
 import pytest
 
 from irmrta_ros.cli.main import make_parser
+from irmrta_ros.domain import limits
 from irmrta_ros.files.problem_file import read_problem_file
-from irmrta_ros.mission import fleet, limits
+from irmrta_ros.fleet import description
 from irmrta_ros.nodes import graph, settings
 from reference import ROOT
 from rig import IRMRTA, PATIENCE
@@ -50,13 +51,13 @@ def test_every_parameter_is_listed(node):
 
 
 def test_every_launch_argument_verb_and_fleet_key_is_listed():
-    sources = [*(ROOT / "launch").glob("*.py"), ROOT / "irmrta_ros/nodes/launching.py"]
+    sources = [*(ROOT / "launch").glob("*.py"), ROOT / "irmrta_ros/nodes/launching/launcher.py"]
     declared = re.findall(r'argument\("(\w+)"', "".join(path.read_text() for path in sources))
     assert set(declared) == {row[0] for row in rows("Launch files")}
     manual = "".join(path.read_text("utf-8") for path in PAGES)
     for verb in re.findall(r"(?m)^    (\w+)", make_parser().format_help()):
         assert f"irmrta {verb}" in manual or f"### {verb}" in manual
-    for kind in (fleet.Fleet, fleet.Robot, fleet.TargetKind):
+    for kind in (description.Fleet, description.Robot, description.TargetKind):
         assert all(f"`{key.name}`" in page("fleet.md") for key in fields(kind))
 
 

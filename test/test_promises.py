@@ -32,4 +32,4 @@ def test_stored_state_of_format_1_opens(tmp_path):
     assert set(lesson.assignments) == set(SWAPPED) and lesson.round.problem.rewards[0, 0] == 67
     assert len(mission.journal.entries()) == 3
     assert [mission.supervision.undo("", 0) for _ in "12"][1].parameters.values == RiskParameters()
-    assert (mission.ledger.standing.round, mission.sync().out_of_service) == (1, ("r1",))
+    assert (mission.store.orders.round, mission.sync().out_of_service) == (1, ("r1",))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from irmrta_ros.capture.world import World
 from irmrta_ros.core.risk import Floats
+from irmrta_ros.domain.world import World
 
 
 def survival(robot_radius: ArrayLike, target_radius: ArrayLike, steepness: float) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 
 from irmrta_ros.capture.model import exit_time, intercept_time, survival
 from irmrta_ros.capture.scenario import Scenario
-from irmrta_ros.capture.world import Outcome, OutcomeKind, RobotState, World
 from irmrta_ros.core.risk import Floats
+from irmrta_ros.domain.world import Outcome, OutcomeKind, RobotState, World
 
 STEP = 0.05  # seconds
 TARGET = np.dtype(

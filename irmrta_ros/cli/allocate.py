@@ -7,8 +7,9 @@ from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, print_json
 from irmrta_ros.cli.inputs import parse_suggestion
 from irmrta_ros.cli.offline import add_offline_verb, prepare
-from irmrta_ros.mission.reasons import propose
-from irmrta_ros.mission.records import plain, spell
+from irmrta_ros.dispatch.reasons import propose
+from irmrta_ros.domain.records import spell
+from irmrta_ros.storage.codec import plain
 
 FIELDS = "assignments", "assessment", "picks", "waiting", "proven"
 

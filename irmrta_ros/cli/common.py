@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from irmrta_ros.core import InputError, IrmrtaError
-from irmrta_ros.mission.records import Receipt, Reply, plain
+from irmrta_ros.domain.records import Receipt, Reply
+from irmrta_ros.storage.codec import plain
 
 if TYPE_CHECKING:
     from irmrta_ros.nodes.client import Client

@@ -27,12 +27,12 @@ from irmrta_ros.cli.common import (
 )
 from irmrta_ros.cli.console import add_port
 from irmrta_ros.cli.narrator import Narrator
-from irmrta_ros.cli.stand_in import StandIn
+from irmrta_ros.cli.simulated_operator import SimulatedOperator
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.files.settings import read_settings
-from irmrta_ros.mission.storage import locked, state_directory
 from irmrta_ros.nodes.settings import MEMORY, REVIEW, STRATEGY, Setting
 from irmrta_ros.nodes.stopping import stop_on_signals
+from irmrta_ros.storage.database import locked, state_directory
 
 NODES = "supervisor", "allocator", "simulator"
 RIVAL_WAIT = 0.7  # seconds to listen for a system that is running already
@@ -87,13 +87,13 @@ def demo(options: Namespace) -> int:
         for verb, command in commands.items():
             # Nodes log to stderr. On stdout they have only the stray lines that HiGHS prints.
             children.start(command, stdout=None if verb == "console" else subprocess.DEVNULL)
-        stand_in = StandIn(client, options.seed) if options.simulated_supervisor else None
+        operator = SimulatedOperator(client, options.seed) if options.simulated_supervisor else None
         print("Running on this host only. Ctrl-C stops it.")
         while not stopping.is_set() and narrator.rounds != options.rounds:
             with suppress(queue.Empty):
                 narrator.tell(records.get(timeout=0.1))
-            if stand_in and records.empty():
-                stand_in.review()
+            if operator and records.empty():
+                operator.review()
             # Last, so that the first round is heard.
             if narrator.ready and not options.no_simulator and "simulator" not in children.running:
                 children.start(simulator)
@@ -102,8 +102,8 @@ def demo(options: Namespace) -> int:
         if narrator.rounds == options.rounds and not options.no_simulator:
             client.wait_until(lambda: "world" in client.latest, client.timeout)  # for the totals
     print(narrator.summary(client.latest.get("world")))
-    if stand_in:
-        print(stand_in.summary())
+    if operator:
+        print(operator.summary())
     return SUCCESS
 
 

@@ -4,7 +4,15 @@ from collections.abc import Sequence
 
 from irmrta_ros.core import Assessment
 from irmrta_ros.core.wording import figure
-from irmrta_ros.mission.records import Phase, Pick, Plan, Reply, Revision, Waiting, spell
+from irmrta_ros.domain.records import (
+    AllocatorState,
+    Phase,
+    Pick,
+    Reply,
+    Revision,
+    WaitingTarget,
+    spell,
+)
 
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -19,7 +27,7 @@ def exact(values: Revision) -> str:
 
 
 def allocation_lines(
-    picks: Sequence[Pick], waiting: Sequence[Waiting], totals: Assessment
+    picks: Sequence[Pick], waiting: Sequence[WaitingTarget], totals: Assessment
 ) -> list[str]:
     """The pairs, the targets left waiting, and the totals."""
     rows = [
@@ -42,7 +50,7 @@ def allocation_lines(
     ]
 
 
-def headline(plan: Plan) -> str:
+def headline(plan: AllocatorState) -> str:
     """The round, and what it waits for."""
     if plan.state == Phase.IDLE:
         return "No round yet."
@@ -61,7 +69,7 @@ def parameters_line(risk: Revision) -> str:
     )
 
 
-def plan_text(plan: Plan) -> str:
+def plan_text(plan: AllocatorState) -> str:
     """A round, with its reasons."""
     details = allocation_lines(plan.picks, plan.waiting, plan.assessment) if plan.round else []
     return "\n".join([headline(plan), *details])

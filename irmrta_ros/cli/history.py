@@ -14,9 +14,9 @@ import yaml
 from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, add_namespace, add_verb, bounded, json_text, writing
 from irmrta_ros.core import InputError
-from irmrta_ros.mission.journal import Journal
-from irmrta_ros.mission.records import Entry, History, spell
-from irmrta_ros.mission.storage import state_directory
+from irmrta_ros.domain.records import Entry, History, spell
+from irmrta_ros.storage.database import state_directory
+from irmrta_ros.supervision.journal import Journal
 
 FORMULA_STARTS = "=", "+", "-", "@", "\t", "\r"
 STANDARD_OUTPUT = Path("-")

@@ -11,12 +11,13 @@ from irmrta_ros.cli.offline import add_offline_verb, prepare
 from irmrta_ros.core import Bounds, Inference, InputError, Strategy, Weights
 from irmrta_ros.core.inverse import DEFAULT_PIN_COST
 from irmrta_ros.core.risk import DOMAINS
+from irmrta_ros.domain.records import Reply, Suggestion
+from irmrta_ros.domain.round import indexed
 from irmrta_ros.files.problem_file import write_assignment
 from irmrta_ros.files.text import located
-from irmrta_ros.mission.learning import Job, LearningPolicy
-from irmrta_ros.mission.records import Reply, Suggestion, plain
-from irmrta_ros.mission.round import indexed
 from irmrta_ros.nodes.settings import SOLVER
+from irmrta_ros.storage.codec import plain
+from irmrta_ros.supervision.solving import LearningPolicy, SuggestionJob
 
 LIVE_FIELDS = "round", "followed", "dropped", "forgotten_rounds"
 
@@ -65,7 +66,9 @@ def infer(options: Namespace) -> int:
         solver=options.solver,
         paper_depth=options.paper_depth,
     )
-    job = Job(request, frozen, frozen.indexed(request.assignments), None, revision, (), policy)
+    job = SuggestionJob(
+        request, frozen, frozen.indexed(request.assignments), None, revision, (), policy
+    )
     result = job.infer()
     if result.success and (options.also or options.centre):
         result = _with_earlier(job, result, options)
@@ -86,7 +89,7 @@ def infer(options: Namespace) -> int:
     return SUCCESS if reply.success else REFUSED
 
 
-def _with_earlier(job: Job, alone: Inference, options: Namespace) -> Inference:
+def _with_earlier(job: SuggestionJob, alone: Inference, options: Namespace) -> Inference:
     if options.solver == "paper":
         raise InputError("the paper's method takes one suggestion, and no --centre")
     earlier = []

@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from irmrta_ros.core import InputError, Problem
+from irmrta_ros.domain.records import Assignments
 from irmrta_ros.files.problem_file import parse_assignment, read_problem_file
 from irmrta_ros.files.problem_tables import read_problem_tables
 from irmrta_ros.files.sheet import WORKBOOKS
-from irmrta_ros.mission.records import Assignments
 
 
 def add_problem_options(parser: ArgumentParser) -> None:

@@ -1,9 +1,9 @@
 """The running commentary of `irmrta demo`."""
 
-from irmrta_ros.capture.world import Outcome, OutcomeKind, World
 from irmrta_ros.cli import display
 from irmrta_ros.core.wording import count
-from irmrta_ros.mission.records import Phase, Plan
+from irmrta_ros.domain.records import AllocatorState, Phase
+from irmrta_ros.domain.world import Outcome, OutcomeKind, World
 
 OUTCOME_LINES = {
     OutcomeKind.CAPTURED: "{robot} captured {target}",
@@ -17,7 +17,7 @@ class Narrator:
 
     def __init__(self) -> None:
         self.rounds = 0  # dispatched so far
-        self._plan, self._last_dispatched = Plan(), 0
+        self._plan, self._last_dispatched = AllocatorState(), 0
 
     @property
     def ready(self) -> bool:
@@ -28,10 +28,10 @@ class Narrator:
         """Print an outcome, or how a plan differs from the last one."""
         if isinstance(record, Outcome):
             print("  * " + OUTCOME_LINES[record.kind].format(**vars(record)))
-        elif isinstance(record, Plan):
+        elif isinstance(record, AllocatorState):
             self._tell_plan(record, self._plan)
 
-    def _tell_plan(self, plan: Plan, last: Plan) -> None:
+    def _tell_plan(self, plan: AllocatorState, last: AllocatorState) -> None:
         if plan.parameters != last.parameters:
             print(f"\n{display.parameters_line(plan.parameters)}")
         if (plan.round, plan.assignments) != (last.round, last.assignments):

@@ -28,7 +28,7 @@ def register(verbs: Any) -> None:
 def run_node(options: Namespace) -> int:
     """Run a node until it is told to stop."""
     require()
-    from irmrta_ros.nodes.shell import spin
+    from irmrta_ros.nodes.base import spin
 
     module = importlib.import_module(f"irmrta_ros.nodes.{options.node}")
     spin(getattr(module, NODES[options.node]), options.ros_arguments)

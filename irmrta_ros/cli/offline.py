@@ -11,8 +11,8 @@ from irmrta_ros.cli.common import add_verb, bounded
 from irmrta_ros.cli.inputs import add_problem_options, read_problem
 from irmrta_ros.core import RiskParameters, Strategy
 from irmrta_ros.core.allocation import DEFAULT_DEADLINE
-from irmrta_ros.mission.records import Revision
-from irmrta_ros.mission.round import Round
+from irmrta_ros.domain.records import Revision
+from irmrta_ros.domain.round import Round
 from irmrta_ros.nodes.settings import RISK_MEANINGS, STRATEGY
 
 

@@ -14,8 +14,8 @@ from irmrta_ros.cli.common import writing
 from irmrta_ros.core import Bounds, InputError, RiskParameters, Strategy, prelec
 from irmrta_ros.core.extent import extent
 from irmrta_ros.core.risk import DEFAULT_BOUNDS
-from irmrta_ros.mission.records import Assignments
-from irmrta_ros.mission.round import Round
+from irmrta_ros.domain.records import Assignments
+from irmrta_ros.domain.round import Round
 
 NAMED = 30  # rows or columns up to which each has its name on the axis
 BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "frameon": False}

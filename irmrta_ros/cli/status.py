@@ -5,8 +5,8 @@ from typing import Any
 
 from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, add_live_verb, connect, print_json
-from irmrta_ros.mission.health import plan_warnings
-from irmrta_ros.mission.records import spell
+from irmrta_ros.dispatch.health import plan_warnings
+from irmrta_ros.domain.records import spell
 
 
 def register(verbs: Any) -> None:

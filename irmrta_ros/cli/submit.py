@@ -6,7 +6,7 @@ from typing import Any
 from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, add_live_verb, connect, print_json, report
 from irmrta_ros.cli.inputs import add_problem_options, read_problem
-from irmrta_ros.mission.records import plain
+from irmrta_ros.storage.codec import plain
 
 
 def register(verbs: Any) -> None:

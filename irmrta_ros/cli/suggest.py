@@ -6,7 +6,7 @@ from typing import Any
 from irmrta_ros.cli import display
 from irmrta_ros.cli.common import add_live_verb, bounded, connect, report
 from irmrta_ros.cli.inputs import add_pairs, parse_suggestion
-from irmrta_ros.mission.records import Suggestion
+from irmrta_ros.domain.records import Suggestion
 
 
 def register(verbs: Any) -> None:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from nicegui import ui
 
-from irmrta_ros.console.desk import Desk
-from irmrta_ros.console.panels import Field, Fleet, Header, Past, Risk, Suggesting, box
+from irmrta_ros.console.edit_session import EditSession
+from irmrta_ros.console.panels import Field, Header, Past, Risk, RobotsPanel, Suggesting, box
 from irmrta_ros.nodes.client import Client
 
 STYLE = Path(__file__).with_name("console.css").read_text("utf-8")
@@ -14,19 +14,19 @@ REFRESH = 0.1  # seconds
 
 def build_page(client: Client) -> None:
     """Lay out the panels, and keep them up to date."""
-    desk = Desk(client)
+    session = EditSession(client)
     ui.add_css(STYLE)
     ui.colors(primary="#2563eb")
-    header = Header(desk)
+    header = Header(session)
     with box("columns"):
         with box("wide"):
-            field = Field(desk)
-            past = Past(desk)
+            field = Field(session)
+            past = Past(session)
         with box("narrow"):
-            panels = header, field, past, Suggesting(desk), Risk(desk), Fleet(desk)
+            panels = header, field, past, Suggesting(session), Risk(session), RobotsPanel(session)
 
     def refresh() -> None:
-        desk.tick()
+        session.tick()
         for panel in panels:
             panel.show()
 

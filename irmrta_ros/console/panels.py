@@ -6,14 +6,14 @@ from functools import partial
 
 from nicegui import ui
 
-from irmrta_ros.capture.world import RobotState
 from irmrta_ros.console import views, wording
 from irmrta_ros.console.curve import curve_svg
-from irmrta_ros.console.desk import Desk
-from irmrta_ros.console.widgets import Map, Matrix, Targets
+from irmrta_ros.console.edit_session import EditSession
+from irmrta_ros.console.widgets import Map, Matrix, TargetTable
 from irmrta_ros.core import Assessment
 from irmrta_ros.core.wording import figure
-from irmrta_ros.mission.records import History, Phase, Revision, spell
+from irmrta_ros.domain.records import History, Phase, Revision, spell
+from irmrta_ros.domain.world import RobotState
 
 LEGEND = {"dispatched": "Under way", "proposed": "Proposed", "added": "Your edit"}
 FIGURES: dict[str, Callable[[Assessment, Revision], str]] = {
@@ -46,8 +46,8 @@ def button(label: str, act: Callable[[], object], style: str = "outline") -> ui.
 class Header:
     """The round, the totals, the controls and the alerts."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, session: EditSession) -> None:
+        self._session = session
         with box("top", "header"):
             self._round = ui.label().classes("round").props("role=heading aria-level=1")
             self._state = ui.label().classes("phase")
@@ -55,12 +55,12 @@ class Header:
             with box("buttons"):
                 self._approve = button("Approve", self._on_approve, "main")
                 self._hold = button("Hold dispatch", self._on_hold)
-                button("Undo", partial(desk.command, "undo_parameters"))
-                button("Reset", partial(desk.command, "reset_parameters"))
+                button("Undo", partial(session.command, "undo_parameters"))
+                button("Reset", partial(session.command, "reset_parameters"))
         self._alerts = ui.label().props("role=alert")
 
     def show(self) -> None:
-        situation = self._desk.situation
+        situation = self._session.situation
         plan, world, alerts = situation.plan, situation.world, situation.alerts
         self._round.text = f"Round {plan.round}" if plan.round else "No round yet"
         self._state.text = "Out of date" if situation.stale else wording.round_state(plan)
@@ -70,36 +70,36 @@ class Header:
             else ""
         )
         waiting = plan.state == Phase.PROPOSED and not (plan.held or situation.stale)
-        self._approve.enabled = waiting and not self._desk.changed
+        self._approve.enabled = waiting and not self._session.changed
         self._hold.text = "Resume dispatch" if plan.held else "Hold dispatch"
         self._alerts.text = "\n".join(f"⚠ {text}" for _, text in alerts)
         self._alerts.classes(replace=f"alerts {alerts[0][0].name.lower() if alerts else 'hidden'}")
 
     def _on_approve(self) -> None:
-        plan = self._desk.situation.plan
-        self._desk.command("approve_round", round=plan.round, revision=plan.parameters.revision)
+        plan = self._session.situation.plan
+        self._session.command("approve_round", round=plan.round, revision=plan.parameters.revision)
 
     def _on_hold(self) -> None:
-        self._desk.command("hold_dispatch", data=not self._desk.situation.plan.held)
+        self._session.command("hold_dispatch", data=not self._session.situation.plan.held)
 
 
 class Field:
     """The map or the matrix, and the table of targets."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, session: EditSession) -> None:
+        self._session = session
         with box("card field", "section") as self._card:
-            self._map, self._matrix = Map(desk), Matrix(desk)
+            self._map, self._matrix = Map(session), Matrix(session)
             self._empty = ui.label("Nothing to show yet.").classes("hint")
             with box("legend") as self._legend:
                 for style, text in {"robot": "Robot", "target": "Target", **LEGEND}.items():
                     ui.label(text).classes(f"key {style}")
         with card("table", "Targets"):
-            self._targets = Targets(desk)
+            self._targets = TargetTable(session)
         self._drawn: object = None
 
     def show(self) -> None:
-        situation, draft = self._desk.situation, self._desk.draft
+        situation, draft = self._session.situation, self._session.draft
         self._card.classes(replace=f"card field {'stale' * situation.stale}")
         self._map.visible = self._legend.visible = situation.mapped
         self._matrix.visible = not situation.mapped and bool(situation.round)
@@ -117,43 +117,43 @@ class Field:
 class Suggesting:
     """What the edit would do, and the buttons that settle it."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, session: EditSession) -> None:
+        self._session = session
         with card("suggestion", "Your suggestion").props("aria-live=polite"):
             self._headline, self._reason = ui.label(), ui.label().classes("reason")
             with box("buttons") as self._buttons:
-                self._apply = button("Apply", partial(desk.apply, override=False), "main")
-                self._override = button("Override", partial(desk.apply, override=True), "force")
-                button("Discard", desk.discard)
-                self._closest = button("Nearest learnable plan", desk.take_closest, "link")
+                self._apply = button("Apply", partial(session.apply, override=False), "main")
+                self._override = button("Override", partial(session.apply, override=True), "force")
+                button("Discard", session.discard)
+                self._closest = button("Nearest learnable plan", session.take_closest, "link")
             self._notice = ui.label()
 
     def show(self) -> None:
-        desk, preview = self._desk, self._desk.preview
+        session, preview = self._session, self._session.preview
         if preview:
             style, headline, reason = wording.verdict(preview)
-        elif desk.changed:
+        elif session.changed:
             style, headline, reason = "pending", "Checking…", ""
         else:
-            how = "Drag a robot onto a target" if desk.situation.mapped else "Click a cell"
+            how = "Drag a robot onto a target" if session.situation.mapped else "Click a cell"
             style, headline = "hidden", ""
             reason = f"{how}, or use the table. Nothing changes until you apply it."
         self._headline.text, self._reason.text = headline, reason
         self._headline.classes(replace=f"verdict {style}")
-        self._buttons.visible = desk.changed
+        self._buttons.visible = session.changed
         self._apply.enabled = style == "learned"
         self._override.enabled = style == "overridden"
         self._closest.visible = bool(preview and preview.alone.explanation.has_closest)
-        self._notice.text = desk.notice.message
-        tone = "hidden" if not desk.notice.message else "" if desk.notice.success else "warn"
+        self._notice.text = session.notice.message
+        tone = "hidden" if not session.notice.message else "" if session.notice.success else "warn"
         self._notice.classes(replace=f"notice {tone}")
 
 
 class Risk:
     """The figures and the curve, now and after the edit."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, session: EditSession) -> None:
+        self._session = session
         with card("risk", "Reward and risk"):
             with box("figures") as self._figures:
                 for text in ("", "Now", "After"):
@@ -164,7 +164,7 @@ class Risk:
             self._curve = ui.html("", sanitize=False)
 
     def show(self) -> None:
-        plan, preview = self._desk.situation.plan, self._desk.preview
+        plan, preview = self._session.situation.plan, self._session.preview
         if not plan.parameters.revision:
             return
         after = preview.outcome if preview and preview.outcome.success else None
@@ -178,11 +178,11 @@ class Risk:
         self._curve.content = curve_svg(plan.parameters.values, learned)
 
 
-class Fleet:
+class RobotsPanel:
     """Who is unavailable, and taking robots out of service."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, session: EditSession) -> None:
+        self._session = session
         with card("fleet", "Robots"):
             self._summary = ui.label().classes("reason")
             with box("buttons"):
@@ -190,7 +190,7 @@ class Fleet:
                 self._toggle = button("Take out of service", self._on_toggle)
 
     def show(self) -> None:
-        situation = self._desk.situation
+        situation = self._session.situation
         world, out = situation.world, situation.plan.out_of_service
         states = dict.fromkeys(situation.round.problem.robots if situation.round else (), "ready")
         if world:
@@ -213,20 +213,20 @@ class Fleet:
         )
 
     def _on_toggle(self) -> None:
-        robot, out = self._robot.value, self._desk.situation.plan.out_of_service
-        self._desk.command("set_robot_service", robot=robot, in_service=robot in out)
+        robot, out = self._robot.value, self._session.situation.plan.out_of_service
+        self._session.command("set_robot_service", robot=robot, in_service=robot in out)
 
 
 class Past:
     """The history of suggestions and parameters."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk, self._shown = desk, History()
+    def __init__(self, session: EditSession) -> None:
+        self._session, self._shown = session, History()
         with card("history", "History"):
             self._list = box("scrolls").props("tabindex=0")
 
     def show(self) -> None:
-        if self._shown == (history := self._desk.situation.history):
+        if self._shown == (history := self._session.situation.history):
             return
         self._shown = history
         self._list.clear()

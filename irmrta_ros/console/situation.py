@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from irmrta_ros.capture.world import World
-from irmrta_ros.mission.health import Level
-from irmrta_ros.mission.records import History, Plan
-from irmrta_ros.mission.round import Round
+from irmrta_ros.domain.health import Level
+from irmrta_ros.domain.records import AllocatorState, History
+from irmrta_ros.domain.round import Round
+from irmrta_ros.domain.world import World
 from irmrta_ros.nodes.client import Client
 
 TOPICS = "world", "problem", "allocation", "history", "/diagnostics"
@@ -21,7 +21,7 @@ ESSENTIAL = {
 class Situation:
     """`round` is None until the problem of the plan's round has arrived."""
 
-    plan: Plan
+    plan: AllocatorState
     round: Round | None
     world: World | None
     history: History
@@ -47,7 +47,7 @@ def observe(client: Client) -> Situation:
     old_world = "world" in latest and client.age("world") > SILENCE
     if old_world:
         alerts.append((Level.ERROR, f"The map is {client.age('world'):.0f} s old."))
-    plan, frozen = latest.get("allocation", Plan()), latest.get("problem")
+    plan, frozen = latest.get("allocation", AllocatorState()), latest.get("problem")
     return Situation(
         plan,
         frozen if frozen and frozen.number == plan.round else None,

@@ -7,8 +7,8 @@ import numpy as np
 
 from irmrta_ros.console.situation import Situation
 from irmrta_ros.core.wording import figure
-from irmrta_ros.mission.draft import Draft
-from irmrta_ros.mission.records import Assignment, Basis, Phase, Pick
+from irmrta_ros.domain.draft import Draft
+from irmrta_ros.domain.records import Assignment, Basis, Phase, Pick
 
 MATRIX_CELLS = 12_000  # beyond this a browser is slow, and the table of targets does the job
 

@@ -5,18 +5,20 @@ from typing import Any
 
 from nicegui import ui
 
-from irmrta_ros.console.desk import Desk
+from irmrta_ros.console.edit_session import EditSession
 
 
 class Editor(ui.element):
-    """A component that draws `show`'s data, and whose events edit the desk's draft."""
+    """A component that draws `show`'s data, and whose events edit the session's draft."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, session: EditSession) -> None:
         super().__init__()
-        self.on("begin", lambda: desk.edit())
-        self.on("assign", lambda e: desk.edit(lambda draft: draft.assigning(*e.args)))
-        self.on("remove", lambda e: desk.edit(lambda draft: draft.without(*e.args)))
-        self.on("recall", lambda e: desk.command("cancel_pair", robot=e.args[0], target=e.args[1]))
+        self.on("begin", lambda: session.edit())
+        self.on("assign", lambda e: session.edit(lambda draft: draft.assigning(*e.args)))
+        self.on("remove", lambda e: session.edit(lambda draft: draft.without(*e.args)))
+        self.on(
+            "recall", lambda e: session.command("cancel_pair", robot=e.args[0], target=e.args[1])
+        )
 
     def show(self, data: dict[str, Any]) -> None:
         """As one text, which is cheap to compare and which NiceGUI does not look into."""
@@ -33,5 +35,5 @@ class Matrix(Editor, component="matrix.js"):
     """Robots by targets, for a problem with no positions."""
 
 
-class Targets(Editor, component="targets.js"):
+class TargetTable(Editor, component="targets.js"):
     """A row for each target, with a choice of robot."""

@@ -1,14 +1,14 @@
 """Plans and previews in words for someone who knows nothing of optimisation."""
 
-from irmrta_ros.console.desk import Preview
+from irmrta_ros.console.edit_session import Preview
 from irmrta_ros.core import Obstacle
-from irmrta_ros.mission.learning import attitude
-from irmrta_ros.mission.records import Assignments, Phase, Plan, Reply
+from irmrta_ros.domain.records import AllocatorState, Assignments, Phase, Reply
+from irmrta_ros.supervision.solving import attitude
 
 SPOKEN = 3
 
 
-def round_state(plan: Plan) -> str:
+def round_state(plan: AllocatorState) -> str:
     """What the latest round waits for."""
     if plan.state != Phase.PROPOSED:
         return "Dispatched" if plan.round else "Waiting for work"

@@ -7,11 +7,11 @@ from statistics import median_high
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.problem import check_names
+from irmrta_ros.domain import limits
 from irmrta_ros.files.numbers import is_mark, is_number
 from irmrta_ros.files.sheet import Row
 from irmrta_ros.files.table import TRANSPOSED, Table
 from irmrta_ros.files.text import brief, located, notices
-from irmrta_ros.mission import limits
 
 ROBOT_CORNER = re.compile(r"|names?|ids?|(robot|agent)s?\b.*", re.IGNORECASE)
 TARGET_CORNER = re.compile(r"(target|task)s?", re.IGNORECASE)

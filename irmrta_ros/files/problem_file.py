@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from irmrta_ros.core import InputError, Problem
+from irmrta_ros.domain import limits
+from irmrta_ros.domain.records import Assignment
+from irmrta_ros.domain.round import flat_problem
 from irmrta_ros.files.document import keyed, listed, read_document, scalar
 from irmrta_ros.files.table import TRANSPOSED, Table, shape_mismatch
 from irmrta_ros.files.text import brief, located
-from irmrta_ros.mission import limits
-from irmrta_ros.mission.records import Assignment
-from irmrta_ros.mission.round import flat_problem
 
 KEYS = "rewards", "survival", "robots", "targets", "pinned"
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from irmrta_ros.core import InputError, Problem
 from irmrta_ros.core.errors import unknown
+from irmrta_ros.domain import limits
 from irmrta_ros.files.layout import Layout
 from irmrta_ros.files.sheet import WORKBOOKS, read_rows
 from irmrta_ros.files.table import TRANSPOSED, Table, shape_mismatch
 from irmrta_ros.files.text import located
-from irmrta_ros.mission import limits
 
 
 def read_problem_tables(

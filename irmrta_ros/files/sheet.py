@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
+from irmrta_ros.domain import limits
 from irmrta_ros.files.numbers import Exact, is_number
 from irmrta_ros.files.text import MAX_FILE_SIZE, read_bytes, read_text
-from irmrta_ros.mission import limits
 
 DELIMITERS = "\t;,|"
 MARGIN = 100  # rows or columns beyond the limits, for titles and names

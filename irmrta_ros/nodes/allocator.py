@@ -6,33 +6,35 @@ from typing import Any
 
 import irmrta_ros.msg as msg
 from irmrta_ros.capture.model import RewardModel
-from irmrta_ros.capture.world import World
-from irmrta_ros.mission.dispatcher import Dispatcher, DispatchPolicy
-from irmrta_ros.mission.health import Health, allocator_health
-from irmrta_ros.mission.ledger import Ledger
-from irmrta_ros.mission.records import Plan, Receipt, Revision, build
-from irmrta_ros.mission.round import Round
-from irmrta_ros.mission.storage import state_directory
+from irmrta_ros.dispatch.dispatcher import Dispatcher, DispatchPolicy
+from irmrta_ros.dispatch.health import allocator_health
+from irmrta_ros.dispatch.store import AllocatorStore
+from irmrta_ros.domain.health import Health
+from irmrta_ros.domain.records import AllocatorState, Receipt, Revision
+from irmrta_ros.domain.round import Round
+from irmrta_ros.domain.world import World
+from irmrta_ros.nodes.base import BaseNode
 from irmrta_ros.nodes.convert import problem_from, round_message, to_message
 from irmrta_ros.nodes.graph import BACKLOG
 from irmrta_ros.nodes.markers import scene
 from irmrta_ros.nodes.settings import ALLOCATOR, review_seconds
-from irmrta_ros.nodes.shell import Shell
+from irmrta_ros.storage.codec import build
+from irmrta_ros.storage.database import state_directory
 
 TICK = 0.05
 MARKER_PERIOD = 0.1
 ROBOTS_PER_MARKER_PERIOD = 25  # larger fleets are drawn less often
 
 
-class Allocator(Shell):
+class Allocator(BaseNode):
     """A shell around `Dispatcher`."""
 
     def __init__(self) -> None:
         super().__init__("allocator", ALLOCATOR)
-        ledger = Ledger(state_directory(self.settings["state_dir"], self.get_namespace()))
-        self.cleanup.callback(ledger.close)
-        self._dispatcher = dispatcher = Dispatcher(ledger, _policy(self.settings))
-        self._plan: Plan | None = None
+        store = AllocatorStore(state_directory(self.settings["state_dir"], self.get_namespace()))
+        self.cleanup.callback(store.close)
+        self._dispatcher = dispatcher = Dispatcher(store, _policy(self.settings))
+        self._plan: AllocatorState | None = None
         self._round: Round | None = None
         self._markers_due = 0.0
         self._problems = self.publisher("problem")
@@ -57,7 +59,7 @@ class Allocator(Shell):
         command("set_robot_service", lambda r: dispatcher.set_service(r.robot, r.in_service))
 
     def health(self) -> Health:
-        return allocator_health(self._plan or Plan(), self.settings["warn_below"])
+        return allocator_health(self._plan or AllocatorState(), self.settings["warn_below"])
 
     def reconfigure(self, settings: dict[str, Any]) -> None:
         self._dispatcher.policy = _policy(settings)
@@ -71,7 +73,7 @@ class Allocator(Shell):
         self.serve(service, handle)
 
     def _on_world(self, message: Any) -> None:
-        self._dispatcher.roster.observe(build(World, message), time.monotonic())
+        self._dispatcher.availability.observe(build(World, message), time.monotonic())
         self._advance()
 
     def _on_parameters(self, message: Any) -> None:
@@ -87,7 +89,7 @@ class Allocator(Shell):
         self._plan, self._round = plan, latest
 
     def _draw(self) -> None:
-        world, now = self._dispatcher.roster.world, time.monotonic()
+        world, now = self._dispatcher.availability.world, time.monotonic()
         if (
             world
             and self._plan

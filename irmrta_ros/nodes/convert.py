@@ -1,4 +1,4 @@
-"""The one place where records become messages. `records.build` goes the other way.
+"""The one place where records become messages. `codec.build` goes the other way.
 
 Every value is made a built-in type here: a NumPy scalar in a field aborts the process in C.
 """
@@ -14,8 +14,9 @@ import numpy as np
 
 import irmrta_ros.msg as msg
 from irmrta_ros.core import Problem
-from irmrta_ros.mission.records import Assignments, build
-from irmrta_ros.mission.round import Round, flat_problem, named
+from irmrta_ros.domain.records import Assignments
+from irmrta_ros.domain.round import Round, flat_problem, named
+from irmrta_ros.storage.codec import build
 
 Message = TypeVar("Message")
 SCALARS: dict[str, Callable[[Any], Any]] = {

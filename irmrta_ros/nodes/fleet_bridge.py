@@ -15,12 +15,13 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool
 
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.health import Health
+from irmrta_ros.domain.limits import MAX_TARGETS
 from irmrta_ros.files.settings import read_settings
-from irmrta_ros.mission.fleet import Fleet, Robot
-from irmrta_ros.mission.health import Health, bridge_health
-from irmrta_ros.mission.limits import MAX_TARGETS
-from irmrta_ros.mission.steering import Steering
-from irmrta_ros.mission.tracking import Pose, Tracker
+from irmrta_ros.fleet.description import Fleet, Robot
+from irmrta_ros.fleet.health import bridge_health
+from irmrta_ros.fleet.steering import Steering
+from irmrta_ros.fleet.tracking import Pose, Tracker
 from irmrta_ros.nodes.fleet_side import FleetSide
 from irmrta_ros.nodes.settings import FLEET_BRIDGE
 

@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import irmrta_ros.msg as msg
-from irmrta_ros.capture.world import Outcome, World
-from irmrta_ros.mission.records import Assignments, build
+from irmrta_ros.domain.records import Assignments
+from irmrta_ros.domain.world import Outcome, World
+from irmrta_ros.nodes.base import BaseNode
 from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.settings import Setting
-from irmrta_ros.nodes.shell import Shell
+from irmrta_ros.storage.codec import build
 
 
-class FleetSide(Shell):
+class FleetSide(BaseNode):
     """Follows `allocation`, and publishes `world` and `outcomes`."""
 
     def __init__(self, name: str, settings: Sequence[Setting]) -> None:

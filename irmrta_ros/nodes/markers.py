@@ -9,8 +9,8 @@ from geometry_msgs.msg import Point, Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from irmrta_ros.capture.world import RobotState, World
-from irmrta_ros.mission.records import Phase, Plan
+from irmrta_ros.domain.records import AllocatorState, Phase
+from irmrta_ros.domain.world import RobotState, World
 
 Colour = tuple[float, float, float]
 WHITE, GREY = (0.95, 0.95, 0.95), (0.55, 0.55, 0.55)
@@ -56,7 +56,7 @@ class _Canvas:
         return marker
 
 
-def scene(world: World, plan: Plan) -> Any:
+def scene(world: World, plan: AllocatorState) -> Any:
     """Everything, after a marker that clears what was there."""
     canvas = _Canvas(world)
     left, bottom, right, top = world.arena
@@ -83,7 +83,7 @@ def scene(world: World, plan: Plan) -> Any:
     return MarkerArray(markers=canvas.markers)
 
 
-def _status(world: World, plan: Plan) -> str:
+def _status(world: World, plan: AllocatorState) -> str:
     risk, totals = plan.parameters, plan.assessment
     return (
         f"round {plan.round} {plan.state} | "

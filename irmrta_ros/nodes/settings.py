@@ -9,8 +9,8 @@ from irmrta_ros.capture.model import RewardModel
 from irmrta_ros.core import Bounds, InputError, RiskParameters, Strategy, Weights
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.risk import DOMAINS, Interval
-from irmrta_ros.mission.dispatcher import DispatchPolicy
-from irmrta_ros.mission.learning import LearningPolicy
+from irmrta_ros.dispatch.dispatcher import DispatchPolicy
+from irmrta_ros.supervision.solving import LearningPolicy
 
 HOLD = "hold"
 

@@ -8,9 +8,9 @@ from rosgraph_msgs.msg import Clock
 
 from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.capture.simulation import STEP, Simulation
+from irmrta_ros.domain.health import Health, verdict
+from irmrta_ros.domain.limits import check_size
 from irmrta_ros.files.settings import read_settings
-from irmrta_ros.mission.health import Health, verdict
-from irmrta_ros.mission.limits import check_size
 from irmrta_ros.nodes.fleet_side import FleetSide
 from irmrta_ros.nodes.settings import SIMULATOR
 

@@ -11,18 +11,19 @@ from rclpy.parameter import Parameter
 import irmrta_ros.msg as msg
 from irmrta_ros.core import Bounds, RiskParameters, Status, Weights
 from irmrta_ros.core.risk import DOMAINS
-from irmrta_ros.mission.health import Health, verdict
-from irmrta_ros.mission.journal import Journal
-from irmrta_ros.mission.learning import LearningPolicy
-from irmrta_ros.mission.limits import MAX_PENDING_REQUESTS
-from irmrta_ros.mission.records import History, Plan, Receipt, Reply, Revision, Suggestion, build
-from irmrta_ros.mission.storage import StorageError, state_directory
-from irmrta_ros.mission.supervision import Change, Supervision
+from irmrta_ros.domain.health import Health, verdict
+from irmrta_ros.domain.limits import MAX_PENDING_REQUESTS
+from irmrta_ros.domain.records import AllocatorState, History, Receipt, Reply, Revision, Suggestion
+from irmrta_ros.nodes.base import BaseNode
 from irmrta_ros.nodes.convert import round_from, to_message
 from irmrta_ros.nodes.graph import BACKLOG, SERVICE_QOS, SERVICES
 from irmrta_ros.nodes.settings import SUPERVISOR
-from irmrta_ros.nodes.shell import Shell
-from irmrta_ros.nodes.waiting import Waiting
+from irmrta_ros.nodes.waiter import Waiter
+from irmrta_ros.storage.codec import build
+from irmrta_ros.storage.database import StorageError, state_directory
+from irmrta_ros.supervision.journal import Journal
+from irmrta_ros.supervision.solving import LearningPolicy
+from irmrta_ros.supervision.supervision import Change, Supervision
 
 ROUND_WAIT = 2.0  # for a problem that is still on its way
 CONFIRMATION_WAIT = 1.0  # for the allocator, beyond the time that a solve may take
@@ -31,7 +32,7 @@ HISTORY_LENGTH = 30
 HISTORY_PERIOD = 0.2
 
 
-class Supervisor(Shell):
+class Supervisor(BaseNode):
     """A shell around `Supervision`."""
 
     def __init__(self) -> None:
@@ -46,7 +47,7 @@ class Supervisor(Shell):
             f"{origin} values are in force: {supervision.revision.values}, "
             f"revision {supervision.revision.revision}; journal {journal.path}"
         )
-        self._waiting = Waiting(self)
+        self._waiter = Waiter(self)
         self._pending: list[Suggestion] = []
         self._published = Revision()
         self._history_writes = -1
@@ -96,14 +97,14 @@ class Supervisor(Shell):
             return to_message(type(response), refusal(Status.BUSY, reason))
         self._pending.append(request)
         try:
-            await self._waiting.until(lambda: self._first_with_its_id(request))
+            await self._waiter.until(lambda: self._first_with_its_id(request))
             reply = await self._answer(request)
         except Exception as error:
             self.note_fault(error, "suggest_allocation")
             storage = isinstance(error, StorageError)
             reply = refusal(Status.STORAGE_ERROR if storage else Status.INTERNAL_ERROR, str(error))
         self._pending = [other for other in self._pending if other is not request]
-        self._waiting.check()
+        self._waiter.check()
         return to_message(type(response), reply)
 
     def _first_with_its_id(self, request: Suggestion) -> bool:
@@ -112,14 +113,12 @@ class Supervisor(Shell):
 
     async def _answer(self, request: Suggestion) -> Reply:
         supervision = self._supervision
-        await self._waiting.until(
-            lambda: not supervision.archive.expects(request.round), ROUND_WAIT
-        )
+        await self._waiter.until(lambda: not supervision.rounds.expects(request.round), ROUND_WAIT)
         for _ in range(ATTEMPTS):
             job = supervision.prepare(request, time.time())
             if isinstance(job, Reply):
                 return job
-            solved = job.solve() if job.quick else await self._waiting.on_worker(job.solve)
+            solved = job.solve() if job.quick else await self._waiter.on_worker(job.solve)
             outcome = supervision.commit(job, *solved, time.time())
             if isinstance(outcome, Change):
                 self._publish()
@@ -131,8 +130,8 @@ class Supervisor(Shell):
     async def _confirmed(self, change: Change) -> Reply:
         supervision, revision = self._supervision, change.reply.parameters.revision
         timeout = CONFIRMATION_WAIT + supervision.policy.deadline
-        plan = await self._waiting.until(
-            lambda: supervision.archive.plan_since(revision),
+        plan = await self._waiter.until(
+            lambda: supervision.rounds.plan_since(revision),
             timeout if self.count_publishers("allocation") else 0.0,
         )
         self._mirror()
@@ -155,12 +154,12 @@ class Supervisor(Shell):
         return replace(super().failure(error, where), parameters=self._supervision.revision)
 
     def _on_problem(self, message: Any) -> None:
-        self._supervision.archive.add(round_from(message))
-        self._waiting.check()
+        self._supervision.rounds.add(round_from(message))
+        self._waiter.check()
 
     def _on_allocation(self, message: Any) -> None:
-        self._supervision.note(build(Plan, message))
-        self._waiting.check()
+        self._supervision.note(build(AllocatorState, message))
+        self._waiter.check()
 
     def _publish(self) -> None:
         if self._supervision.revision != self._published:

@@ -4,7 +4,7 @@ import pytest
 from irmrta_ros.capture.model import intercept_time
 from irmrta_ros.capture.scenario import Robots, Scenario, Targets
 from irmrta_ros.capture.simulation import STEP, Simulation
-from irmrta_ros.capture.world import OutcomeKind, RobotState
+from irmrta_ros.domain.world import OutcomeKind, RobotState
 from irmrta_ros.files.settings import read_settings
 from reference import ROOT
 

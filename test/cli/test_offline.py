@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from irmrta_ros.mission.records import plain
+from irmrta_ros.storage.codec import plain
 from reference import APPENDIX, ROOT
 from shorthand import BOLD, CAUTIOUS, PAPER, SWAPPED, irmrta, pairs
 

@@ -7,7 +7,7 @@ import reference
 from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.capture.simulation import Simulation
 from irmrta_ros.core import Problem
-from irmrta_ros.mission.records import Phase, Suggestion
+from irmrta_ros.domain.records import Phase, Suggestion
 from irmrta_ros.nodes.convert import to_message
 from rig import eventually
 from shorthand import BOLD, CAUTIOUS, PAPER, pairs

@@ -5,10 +5,10 @@ import pytest
 
 from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.records import Assignment
 from irmrta_ros.files.problem_file import parse_assignment, read_problem_file, write_assignment
 from irmrta_ros.files.settings import read_settings
-from irmrta_ros.mission.fleet import Fleet
-from irmrta_ros.mission.records import Assignment
+from irmrta_ros.fleet.description import Fleet
 
 BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
 

@@ -12,7 +12,7 @@ from irmrta_ros.core import InputError
 from irmrta_ros.files.problem_file import read_problem_file
 from irmrta_ros.files.problem_tables import read_problem_tables
 from irmrta_ros.files.settings import read_settings
-from irmrta_ros.mission.fleet import Fleet
+from irmrta_ros.fleet.description import Fleet
 from reference import APPENDIX, ROOT
 
 SCRAPS = [*(bytes([byte]) for byte in b",;\t\n\r\"' []{}:-%.&*#?|!\\0\0\xff"), b"1e999", b"nan"]

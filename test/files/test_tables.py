@@ -50,7 +50,9 @@ def test_encodings(read, encoding):
         lambda text: text.replace(",", "   "),
         lambda text: text.replace(",", " , ").replace("2000", '"2,000"'),
         lambda text: "sep=|\n" + text.replace(",", "|"),
-        lambda text: "Plan; week 3,,,\nMade by us, today\n\n" + text.replace("\n", "\n,,,\n"),
+        lambda text: (
+            "AllocatorState; week 3,,,\nMade by us, today\n\n" + text.replace("\n", "\n,,,\n")
+        ),
         lambda text: "," + text.replace("\n", ",,\n,"),
         lambda text: text.replace("robot,", ""),
         lambda text: text.replace(",", ",,"),

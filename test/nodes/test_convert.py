@@ -6,11 +6,11 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 import reference
 from irmrta_ros import msg, srv
-from irmrta_ros.capture.world import OutcomeKind, RobotState, World
 from irmrta_ros.core import Assessment, InputError, Status
-from irmrta_ros.mission import records
-from irmrta_ros.mission.records import build
+from irmrta_ros.domain import records
+from irmrta_ros.domain.world import OutcomeKind, RobotState, World
 from irmrta_ros.nodes.convert import problem_from, round_from, round_message, to_message
+from irmrta_ros.storage.codec import build
 from shorthand import SWAPPED, Mission
 
 Response = srv.SuggestAllocation.Response
@@ -24,7 +24,7 @@ def test_records_survive_the_wire(tmp_path):
     mission = Mission(tmp_path)
     plan, world, frozen = mission.observe(), mission.simulation.world(), mission.dispatcher.round
     plan = replace(plan, round=np.int64(1), held=np.True_, review_remaining=np.float32(2))
-    assert build(records.Plan, over_the_wire(to_message(msg.Allocation, plan))) == plan
+    assert build(records.AllocatorState, over_the_wire(to_message(msg.Allocation, plan))) == plan
     np.testing.assert_equal(
         vars(build(World, over_the_wire(to_message(msg.World, world)))), vars(world)
     )
@@ -39,10 +39,10 @@ def test_records_survive_the_wire(tmp_path):
 @pytest.mark.parametrize(
     ("record", "message"),
     [
-        (records.Plan, msg.Allocation),
+        (records.AllocatorState, msg.Allocation),
         (records.Revision, msg.RiskParameters),
         (records.Pick, msg.Pick),
-        (records.Waiting, msg.Waiting),
+        (records.WaitingTarget, msg.Waiting),
         (records.Entry, msg.HistoryEntry),
         (records.NamedBlocker, msg.Blocker),
         (records.NamedExplanation, msg.Explanation),

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 from visualization_msgs.msg import Marker
 
-from irmrta_ros.capture.world import RobotState
-from irmrta_ros.mission.records import Plan
+from irmrta_ros.domain.records import AllocatorState
+from irmrta_ros.domain.world import RobotState
 from irmrta_ros.nodes.markers import scene
 from shorthand import Mission
 
@@ -42,7 +42,7 @@ def test_discs_have_their_true_size_and_damage_is_labelled(tmp_path):
     world = replace(
         world, robots=("Käfer", *world.robots[1:]), robot_states=(RobotState.REPAIR,) * 10
     )
-    markers = scene(world, Plan()).markers
+    markers = scene(world, AllocatorState()).markers
     check_rviz_rules(markers)
     assert [m.scale.x for m in markers if m.ns == "robots"] == pytest.approx(2 * world.robot_radii)
     assert "K?fer (repair)" in [marker.text for marker in markers]

@@ -8,7 +8,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Bool
 
-from irmrta_ros.capture.world import OutcomeKind
+from irmrta_ros.domain.world import OutcomeKind
 from irmrta_ros.nodes.fleet_bridge import LATCHED
 from rig import PATIENCE, eventually
 from shorthand import pairs

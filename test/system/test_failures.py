@@ -6,8 +6,8 @@ import pytest
 
 import reference
 from irmrta_ros.core import Problem, Status
-from irmrta_ros.mission import limits
-from irmrta_ros.mission.records import Assignment, Suggestion
+from irmrta_ros.domain import limits
+from irmrta_ros.domain.records import Assignment, Suggestion
 from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES
 from rig import PATIENCE, Rig, eventually
 from shorthand import BOLD, pairs

@@ -12,9 +12,10 @@ from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
 
 import reference
-from irmrta_ros.capture.world import OutcomeKind
 from irmrta_ros.core import Status
-from irmrta_ros.mission.records import Phase, Suggestion, plain
+from irmrta_ros.domain.records import Phase, Suggestion
+from irmrta_ros.domain.world import OutcomeKind
+from irmrta_ros.storage.codec import plain
 from rig import IRMRTA, PATIENCE, Rig, eventually
 from shorthand import BOLD, CAUTIOUS, PAPER, SWAPPED, pairs
 

@@ -1,0 +1,1 @@
+"""Plain records of robots, targets, rounds and replies, and the Model protocol."""

@@ -1,0 +1,212 @@
+"""What the nodes tell each other. Fields are named as in msg/ and srv/, which describe them."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from irmrta_ros.core import Assessment, RiskParameters, Status
+from irmrta_ros.core.result import Word
+
+
+class Assignment(NamedTuple):
+    """A pair, by name."""
+
+    robot: str
+    target: str
+
+    def __str__(self) -> str:
+        return f"{self.robot}:{self.target}"
+
+
+Assignments = tuple[Assignment, ...]
+
+
+def spell(assignments: Assignments) -> str:
+    """`r1:t2 r3:t1`, or `nobody`."""
+    return " ".join(map(str, assignments)) or "nobody"
+
+
+class Cause(Word):
+    """Why the parameters have their values."""
+
+    CONFIGURED = "configured"
+    SUGGESTION = "suggestion"
+    SET = "set"
+    UNDO = "undo"
+    RESET = "reset"
+
+
+@dataclass(frozen=True)
+class Revision:
+    """RiskParameters.msg. Revision 0 stands for none."""
+
+    alpha: float = 0.0
+    beta: float = 0.0
+    delta: float = 0.0
+    revision: int = 0
+    cause: str = ""
+    round: int = 0
+    pinned: Assignments = ()
+
+    @property
+    def values(self) -> RiskParameters:
+        """The three parameters, checked."""
+        return RiskParameters(self.alpha, self.beta, self.delta)
+
+
+class Basis(Word):
+    """Why a pair is in an allocation."""
+
+    CHOSEN = "chosen"
+    KEPT = "kept"
+    OVERRIDE = "override"
+
+
+@dataclass(frozen=True)
+class Pick:
+    """Pick.msg."""
+
+    robot: str
+    target: str
+    basis: Basis
+    reward: float
+    survival: float
+    score: float
+    runner_up: str = ""
+    runner_up_score: float = 0.0
+
+
+class WaitReason(Word):
+    """Why a target has no robot."""
+
+    BUDGET = "budget"
+    QUEUED = "queued"
+    NO_ROBOT = "no_robot"
+    UNREACHABLE = "unreachable"
+
+
+@dataclass(frozen=True)
+class WaitingTarget:
+    """Waiting.msg."""
+
+    target: str
+    reason: WaitReason
+    message: str
+
+
+class Phase(Word):
+    """How far the latest round has got."""
+
+    IDLE = "idle"
+    PROPOSED = "proposed"
+    DISPATCHED = "dispatched"
+
+
+@dataclass(frozen=True)
+class AllocatorState:
+    """Allocation.msg."""
+
+    round: int = 0
+    state: Phase = Phase.IDLE
+    assignments: Assignments = ()
+    under_way: Assignments = ()
+    dropped: Assignments = ()
+    parameters: Revision = field(default_factory=Revision)
+    assessment: Assessment = field(default_factory=Assessment)
+    picks: tuple[Pick, ...] = ()
+    waiting: tuple[WaitingTarget, ...] = ()
+    proven: bool = True
+    approved: bool = False
+    review_remaining: float = 0.0
+    editing: bool = False
+    held: bool = False
+    world_stale: bool = False
+    out_of_service: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """The request of SuggestAllocation.srv."""
+
+    assignments: Assignments = ()
+    round: int = 0
+    request_id: str = ""
+    preview: bool = False
+    override: bool = False
+
+
+@dataclass(frozen=True)
+class NamedBlocker:
+    """Blocker.msg."""
+
+    pair: Assignment
+    outranks: Assignments
+    alpha_from: float
+    alpha_to: float
+
+
+@dataclass(frozen=True)
+class NamedExplanation:
+    """Explanation.msg."""
+
+    cause: str = ""
+    blockers: tuple[NamedBlocker, ...] = ()
+    rival: Assignments = ()
+    delta_excess: float = 0.0
+    override_possible: bool = False
+    has_closest: bool = False
+    closest: Assignments = ()
+    closest_distance: float = 0.0
+    closest_proven: bool = False
+
+
+@dataclass(frozen=True)
+class Reply:
+    """The response of SuggestAllocation.srv."""
+
+    success: bool
+    status: Status
+    message: str
+    parameters: Revision
+    distance: float = 0.0
+    lower_bound: float = 0.0
+    proven: bool = False
+    round: int = 0
+    assignments: Assignments = ()
+    pinned: Assignments = ()
+    followed: bool = False
+    dropped: Assignments = ()
+    before: Assessment = field(default_factory=Assessment)
+    after: Assessment = field(default_factory=Assessment)
+    explanation: NamedExplanation = field(default_factory=NamedExplanation)
+    forgotten_rounds: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """The response of every other service, each of which has some of these fields."""
+
+    success: bool
+    message: str
+    round: int = 0
+    parameters: Revision = field(default_factory=Revision)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """HistoryEntry.msg."""
+
+    number: int
+    time: float
+    cause: Cause
+    status: Status
+    round: int
+    assignments: Assignments
+    parameters: Revision
+    message: str
+
+
+@dataclass(frozen=True)
+class History:
+    """History.msg."""
+
+    entries: tuple[Entry, ...] = ()

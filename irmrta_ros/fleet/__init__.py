@@ -1,0 +1,1 @@
+"""Real robots: their poses, their goals and their progress."""

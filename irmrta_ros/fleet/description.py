@@ -1,0 +1,73 @@
+"""A real fleet, as its fleet file describes it. docs/fleet.md explains the keys."""
+
+from dataclasses import dataclass
+
+from irmrta_ros.capture.scenario import Positive
+from irmrta_ros.core import InputError
+from irmrta_ros.core.problem import check_names
+from irmrta_ros.domain import limits
+
+
+@dataclass(frozen=True)
+class Robot(Positive):
+    """Its topics are relative to its `namespace`, which by default is its name."""
+
+    name: str
+    radius: float
+    speed: float
+    repair_cost: float = 50.0
+    namespace: str = ""
+    odometry_topic: str = "odom"
+    pose_topic: str = "amcl_pose"
+    damage_topic: str = "damaged"
+    goal_topic: str = "goal_pose"
+
+    def topic(self, name: str) -> str:
+        """The name by which the bridge reaches one of the robot's topics."""
+        return (
+            name if name.startswith("/") else f"{(self.namespace or self.name).rstrip('/')}/{name}"
+        )
+
+
+@dataclass(frozen=True)
+class TargetKind(Positive):
+    """The size and value of the targets whose names begin with `prefix`."""
+
+    radius: float
+    value: float
+    prefix: str = ""
+
+
+@dataclass(frozen=True)
+class Fleet(Positive):
+    """Lengths are in metres and times in seconds."""
+
+    arena: tuple[float, float, float, float]
+    robots: tuple[Robot, ...]
+    targets: tuple[TargetKind, ...]
+    frame: str = "map"
+    damage_steepness: float = 4.5
+    timeout: float = 2.0
+    capture_margin: float = 0.3  # Nav2 ends a goal 0.25 m short of it by default
+    goal_shift: float = 0.25
+    goal_repeat: float = 5.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        names = [robot.name for robot in self.robots]
+        check_names("robot", names)
+        limits.check_size(len(names), 0)
+        limits.check_texts(names)
+        if not (self.arena[0] < self.arena[2] and self.arena[1] < self.arena[3]):
+            raise InputError(f"arena must be [x min, y min, x max, y max], not {list(self.arena)}")
+        if not (self.frame and self.robots and self.targets):
+            raise InputError("frame, robots and targets must not be empty")
+        goals = [robot.topic(robot.goal_topic) for robot in self.robots]
+        check_names("goal topic", goals)
+
+    def kind_of(self, target: str) -> TargetKind:
+        """The kind with the longest prefix of this name."""
+        kinds = [kind for kind in self.targets if target.startswith(kind.prefix)]
+        if not kinds:
+            raise InputError(f"no prefix under targets in the fleet file matches {target!r}")
+        return max(kinds, key=lambda kind: len(kind.prefix))

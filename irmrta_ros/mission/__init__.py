@@ -1,1 +1,0 @@
-"""Every decision of the running system, free of ROS. Time is always passed in."""

@@ -1,0 +1,188 @@
+"""What every node shares: parameters, diagnostics, guarded callbacks and a clean end."""
+
+import traceback
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from typing import Any
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rcl_interfaces.msg import (
+    FloatingPointRange,
+    IntegerRange,
+    ParameterDescriptor,
+    SetParametersResult,
+)
+from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import ParameterException
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.signals import SignalHandlerOptions
+
+from irmrta_ros.core import InputError, IrmrtaError
+from irmrta_ros.domain.health import Health, Level
+from irmrta_ros.domain.records import Receipt
+from irmrta_ros.nodes.convert import to_message
+from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES, TOPICS
+from irmrta_ros.nodes.settings import Setting
+from irmrta_ros.nodes.stopping import stop_on_signals
+
+DIAGNOSTICS_PERIOD = 0.5
+
+
+class BaseNode(Node):
+    """A node whose timers run on the steady clock, and that no callback's error can end."""
+
+    def __init__(self, name: str, settings: Sequence[Setting]) -> None:
+        self.cleanup = ExitStack()  # closed with the node, even one whose start failed
+        super().__init__(name)
+        self._declared = {setting.name: setting for setting in settings}
+        self.settings = {setting.name: self._declare(setting) for setting in settings}
+        self.get_logger().info(
+            ", ".join(f"{key}={value!r}" for key, value in self.settings.items())
+        )
+        self.add_on_set_parameters_callback(self._on_set_parameters)
+        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self._fault = ""
+        self._diagnostics = self.publisher("/diagnostics")
+        self.every(DIAGNOSTICS_PERIOD, self._report)
+
+    def health(self) -> Health:
+        """How the node is doing, for /diagnostics."""
+        raise NotImplementedError
+
+    def reconfigure(self, settings: dict[str, Any]) -> None:
+        """Put changed parameters to use, or raise an IrmrtaError to refuse them."""
+
+    def destroy_node(self) -> None:
+        self.cleanup.close()
+        super().destroy_node()
+
+    def publisher(self, topic: str) -> Any:
+        """A publisher on one of the system's topics."""
+        return self.create_publisher(TOPICS[topic].kind, topic, TOPICS[topic].qos())
+
+    def listen(self, topic: str, callback: Callable[[Any], None], depth: int | None = None) -> None:
+        """Subscribe to one of the system's topics."""
+        kind, qos = TOPICS[topic].kind, TOPICS[topic].qos(depth)
+        self.create_subscription(kind, topic, self.guarded(callback, topic), qos)
+
+    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+        """Call back regularly, whatever /clock does."""
+        self.create_timer(seconds, self.guarded(callback, "timer"), clock=self._steady_clock)
+
+    def serve(self, service: str, handler: Callable[[Any], object]) -> None:
+        """Offer one of the system's services. An error in `handler` becomes a failed reply."""
+
+        def respond(request: Any, response: Any) -> Any:
+            try:
+                return to_message(type(response), handler(request))
+            except Exception as error:
+                return to_message(type(response), self.failure(error, service))
+
+        self.create_service(SERVICES[service], service, respond, qos_profile=SERVICE_QOS)
+
+    def failure(self, error: Exception, where: str) -> Receipt:
+        """The reply to a request that raised."""
+        if not isinstance(error, InputError):
+            self.note_fault(error, where)
+        return Receipt(False, f"Refused: {error}.")
+
+    def guarded(self, callback: Callable[..., None], where: str) -> Callable[..., None]:
+        """`callback`, with its errors reported instead of raised."""
+
+        def call(*arguments: Any) -> None:
+            try:
+                callback(*arguments)
+            except Exception as error:
+                self.note_fault(error, where)
+
+        return call
+
+    def note_fault(self, error: Exception, where: str) -> None:
+        """Log an error, and put it in the next diagnostics."""
+        fault = f"{where}: {error}"
+        if fault != self._fault:
+            self.get_logger().error(
+                fault if isinstance(error, IrmrtaError) else traceback.format_exc()
+            )
+        self._fault = fault
+
+    def _report(self) -> None:
+        health = self.health()
+        if self._fault:
+            health, self._fault = Health(Level.ERROR, self._fault, health.values), ""
+        status = DiagnosticStatus(
+            level=bytes([health.level]),
+            name=self.get_fully_qualified_name(),
+            hardware_id=self.get_namespace(),
+            message=health.message,
+            values=[KeyValue(key=key, value=str(value)) for key, value in health.values.items()],
+        )
+        report = DiagnosticArray(status=[status])
+        report.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(report)
+
+    def _declare(self, setting: Setting) -> Any:
+        # Dynamic typing lets `alpha: 1` through; Setting.parse does the checking.
+        descriptor = ParameterDescriptor(
+            description=setting.description,
+            additional_constraints=setting.valid,
+            read_only=setting.fixed,
+            dynamic_typing=True,
+        )
+        if setting.range and isinstance(setting.default, float):
+            low, high = map(float, setting.range)
+            descriptor.floating_point_range = [FloatingPointRange(from_value=low, to_value=high)]
+        elif setting.range:
+            low, high = map(int, setting.range)
+            descriptor.integer_range = [IntegerRange(from_value=low, to_value=high)]
+        try:
+            return setting.parse(
+                self.declare_parameter(setting.name, setting.default, descriptor).value
+            )
+        except ParameterException:
+            raise InputError(f"{setting.name} must be {setting.valid}") from None
+
+    def _on_set_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
+        try:
+            settings = self.settings | {
+                parameter.name: self._declared[parameter.name].parse(parameter.value)
+                for parameter in parameters
+                if parameter.name in self._declared
+            }
+            if settings != self.settings:
+                self.reconfigure(settings)
+                self.settings = settings
+        except IrmrtaError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+
+def spin(make_node: Callable[[], Node], ros_arguments: Sequence[str]) -> None:
+    """Run a node until SIGINT or SIGTERM."""
+    # rclpy's own handlers shut ROS down under a running callback, which then fails.
+    stopping = stop_on_signals()
+    start_ros(ros_arguments)
+    try:
+        node, executor = make_node(), SingleThreadedExecutor()
+        executor.add_node(node)
+        while not stopping.is_set():
+            executor.spin_once()  # some timer is always due soon
+        executor.shutdown()
+        node.destroy_node()
+    finally:
+        rclpy.try_shutdown()
+
+
+def start_ros(ros_arguments: Sequence[str], context: Any = None) -> None:
+    """Initialise rclpy, and leave signals to the caller."""
+    try:
+        rclpy.init(
+            args=["irmrta", *ros_arguments],
+            context=context,
+            signal_handler_options=SignalHandlerOptions.NO,
+        )
+    except RuntimeError as error:
+        raise InputError(f"ROS cannot start: {error}") from None

@@ -1,0 +1,195 @@
+"""The client of a running system that the command line and the console share."""
+
+import math
+import os
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+from rclpy.context import Context
+from rclpy.exceptions import InvalidNamespaceException
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+
+from irmrta_ros.core import InputError, IrmrtaError, Problem
+from irmrta_ros.domain.health import Health, Level
+from irmrta_ros.domain.records import AllocatorState, History, Receipt, Reply, Revision, Suggestion
+from irmrta_ros.domain.world import Outcome, World
+from irmrta_ros.nodes.base import start_ros
+from irmrta_ros.nodes.convert import problem_message, round_from, to_message
+from irmrta_ros.nodes.graph import BACKLOG, SERVICE_QOS, SERVICES, TOPICS
+from irmrta_ros.storage.codec import build
+
+Found = TypeVar("Found")
+REPLY_TIMEOUT = 15.0
+FIRST_RETRY = 1.0  # a reply sent during discovery can be lost; doubles each time
+DECODERS: dict[str, Callable[[Any], Any]] = {
+    "world": partial(build, World),
+    "problem": round_from,
+    "allocation": partial(build, AllocatorState),
+    "risk_parameters": partial(build, Revision),
+    "history": partial(build, History),
+    "outcomes": partial(build, Outcome),
+}
+
+
+class NoAnswerError(IrmrtaError):
+    """The system is not running, or not reachable."""
+
+
+def new_id() -> str:
+    """A request id that no one else uses."""
+    return uuid.uuid4().hex
+
+
+class Client:
+    """Keeps the latest record of some topics, and calls services. Any thread may use it.
+
+    Args:
+        timeout: Seconds to wait for a node to be found.
+        on_record: Called, on the client's own thread, with each topic and record.
+    """
+
+    def __init__(
+        self,
+        namespace: str = "",
+        topics: Iterable[str] = ("allocation",),
+        *,
+        timeout: float = 5.0,
+        on_record: Callable[[str, Any], None] | None = None,
+        ros_arguments: Sequence[str] = (),
+    ) -> None:
+        self.timeout, self._on_record = timeout, on_record
+        self.latest: dict[str, Any] = {}
+        self.health: dict[str, Health] = {}  # by node name
+        self._heard_at: dict[str, float] = {}
+        self._changed = threading.Condition()
+        self._context = Context()
+        start_ros(ros_arguments, self._context)
+        try:
+            self.node = Node(
+                f"irmrta_client_{os.getpid()}_{new_id()[:4]}",
+                namespace=namespace,
+                context=self._context,
+                enable_rosout=False,
+                start_parameter_services=False,
+            )
+        except InvalidNamespaceException:
+            raise InputError(f"{namespace!r} is not a valid ROS namespace") from None
+        # Entities are made once: making them while the executor spins can end it.
+        self._services: dict[str, Any] = {
+            name: self.node.create_client(kind, name, qos_profile=SERVICE_QOS)
+            for name, kind in SERVICES.items()
+        }
+        for topic in topics:
+            receive = (
+                self._on_diagnostics if topic == "/diagnostics" else partial(self._receive, topic)
+            )
+            qos = TOPICS[topic].qos(BACKLOG if on_record and topic == "allocation" else None)
+            self.node.create_subscription(TOPICS[topic].kind, topic, receive, qos)
+        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor.add_node(self.node)
+        self._closed = False
+        self._wake = self.node.create_guard_condition(lambda: None)  # ends a spin_once
+        self._thread = threading.Thread(target=self._spin, name="ros", daemon=True)
+        self._thread.start()
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closed = True
+        self._wake.trigger()
+        self._thread.join()
+        self._executor.shutdown()
+        self.node.destroy_node()
+        self._context.try_shutdown()
+
+    def age(self, source: str) -> float:
+        """Seconds since a topic, or a node's diagnostics, were last heard; inf if never."""
+        return time.monotonic() - self._heard_at.get(source, -math.inf)
+
+    def wait_until(self, condition: Callable[[], Found], timeout: float) -> Found:
+        """The first true value of `condition`, tested at each message, or its false one."""
+        with self._changed:
+            return self._changed.wait_for(condition, timeout)
+
+    def plan(self) -> AllocatorState:
+        """The allocator's latest word, once it has been heard."""
+        if plan := self.wait_until(lambda: self.latest.get("allocation"), self.timeout):
+            return plan
+        raise self._absent("the topic allocation")
+
+    def suggest(self, request: Suggestion) -> Reply:
+        """Send a suggestion. One with no id gets a new one, so that retries act once."""
+        fields = vars(request) | {"request_id": request.request_id or new_id()}
+        return build(Reply, self._call("suggest_allocation", fields))
+
+    def submit(self, problem: Problem) -> Receipt:
+        """Open a round on a problem."""
+        return self.command("submit_problem", problem=problem_message(problem))
+
+    def command(self, service: str, **fields: Any) -> Receipt:
+        """Call any other service. All are safe to retry."""
+        return build(Receipt, self._call(service, {"request_id": new_id()} | fields))
+
+    def _call(self, service: str, fields: dict[str, Any]) -> Any:
+        client = self._services[service]
+        request = to_message(SERVICES[service].Request, **fields)
+        expiry = time.monotonic() + self.timeout
+        while not client.service_is_ready():  # discovery raises no event to wait on
+            if time.monotonic() > expiry or self._closed:
+                raise self._absent(f"the service {service}")
+            time.sleep(0.01)
+        answered, futures = threading.Event(), []
+        patience = max(REPLY_TIMEOUT, self.timeout)
+        expiry, pause = time.monotonic() + patience, FIRST_RETRY
+        try:
+            while (left := expiry - time.monotonic()) > 0 and not self._closed:
+                futures.append(client.call_async(request))
+                futures[-1].add_done_callback(lambda _: answered.set())
+                if answered.wait(min(pause, left)):
+                    return next(future for future in futures if future.done()).result()
+                pause *= 2
+        finally:
+            for future in futures:
+                client.remove_pending_request(future)
+        raise NoAnswerError(
+            f"{service} gave no reply in {patience:g} s; it may or may not have acted"
+        )
+
+    def _absent(self, what: str) -> NoAnswerError:
+        return NoAnswerError(
+            f"no system is running: {what} was not found in {self.timeout:g} s (namespace "
+            f"{self.node.get_namespace()}, ROS_DOMAIN_ID {os.environ.get('ROS_DOMAIN_ID', 0)}). "
+            "Start one with `irmrta demo`"
+        )
+
+    def _spin(self) -> None:
+        while not self._closed:
+            self._executor.spin_once()
+
+    def _receive(self, topic: str, message: Any) -> None:
+        try:
+            record = DECODERS[topic](message)
+        except ValueError as error:
+            self.node.get_logger().warning(f"{topic}: {error}", throttle_duration_sec=5)
+            return
+        if self._on_record:
+            self._on_record(topic, record)
+        with self._changed:
+            self.latest[topic], self._heard_at[topic] = record, time.monotonic()
+            self._changed.notify_all()
+
+    def _on_diagnostics(self, message: Any) -> None:
+        with self._changed:
+            for status in message.status:
+                if status.hardware_id == self.node.get_namespace():
+                    name, level = status.name.rpartition("/")[2], min(status.level[0], Level.ERROR)
+                    values = {item.key: item.value for item in status.values}
+                    self.health[name] = Health(Level(level), status.message, values)
+                    self._heard_at[name] = time.monotonic()
+            self._changed.notify_all()

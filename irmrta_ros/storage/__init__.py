@@ -1,0 +1,1 @@
+"""SQLite files, their migrations, and the codec of records."""

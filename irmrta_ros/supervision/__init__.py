@@ -1,0 +1,1 @@
+"""The supervisor's decisions: suggestions, undo, memory and the journal."""

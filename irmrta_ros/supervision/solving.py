@@ -1,0 +1,152 @@
+"""From a suggestion on a round to a reply. It has no side effects, so any thread may run it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from irmrta_ros.core import Bounds, Inference, Status, Strategy, Weights, assess, infer, infer_many
+from irmrta_ros.core.inverse import DEFAULT_PIN_COST
+from irmrta_ros.core.many import Item
+from irmrta_ros.core.problem import Pairs
+from irmrta_ros.core.wording import describe_learning
+from irmrta_ros.domain.records import Reply, Revision, Suggestion
+from irmrta_ros.domain.round import Round, named, named_explanation
+from irmrta_ros.paper import Instance, infer_as_paper
+from irmrta_ros.supervision.lessons import Lesson, Lessons, remembering
+
+QUICK_PAIRS = 100  # greedy's inverse on a problem of this size is not worth a thread switch
+
+
+@dataclass(frozen=True)
+class LearningPolicy:
+    """How suggestions are solved. The supervisor's ROS parameters describe the fields."""
+
+    weights: Weights = field(default_factory=Weights)
+    bounds: Bounds = field(default_factory=Bounds)
+    pin_cost: float = DEFAULT_PIN_COST
+    memory: int = 0
+    centre: bool = False
+    deadline: float = 2.0
+    solver: str = "exact"
+    paper_depth: int = 8
+
+
+@dataclass(frozen=True)
+class SuggestionJob:
+    """A valid suggestion, with everything that its answer depends on."""
+
+    request: Suggestion
+    round: Round
+    pairs: Pairs
+    allocated: Pairs | None  # what the allocator last gave for the round, if known
+    revision: Revision
+    lessons: Lessons
+    policy: LearningPolicy
+
+    @property
+    def quick(self) -> bool:
+        """Whether it can be solved between two callbacks."""
+        small = self.round.problem.rewards.size <= QUICK_PAIRS and not self.lessons
+        return small and self.round.strategy == Strategy.GREEDY and self.policy.solver == "exact"
+
+    def solve(self) -> tuple[Reply, Lessons]:
+        """The reply, still with the old revision number, and the lessons that would follow."""
+        result, policy = self.infer(), self.policy
+        if not result.success or not (policy.memory or policy.centre or self.lessons):
+            return self.reply(result), self.lessons
+        problem = self.round.problem
+        lesson = Lesson(self.round, named(problem, result.pairs), named(problem, result.pinned))
+        lessons = remembering(self.lessons, lesson, max(1, policy.memory))
+        if result.status != Status.UNCHANGED and (lessons[:-1] or policy.centre):
+            earlier = [old.demand for old in lessons[:-1]]
+            joint = self.infer_with(earlier, result, centre=policy.centre, forget=True)
+            late = f"{result.message} Earlier rounds could not be checked in time."
+            result = joint if joint.success else replace(result, message=late)
+        reply, forgotten = self.reply(result), [lessons[at] for at in result.conflict]
+        if forgotten:
+            numbers = tuple(lesson.round.number for lesson in forgotten)
+            note = f" Forgot round {', '.join(map(str, numbers))}, which it contradicts."
+            reply = replace(reply, message=reply.message + note, forgotten_rounds=numbers)
+        return reply, tuple(kept for kept in lessons if policy.memory and kept not in forgotten)
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        policy = self.policy
+        return {
+            "weights": policy.weights,
+            "bounds": policy.bounds,
+            "strategy": self.round.strategy,
+            "deadline": policy.deadline,
+        }
+
+    def infer(self) -> Inference:
+        """The answer to this suggestion alone."""
+        problem, current, policy = self.round.problem, self.revision.values, self.policy
+        override = self.request.override
+        if policy.solver == "paper" and self.round.strategy == Strategy.GREEDY and not override:
+            instance = Instance(problem, current, policy.weights, policy.bounds)
+            return infer_as_paper(instance, self.pairs, policy.paper_depth, policy.deadline)
+        return infer(
+            problem,
+            self.pairs,
+            current,
+            override=override,
+            pin_cost=policy.pin_cost,
+            **self._options,
+        )
+
+    def infer_with(self, earlier: Sequence[Item], alone: Inference, **aims: bool) -> Inference:
+        """Keep the pins of `alone`, but choose parameters that suit earlier suggestions too."""
+        problem, current = self.round.problem, self.revision.values
+        latest = problem, self.pairs, alone.pinned
+        joint = infer_many([*earlier, latest], current, **(self._options | aims))
+        if not (joint.success and alone.pinned):
+            return joint
+        message = describe_learning(problem, current, joint.parameters, alone.pinned)
+        found = {name: getattr(joint, name) for name in ("parameters", "distance", "conflict")}
+        return replace(alone, message=message, proven=False, pairs=joint.pairs, **found)
+
+    def reply(self, result: Inference) -> Reply:
+        """An answer by name, with what it does to reward and risk."""
+        problem, current = self.round.problem, self.revision.values
+        allocated = self.allocated
+        if allocated is None:
+            allocated = self.round.allocate(current, deadline=self.policy.deadline).pairs
+        before = assess(problem, allocated, current)
+        reply = Reply(
+            result.success,
+            result.status,
+            result.message,
+            self.revision,
+            proven=result.proven,
+            round=self.round.number,
+            before=before,
+            after=assess(problem, tuple({*problem.pinned, *self.pairs}), result.parameters),
+            explanation=named_explanation(problem, result.explanation),
+        )
+        if not result.success:
+            return reply
+        return replace(
+            reply,
+            message=f"{result.message} {_odds(before.true_intact, reply.after.true_intact)}",
+            parameters=replace(self.revision, **vars(result.parameters)),
+            distance=result.distance,
+            lower_bound=result.lower_bound,
+            assignments=named(problem, result.pairs),
+            pinned=named(problem, result.pinned),
+        )
+
+
+def attitude(before: float, after: float) -> str:
+    """A change in the true chance of no damage, in words that follow "this"."""
+    if math.isclose(before, after):
+        return "is as safe"
+    return "is more cautious" if after > before else "accepts more risk"
+
+
+def _odds(before: float, after: float) -> str:
+    return (
+        f"This {attitude(before, after)}: the true chance that all robots stay intact is "
+        f"{before:.1%} before, {after:.1%} after."
+    )
