@@ -3,15 +3,15 @@ PYTHON ?= python3
 DISTRO ?= kilted
 VENV := $(CURDIR)/.venv$(if $(filter kilted,$(DISTRO)),,-$(DISTRO))
 BIN := $(VENV)/bin
-SOURCES := CMakeLists.txt package.xml pyproject.toml setup.py \
-	$(shell find irmrta_ros msg srv launch config examples scripts -not -path '*__pycache__*')
+SOURCES := CMakeLists.txt package.xml pyproject.toml setup.cfg setup.py \
+	$(shell find irmrta_ros msg srv launch config examples resource scripts -not -path '*__pycache__*')
 
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 # A sourced ROS 2 install must not mix with the wheels.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH RMW_IMPLEMENTATION
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo test lint colcon oldest install clean
+.PHONY: demo test lint colcon oldest rules mutants install clean
 
 demo: install
 	$(BIN)/irmrta demo $(ARGS)
@@ -35,10 +35,21 @@ oldest:
 	.venv-oldest/bin/pip install --quiet --requirement requirements/oldest.txt
 	.venv-oldest/bin/python -m pytest -q --disable-warnings test/core test/cli test/files
 
+rules: install
+	IRMRTA_STEPS=100000 $(BIN)/pytest -s test/dispatch/test_rules.py
+
+# mutmut works on a copy of the checkout, and these tests need no ROS.
+mutants:
+	$(PYTHON) -m venv .venv-mutants
+	touch .venv-mutants/COLCON_IGNORE
+	.venv-mutants/bin/pip install --quiet --requirement requirements/mutants.txt
+	.venv-mutants/bin/mutmut run $(ARGS)
+	.venv-mutants/bin/mutmut results
+
 install: $(VENV)/.installed
 
 clean:
-	rm -rf .venv .venv-* build results *.egg-info
+	rm -rf .venv .venv-* build mutants results *.egg-info
 
 $(VENV)/.requirements: requirements/$(DISTRO).lock
 	$(PYTHON) -m venv --clear $(VENV)

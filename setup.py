@@ -45,6 +45,16 @@ def cmake_install(work: Path) -> Path:
     return prefix
 
 
+def shared_files() -> list[tuple[str, list[str]]]:
+    """Where CMake cannot run: the samples, and the marker by which the ament index finds them."""
+    samples = [path for folder in ("config", "examples") for path in Path(folder).rglob("*.*")]
+    return [
+        ("share/ament_index/resource_index/packages", ["resource/irmrta_ros"]),
+        ("share/irmrta_ros", ["package.xml"]),
+        *((f"share/irmrta_ros/{p.parent}", [str(p)]) for p in samples if p.suffix != ".pyc"),
+    ]
+
+
 class BuildWithInterfaces(build_py):
     """Adds the generated `msg` and `srv` modules, their libraries and the ROS resources."""
 
@@ -53,6 +63,7 @@ class BuildWithInterfaces(build_py):
         shutil.rmtree(package, ignore_errors=True)  # or deleted modules would be shipped
         super().run()
         if not WITH_INTERFACES:
+            self.distribution.data_files = shared_files()
             return
         work = Path("build", f"cmake-{Path(sys.prefix).name}").resolve()
         prefix = cmake_install(work)

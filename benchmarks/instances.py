@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from irmrta_ros.capture.model import RewardModel
+from irmrta_ros.capture.model import CaptureModel
 from irmrta_ros.capture.scenario import Robots, Scenario, Targets
 from irmrta_ros.capture.simulation import Simulation
 from irmrta_ros.core import Problem, RiskParameters, allocate
@@ -37,7 +37,10 @@ def matrices(rng: np.random.Generator, kind: str, size: int) -> tuple[Floats, Fl
     scenario = Scenario(robots=Robots(count=size), targets=Targets(per_wave=size))
     world = Simulation(scenario, int(rng.integers(2**31))).world()
     robots, targets = rng.uniform((0, 0), (scenario.width, scenario.height), (2, size, 2))
-    return RewardModel().matrices(replace(world, robot_positions=robots, target_positions=targets))
+    estimate = CaptureModel().estimate(
+        replace(world, robot_positions=robots, target_positions=targets)
+    )
+    return np.asarray(estimate.rewards), np.asarray(estimate.survival)
 
 
 def matchable(kind: str, size: int, count: int, seed: int = 0) -> Iterator[Case]:

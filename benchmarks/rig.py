@@ -17,6 +17,9 @@ os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)
 os.environ["ROS_DOMAIN_ID"] = str(20 + os.getpid() % 80)  # away from any fleet on the default
 
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
+
 from irmrta_ros.cli.children import Children
 from irmrta_ros.domain.records import AllocatorState
 from irmrta_ros.nodes.client import Client
@@ -54,6 +57,7 @@ class Rig:
         self.plan_heard_at = 0.0  # by time.perf_counter
         self.outcomes: list[Any] = []
         self._parameters: dict[str, dict[str, Any]] = {}
+        self._clients: dict[str, Any] = {}
         self._stack = ExitStack()
         self.children = self._stack.enter_context(Children(folder))
         self.client = self.connect(["allocation", "outcomes", *topics], on_record=self._record)
@@ -118,6 +122,19 @@ class Rig:
         options = "--namespace", self.namespace, "--timeout", patience
         command = [*prefix, IRMRTA, *map(str, (*arguments, *options))]
         return subprocess.run(command, capture_output=True, text=True, timeout=90, check=False)
+
+    def call(self, kind: Any, service: str, **fields: Any) -> Any:
+        """Call any service, again and again, as a first reply can be lost during discovery."""
+        if service not in self._clients:
+            self._clients[service] = self.client.node.create_client(kind, service)
+        client = self._clients[service]
+        assert client.wait_for_service(PATIENCE)
+        return eventually(lambda: client.call(kind.Request(**fields), timeout_sec=1))
+
+    def set_parameter(self, node: str, name: str, value: object) -> Any:
+        """As `ros2 param set`."""
+        parameters = [Parameter(name, value=value).to_parameter_msg()]
+        return self.call(SetParameters, f"{node}/set_parameters", parameters=parameters).results[0]
 
     def until(
         self, topic: str, test: Callable[[Any], Any] = bool, timeout: float = PATIENCE

@@ -1,4 +1,5 @@
 # Two Nav2 robots, in the namespaces robot1 and robot2. docs/fleet.md lists every key.
+# fleet_parameters.yaml goes with it, and sets the floor min_intact.
 frame: map
 arena: [-10, -10, 10, 10]  # x min, y min, x max, y max (m)
 robots:

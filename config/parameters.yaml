@@ -18,5 +18,6 @@
     centre: false
     strategy: greedy
     review: 5.0
+    min_intact: 0.0
     motion_cost: 1.0
     repair_weight: 1.0

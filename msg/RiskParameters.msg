@@ -2,6 +2,7 @@
 
 string CAUSE_CONFIGURED="configured"  # The values that the supervisor was started with.
 string CAUSE_SUGGESTION="suggestion"  # Learned from a suggestion.
+string CAUSE_ONCE="once"              # Unchanged, but the round is to be exactly the pinned pairs.
 string CAUSE_SET="set"                # Set as ROS parameters.
 string CAUSE_UNDO="undo"              # The values before an earlier change.
 string CAUSE_RESET="reset"            # Back to the configured values.

@@ -55,10 +55,17 @@ def cost(problem, pairs, alpha):
     return sum(abs(math.log(problem.survival[pair])) ** alpha for pair in pairs)
 
 
+def keeps_floor(problem, pairs):
+    return math.prod(problem.survival[pair] for pair in pairs) >= problem.min_intact - 1e-13
+
+
 def full_order(problem, alpha, pins=()):
     def rank(pair):
         risk = cost(problem, [pair], alpha)
-        return (True, problem.rewards[pair]) if risk == 0 else (False, problem.rewards[pair] / risk)
+        worth = problem.rewards[pair]
+        if problem.preference is not None:
+            worth *= math.exp(problem.preference[pair])
+        return (True, worth) if risk == 0 else (False, worth / risk)
 
     taken = [*problem.pinned, *pins]
     for pair in sorted(open_pairs(problem, taken), key=rank, reverse=True):  # stable on ties
@@ -72,6 +79,8 @@ def greedy(problem, parameters, pins=()):
     size = len(problem.pinned) + len(pins)
     limit = -math.log(parameters.delta) / parameters.beta
     while size < len(order) and cost(problem, order[: size + 1], parameters.alpha) <= limit:
+        if not keeps_floor(problem, order[: size + 1]):
+            break
         size += 1
     return tuple(order[:size])
 
@@ -82,7 +91,8 @@ def matchings(problem, pins=()):
     free = open_pairs(problem, kept)
     for size in range(min(problem.shape) + 1):
         for pairs in itertools.combinations(free, size):
-            if len({i for i, _ in pairs}) == len({j for _, j in pairs}) == size:
+            apart = len({i for i, _ in pairs}) == len({j for _, j in pairs}) == size
+            if apart and (not pairs or keeps_floor(problem, (*kept, *pairs))):
                 yield (*kept, *pairs)
 
 
@@ -92,8 +102,11 @@ def greedy_window(problem, suggestion, alpha, pins=()):
     order = full_order(problem, alpha, pins)
     if set(order[: len(wanted)]) != wanted:
         return math.inf, 0
-    low = cost(problem, wanted, alpha) if len(wanted) > len(problem.pinned) else 0
-    more = len(order) > len(wanted)
+    adds = len(wanted) > len(problem.pinned)
+    if adds and not keeps_floor(problem, wanted):
+        return math.inf, 0
+    low = cost(problem, wanted, alpha) if adds else 0
+    more = len(order) > len(wanted) and keeps_floor(problem, order[: len(wanted) + 1])
     return low, cost(problem, order[: len(wanted) + 1], alpha) if more else math.inf
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 import answers
+import careless
 import experiments
 import hosts
 import latency
@@ -31,6 +32,7 @@ def test_scip_agrees_with_our_distances(kind):
         answers.large_overrides,
         answers.optimal,
         learning.learning,
+        careless.careless,
         resilience.kills,
         resilience.load,
         resilience.soak,

@@ -7,11 +7,33 @@ from contextlib import closing
 
 import pytest
 
+import surface
 from irmrta_ros.core import RiskParameters
+from irmrta_ros.storage.database import StorageError
 from reference import ROOT
-from shorthand import BOLD, SWAPPED, Mission
+from shorthand import BOLD, SWAPPED, Mission, irmrta
 
 RELEASED = ROOT / "test/released"
+FORMAT_1 = {
+    "problems": "digest, header, rewards, survival",
+    "revisions": "revision, undo_to, parameters",
+    "entries": "*",
+    "lessons": "number, problem, assignments, pinned",
+}
+
+
+def restore(folder, **formats):
+    for name, number in formats.items():
+        with closing(sqlite3.connect(folder / f"{name}.sqlite3")) as connection:
+            connection.executescript((RELEASED / f"{name}-{number}.sql").read_text())
+
+
+def contents(path):
+    with closing(sqlite3.connect(path)) as connection:
+        tables = [
+            connection.execute(f"SELECT {c} FROM {t}").fetchall() for t, c in FORMAT_1.items()
+        ]
+        return connection.execute("PRAGMA user_version").fetchone()[0], tables
 
 
 def test_released_messages_keep_their_fields():
@@ -22,14 +44,47 @@ def test_released_messages_keep_their_fields():
         assert " ".join(f"{key}:{spelt}" for key, spelt in found.items()) == fields
 
 
+@pytest.mark.parametrize("part", surface.PARTS)
+def test_all_that_was_released_is_still_offered(part):
+    offered = dict(surface.PARTS[part]())
+    for path in RELEASED.glob("surface-*.json"):
+        released = json.loads(path.read_text())[part]
+        assert released and {fact: offered.get(fact) for fact in released} == released
+
+
 def test_stored_state_of_format_1_opens(tmp_path):
-    for name in ("journal", "allocator"):
-        with closing(sqlite3.connect(tmp_path / f"{name}.sqlite3")) as connection:
-            connection.executescript((RELEASED / f"{name}-1.sql").read_text())
+    restore(tmp_path, journal=1, allocator=1)
     mission = Mission(tmp_path)
     assert mission.suggest(BOLD, request_id="bold").distance == pytest.approx(0.378299, abs=1e-6)
     (lesson,) = mission.supervision.lessons
     assert set(lesson.assignments) == set(SWAPPED) and lesson.round.problem.rewards[0, 0] == 67
     assert len(mission.journal.entries()) == 3
+    assert mission.dispatcher.submit(lesson.round.problem, "first", 0).round == 1
     assert [mission.supervision.undo("", 0) for _ in "12"][1].parameters.values == RiskParameters()
     assert (mission.store.orders.round, mission.sync().out_of_service) == (1, ("r1",))
+
+
+def test_the_migration_keeps_every_row_and_a_copy(tmp_path):
+    restore(tmp_path, journal=1)
+    path, older_copy = tmp_path / "journal.sqlite3", tmp_path / "journal.format1.sqlite3"
+    older_copy.write_text("not to be overwritten")
+    _, rows = before = contents(path)
+    assert irmrta("history", "--state-dir", tmp_path).out.count("Revision") == 3
+    assert contents(path) == before
+    Mission(tmp_path).restart_supervisor()
+    assert contents(path) == (2, rows)
+    assert contents(tmp_path / "journal.format1-2.sqlite3") == before
+    assert len(list(tmp_path.glob("journal.format*"))) == 2
+    assert older_copy.read_text() == "not to be overwritten"
+
+
+def test_a_migration_that_fails_halfway_changes_nothing(tmp_path):
+    restore(tmp_path, journal=1)
+    with closing(sqlite3.connect(path := tmp_path / "journal.sqlite3")) as connection:
+        connection.execute("CREATE TABLE lessons_1 (in_the_way)")
+        schema = connection.execute("SELECT sql FROM sqlite_master").fetchall()
+        before = contents(path)
+        with pytest.raises(StorageError, match="journal"):
+            Mission(tmp_path)
+        assert connection.execute("SELECT sql FROM sqlite_master").fetchall() == schema
+    assert contents(path) == before and not list(tmp_path.glob("journal.format*"))

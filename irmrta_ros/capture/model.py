@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from irmrta_ros.core.risk import Floats
-from irmrta_ros.domain.world import World
+from irmrta_ros.domain import Estimate, World
 
 
 def survival(robot_radius: ArrayLike, target_radius: ArrayLike, steepness: float) -> Floats:
@@ -36,14 +36,14 @@ def exit_time(position: Floats, velocity: Floats, arena: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class RewardModel:
+class CaptureModel:
     """reward = target value - motion_cost * radius * path - repair_weight * expected repair."""
 
     motion_cost: float = 1.0
     repair_weight: float = 1.0
 
-    def matrices(self, world: World) -> tuple[Floats, Floats]:
-        """Rewards and survival, robots x targets. A target that gets away first earns 0."""
+    def estimate(self, world: World) -> Estimate:
+        """A target that gets away first earns 0."""
         radii, speeds = world.robot_radii[:, None], world.robot_speeds[:, None]
         offsets = world.target_positions - world.robot_positions[:, None]
         times = intercept_time(offsets, world.target_velocities, speeds, radii + world.target_radii)
@@ -51,7 +51,8 @@ class RewardModel:
         intact = survival(radii, world.target_radii, world.damage_steepness)
         motion = self.motion_cost * radii * speeds * np.where(in_time, times, 0.0)
         repair = self.repair_weight * (1 - intact) * world.robot_repair_costs[:, None]
-        return np.where(in_time, world.target_values - motion - repair, 0.0), intact
+        rewards = np.where(in_time, world.target_values - motion - repair, 0.0)
+        return Estimate(rewards, intact, forbidden={"the target would get away first": ~in_time})
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

@@ -3,30 +3,19 @@
 from argparse import Namespace
 from typing import Any
 
-from irmrta_ros.cli.common import add_live_verb, bounded, connect, report
+from irmrta_ros.cli.common import add_live_verb, connect, report
 
 
 def register(verbs: Any) -> None:
-    parser = add_live_verb(verbs, "approve", approve)
-    parser.add_argument("--round", type=bounded(int, 0), default=0, help="default: the latest")
     for verb in (hold, resume, undo, reset):
         add_live_verb(verbs, verb.__name__, verb)
-    parser = add_live_verb(verbs, "cancel", cancel)
-    parser.add_argument("robot", metavar="ROBOT")
-    parser.add_argument(
-        "target", nargs="?", default="", metavar="TARGET", help="only from this one"
-    )
+    for verb in (cancel, allow):
+        parser = add_live_verb(verbs, verb.__name__, verb)
+        parser.add_argument("robot", metavar="ROBOT")
+        parser.add_argument("target", nargs="?", default="", metavar="TARGET", help="only this one")
     parser = add_live_verb(verbs, "service", service)
     parser.add_argument("robot", metavar="ROBOT")
     parser.add_argument("direction", choices=("out", "in"))
-
-
-def approve(options: Namespace) -> int:
-    """Dispatch the round under review."""
-    with connect(options) as client:
-        # Named, so that a retry cannot approve the round after it.
-        number = options.round or client.plan().round
-        return report(options, client.command("approve_round", round=number))
 
 
 def hold(options: Namespace) -> int:
@@ -55,6 +44,11 @@ def cancel(options: Namespace) -> int:
         # Named, so that a retry cannot cancel the robot's next pair.
         target = options.target or dict(client.plan().under_way).get(options.robot, "")
         return report(options, client.command("cancel_pair", robot=options.robot, target=target))
+
+
+def allow(options: Namespace) -> int:
+    """Let a robot go again to targets that it was called back from."""
+    return _call(options, "allow_pair", robot=options.robot, target=options.target)
 
 
 def service(options: Namespace) -> int:

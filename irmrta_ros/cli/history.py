@@ -14,7 +14,7 @@ import yaml
 from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, add_namespace, add_verb, bounded, json_text, writing
 from irmrta_ros.core import InputError
-from irmrta_ros.domain.records import Entry, History, spell
+from irmrta_ros.domain.records import SUGGESTIONS, Entry, History, spell
 from irmrta_ros.storage.database import state_directory
 from irmrta_ros.supervision.journal import Journal
 
@@ -63,7 +63,7 @@ def _listing(entries: Sequence[Entry]) -> str:
     lines = []
     for entry in entries:
         what = f"round {entry.round}: {spell(entry.assignments)} ({entry.status})"
-        lines.append(f"{_time(entry)}  {what if entry.cause == 'suggestion' else entry.cause}")
+        lines.append(f"{_time(entry)}  {what if entry.cause in SUGGESTIONS else entry.cause}")
         lines += f"  {entry.message}", f"  {display.parameters_line(entry.parameters)}"
     return "".join(f"{line}\n" for line in lines)
 

@@ -3,16 +3,21 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from irmrta_ros.cli.common import bounded
 from irmrta_ros.core import InputError, Problem
 from irmrta_ros.domain.records import Assignments
 from irmrta_ros.files.problem_file import parse_assignment, read_problem_file
 from irmrta_ros.files.problem_tables import read_problem_tables
 from irmrta_ros.files.sheet import WORKBOOKS
+from irmrta_ros.nodes.settings import MIN_INTACT
 
 
 def add_problem_options(parser: ArgumentParser) -> None:
     """A problem file, or two tables."""
     parser.add_argument("file", nargs="?", metavar="FILE", help="a problem: YAML, JSON or xlsx")
+    parser.add_argument(
+        "--min-intact", type=bounded(float, 0, 1), metavar="CHANCE", help=MIN_INTACT.description
+    )
     add = parser.add_argument_group("a problem in two tables, robots x targets").add_argument
     for kind in ("rewards", "survival"):
         add(f"--{kind}", type=Path, metavar="FILE", help="CSV, TSV or xlsx")
@@ -23,6 +28,11 @@ def add_problem_options(parser: ArgumentParser) -> None:
 
 def read_problem(options: Namespace, file: str | None = None) -> Problem:
     """The problem that the options name; or, read in the same way, another `file`."""
+    problem = _read(options, file)
+    return problem if options.min_intact is None else problem.replace(min_intact=options.min_intact)
+
+
+def _read(options: Namespace, file: str | None) -> Problem:
     tables = (None, None) if file else (options.rewards, options.survival)
     file = file or options.file
     if any(tables) if file else not all(tables):

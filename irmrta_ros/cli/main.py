@@ -9,7 +9,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-LIVE_MODULES = "demo", "console", "status", "submit", "suggest", "control"
+LIVE_MODULES = "demo", "console", "status", "submit", "suggest", "approve", "control"
 VERB_MODULES = *LIVE_MODULES, "history", "allocate", "infer", "node"
 EXIT_CODES = """exit codes:
   0  success

@@ -27,7 +27,9 @@ class SimulatedOperator:
         self._last_round, self._reviews = plan.round, self._reviews + 1
         correction = self._supervisor.correction(frozen, plan.assignments)
         if correction is None:
-            self._client.command("approve_round", round=plan.round)
+            self._client.command(
+                "approve_round", round=plan.round, revision=plan.parameters.revision
+            )
             return
         self._corrections += 1
         reply = self._client.suggest(Suggestion(correction, plan.round, override=True))

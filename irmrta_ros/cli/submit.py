@@ -3,10 +3,12 @@
 from argparse import Namespace
 from typing import Any
 
-from irmrta_ros.cli import display
+from irmrta_ros.cli import display, shown
 from irmrta_ros.cli.common import SUCCESS, add_live_verb, connect, print_json, report
 from irmrta_ros.cli.inputs import add_problem_options, read_problem
 from irmrta_ros.storage.codec import plain
+
+PLANNING = 65.0  # seconds: beyond the longest deadline of the optimal strategy
 
 
 def register(verbs: Any) -> None:
@@ -20,10 +22,13 @@ def submit(options: Namespace) -> int:
         client.plan()
         client.wait_until(lambda: client.plan().parameters.revision, options.timeout)
         receipt = client.submit(problem)
-        client.wait_until(lambda: client.plan().round >= receipt.round, options.timeout)
+        client.wait_until(
+            lambda: client.plan().round >= receipt.round, max(options.timeout, PLANNING)
+        )
         plan = client.plan()
     if not receipt.success or plan.round != receipt.round:
         return report(options, receipt)
+    shown.remember(options, plan)
     if options.json:
         print_json(plain(receipt) | plain(plan))
         return SUCCESS

@@ -14,6 +14,11 @@ def register(verbs: Any) -> None:
     add_pairs(parser)
     parser.add_argument("--round", type=bounded(int, 0), default=0, help="default: the latest")
     parser.add_argument("--preview", action="store_true", help="answer, but change nothing")
+    parser.add_argument(
+        "--once",
+        action="store_true",
+        help="carry it out, but learn nothing; with --override it may redirect robots under way",
+    )
     parser.add_argument("--request-id", default="", help="a repeat of the same id acts only once")
 
 
@@ -27,6 +32,6 @@ def suggest(options: Namespace) -> int:
         options.override,
     )
     with connect(options, topics=()) as client:
-        reply = client.suggest(request)
+        reply = client.suggest(request, once=options.once)
     note = "\nThis was a preview: nothing has changed." if options.preview else ""
     return report(options, reply, display.reply_text(reply) + note)

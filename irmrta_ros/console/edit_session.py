@@ -11,7 +11,7 @@ from nicegui import background_tasks, run
 from irmrta_ros.console.situation import Situation, observe
 from irmrta_ros.core import IrmrtaError
 from irmrta_ros.domain.draft import Draft
-from irmrta_ros.domain.records import Receipt, Reply, Suggestion
+from irmrta_ros.domain.records import Receipt, Reply, Suggestion, spell
 from irmrta_ros.nodes.client import Client, new_id
 
 LEASE, RENEWAL = 3.0, 1.0  # seconds; a closed tab stops renewing its hold
@@ -21,16 +21,17 @@ DOUBLE_CLICK = 0.6
 
 @dataclass(frozen=True)
 class Preview:
-    """What a draft would do under one revision: by parameters alone, and else by an override."""
+    """What a draft would do under one revision."""
 
     draft: Draft
     revision: int
-    alone: Reply
+    once: Reply
+    alone: Reply  # learning, by parameters alone
     overriding: Reply | None = None
 
     @property
-    def outcome(self) -> Reply:
-        """The reply that would be acted on."""
+    def learning(self) -> Reply:
+        """The reply that "Apply and learn" would get."""
         return self.overriding if self.overriding and self.overriding.success else self.alone
 
 
@@ -50,7 +51,7 @@ class EditSession:
     @property
     def changed(self) -> bool:
         """Whether there is an edit that differs from the allocation."""
-        return bool(self.draft and self.draft.differs_from(self.situation.plan.assignments))
+        return bool(self.draft and self.draft.changed)
 
     @property
     def preview(self) -> Preview | None:
@@ -61,24 +62,32 @@ class EditSession:
 
     def tick(self) -> None:
         """Take in the latest news; keep the edit previewed and its round held."""
-        before, self.situation, now = self.situation.plan, observe(self._client), time.monotonic()
+        self.situation, now = observe(self._client), time.monotonic()
         if not self.draft or "suggest" in self._running:
             return
-        plan, number = self.situation.plan, self.draft.round.number
-        if plan.round != number:
-            self._drop(f"Round {plan.round} replaced round {number} while you were editing.")
-        elif set(plan.assignments) != set(before.assignments):
-            self._drop(f"Someone else changed round {number} while you were editing.")
-        elif now - self._touched_at > (ABANDONED if self.changed else NEVER_BEGUN):
-            self._drop(f"Nothing was edited for {ABANDONED:g} s." if self.changed else "")
-        else:
-            if now >= self._renew_at:
-                self._renew_at = now + RENEWAL
-                self._start("hold", partial(self._hold, number, LEASE))
-            if self.changed and not self.preview:
-                self._start(
-                    "preview", partial(self._look_ahead, self.draft, plan.parameters.revision)
-                )
+        if now - self._touched_at > (ABANDONED if self.changed else NEVER_BEGUN):
+            self._drop(f"Nothing was edited for {ABANDONED:g} s.")
+            return
+        self._carry_over(self.draft)
+        if now >= self._renew_at:
+            self._renew_at = now + RENEWAL
+            self._start("hold", partial(self._hold, self.draft.round.number, LEASE))
+        if self.changed and not self.preview:
+            revision = self.situation.plan.parameters.revision
+            self._start("preview", partial(self._look_ahead, self.draft, revision))
+
+    def _carry_over(self, draft: Draft) -> None:
+        frozen, base = self.situation.round, self.situation.plan.assignments
+        if not frozen or (frozen, base) == (draft.round, draft.base):
+            return
+        self.draft, self._renew_at = draft.on(frozen, base), 0.0
+        if draft.changed:
+            news = f"Someone else changed round {frozen.number}."
+            if frozen is not draft.round:
+                news = f"Round {frozen.number} replaced round {draft.round.number}."
+            lost = self.draft.impossible
+            rest = f", without {spell(lost)}" if lost else ""
+            self.notice = Receipt(False, f"{news} Your edit was carried over{rest}.")
 
     def edit(self, step: Callable[[Draft], Draft] = lambda draft: draft) -> None:
         """Begin an edit if there is none, and take one step."""
@@ -96,7 +105,7 @@ class EditSession:
     def take_closest(self) -> None:
         """Replace the edit with the nearest allocation that can be learned."""
         if preview := self.preview:
-            self.edit(partial(replace, assignments=preview.alone.explanation.closest))
+            self.edit(lambda draft: draft.becoming(preview.alone.explanation.closest))
 
     def discard(self) -> None:
         """Drop the edit, and let the countdown run."""
@@ -104,12 +113,13 @@ class EditSession:
             self._start("release", partial(self._hold, self.draft.round.number, 0.0))
         self.draft, self._renew_at = None, 0.0
 
-    def apply(self, override: bool) -> None:
+    def apply(self, once: bool) -> None:
         """Send the edit as it was previewed."""
         if preview := self.preview:
             draft = preview.draft
+            override = bool(draft.redirected) if once else not preview.alone.success
             request = Suggestion(draft.assignments, draft.round.number, override=override)
-            self._start("suggest", partial(self._client.suggest, request))
+            self._start("suggest", partial(self._client.suggest, request, once=once))
 
     def command(self, service: str, **fields: Any) -> None:
         """Call a service, unless this is the second click of two."""
@@ -128,12 +138,10 @@ class EditSession:
 
     def _look_ahead(self, draft: Draft, revision: int) -> Preview:
         request = Suggestion(draft.assignments, draft.round.number, preview=True)
-        alone = self._client.suggest(request)
-        if not alone.explanation.override_possible:
-            return Preview(draft, revision, alone)
-        return Preview(
-            draft, revision, alone, self._client.suggest(replace(request, override=True))
-        )
+        forcing = replace(request, override=True)
+        once, alone = self._client.suggest(forcing, once=True), self._client.suggest(request)
+        overriding = self._client.suggest(forcing) if alone.explanation.override_possible else None
+        return Preview(draft, revision, once, alone, overriding)
 
     def _start(self, kind: str, call: Callable[[], object]) -> None:
         """Make a blocking call, unless one of its kind is under way."""

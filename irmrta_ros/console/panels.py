@@ -12,7 +12,7 @@ from irmrta_ros.console.edit_session import EditSession
 from irmrta_ros.console.widgets import Map, Matrix, TargetTable
 from irmrta_ros.core import Assessment
 from irmrta_ros.core.wording import figure
-from irmrta_ros.domain.records import History, Phase, Revision, spell
+from irmrta_ros.domain.records import SUGGESTIONS, History, Phase, Revision, spell
 from irmrta_ros.domain.world import RobotState
 
 LEGEND = {"dispatched": "Under way", "proposed": "Proposed", "added": "Your edit"}
@@ -122,8 +122,8 @@ class Suggesting:
         with card("suggestion", "Your suggestion").props("aria-live=polite"):
             self._headline, self._reason = ui.label(), ui.label().classes("reason")
             with box("buttons") as self._buttons:
-                self._apply = button("Apply", partial(session.apply, override=False), "main")
-                self._override = button("Override", partial(session.apply, override=True), "force")
+                self._apply = button("Apply and learn", partial(session.apply, once=False), "main")
+                self._once = button("Just this once", partial(session.apply, once=True), "force")
                 button("Discard", session.discard)
                 self._closest = button("Nearest learnable plan", session.take_closest, "link")
             self._notice = ui.label()
@@ -141,8 +141,8 @@ class Suggesting:
         self._headline.text, self._reason.text = headline, reason
         self._headline.classes(replace=f"verdict {style}")
         self._buttons.visible = session.changed
-        self._apply.enabled = style == "learned"
-        self._override.enabled = style == "overridden"
+        self._apply.enabled = bool(preview and preview.learning.success)
+        self._once.enabled = bool(preview and preview.once.success)
         self._closest.visible = bool(preview and preview.alone.explanation.has_closest)
         self._notice.text = session.notice.message
         tone = "hidden" if not session.notice.message else "" if session.notice.success else "warn"
@@ -167,7 +167,7 @@ class Risk:
         plan, preview = self._session.situation.plan, self._session.preview
         if not plan.parameters.revision:
             return
-        after = preview.outcome if preview and preview.outcome.success else None
+        after = preview.learning if preview and preview.learning.success else None
         self._figures.classes(replace=f"figures {'compared' * bool(after)}")
         for text_of, (_, now, then) in zip(FIGURES.values(), self._cells, strict=True):
             now.text = text_of(plan.assessment, plan.parameters)
@@ -233,7 +233,7 @@ class Past:
         for entry in history.entries:
             risk, clock = entry.parameters, time.strftime("%X", time.localtime(entry.time))
             what = str(entry.cause).capitalize()
-            if entry.cause == "suggestion":
+            if entry.cause in SUGGESTIONS:
                 what = f"Round {entry.round}: {spell(entry.assignments)}"
             with self._list, box("entry"):
                 ui.label(f"{clock} · {what}").classes("what")

@@ -99,7 +99,7 @@ def _target_rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str
             "robot": pair and pair.robot,
             "kind": kind,
             "note": "" if kind in ("added", "removed", "ended") else notes[target],
-            "editable": frozen and target in in_round and pair not in frozen.kept,
+            "editable": bool(frozen) and target in in_round,
             "sent": sent.get(target),
         }
         if frozen and pair:

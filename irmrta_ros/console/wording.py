@@ -3,7 +3,7 @@
 from irmrta_ros.console.edit_session import Preview
 from irmrta_ros.core import Obstacle
 from irmrta_ros.domain.records import AllocatorState, Assignments, Phase, Reply
-from irmrta_ros.supervision.solving import attitude
+from irmrta_ros.supervision.wording import attitude, later_rounds
 
 SPOKEN = 3
 
@@ -23,17 +23,24 @@ def round_state(plan: AllocatorState) -> str:
 
 def verdict(preview: Preview) -> tuple[str, str, str]:
     """A style, a headline and a reason."""
-    outcome = preview.outcome
-    if not outcome.success:
-        return "refused", "✕ Cannot be done", _obstacle(preview.alone)
-    effect = f"Your plan {attitude(outcome.before.true_intact, outcome.after.true_intact)}."
-    if outcome.forgotten_rounds:
-        numbers = ", ".join(map(str, outcome.forgotten_rounds))
+    once, learning = preview.once, preview.learning
+    if not once.success:
+        return "refused", "✕ Cannot be done", once.message
+    effect = f"Your plan {attitude(once.before.true_intact, once.after.true_intact)}."
+    if preview.draft.redirected:
+        ended = _listed(preview.draft.redirected)
+        return "overridden", "! Redirects a robot", f"It ends {ended}. {effect}"
+    if not learning.success:
+        return "overridden", "! Cannot be learned", f"{_obstacle(preview.alone)} {effect}"
+    floor = preview.draft.round.problem.min_intact
+    later = later_rounds(once.parameters.values, learning.parameters.values, floor)
+    effect += f" If you have it learned: {later}"
+    if learning.forgotten_rounds:
+        numbers = ", ".join(map(str, learning.forgotten_rounds))
         effect += f" It contradicts round {numbers}, which would be forgotten."
     if preview.alone.success:
-        return "learned", "✓ Can be learned", f"{effect} Later rounds use what is learned."
-    forced = f"An override forces {_listed(outcome.pinned)} for this round only."
-    return "overridden", "! Needs an override", f"{_obstacle(preview.alone)} {forced} {effect}"
+        return "learned", "✓ Can be learned", effect
+    return "overridden", "! Needs an override", f"{_obstacle(preview.alone)} {effect}"
 
 
 def _obstacle(reply: Reply) -> str:

@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from irmrta_ros.core.errors import InputError, unknown
 from irmrta_ros.core.greedy import greedy
 from irmrta_ros.core.optimal import optimal
@@ -51,7 +53,8 @@ def allocate(
     """Send robots to targets within the risk budget.
 
     Greedy takes pairs by falling reward per perceived risk, and stops at the first that does not
-    fit. Ties go to the lowest robot index, then the lowest target index.
+    fit, or would pass the problem's `min_intact`. Ties go to the lowest robot index, then the
+    lowest target index.
 
     Args:
         pinned: Pairs to keep beside the problem's own, such as those of an override.
@@ -87,7 +90,8 @@ def assess(problem: Problem, pairs: Pairs, parameters: RiskParameters) -> Assess
     """Total the reward and the risk of `pairs`."""
     cells = problem.flat(pairs)
     survival = problem.survival.take(cells)
-    cost = float(parameters.costs(survival).sum())
+    with np.errstate(divide="ignore"):  # a refused suggestion may have no chance at all
+        cost = float(parameters.costs(survival).sum())
     return Assessment(
         reward=float(problem.rewards.take(cells).sum()),
         true_intact=float(survival.prod()),

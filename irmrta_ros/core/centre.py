@@ -38,12 +38,12 @@ def _slices(cell: Cell, anchor: float, price: BudgetPrice) -> list[_Slice]:
     for _ in range(ZOOMS if low <= high else 0):
         step, found = (high - low) / SLICES, []
         for alpha in (low + (number + 0.5) * step for number in range(SLICES)):
-            floor, ceiling = cell.window(alpha)
-            edge = clip(price.level, floor, ceiling)
-            floor = max(floor, edge - LEVEL_REACH, price.lowest)
+            needed, ceiling = cell.window(alpha)
+            edge = clip(price.level, needed, ceiling)
+            needed = max(needed, edge - LEVEL_REACH, price.lowest)
             ceiling = min(ceiling, edge + LEVEL_REACH, price.highest)
-            if ceiling - floor > THINNEST:
-                found.append(_Slice(alpha, (floor + ceiling) / 2, step * (ceiling - floor)))
+            if ceiling - needed > THINNEST:
+                found.append(_Slice(alpha, (needed + ceiling) / 2, step * (ceiling - needed)))
         if len(found) > SLICES / 2:
             break
         alphas = [piece.alpha for piece in found] or [clip(anchor, low, high)]

@@ -55,7 +55,8 @@ def _among_prefixes(demand: Demand, to_beat: int, search: Search) -> Closest:
         cells = []
         for picks, size, span in by_changes[changes]:
             next_pick = picks[size] if size < len(picks) else None
-            cells += GreedyDemand(problem, picks[:size]).cells([Stretch(*span, next_pick)])
+            if not size or problem.keeps_floor((*problem.pinned, *picks[:size])):
+                cells += GreedyDemand(problem, picks[:size]).cells([Stretch(*span, next_pick)])
         if answer := search.fresh().explore(cells):
             demand.replay(answer.parameters, search)
             return Closest(demand.replayed, answer.cost, complete)

@@ -30,7 +30,7 @@ class Demand(ABC):
         self.kept, self.pairs = (*problem.pinned, *pins), (*problem.pinned, *chosen)
         self.load = Load(problem, self.pairs)
         # The problem's pins stay even over budget, so a suggestion that adds nothing need not fit.
-        self.floors = (self.load,) if chosen and self.load.log_hazards else ()
+        self.must_fit = (self.load,) if chosen and self.load.log_hazards else ()
         self.replayed: Pairs = ()
 
     @abstractmethod
@@ -57,7 +57,7 @@ class Demand(ABC):
         """Whether the allocator gives the suggestion; `replayed` keeps what it gave."""
         self.replayed = self.allocate(parameters, (*self.kept, *pins), search)
         # An allocator keeps pins at any risk, but an override may not pass the budget.
-        if self.floors and self.pins and self.load.level(parameters.alpha)[0] > parameters.level:
+        if self.must_fit and self.pins and self.load.level(parameters.alpha)[0] > parameters.level:
             return False
         return set(self.replayed) == set(self.pairs)
 
@@ -66,18 +66,22 @@ class Demand(ABC):
         region = []
         for low, high, next_pick in stretches:
             ceilings: tuple[Load, ...] = ()
-            if next_pick:
+            if next_pick and self.needs_ceiling(next_pick):
                 high = min(high, self._resolvable_until(self.problem.survival.item(next_pick)))
                 ceilings = (Load(self.problem, (*self.pairs, next_pick)),)
             if low <= high:
-                region.append(Cell(low, high, self.floors, ceilings))
+                region.append(Cell(low, high, self.must_fit, ceilings))
         return region
+
+    def needs_ceiling(self, next_pick: Pair) -> bool:
+        """Whether the budget has to stop the next pick, as `min_intact` does not."""
+        return self.problem.keeps_floor((*self.pairs, next_pick))
 
     def _resolvable_until(self, survival: float) -> float:
         """The alpha beyond which a next pick is too cheap for a budget to exclude it."""
         if survival == 1:
-            return 0.0 if self.floors or not self.load.log_hazards else math.inf
-        if not self.floors:
+            return 0.0 if self.must_fit or not self.load.log_hazards else math.inf
+        if not self.must_fit:
             return math.inf
         cheaper = self.load.log_hazards[0] - math.log(-math.log(survival))
         return -math.log(RESOLUTION * len(self.pairs)) / cheaper if cheaper > 0 else math.inf

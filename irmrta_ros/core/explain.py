@@ -75,7 +75,7 @@ def _out_of_bounds(demand: Demand, search: Search) -> Explanation:
     """The bound of delta that is missed by least, with beta at its own bound."""
     problem, bounds, misses = demand.problem, search.bounds, []
     for low, high, next_pick in demand.stretches(search):
-        least = max((load.lowest(low, high) for load in demand.floors), default=-math.inf)
+        least = max((load.lowest(low, high) for load in demand.must_fit), default=-math.inf)
         if least > search.price.highest:
             intact = problem.survival.take(problem.flat(demand.pairs)).prod()
             delta = math.exp(-bounds.beta[0] * math.exp(least))
@@ -85,7 +85,7 @@ def _out_of_bounds(demand: Demand, search: Search) -> Explanation:
             )
             excess = bounds.delta[0] - delta
             misses.append(Explanation(Obstacle.TOO_RISKY, message, delta_excess=excess))
-        elif next_pick:
+        elif next_pick and demand.needs_ceiling(next_pick):
             more = Load(problem, (*demand.pairs, next_pick))
             most = max(more.level(low)[0], more.level(high)[0])
             delta = math.exp(-bounds.beta[1] * math.exp(most))

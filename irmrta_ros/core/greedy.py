@@ -1,4 +1,4 @@
-"""The paper's Algorithm 1: take the best free pair until one does not fit the budget."""
+"""The paper's Algorithm 1: take the best free pair until one passes the budget or the floor."""
 
 import heapq
 import math
@@ -13,13 +13,17 @@ from irmrta_ros.core.risk import RiskParameters
 def greedy(problem: Problem, parameters: RiskParameters, pinned: Pairs) -> Pairs:
     """The pinned pairs, then the picks in order."""
 
-    def cost(pair: Pair) -> float:
-        return abs(math.log(problem.survival.item(pair))) ** parameters.alpha
+    def hazard(pair: Pair) -> float:
+        return abs(math.log(problem.survival.item(pair)))
 
-    pairs, spent, budget = list(pinned), sum(map(cost, pinned)), parameters.budget
+    pairs, budget, most_hazard = list(pinned), parameters.budget, problem.most_hazard
+    spent = sum(hazard(pair) ** parameters.alpha for pair in pinned)
+    risked = sum(map(hazard, pinned))
     for pick in pick_order(problem, parameters.alpha, pinned):
-        spent += cost(pick)
-        if spent > budget:
+        own = hazard(pick)
+        spent += own**parameters.alpha
+        risked += own
+        if spent > budget or risked > most_hazard:
             break
         pairs.append(pick)
     return tuple(pairs)

@@ -23,6 +23,7 @@ from irmrta_ros.core.risk import (
 )
 from irmrta_ros.core.search import Search
 from irmrta_ros.core.solve import solve
+from irmrta_ros.core.wording import below_floor
 
 Suggestion = Iterable[Sequence[int]]
 DEMANDS: dict[Strategy, type[GreedyDemand | OptimalDemand]] = {
@@ -59,7 +60,8 @@ def infer(
         deadline: Seconds. The best answer by then is returned, with `proven` false.
 
     Returns:
-        The parameters, or a status and an explanation of why there are none.
+        The parameters, or a status and an explanation of why there are none. A suggestion below
+        the problem's `min_intact` gets `below_floor`, with or without `override`.
 
     Raises:
         InputError: If a pair is out of range, or a robot or target is in two pairs.
@@ -108,6 +110,10 @@ def screen(problem: Problem, chosen: Pairs, current: RiskParameters) -> Inferenc
             reason = "cannot survive it" if problem.survival[pair] == 0 else "would earn nothing"
             message = f"{problem.label(pair)} is forbidden: the robot {reason}."
             return Inference(Status.FORBIDDEN_PAIR, message, current, proven=True)
+    pairs = (*problem.pinned, *chosen)
+    if chosen and not problem.keeps_floor(pairs):
+        message = f"This is {below_floor(math.exp(-problem.hazard(pairs)), problem.min_intact)}."
+        return Inference(Status.BELOW_FLOOR, message, current, proven=True)
     return None
 
 

@@ -20,6 +20,8 @@ def worth(problem: Problem) -> Floats:
     They do not depend on the risk parameters, so neither does which allocation is preferred.
     """
     rewards = np.where(problem.log_reward > -np.inf, problem.rewards, 0.0).ravel()
+    if problem.preference is not None:
+        rewards *= np.exp(problem.preference - problem.preference.max()).ravel()
     scaled = rewards / (rewards.max(initial=0.0) or 1.0) * LARGEST_WORTH
     shuffle = np.random.RandomState(0).random_sample(rewards.size)  # a stream that NumPy froze
     return scaled + SAFETY_BONUS * problem.survival.ravel() + SHUFFLE_BONUS * shuffle
@@ -33,13 +35,11 @@ def optimal(
     for robot, target in pinned:
         scores[robot] = scores[:, target] = -np.inf
     cells = np.flatnonzero(scores > -np.inf)
-    costs = parameters.costs(problem.survival.take(cells))
-    spare = parameters.budget - parameters.costs(problem.survival.take(problem.flat(pinned))).sum()
-    cells, costs = cells[costs <= spare], costs[costs <= spare]
+    cells, shares = _affordable(problem, parameters, pinned, cells)
     if not cells.size:
         return pinned, True
     values = worth(problem)
-    taken, proven = _best_matching(problem, cells, values[cells], costs / (spare or 1.0), stop_at)
+    taken, proven = _best_matching(problem, cells, values[cells], shares, stop_at)
     taken = taken[np.argsort(-scores.take(taken), kind="stable")]
     pairs = (*pinned, *(divmod(cell, problem.shape[1]) for cell in taken.tolist()))
     if not proven:
@@ -48,10 +48,23 @@ def optimal(
     return pairs, proven
 
 
+def _affordable(
+    problem: Problem, parameters: RiskParameters, pinned: Pairs, cells: Indices
+) -> tuple[Indices, Floats]:
+    """The cells that fit by themselves, and their shares of what is left: a row for each limit."""
+    hazards = np.abs(np.log(problem.survival.take(cells)))
+    spent = parameters.costs(problem.survival.take(problem.flat(pinned))).sum()
+    limits = [(hazards**parameters.alpha, parameters.budget - spent)]
+    if problem.min_intact:
+        limits.append((hazards, problem.most_hazard - problem.hazard(pinned)))
+    fits = np.all([costs <= spare for costs, spare in limits], axis=0)
+    return cells[fits], np.array([costs[fits] / (spare or 1.0) for costs, spare in limits])
+
+
 def _best_matching(
     problem: Problem, cells: Indices, values: Floats, shares: Floats, stop_at: float
 ) -> tuple[Indices, bool]:
-    """The cells to take, so that their shares of the budget add up to at most 1."""
+    """The cells to take, so that their shares of each limit add up to at most 1."""
     from scipy import optimize, sparse  # slow to import, and greedy does without
 
     each, ones = np.arange(cells.size, dtype=np.int32), np.ones(cells.size)  # as SciPy 1.11 needs
@@ -72,9 +85,9 @@ def _best_matching(
         if result.x is None:
             break
         taken = result.x > 0.5
-        if math.fsum(shares[taken]) <= 1:
+        if max(map(math.fsum, shares[:, taken])) <= 1:
             return cells[taken], result.success
         # Over by less than the slack. So is any set as large, of these pairs and dearer ones.
-        cover = taken | (shares >= shares[taken].max())
+        cover = taken | (shares[0] >= shares[0, taken].max())
         constraints.append(optimize.LinearConstraint(cover.astype(float), ub=taken.sum() - 1))
     return cells[:0], False

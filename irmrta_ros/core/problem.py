@@ -1,9 +1,12 @@
 """One round's input: what each robot would earn and risk on each target."""
 
+import math
 import operator
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,17 +21,31 @@ Indices = NDArray[np.intp]
 # Above the log-score of any pair with some risk, at any valid alpha.
 RISK_FREE_SCORE = 1e4
 SPOKEN_PAIRS = 8
+FLOOR_SLACK = 1e-12  # so that rounding does not put 0.9 x 0.9 below a floor of 0.81
+ARGUMENTS = (
+    *("rewards", "survival", "robots", "targets", "pinned"),
+    *("min_intact", "features", "kinds", "preference"),
+)
 
 
 class Problem:
     """Rewards and survival probabilities, robots x targets. The matrices are copied and frozen.
 
-    A pair with a reward of at most 0, or survival 0, is never chosen. `pinned` pairs, given as
-    (robot index, target index), are kept whatever the parameters, and use up risk budget.
+    A pair with a reward of at most 0, or survival 0, is never chosen.
 
     Greedy ranks pairs by the logarithm of reward per risk, which is a line in alpha:
     `log_reward - alpha * log_hazard`, with hazard = -log(survival). Forbidden pairs get a line at
     -inf, and risk-free ones a flat line above all others.
+
+    Args:
+        pinned: (robot index, target index) pairs that are kept whatever the parameters. They use
+            up risk budget.
+        min_intact: The floor: no pair is added that takes the true chance that all robots stay
+            intact below this. 0 is no floor.
+        features: Named matrices that describe the pairs, in any units. `allocate` ignores them.
+        kinds: One word for each target. `allocate` ignores them.
+        preference: A matrix. The allocators count each reward as exp(preference) times itself;
+            `assess` does not.
     """
 
     def __init__(
@@ -39,6 +56,10 @@ class Problem:
         robots: Sequence[str] | None = None,
         targets: Sequence[str] | None = None,
         pinned: Iterable[Sequence[int]] = (),
+        min_intact: float = 0.0,
+        features: Mapping[str, ArrayLike] | None = None,
+        kinds: Sequence[str] | None = None,
+        preference: ArrayLike | None = None,
     ) -> None:
         self.rewards = _matrix("rewards", rewards)
         self.survival = _matrix("survival", survival)
@@ -48,11 +69,33 @@ class Problem:
         self.shape: tuple[int, int] = self.rewards.shape[0], self.rewards.shape[1]
         self.robots = _names("robot", robots, self.shape[0])
         self.targets = _names("target", targets, self.shape[1])
+        self.min_intact = _floor(min_intact)
+        self.kinds = _kinds(kinds, self.shape[1])
+        self.preference = None if preference is None else self._table("preference", preference)
+        self.features = self._features(features)
         self.log_reward, self.log_hazard = self._score_lines()
         self.pinned = self.checked_pairs(pinned)
         for pair in self.pinned:
             if self.survival[pair] == 0:
                 raise InputError(f"{self.label(pair)} cannot be pinned: its survival is 0")
+
+    def replace(self, **changes: Any) -> "Problem":
+        """The same problem with other values for some of the constructor's arguments."""
+        arguments = {name: getattr(self, name) for name in ARGUMENTS}
+        return Problem(**(arguments | changes))
+
+    @property
+    def most_hazard(self) -> float:
+        """The floor, as the most that the hazards of an allocation may add up to."""
+        return hazard_limit(self.min_intact)
+
+    def hazard(self, pairs: Iterable[Pair]) -> float:
+        """-log of the true chance that the robots of `pairs` all stay intact."""
+        return total_hazard(map(self.survival.item, pairs))
+
+    def keeps_floor(self, pairs: Iterable[Pair]) -> bool:
+        """Whether that chance is at least `min_intact`."""
+        return not self.min_intact or self.hazard(pairs) <= self.most_hazard
 
     def __repr__(self) -> str:
         return "<Problem: {} robots, {} targets, {} pinned>".format(*self.shape, len(self.pinned))
@@ -102,6 +145,8 @@ class Problem:
             log_reward, log_hazard = np.maximum(self.rewards, 0.0), np.log(self.survival)
             np.log(log_reward, out=log_reward)
             np.log(np.negative(log_hazard, out=log_hazard), out=log_hazard)
+        if self.preference is not None:
+            log_reward += self.preference
         # A survival of 0 or 1, or an invalid one, is just one with no finite logarithm.
         odd = (~np.isfinite(log_hazard)).ravel().nonzero()[0]
         if odd.size:
@@ -109,11 +154,32 @@ class Problem:
             self._require("survival", self.survival, valid, "from 0 to 1")
             risk_free = odd[(self.rewards.take(odd) > 0) & (self.survival.take(odd) == 1)]
             # Ranks, since adding the rewards themselves would round close ones together.
-            _, ranks = np.unique(self.rewards.take(risk_free), return_inverse=True)
+            worth = self.rewards if self.preference is None else log_reward
+            _, ranks = np.unique(worth.take(risk_free), return_inverse=True)
             log_hazard.put(odd, 0.0)
             log_reward.put(odd, -np.inf)
             log_reward.put(risk_free, RISK_FREE_SCORE + ranks)
         return log_reward, log_hazard
+
+    def _features(self, given: Mapping[str, ArrayLike] | None) -> dict[str, Floats]:
+        if given is None:
+            return {}
+        if not isinstance(given, Mapping):
+            raise InputError("features must map each name to a matrix of robots x targets")
+        check_names("feature", given)
+        return {name: self._table(f"feature {name!r}", values) for name, values in given.items()}
+
+    def _table(self, name: str, values: ArrayLike) -> Floats:
+        """A finite number for each pair. A forbidden pair may lack one, and then gets 0."""
+        matrix = _matrix(name, values)
+        if matrix.shape != self.shape:
+            raise InputError("{} is {}x{}, not {}x{}".format(name, *matrix.shape, *self.shape))
+        finite = np.isfinite(matrix)
+        if finite.all():
+            return matrix
+        forbidden = (self.rewards <= 0) | (self.survival == 0)
+        self._require(name, matrix, finite | forbidden, "a finite number")
+        return _matrix(name, np.where(finite, matrix, 0.0))
 
     def _require(self, kind: str, values: Floats, valid: NDArray[np.bool_], rule: str) -> None:
         if not valid.all():
@@ -122,6 +188,32 @@ class Problem:
                 f"the {kind} of {self.label((robot, target))} (cell [{robot}, {target}]) "
                 f"is {values[robot, target]}; it must be {rule}"
             )
+
+
+def total_hazard(survivals: Iterable[float]) -> float:
+    """-log of the product of these chances."""
+    return math.fsum(-math.log(chance) if chance else math.inf for chance in survivals)
+
+
+def hazard_limit(min_intact: float) -> float:
+    """The most `total_hazard` that a floor allows."""
+    return FLOOR_SLACK - math.log(min_intact) if min_intact else math.inf
+
+
+def _floor(value: float) -> float:
+    if not isinstance(value, Real) or not 0 <= value <= 1:
+        raise InputError(f"min_intact must be a number from 0 to 1, not {value!r}")
+    return float(value)
+
+
+def _kinds(given: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    if given is None:
+        return ()
+    if isinstance(given, str) or not all(isinstance(kind, str) for kind in given):
+        raise InputError("kinds must be a list of texts, one for each target")
+    if len(given) not in (0, count):
+        raise InputError(f"there are {len(given)} kinds for {count} targets")
+    return tuple(map(str, given))
 
 
 def _matrix(name: str, values: ArrayLike) -> Floats:

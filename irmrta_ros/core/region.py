@@ -47,18 +47,18 @@ class Load:
 
 
 class Cell(NamedTuple):
-    """Alpha in [low, high], with a budget that every floor fits and no ceiling does."""
+    """Alpha in [low, high], with a budget that all of `must_fit` fit and no ceiling does."""
 
     low: float
     high: float
-    floors: tuple[Load, ...]
+    must_fit: tuple[Load, ...]
     ceilings: tuple[Load, ...]
     pins: Pairs = ()
 
     def window(self, alpha: float) -> tuple[float, float]:
         """The levels that the budget must be at least, and stay below, at `alpha`."""
         return (
-            max((load.level(alpha)[0] for load in self.floors), default=-math.inf),
+            max((load.level(alpha)[0] for load in self.must_fit), default=-math.inf),
             min((load.level(alpha)[0] for load in self.ceilings), default=math.inf),
         )
 
@@ -69,7 +69,7 @@ Region = list[Cell]
 def overlap(first: Region, second: Region) -> Region:
     """The points that are in both, with the pins of the first."""
     return [
-        Cell(low, high, a.floors + b.floors, a.ceilings + b.ceilings, a.pins)
+        Cell(low, high, a.must_fit + b.must_fit, a.ceilings + b.ceilings, a.pins)
         for a in first
         for b in second
         if (low := max(a.low, b.low)) <= (high := min(a.high, b.high))
@@ -78,5 +78,5 @@ def overlap(first: Region, second: Region) -> Region:
 
 
 def _shut(below: Cell, above: Cell) -> bool:
-    """Whether a ceiling never rises above a floor. No bound could prove it where they are equal."""
-    return any(floor.covers(ceiling) for floor in below.floors for ceiling in above.ceilings)
+    """Whether a ceiling never passes a load that must fit. No bound can prove it at equality."""
+    return any(needed.covers(ceiling) for needed in below.must_fit for ceiling in above.ceilings)

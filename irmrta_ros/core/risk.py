@@ -52,6 +52,11 @@ class RiskParameters:
         """The logarithm of the budget."""
         return math.log(self.budget)
 
+    @property
+    def least_survival(self) -> float:
+        """The lowest survival at which one pair fits the budget by itself."""
+        return math.exp(-math.exp(min(self.level / self.alpha, 10.0)))  # beyond that it is 0
+
     def costs(self, survival: Floats) -> Floats:
         """The budget that pairs with these (positive) survival probabilities use."""
         return np.abs(np.log(survival)) ** self.alpha

@@ -38,8 +38,8 @@ class _Probe(NamedTuple):
     """A cell's limits on the budget's level at one alpha."""
 
     alpha: float
-    floor: float
-    floor_slope: float
+    needed: float
+    needed_slope: float
     ceilings: list[float]
 
 
@@ -131,11 +131,11 @@ class Search:
                 break
             before = self.best
             near = self._probe(cell, clip(self.current.alpha, cell.low, cell.high))
-            is_open = min(near.ceilings, default=math.inf) - near.floor > RESOLUTION / 2
+            is_open = min(near.ceilings, default=math.inf) - near.needed > RESOLUTION / 2
             # On each side of the current alpha, its share of the distance is linear.
             for outwards in (1, -1):
-                if is_open and near.floor > self.price.level and near.floor_slope * outwards >= 0:
-                    continue  # a convex floor that rises here only gets dearer
+                if is_open and near.needed > self.price.level and near.needed_slope * outwards >= 0:
+                    continue  # a convex load that rises here only gets dearer
                 reach = (self.cutoff - bound) / self.weights.alpha
                 end = clip(near.alpha + outwards * reach, cell.low, cell.high)
                 if reach > 0 and end != near.alpha:
@@ -177,30 +177,30 @@ class Search:
 
     def _probe(self, cell: Cell, alpha: float) -> _Probe:
         """Find the limits at `alpha`, and keep the cheapest point there if it is the best yet."""
-        floor, slope = max([load.level(alpha) for load in cell.floors], default=(-math.inf, 0.0))
+        needed, slope = max([load.level(alpha) for load in cell.must_fit], default=(-math.inf, 0.0))
         ceilings = [load.level(alpha)[0] for load in cell.ceilings]
         ceiling = min(ceilings, default=math.inf)
-        if ceiling - floor > RESOLUTION / 2:
-            margin = min(BUDGET_MARGIN, (ceiling - floor) / 2)
-            level = clip(self.price.level, floor + margin, ceiling - margin)
+        if ceiling - needed > RESOLUTION / 2:
+            margin = min(BUDGET_MARGIN, (ceiling - needed) / 2)
+            level = clip(self.price.level, needed + margin, ceiling - margin)
             cost, beta, delta = self.price.cheapest(level)
             cost += self._alpha_cost(alpha) + self.pin_cost * len(cell.pins)
             self.offer(Answer(cost, alpha, beta, delta, cell.pins))
-        return _Probe(alpha, floor, slope, ceilings)
+        return _Probe(alpha, needed, slope, ceilings)
 
     def _bound(self, near: _Probe, far: _Probe) -> tuple[float, float]:
         """A lower bound on the distance between two probes, and the alpha that has it.
 
-        Levels are convex in alpha: the floor lies above its tangents, a ceiling below its chord.
+        Levels are convex in alpha: the load lies above its tangents, a ceiling below its chord.
         """
         a, b, level = near.alpha, far.alpha, self.price.level
         bound = self._alpha_cost(a) + self.price.base, a
         corners = _tangents(near, far)
-        if near.floor > level:
+        if near.needed > level:
             bound = self._cheapest_along(corners, max)
         for start, end in zip(near.ceilings, far.ceilings, strict=True):
-            if min(start - near.floor, end - far.floor) <= 0 and all(
-                start + (end - start) * (x - a) / (b - a) <= floor for x, floor in corners
+            if min(start - near.needed, end - far.needed) <= 0 and all(
+                start + (end - start) * (x - a) / (b - a) <= needed for x, needed in corners
             ):
                 return math.inf, a
             if start < level:
@@ -234,10 +234,12 @@ class Search:
 
 
 def _tangents(near: _Probe, far: _Probe) -> list[tuple[float, float]]:
-    """The corners (alpha, level) of the floor's two tangents."""
-    corners = [(near.alpha, near.floor), (far.alpha, far.floor)]
+    """The corners (alpha, level) of the load's two tangents."""
+    corners = [(near.alpha, near.needed), (far.alpha, far.needed)]
     width = far.alpha - near.alpha
-    if (bend := (far.floor_slope - near.floor_slope) * width) > 0:
-        offset = width * clip((far.floor_slope * width - (far.floor - near.floor)) / bend, 0.0, 1.0)
-        corners.insert(1, (near.alpha + offset, near.floor + near.floor_slope * offset))
+    if (bend := (far.needed_slope - near.needed_slope) * width) > 0:
+        offset = width * clip(
+            (far.needed_slope * width - (far.needed - near.needed)) / bend, 0.0, 1.0
+        )
+        corners.insert(1, (near.alpha + offset, near.needed + near.needed_slope * offset))
     return corners

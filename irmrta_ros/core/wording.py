@@ -14,6 +14,15 @@ def figure(value: float) -> str:
     return f"{value:.0f}" if 1e5 <= abs(value) < 1e10 else f"{value:.5g}"
 
 
+def below_floor(intact: float, floor: float) -> str:
+    """Words that follow "this is", with enough digits to tell the two chances apart."""
+    digits = next((n for n in range(1, 9) if round(intact, n + 2) < round(floor, n + 2)), 9)
+    return (
+        f"below the floor: the true chance that all robots stay intact would be "
+        f"{intact:.{digits}%}, and min_intact is {floor:.{digits}%}"
+    )
+
+
 def describe_change(before: RiskParameters, after: RiskParameters) -> str:
     """`alpha 1 to 0.81, delta 0.8 to 0.85`, naming only what differs."""
     changes = []

@@ -1,71 +1,73 @@
-"""Who is available, and who is on the way to what."""
+"""Who may be sent where: the latest world, seen through the operators' standing orders."""
 
 import math
+from typing import NamedTuple
 
-import numpy as np
-
-from irmrta_ros.capture.model import RewardModel
-from irmrta_ros.core import Problem
+from irmrta_ros.dispatch.policy import GONE_AFTER
 from irmrta_ros.dispatch.store import AllocatorStore
-from irmrta_ros.domain import limits
-from irmrta_ros.domain.records import Assignment, Assignments
-from irmrta_ros.domain.round import indexed
-from irmrta_ros.domain.world import World
+from irmrta_ros.domain import World, limits
+from irmrta_ros.domain.records import Assignment
+
+
+class Names(NamedTuple):
+    """Some robots and some targets."""
+
+    robots: frozenset[str] = frozenset()
+    targets: frozenset[str] = frozenset()
+
+    def touch(self, pair: Assignment) -> bool:
+        """Whether the pair's robot or target is among them."""
+        return pair.robot in self.robots or pair.target in self.targets
 
 
 class Availability:
-    """The latest world, seen through the operator's standing orders."""
+    """With no world, names are taken on trust, and a call back never lapses."""
 
     def __init__(self, store: AllocatorStore) -> None:
         self._store = store
         self.world: World | None = None
         self.heard_at = -math.inf
-        self.under_way: Assignments = ()
-        self.available: tuple[frozenset[str], frozenset[str]] = frozenset(), frozenset()
+        self.present = Names()  # the robots that can be sent, and the open targets
+        self._cancelled: frozenset[Assignment] = frozenset()
+        self._absent_since: dict[str, float] = {}  # of the targets of call backs
+        self.refresh()
 
     def observe(self, world: World, now: float) -> None:
-        """Take in a world. The first one tells a restarted allocator what is under way."""
+        """Take in a world."""
         limits.check_size(len(world.robots), len(world.targets))
         limits.check_texts([*world.robots, *world.targets])
-        if self.world is None:
-            chasers = dict(zip(world.robot_targets, world.robots, strict=True))
-            self.under_way = tuple(Assignment(robot, target) for target, robot in chasers.items())
         self.world, self.heard_at = world, now
+        self._forget_call_backs(set(world.targets), now)
         self.refresh()
 
     def refresh(self) -> None:
-        """End the pairs whose robot or target is no longer available."""
+        """Take in a change of the orders."""
+        orders = self._store.orders
+        self._cancelled = frozenset(orders.cancelled)
         if self.world:
-            robots = self.world.ready_robots().difference(self._store.orders.out_of_service)
-            self.available = frozenset(robots), frozenset(self.world.targets)
-        self.under_way = tuple(filter(self.allows, self.under_way))
+            robots = self.world.ready_robots().difference(orders.out_of_service)
+            self.present = Names(frozenset(robots), frozenset(self.world.targets))
 
-    def allows(self, pair: Assignment) -> bool:
-        """Whether a robot can be sent to a target now. With no world, names are taken on trust."""
-        standing, (robots, targets) = self._store.orders, self.available
-        if pair in standing.cancelled or pair.robot in standing.out_of_service:
-            return False
-        return not self.world or (pair.robot in robots and pair.target in targets)
+    def why_not(self, pair: Assignment) -> str:
+        """Why a robot cannot be sent to a target now; empty if it can."""
+        if pair in self._cancelled:
+            return "it was called back"
+        if pair.robot in self._store.orders.out_of_service:
+            return "the robot is out of service"
+        if self.world and pair.target not in self.present.targets:
+            return "the target has gone"
+        if self.world and pair.robot not in self.present.robots:
+            return "the robot is not ready"
+        return ""
 
-    def has_work(self) -> bool:
-        """Whether some robot is idle while some target is open."""
-        return min(map(len, self.available)) > len(self.under_way)
-
-    def dispatch(self, problem: Problem, assignments: Assignments) -> Assignments:
-        """Let a round decide for the robots and targets that it names; return the pairs dropped."""
-        robots, targets = set(problem.robots), set(problem.targets)
-        elsewhere = [p for p in self.under_way if p.robot not in robots and p.target not in targets]
-        self.under_way = (*(elsewhere if self.world else ()), *filter(self.allows, assignments))
-        return tuple(pair for pair in assignments if not self.allows(pair))
-
-    def freeze(self, world: World, model: RewardModel) -> Problem:
-        """The problem of the available robots and targets, with the pairs under way pinned."""
-        rows = [row for row, robot in enumerate(world.robots) if robot in self.available[0]]
-        robots = [world.robots[row] for row in rows]
-        rewards, survival = (matrix[rows] for matrix in model.matrices(world))
-        for pair in self._store.orders.cancelled:
-            if pair.robot in self.available[0] and pair.target in self.available[1]:
-                rewards[robots.index(pair.robot), world.targets.index(pair.target)] = 0.0
-        pinned = indexed(robots, world.targets, self.under_way)
-        survival = np.maximum(survival, np.finfo(float).tiny)  # a pinned pair cannot have 0
-        return Problem(rewards, survival, robots=robots, targets=world.targets, pinned=pinned)
+    def _forget_call_backs(self, targets: set[str], now: float) -> None:
+        """A tracker may lose a target for a while, so one absence is not its end."""
+        cancelled = self._store.orders.cancelled
+        self._absent_since = {
+            pair.target: self._absent_since.get(pair.target, now)
+            for pair in cancelled
+            if pair.target not in targets
+        }
+        gone = {target for target, since in self._absent_since.items() if now - since > GONE_AFTER}
+        if gone:
+            self._store.enforce(cancelled=tuple(p for p in cancelled if p.target not in gone))

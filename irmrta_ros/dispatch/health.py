@@ -1,30 +1,93 @@
-"""What the allocator says of itself."""
+"""What is stuck or failing, for the log, `irmrta status` and /diagnostics."""
 
-from irmrta_ros.domain.health import Health, verdict
-from irmrta_ros.domain.records import AllocatorState
+from collections.abc import Iterator
+
+from irmrta_ros.core.wording import count
+from irmrta_ros.dispatch.machine import Machine
+from irmrta_ros.dispatch.policy import STUCK_AFTER
+from irmrta_ros.domain.events import DispatchStatus, Event, EventKind
+from irmrta_ros.domain.health import Health, Level, verdict
+from irmrta_ros.domain.records import AllocatorState, Phase
 
 
-def plan_warnings(plan: AllocatorState) -> list[str]:
-    """What keeps the allocator from working as usual."""
-    warnings = {
+class Watch:
+    """Times how long things have waited. An alert's words stay the same for as long as it holds."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+        self._waiting_since: dict[str, float] = {}
+
+    def alerts(self, shown: AllocatorState, now: float) -> tuple[Event, ...]:
+        """The faults, then what has waited too long."""
+        faults = (Event(EventKind.FAULT, text, Level.ERROR) for text in self._faults(now) if text)
+        return (*faults, *self._stuck(shown, now))
+
+    def _faults(self, now: float) -> Iterator[str]:
+        fleet, planner = self._machine.fleet, self._machine.planner
+        yield fleet.model_trouble(now)
+        if planner.busy_for(now) > fleet.policy.world_timeout + fleet.policy.deadline:
+            yield "the next round is slow to be made"
+        if planner.fault:
+            yield f"no round can be made ({planner.fault})"
+        if fleet.store.fault:
+            yield f"orders are in force, but a restart may undo them: {fleet.store.fault}"
+
+    def _stuck(self, shown: AllocatorState, now: float) -> Iterator[Event]:
+        fleet, review = self._machine.fleet, self._machine.review
+        unserved = fleet.availability.present.targets - {pair.target for pair in fleet.trips.pairs}
+        self._waiting_since = {target: self._waiting_since.get(target, now) for target in unserved}
+        proposed = set()
+        if shown.state == Phase.PROPOSED:
+            proposed = {pair.target for pair in shown.assignments}
+            if review.countdown < 0 and now - review.began_at > STUCK_AFTER:
+                text = f"a proposal has waited over {STUCK_AFTER:g} s for an approval"
+                yield Event(EventKind.PROPOSED, text, Level.WARN)
+        stuck = [
+            (since, target)
+            for target, since in self._waiting_since.items()
+            if now - since > STUCK_AFTER and target not in proposed
+        ]
+        if stuck:
+            _, oldest = min(stuck)
+            more = len(stuck) - 1
+            others = f", as {'has' if more == 1 else 'have'} {count(more, 'other')}" if more else ""
+            text = f"{oldest} has waited over {STUCK_AFTER:g} s{others}: {self._why(oldest, shown)}"
+            yield Event(EventKind.WAITING, text, Level.WARN, target=oldest)
+
+    def _why(self, target: str, shown: AllocatorState) -> str:
+        if not self._machine.fleet.availability.present.robots:
+            return "no robot is ready"
+        reasons = (item.message for item in shown.waiting if item.target == target)
+        return next(reasons, "it is in no round yet")
+
+
+def warnings(plan: AllocatorState, status: DispatchStatus) -> list[str]:
+    """All that keeps the allocator from working as usual, or makes its work risky."""
+    intact = status.true_intact
+    if plan.state == Phase.PROPOSED:
+        intact = min(intact, plan.assessment.true_intact)
+    risky = f"the true chance of no damage is {intact:.0%}, below {status.warn_below:.0%}"
+    found = {
         "waiting for risk parameters from the supervisor": not plan.parameters.revision,
         "there is no fresh world, so nothing is dispatched": plan.world_stale,
         "dispatch is held": plan.held,
         "the optimal allocation was not proven in time": not plan.proven,
+        risky: intact < status.warn_below,
     }
-    return [text for text, applies in warnings.items() if applies]
+    texts = [text for text, applies in found.items() if applies]
+    return texts + [alert.message for alert in status.alerts]
 
 
-def allocator_health(plan: AllocatorState, warn_below: float) -> Health:
-    """Whether the allocator can dispatch, and how risky its allocation is."""
-    warnings, intact = plan_warnings(plan), plan.assessment.true_intact
-    if intact < warn_below:
-        warnings.append(f"the true chance of no damage is {intact:.0%}, below {warn_below:.0%}")
-    return verdict(
-        warnings,
+def allocator_health(plan: AllocatorState, status: DispatchStatus) -> Health:
+    """The same for /diagnostics."""
+    health = verdict(
+        warnings(plan, status),
         round=plan.round,
         revision=plan.parameters.revision,
         under_way=len(plan.under_way),
-        true_intact=intact,
+        true_intact=plan.assessment.true_intact,
         perceived_intact=plan.assessment.perceived_intact,
+        state=status.state,
     )
+    worst = max([health.level, *(alert.level for alert in status.alerts)])
+    return Health(worst, health.message, health.values)

@@ -1,9 +1,11 @@
 """A round's proposal with its reasons: why that robot goes, and why a target waits."""
 
+import math
+
 import numpy as np
 
-from irmrta_ros.core import Problem, RiskParameters, assess
-from irmrta_ros.core.problem import RISK_FREE_SCORE, Pairs
+from irmrta_ros.core import Allocation, Problem, RiskParameters, assess
+from irmrta_ros.core.problem import RISK_FREE_SCORE, Pair, Pairs
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.domain.records import (
     AllocatorState,
@@ -19,60 +21,53 @@ from irmrta_ros.domain.round import Round, named
 
 
 def propose(
-    frozen: Round, revision: Revision, pins: Assignments, deadline: float
+    frozen: Round, revision: Revision, forced: Assignments, deadline: float
 ) -> AllocatorState:
-    """Allocate a round, and give the reasons."""
-    problem, values = frozen.problem, revision.values
-    allocation = frozen.allocate(values, pins, deadline)
-    picks, waiting = _explain(problem, allocation.pairs, len(pins), values)
+    """Allocate a round, with the pairs that an override has `forced`."""
+    return explain(frozen, revision, frozen.allocate(revision.values, forced, deadline), forced)
+
+
+def explain(
+    frozen: Round, revision: Revision, allocation: Allocation, forced: Assignments
+) -> AllocatorState:
+    """An allocation by name, with a reason for each pick and each target left."""
+    problem, values, pairs = frozen.problem, revision.values, allocation.pairs
+    bases = dict.fromkeys(frozen.indexed(forced), Basis.OVERRIDE)
+    bases |= dict.fromkeys(problem.pinned, Basis.KEPT)
+    scores = problem.log_scores(values.alpha)
+    reachable = scores.max(axis=0, initial=-np.inf) > -np.inf
+    picks = [_take(problem, pair, bases.get(pair, Basis.CHOSEN), scores, values) for pair in pairs]
     return AllocatorState(
         round=frozen.number,
         state=Phase.PROPOSED,
-        assignments=named(problem, allocation.pairs),
+        assignments=named(problem, pairs),
         parameters=revision,
-        assessment=assess(problem, allocation.pairs, values),
-        picks=picks,
-        waiting=waiting,
+        assessment=assess(problem, pairs, values),
+        picks=tuple(picks),
+        waiting=_waiting(problem, pairs, scores, reachable, values),
         proven=allocation.proven,
     )
 
 
-def _explain(
-    problem: Problem, pairs: Pairs, overridden: int, parameters: RiskParameters
-) -> tuple[tuple[Pick, ...], tuple[WaitingTarget, ...]]:
-    """Explain `pairs`, in which `overridden` pins follow the problem's own, and the rest."""
-    scores = problem.log_scores(parameters.alpha)
-    reachable = scores.max(axis=0, initial=-np.inf) > -np.inf
-    bases = [Basis.KEPT] * len(problem.pinned) + [Basis.OVERRIDE] * overridden
-    bases += [Basis.CHOSEN] * (len(pairs) - len(bases))
-    picks = []
-    for (robot, target), basis in zip(pairs, bases, strict=True):
-        own = scores.item(robot, target)
-        scores[robot] = -np.inf
-        rival = int(scores[:, target].argmax())
-        rival_score = scores.item(rival, target)
-        picks.append(
-            Pick(
-                problem.robots[robot],
-                problem.targets[target],
-                basis,
-                reward=problem.rewards.item(robot, target),
-                survival=problem.survival.item(robot, target),
-                score=_score(own, parameters),
-                runner_up=problem.robots[rival] if rival_score > -np.inf else "",
-                runner_up_score=_score(rival_score, parameters),
-            )
-        )
-    spare = 1 - assess(problem, pairs, parameters).budget_used
-    left = sorted(set(range(problem.shape[1])) - {target for _, target in pairs})
-    waiting = [
-        WaitingTarget(
-            problem.targets[target],
-            *_why_waiting(problem, target, scores, reachable[target], spare, parameters),
-        )
-        for target in left
-    ]
-    return tuple(picks), tuple(waiting)
+def _take(
+    problem: Problem, pair: Pair, basis: Basis, scores: Floats, parameters: RiskParameters
+) -> Pick:
+    """Explain a pick, and strike its robot from `scores`."""
+    robot, target = pair
+    own = scores.item(pair)
+    scores[robot] = -np.inf
+    rival = int(scores[:, target].argmax())
+    rival_score = scores.item(rival, target)
+    return Pick(
+        problem.robots[robot],
+        problem.targets[target],
+        basis,
+        reward=problem.rewards.item(pair),
+        survival=problem.survival.item(pair),
+        score=_score(own, parameters),
+        runner_up=problem.robots[rival] if rival_score > -np.inf else "",
+        runner_up_score=_score(rival_score, parameters),
+    )
 
 
 def _score(log_score: float, parameters: RiskParameters) -> float:
@@ -82,23 +77,32 @@ def _score(log_score: float, parameters: RiskParameters) -> float:
         return float(np.exp(log_score)) / parameters.beta
 
 
-def _why_waiting(
-    problem: Problem,
-    target: int,
-    scores: Floats,
-    reachable: bool,
-    spare: float,
-    parameters: RiskParameters,
-) -> tuple[WaitReason, str]:
-    if not reachable:
-        return WaitReason.UNREACHABLE, "no robot can take it for a positive reward"
-    robot = int(scores[:, target].argmax())
-    if scores[robot, target] == -np.inf:
-        return WaitReason.NO_ROBOT, "every robot that could take it is in use"
-    need = parameters.costs(problem.survival[robot, target]) / parameters.budget
-    name = problem.robots[robot]
-    if need > spare:
-        style, spare = ".0%" if need - spare > 0.01 else ".1%", max(spare, 0)
-        message = f"{name} would need {need:{style}} of the risk budget; {spare:{style}} is left"
-        return WaitReason.BUDGET, message
-    return WaitReason.QUEUED, f"{name} would fit, but a better pair ahead of it does not"
+def _waiting(
+    problem: Problem, pairs: Pairs, scores: Floats, reachable: np.ndarray, values: RiskParameters
+) -> tuple[WaitingTarget, ...]:
+    """`scores` are those of the robots that are still free."""
+    spare, hazard = 1 - assess(problem, pairs, values).budget_used, problem.hazard(pairs)
+
+    def reason(target: int) -> tuple[WaitReason, str]:
+        if not reachable[target]:
+            return WaitReason.UNREACHABLE, "no robot can take it for a positive reward"
+        robot = int(scores[:, target].argmax())
+        if scores.item(robot, target) == -math.inf:
+            return WaitReason.NO_ROBOT, "every robot that could take it is in use"
+        name, own = problem.robots[robot], problem.hazard([(robot, target)])
+        if hazard + own > problem.most_hazard:
+            return WaitReason.FLOOR, (
+                f"{name} would take the true chance of no damage to {math.exp(-hazard - own):.1%}, "
+                f"below the floor of {problem.min_intact:.1%}"
+            )
+        need = abs(own) ** values.alpha / values.budget
+        if need > spare:
+            style = ".0%" if need - spare > 0.01 else ".1%"
+            return WaitReason.BUDGET, (
+                f"{name} would need {need:{style}} of the risk budget; "
+                f"{max(spare, 0):{style}} is left"
+            )
+        return WaitReason.QUEUED, f"{name} would fit, but a better pair ahead of it does not"
+
+    left = sorted(set(range(problem.shape[1])) - {target for _, target in pairs})
+    return tuple(WaitingTarget(problem.targets[target], *reason(target)) for target in left)

@@ -1,42 +1,94 @@
-"""The window in which an operator can look at a proposal before it is dispatched."""
+"""The window in which an operator can look at a proposal, and what their consent covers."""
 
 import math
+from collections.abc import Iterable
 
-from irmrta_ros.domain.limits import MAX_PENDING_REQUESTS
+from irmrta_ros.domain.limits import MAX_KEPT_ROUNDS, MAX_PENDING_REQUESTS
+from irmrta_ros.domain.records import Assignment
 
 
 class Review:
-    """A countdown that stands still while anyone edits, or while it is told to."""
+    """One review lasts through the rounds that replace each other, until one is dispatched.
+
+    Only `pairs` may go out, once it has `consented` or `expired`. Adding a pair starts it again.
+    """
 
     def __init__(self, seconds: float, now: float) -> None:
-        self.remaining = seconds  # inf waits for an approval
-        self._counted_at = now
-        self._editors: dict[str, float] = {}  # when each one's hold lapses
+        self.pairs: frozenset[Assignment] = frozenset()  # those not under way yet
+        self.editors: dict[str, float] = {}  # when each one's hold lapses
+        self.earlier: dict[int, frozenset[Assignment]] = {}  # `pairs` of the rounds withdrawn
+        self.restarts = 0
+        self._first: frozenset[Assignment] | None = None
+        self._first_of_round: frozenset[Assignment] | None = None
+        self.began_at = self._counted_at = now
+        self.restart(seconds)
 
     @property
-    def editing(self) -> bool:
-        """Whether an edit holds the countdown."""
-        return bool(self._editors)
+    def expired(self) -> bool:
+        """Whether the countdown has run out."""
+        return not (self._remaining or self.editors)
 
     @property
-    def shown(self) -> float:
-        """The countdown as Allocation.msg gives it."""
-        return float(math.ceil(self.remaining)) if self.remaining < math.inf else -1.0
+    def running(self) -> bool:
+        """Whether it will end by itself."""
+        return self.seconds < math.inf and not self.editors
 
-    def advance(self, now: float, paused: bool) -> None:
-        """Count the time since the last call, less any that an edit covered."""
-        if not paused:
-            resumed_at = max([self._counted_at, *self._editors.values()])
-            self.remaining = max(0.0, self.remaining - max(0.0, now - resumed_at))
-        self._counted_at = now
-        self._editors = {editor: until for editor, until in self._editors.items() if until > now}
+    @property
+    def added(self) -> frozenset[Assignment]:
+        """The pairs that were not in the first proposal."""
+        return self.pairs.difference(self._first or ())
+
+    @property
+    def revised(self) -> frozenset[Assignment]:
+        """The pairs that were not in this round's first proposal."""
+        return self.pairs.difference(self._first_of_round or ())
+
+    @property
+    def countdown(self) -> float:
+        """As Allocation.msg gives it."""
+        if self.consented:
+            return 0.0
+        return float(math.ceil(self._remaining)) if self._remaining < math.inf else -1.0
+
+    def restart(self, seconds: float) -> None:
+        """Take back any consent, and count from the start."""
+        self.seconds = self._remaining = seconds
+        self.consented = False
+
+    def show(self, pairs: Iterable[Assignment]) -> None:
+        """Put a proposal's new pairs before the operator."""
+        before, self.pairs = self.pairs, frozenset(pairs)
+        if not self.pairs <= before:
+            self.restart(self.seconds)
+            self.restarts += self._first is not None
+        if self._first is None:
+            self._first = self.pairs
+        if self._first_of_round is None:
+            self._first_of_round = self.pairs
+
+    def withdraw(self, number: int) -> None:
+        """Note that the round shown is being replaced. Its countdown goes on, but not a consent."""
+        if self.consented:
+            self.restart(self.seconds)
+        self.earlier[number], self._first_of_round = self.pairs, None
+        if len(self.earlier) > MAX_KEPT_ROUNDS:
+            del self.earlier[next(iter(self.earlier))]
+
+    def consent(self, pairs: Iterable[Assignment]) -> None:
+        """Let these pairs go, and no others."""
+        self.pairs, self.consented = frozenset(pairs), True
+        self.editors.clear()
 
     def hold(self, editor: str, until: float) -> None:
         """Start, renew or (with a time that has passed) end one editor's hold."""
-        if editor in self._editors or len(self._editors) < MAX_PENDING_REQUESTS:
-            self._editors[editor] = until
+        if editor in self.editors or len(self.editors) < MAX_PENDING_REQUESTS:
+            self.editors[editor] = until
 
-    def end(self) -> None:
-        """Make the proposal due now."""
-        self.remaining = 0.0
-        self._editors.clear()
+    def count(self, now: float, paused: bool) -> None:
+        """Count the time since the last call, less any that an edit covered."""
+        if not paused:
+            resumed_at = max([self._counted_at, *self.editors.values()])
+            elapsed = max(0.0, now - resumed_at)
+            self._remaining = max(0.0, self._remaining - elapsed)
+        self._counted_at = now
+        self.editors = {editor: until for editor, until in self.editors.items() if until > now}

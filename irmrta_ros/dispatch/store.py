@@ -7,42 +7,53 @@ from typing import Any
 
 from irmrta_ros.domain.records import Assignments
 from irmrta_ros.storage.codec import from_json, to_json
-from irmrta_ros.storage.database import Database
+from irmrta_ros.storage.database import Database, StorageError
 
-SCHEMA = "CREATE TABLE state (id INTEGER PRIMARY KEY CHECK (id = 1), json TEXT NOT NULL)"
+FILE_NAME = "allocator.sqlite3"
+FORMATS = ("CREATE TABLE state (id INTEGER PRIMARY KEY CHECK (id = 1), json TEXT NOT NULL)",)
 
 
 @dataclass(frozen=True)
-class Submission:
+class SubmitReceipt:
     """The round that a submitted problem became."""
 
     request_id: str
     round: int
+    digest: str = ""  # of the problem; older files have none
 
 
 @dataclass(frozen=True)
 class StandingOrders:
-    """The last round number used, and the operator's standing orders."""
+    """The last round number used, and what operators have ordered."""
 
     round: int = 0
     held: bool = False
     out_of_service: tuple[str, ...] = ()
     cancelled: Assignments = ()
-    submissions: tuple[Submission, ...] = ()
+    submissions: tuple[SubmitReceipt, ...] = ()
 
 
 class AllocatorStore:
-    """`standing`, which only changes once the change is on disk."""
+    """`orders` are in force. `fault` says why they are not on disk, if they are not."""
 
     def __init__(self, directory: Path) -> None:
-        self._database = Database(directory / "allocator.sqlite3", SCHEMA, version=1)
+        self._database = Database(directory / FILE_NAME, FORMATS)
         self.close = self._database.close
         rows = self._database.read(partial(from_json, StandingOrders), "SELECT json FROM state")
         self.orders = rows[0] if rows else StandingOrders()
+        self.fault = ""
 
-    def update(self, **changes: Any) -> None:
-        """Store new values for some fields of `standing`."""
-        standing = replace(self.orders, **changes)
+    def commit(self, **changes: Any) -> None:
+        """Change the orders once that is on disk, or raise a StorageError."""
+        orders = replace(self.orders, **changes)
         with self._database.transaction() as connection:
-            connection.execute("REPLACE INTO state VALUES (1, ?)", [to_json(standing)])
-        self.orders = standing
+            connection.execute("REPLACE INTO state VALUES (1, ?)", [to_json(orders)])
+        self.orders, self.fault = orders, ""
+
+    def enforce(self, **changes: Any) -> None:
+        """Change the orders whatever the disk does."""
+        self.orders = replace(self.orders, **changes)
+        try:
+            self.commit()
+        except StorageError as error:
+            self.fault = str(error)

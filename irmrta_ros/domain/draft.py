@@ -1,6 +1,8 @@
 """An operator's edit of a round, before it is sent as a suggestion."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.records import Assignment, Assignments
@@ -9,30 +11,78 @@ from irmrta_ros.domain.round import Round
 
 @dataclass(frozen=True)
 class Draft:
-    """Every step gives a new draft that is a valid allocation, or raises InputError."""
+    """Changes to an allocation, by name, so that they carry over to the round that replaces it.
+
+    Every step gives a new draft that is a valid allocation, or raises InputError.
+    """
 
     round: Round
-    assignments: Assignments
+    base: Assignments  # the allocator's own
+    added: Assignments = ()
+    removed: frozenset[Assignment] = frozenset()
+
+    @cached_property
+    def assignments(self) -> Assignments:
+        """The allocation as edited. A pair under way gives way only to a redirection."""
+        added = [pair for pair in self.added if pair not in self.impossible]
+        robots, targets = {pair.robot for pair in added}, {pair.target for pair in added}
+        removed = self.removed.difference(self.round.kept)
+        staying = [
+            pair
+            for pair in self.base
+            if pair not in removed and pair.robot not in robots and pair.target not in targets
+        ]
+        return (*staying, *added)
+
+    @cached_property
+    def impossible(self) -> Assignments:
+        """The added pairs whose robot or target this round lacks."""
+        problem = self.round.problem
+        robots, targets = set(problem.robots), set(problem.targets)
+        return tuple(p for p in self.added if p.robot not in robots or p.target not in targets)
+
+    @property
+    def redirected(self) -> Assignments:
+        """The pairs from earlier rounds that it would end."""
+        return tuple(p for p in self.round.kept if p in self.base and p not in self.assignments)
+
+    @property
+    def changed(self) -> bool:
+        """Whether there is anything to suggest."""
+        return set(self.assignments) != set(self.base)
+
+    def on(self, frozen: Round, base: Assignments) -> "Draft":
+        """The same changes to another allocation."""
+        return replace(self, round=frozen, base=base)
 
     def assigning(self, robot: str, target: str) -> "Draft":
-        """Send a robot to a target, in place of any pair that has either."""
-        pair, problem = Assignment(robot, target), self.round.problem
+        """Send a robot to a target. If both were taken, the other two get each other."""
+        problem = self.round.problem
         for name, names in ((robot, problem.robots), (target, problem.targets)):
             if name not in names:
                 raise InputError(f"{name} is not part of round {self.round.number}")
-        if pair in self.assignments:
+        pairs = [Assignment(robot, target)]
+        if pairs[0] in self.assignments:
             return self
-        return replace(self, assignments=(*self.without(robot, target).assignments, pair))
+        old_target = dict(self.assignments).get(robot)
+        old_robot = next((p.robot for p in self.assignments if p.target == target), None)
+        if old_robot and old_target and self._allowed(Assignment(old_robot, old_target)):
+            pairs.append(Assignment(old_robot, old_target))
+        others = [p for p in self.assignments if p.robot != robot and p.target != target]
+        return self.becoming((*others, *pairs))
 
     def without(self, robot: str = "", target: str = "") -> "Draft":
         """Remove the pairs that have this robot or this target."""
-        removed = [p for p in self.assignments if p.robot == robot or p.target == target]
-        for pair in set(removed).intersection(self.round.kept):
-            raise InputError(
-                f"{pair.robot} is kept on {pair.target} from before this round; call it back first"
-            )
-        return replace(self, assignments=tuple(p for p in self.assignments if p not in removed))
+        going = [p for p in self.assignments if p.robot == robot or p.target == target]
+        for pair in set(going).intersection(self.round.kept):
+            raise InputError(f"{pair.robot} is under way to {pair.target}; call it back instead")
+        return self.becoming(tuple(pair for pair in self.assignments if pair not in going))
 
-    def differs_from(self, assignments: Assignments) -> bool:
-        """Whether there is anything to suggest."""
-        return set(self.assignments) != set(assignments)
+    def becoming(self, assignments: Assignments) -> "Draft":
+        """The edit that gives this allocation."""
+        added = tuple(pair for pair in assignments if pair not in self.base)
+        return replace(self, added=added, removed=self.removed.union(self.base) - {*assignments})
+
+    def _allowed(self, pair: Assignment) -> bool:
+        (cell,) = self.round.indexed((pair,))
+        return self.round.problem.log_reward.item(cell) > -math.inf

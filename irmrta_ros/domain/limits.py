@@ -1,11 +1,12 @@
 """The sizes beyond which input is refused. docs/interfaces.md lists them."""
 
-from collections.abc import Iterable, Sized
+from collections.abc import Collection, Iterable, Sized
 
 from irmrta_ros.core import InputError
 
 MAX_ROBOTS = 2000
 MAX_TARGETS = 2000
+MAX_FEATURES = 32
 MAX_NAME_LENGTH = 128
 MAX_PENDING_REQUESTS = 64
 MAX_KEPT_ROUNDS = 256
@@ -18,6 +19,13 @@ def check_size(robots: int, targets: int) -> None:
     for kind, size, limit in (("robots", robots, MAX_ROBOTS), ("targets", targets, MAX_TARGETS)):
         if size > limit:
             raise InputError(f"{size} {kind} are more than the limit of {limit}")
+
+
+def check_features(names: Collection[str]) -> None:
+    """Raise if a problem has too many features, or one with a bad name."""
+    if len(names) > MAX_FEATURES:
+        raise InputError(f"{len(names)} features are more than the limit of {MAX_FEATURES}")
+    check_texts(names)
 
 
 def check_pair_count(pairs: Sized) -> None:

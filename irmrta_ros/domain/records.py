@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from irmrta_ros.core import Assessment, RiskParameters, Status
+from irmrta_ros.core.problem import SPOKEN_PAIRS
 from irmrta_ros.core.result import Word
 
 
@@ -25,14 +26,24 @@ def spell(assignments: Assignments) -> str:
     return " ".join(map(str, assignments)) or "nobody"
 
 
+def briefly(assignments: Assignments) -> str:
+    """The same for a sentence, however many there are."""
+    more = len(assignments) - SPOKEN_PAIRS
+    return spell(assignments[:SPOKEN_PAIRS]) + (f" and {more} more" if more > 0 else "")
+
+
 class Cause(Word):
     """Why the parameters have their values."""
 
     CONFIGURED = "configured"
     SUGGESTION = "suggestion"
+    ONCE = "once"
     SET = "set"
     UNDO = "undo"
     RESET = "reset"
+
+
+SUGGESTIONS = Cause.SUGGESTION, Cause.ONCE
 
 
 @dataclass(frozen=True)
@@ -51,6 +62,19 @@ class Revision:
     def values(self) -> RiskParameters:
         """The three parameters, checked."""
         return RiskParameters(self.alpha, self.beta, self.delta)
+
+    def check(self) -> None:
+        """Raise if a parameter is out of range."""
+        RiskParameters(self.alpha, self.beta, self.delta)
+
+
+@dataclass(frozen=True)
+class Guidance:
+    """Guidance.msg."""
+
+    parameters: Revision = field(default_factory=Revision)
+    suggested: Assignments = ()
+    once: bool = False
 
 
 class Basis(Word):
@@ -79,6 +103,7 @@ class WaitReason(Word):
     """Why a target has no robot."""
 
     BUDGET = "budget"
+    FLOOR = "floor"
     QUEUED = "queued"
     NO_ROBOT = "no_robot"
     UNREACHABLE = "unreachable"

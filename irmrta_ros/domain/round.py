@@ -1,5 +1,8 @@
 """A round: a frozen problem with a number, and its pairs by name."""
 
+import hashlib
+import json
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -19,9 +22,15 @@ from irmrta_ros.core import (
 )
 from irmrta_ros.core.allocation import DEFAULT_DEADLINE
 from irmrta_ros.core.errors import unknown
-from irmrta_ros.core.problem import Pair, Pairs
+from irmrta_ros.core.problem import Pair, Pairs, check_names
 from irmrta_ros.domain import limits
-from irmrta_ros.domain.records import Assignment, Assignments, NamedBlocker, NamedExplanation
+from irmrta_ros.domain.records import (
+    Assignment,
+    Assignments,
+    Guidance,
+    NamedBlocker,
+    NamedExplanation,
+)
 
 
 class UnknownNameError(InputError):
@@ -75,37 +84,92 @@ def indexed(robots: Sequence[str], targets: Sequence[str], assignments: Assignme
     return tuple(zip(*sides, strict=True))
 
 
+@dataclass(frozen=True, eq=False)
+class Details:
+    """What a problem has beside Problem.msg, as in ProblemDetails.msg. Matrices may be flat."""
+
+    min_intact: float = 0.0
+    kinds: tuple[str, ...] = ()
+    feature_names: tuple[str, ...] = ()
+    features: ArrayLike = ()
+    preference: ArrayLike = ()
+
+    @staticmethod
+    def of(problem: Problem) -> "Details":
+        """The details of a problem."""
+        features = np.array([*problem.features.values()])
+        preference = () if problem.preference is None else problem.preference
+        return Details(
+            problem.min_intact, problem.kinds, (*problem.features,), features, preference
+        )
+
+    @property
+    def plain(self) -> bool:
+        """Whether there are none."""
+        return not (self.min_intact or self.kinds or self.feature_names or np.size(self.preference))
+
+
 def flat_problem(
     robots: Sequence[str],
     targets: Sequence[str],
     rewards: ArrayLike,
     survival: ArrayLike,
     pinned: Assignments,
+    details: Details | None = None,
 ) -> Problem:
     """A problem from the form in which it travels and is stored, held to the limits."""
-    shape = len(robots), len(targets)
+    details, shape = details or Details(), (len(robots), len(targets))
     limits.check_size(*shape)
-    limits.check_texts([*robots, *targets])
-    matrices = np.asarray(rewards), np.asarray(survival)
-    for name, matrix in zip(("rewards", "survival"), matrices, strict=True):
-        if matrix.size != shape[0] * shape[1]:
-            raise InputError(f"{name} has {matrix.size} numbers, not {shape[0]} x {shape[1]}")
+    limits.check_features(details.feature_names)
+    limits.check_texts([*robots, *targets, *details.kinds])
+    check_names("feature", details.feature_names)
+    features = _shaped("features", details.features, len(details.feature_names), *shape)
+    preferring = np.size(details.preference)
     return Problem(
-        *(matrix.reshape(shape) for matrix in matrices),
+        _shaped("rewards", rewards, *shape),
+        _shaped("survival", survival, *shape),
         robots=robots,
         targets=targets,
         pinned=indexed(robots, targets, pinned),
+        min_intact=details.min_intact,
+        features=dict(zip(details.feature_names, features, strict=True)),
+        kinds=details.kinds,
+        preference=_shaped("preference", details.preference, *shape) if preferring else None,
     )
+
+
+def _shaped(name: str, values: ArrayLike, *shape: int) -> np.ndarray:
+    numbers = np.asarray(values)
+    if numbers.size != math.prod(shape):
+        raise InputError(f"{name} has {numbers.size} numbers, not {' x '.join(map(str, shape))}")
+    return numbers.reshape(shape)
+
+
+def digest(problem: Problem) -> str:
+    """A text that differs for any two problems."""
+    details = Details.of(problem)
+    words = problem.robots, problem.targets, problem.pinned, details.kinds, details.feature_names
+    hashed = hashlib.sha256(json.dumps([*words, details.min_intact]).encode())
+    for numbers in (problem.rewards, problem.survival, details.features, details.preference):
+        hashed.update(np.ravel(numbers).data)
+    return hashed.hexdigest()
+
+
+def cells(problem: Problem) -> int:
+    """The memory that a problem takes, in pairs of a plain one, which has four matrices."""
+    extra = len(problem.features) + (problem.preference is not None)
+    return problem.rewards.size * (4 + extra) // 4
 
 
 @dataclass(frozen=True, eq=False)
 class Round:
-    """Problem.msg."""
+    """Problem.msg, with its ProblemDetails.msg."""
 
     number: int
     problem: Problem
     strategy: str = Strategy.GREEDY
     submitted: bool = False
+    withdrawn: tuple[int, ...] = ()
 
     @cached_property
     def kept(self) -> Assignments:
@@ -115,6 +179,12 @@ class Round:
     def indexed(self, assignments: Assignments) -> Pairs:
         """Pairs of names as pairs of indices into the problem."""
         return indexed(self.problem.robots, self.problem.targets, assignments)
+
+    def check(self, guidance: Guidance) -> None:
+        """Raise unless the guidance names pairs that this round could have."""
+        self.indexed(guidance.suggested)
+        if not guidance.once:
+            self.indexed(self.kept + guidance.parameters.pinned)
 
     def allocate(
         self, values: RiskParameters, pins: Assignments = (), deadline: float = DEFAULT_DEADLINE

@@ -7,12 +7,13 @@ from typing import Any
 from irmrta_ros.core import InputError, Problem
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.records import Assignment
-from irmrta_ros.domain.round import flat_problem
+from irmrta_ros.domain.round import indexed
 from irmrta_ros.files.document import keyed, listed, read_document, scalar
+from irmrta_ros.files.numbers import parse_number
 from irmrta_ros.files.table import TRANSPOSED, Table, shape_mismatch
 from irmrta_ros.files.text import brief, located
 
-KEYS = "rewards", "survival", "robots", "targets", "pinned"
+KEYS = "rewards", "survival", "robots", "targets", "pinned", "min_intact", "kinds", "features"
 
 
 def parse_assignment(text: str) -> Assignment:
@@ -31,7 +32,7 @@ def write_assignment(pair: Assignment) -> str:
 def read_problem_file(
     path: Path, encoding: str | None = None, decimal: str | None = None
 ) -> Problem:
-    """Read the keys rewards and survival, and optionally robots, targets and pinned."""
+    """Read the keys rewards and survival, and optionally the other KEYS."""
     with located(path):
         document = keyed(read_document(path, encoding), KEYS, required=KEYS[:2])
         robots, targets = (_names(key, document) for key in ("robots", "targets"))
@@ -47,10 +48,33 @@ def read_problem_file(
             survival.numbers(probabilities=True, decimal=decimal),
             robots=robots,
             targets=targets,
+            min_intact=_floor(document.get("min_intact", "0")),
+            kinds=_names("kinds", document),
+            features=_features(document.get("features") or {}, robots, targets, decimal),
         )
-        return flat_problem(
-            problem.robots, problem.targets, problem.rewards, problem.survival, pinned
-        )
+        limits.check_texts([*problem.robots, *problem.targets, *problem.kinds])
+        if not pinned:
+            return problem
+        return problem.replace(pinned=indexed(problem.robots, problem.targets, pinned))
+
+
+def _floor(node: Any) -> float:
+    with located("min_intact"):
+        return parse_number(scalar(node), percent=True)
+
+
+def _features(
+    node: Any, robots: list[str] | None, targets: list[str] | None, decimal: str | None
+) -> dict[str, Any]:
+    with located("features"):
+        if not isinstance(node, dict):
+            raise InputError(f"expected a name and a matrix for each, not {brief(node)}")
+        limits.check_features(node)
+        tables = {name: _table(name, rows, robots, targets) for name, rows in node.items()}
+        return {
+            n: t.numbers(probabilities=False, decimal=decimal, quiet=True)
+            for n, t in tables.items()
+        }
 
 
 def _names(key: str, document: dict[str, Any]) -> list[str] | None:

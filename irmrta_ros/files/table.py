@@ -31,7 +31,7 @@ class Table:
         """Rows and columns."""
         return len(self.cells), self.width
 
-    def numbers(self, *, probabilities: bool, decimal: str | None) -> Floats:
+    def numbers(self, *, probabilities: bool, decimal: str | None, quiet: bool = False) -> Floats:
         """The cells' values, with forbidden pairs as survival 0 or reward -inf."""
         decimal = decimal or decimal_sign(chain.from_iterable(self.cells))
         values, marked = np.empty(self.shape), []
@@ -46,7 +46,7 @@ class Table:
                         ) from None
                     values[row, column] = 0.0 if probabilities else -np.inf
                     marked.append((row, column))
-        if marked:
+        if marked and not quiet:
             pairs, first = count(len(marked), "pair"), self.place(*marked[0])
             notices.warning("%s: %s marked as forbidden, first at %s", self.source, pairs, first)
         return values

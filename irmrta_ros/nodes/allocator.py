@@ -1,68 +1,92 @@
-"""The allocator node: worlds and risk parameters in, rounds out."""
+"""The allocator node: worlds and guidance in, rounds out."""
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import irmrta_ros.msg as msg
-from irmrta_ros.capture.model import RewardModel
-from irmrta_ros.dispatch.dispatcher import Dispatcher, DispatchPolicy
+from irmrta_ros.dispatch.dispatcher import Dispatcher
 from irmrta_ros.dispatch.health import allocator_health
+from irmrta_ros.dispatch.policy import DispatchPolicy
 from irmrta_ros.dispatch.store import AllocatorStore
+from irmrta_ros.domain import Model, World
+from irmrta_ros.domain.events import DispatchStatus
 from irmrta_ros.domain.health import Health
-from irmrta_ros.domain.records import AllocatorState, Receipt, Revision
-from irmrta_ros.domain.round import Round
-from irmrta_ros.domain.world import World
-from irmrta_ros.nodes.base import BaseNode
-from irmrta_ros.nodes.convert import problem_from, round_message, to_message
+from irmrta_ros.domain.records import AllocatorState, Guidance, Receipt, Revision
+from irmrta_ros.domain.round import Round, named
+from irmrta_ros.nodes.convert import details_message, problem_from, round_message, to_message
 from irmrta_ros.nodes.graph import BACKLOG
+from irmrta_ros.nodes.joining import PATIENCE
 from irmrta_ros.nodes.markers import scene
+from irmrta_ros.nodes.models import make_model
 from irmrta_ros.nodes.settings import ALLOCATOR, review_seconds
+from irmrta_ros.nodes.sole import SoleNode
+from irmrta_ros.nodes.worker import WorkerThread
 from irmrta_ros.storage.codec import build
 from irmrta_ros.storage.database import state_directory
 
 TICK = 0.05
 MARKER_PERIOD = 0.1
 ROBOTS_PER_MARKER_PERIOD = 25  # larger fleets are drawn less often
+PUBLISHED = "problem", "problem_details", "allocation", "dispatch_status", "events", "markers"
 
 
-class Allocator(BaseNode):
+class Allocator(SoleNode):
     """A shell around `Dispatcher`."""
 
     def __init__(self) -> None:
-        super().__init__("allocator", ALLOCATOR)
+        super().__init__("allocator", ALLOCATOR, own_topic="allocation")
+        policy = _policy(self.settings, make_model(self.settings))
         store = AllocatorStore(state_directory(self.settings["state_dir"], self.get_namespace()))
         self.cleanup.callback(store.close)
-        self._dispatcher = dispatcher = Dispatcher(store, _policy(self.settings))
-        self._plan: AllocatorState | None = None
+        wake = self.create_guard_condition(self.guarded(self._advance, "planning"))
+        worker = WorkerThread(wake.trigger)
+        self.cleanup.callback(worker.close)
+        self._dispatcher = Dispatcher(store, policy, worker)
+        self._plan, self._status = AllocatorState(), DispatchStatus()
         self._round: Round | None = None
-        self._markers_due = 0.0
-        self._problems = self.publisher("problem")
-        self._allocations = self.publisher("allocation")
-        self._markers = self.publisher("markers")
-        self.listen("world", self._on_world)
-        self.listen("risk_parameters", self._on_parameters, BACKLOG)
-        self.every(TICK, self._advance)
-        self.every(MARKER_PERIOD, self._draw)
+        self._markers_due = self._unguided_since = 0.0
+        self._unguided: Any = None  # parameters from a publisher that gives no guidance
 
-        now, command = time.monotonic, self._command
-        command(
-            "submit_problem",
-            lambda r: dispatcher.submit(problem_from(r.problem), r.request_id, now()),
-        )
+    def begin(self) -> None:
+        self._out = {topic: self.publisher(topic) for topic in PUBLISHED}
+        self.listen("world", self._on_world)
+        self.listen("guidance", self._on_guidance, BACKLOG)
+        self.listen("risk_parameters", self._on_parameters, BACKLOG)
+        self.every(TICK, self._tick)
+        self.every(MARKER_PERIOD, self._draw)
+        self._serve_commands()
+        self._advance()
+
+    def repeat(self) -> None:
+        self._round, self._plan, self._status = None, AllocatorState(), DispatchStatus()
+        self._advance()
+
+    def own_health(self) -> Health:
+        return allocator_health(self._plan, self._status)
+
+    def reconfigure(self, settings: dict[str, Any]) -> None:
+        model = make_model(settings, self._dispatcher.fleet.policy.model)
+        self._dispatcher.configure(_policy(settings, model))
+
+    def _serve_commands(self) -> None:
+        dispatcher, now, command = self._dispatcher, time.monotonic, self._command
+
+        def submit(request: Any) -> Receipt:
+            problem = problem_from(request.problem, getattr(request, "details", None))
+            return dispatcher.submit(problem, request.request_id, now())
+
+        command("submit_problem", submit)
+        command("submit_detailed_problem", submit)
         command("approve_round", lambda r: dispatcher.approve(r.round, r.revision, now()))
         command(
             "hold_review", lambda r: dispatcher.hold_review(r.editor, r.round, r.seconds, now())
         )
         command("hold_dispatch", lambda r: dispatcher.hold_dispatch(r.data))
         command("cancel_pair", lambda r: dispatcher.cancel(r.robot, r.target))
+        command("allow_pair", lambda r: dispatcher.allow(r.robot, r.target))
         command("set_robot_service", lambda r: dispatcher.set_service(r.robot, r.in_service))
-
-    def health(self) -> Health:
-        return allocator_health(self._plan or AllocatorState(), self.settings["warn_below"])
-
-    def reconfigure(self, settings: dict[str, Any]) -> None:
-        self._dispatcher.policy = _policy(settings)
 
     def _command(self, service: str, act: Callable[[Any], Receipt]) -> None:
         def handle(request: Any) -> Receipt:
@@ -73,40 +97,60 @@ class Allocator(BaseNode):
         self.serve(service, handle)
 
     def _on_world(self, message: Any) -> None:
-        self._dispatcher.availability.observe(build(World, message), time.monotonic())
+        self._dispatcher.observe(build(World, message), time.monotonic())
+        self._advance()
+
+    def _on_guidance(self, message: Any) -> None:
+        self._dispatcher.adopt(build(Guidance, message), time.monotonic())
         self._advance()
 
     def _on_parameters(self, message: Any) -> None:
-        self._dispatcher.adopt(build(Revision, message))
+        self._unguided, self._unguided_since = message, time.monotonic()
+
+    def _tick(self) -> None:
+        if self._unguided and time.monotonic() - self._unguided_since > PATIENCE:
+            message, self._unguided = self._unguided, None
+            revision = build(Revision, message)
+            if revision != self._plan.parameters and not self.count_publishers("guidance"):
+                self._dispatcher.adopt(
+                    Guidance(revision, self._implied_by(revision)), time.monotonic()
+                )
         self._advance()
 
+    def _implied_by(self, revision: Revision) -> Any:
+        """The suggestion behind parameters that came with no guidance."""
+        latest = self._dispatcher.round
+        if not latest or latest.number != revision.round:
+            return ()
+        allocation = latest.allocate(revision.values, revision.pinned, self.settings["deadline"])
+        return named(latest.problem, allocation.pairs)
+
     def _advance(self) -> None:
-        plan, latest = self._dispatcher.advance(time.monotonic()), self._dispatcher.round
+        dispatcher, now = self._dispatcher, time.monotonic()
+        plan, latest = dispatcher.advance(now), dispatcher.round
         if latest and latest is not self._round:
-            self._problems.publish(round_message(latest))
+            fields = {"round": latest.number, "withdrawn": latest.withdrawn}
+            self._out["problem_details"].publish(details_message(latest.problem, **fields))
+            self._out["problem"].publish(round_message(latest))
         if plan != self._plan:
-            self._allocations.publish(to_message(msg.Allocation, plan))
-        self._plan, self._round = plan, latest
+            self._out["allocation"].publish(to_message(msg.Allocation, plan))
+        status = dispatcher.status(now)
+        if status != self._status:
+            self._out["dispatch_status"].publish(to_message(msg.DispatchStatus, status))
+        self._round, self._plan, self._status = latest, plan, status
+        for event in dispatcher.take_events():
+            self._out["events"].publish(to_message(msg.Event, replace(event, time=time.time())))
+            self.log(event.level, event.message)
 
     def _draw(self) -> None:
-        world, now = self._dispatcher.availability.world, time.monotonic()
-        if (
-            world
-            and self._plan
-            and now >= self._markers_due
-            and self._markers.get_subscription_count()
-        ):
-            self._markers.publish(scene(world, self._plan))
-            self._markers_due = now + MARKER_PERIOD * (
-                len(world.robots) // ROBOTS_PER_MARKER_PERIOD
-            )
+        world, markers, now = self._dispatcher.fleet.world, self._out["markers"], time.monotonic()
+        if world and now >= self._markers_due and markers.get_subscription_count():
+            markers.publish(scene(world, self._plan))
+            periods = len(world.robots) // ROBOTS_PER_MARKER_PERIOD
+            self._markers_due = now + MARKER_PERIOD * periods
 
 
-def _policy(settings: dict[str, Any]) -> DispatchPolicy:
-    return DispatchPolicy(
-        review=review_seconds(settings["review"]),
-        world_timeout=settings["world_timeout"],
-        strategy=settings["strategy"],
-        deadline=settings["deadline"],
-        model=RewardModel(settings["motion_cost"], settings["repair_weight"]),
-    )
+def _policy(settings: dict[str, Any], model: Model) -> DispatchPolicy:
+    plain = "world_timeout", "strategy", "deadline", "min_intact", "warn_below"
+    review = review_seconds(settings["review"])
+    return DispatchPolicy(model, review, **{name: settings[name] for name in plain})

@@ -19,6 +19,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
+from rclpy.timer import Timer
 
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.domain.health import Health, Level
@@ -44,7 +45,8 @@ class BaseNode(Node):
         )
         self.add_on_set_parameters_callback(self._on_set_parameters)
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
-        self._fault = ""
+        self._fault = self._verdict = ""
+        self.fatal: IrmrtaError | None = None  # once set, it ends the process
         self._diagnostics = self.publisher("/diagnostics")
         self.every(DIAGNOSTICS_PERIOD, self._report)
 
@@ -68,9 +70,9 @@ class BaseNode(Node):
         kind, qos = TOPICS[topic].kind, TOPICS[topic].qos(depth)
         self.create_subscription(kind, topic, self.guarded(callback, topic), qos)
 
-    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+    def every(self, seconds: float, callback: Callable[[], None]) -> Timer:
         """Call back regularly, whatever /clock does."""
-        self.create_timer(seconds, self.guarded(callback, "timer"), clock=self._steady_clock)
+        return self.create_timer(seconds, self.guarded(callback, "timer"), clock=self._steady_clock)
 
     def serve(self, service: str, handler: Callable[[Any], object]) -> None:
         """Offer one of the system's services. An error in `handler` becomes a failed reply."""
@@ -100,6 +102,15 @@ class BaseNode(Node):
 
         return call
 
+    def log(self, level: Level, text: str) -> None:
+        """Write to the log. rclpy wants a line of code for each severity."""
+        if level == Level.OK:
+            self.get_logger().info(text)
+        elif level == Level.WARN:
+            self.get_logger().warning(text)
+        else:
+            self.get_logger().error(text)
+
     def note_fault(self, error: Exception, where: str) -> None:
         """Log an error, and put it in the next diagnostics."""
         fault = f"{where}: {error}"
@@ -111,6 +122,9 @@ class BaseNode(Node):
 
     def _report(self) -> None:
         health = self.health()
+        if health.message != self._verdict:
+            self.log(health.level, health.message)
+            self._verdict = health.message
         if self._fault:
             health, self._fault = Health(Level.ERROR, self._fault, health.values), ""
         status = DiagnosticStatus(
@@ -160,7 +174,7 @@ class BaseNode(Node):
         return SetParametersResult(successful=True)
 
 
-def spin(make_node: Callable[[], Node], ros_arguments: Sequence[str]) -> None:
+def spin(make_node: Callable[[], BaseNode], ros_arguments: Sequence[str]) -> None:
     """Run a node until SIGINT or SIGTERM."""
     # rclpy's own handlers shut ROS down under a running callback, which then fails.
     stopping = stop_on_signals()
@@ -168,10 +182,12 @@ def spin(make_node: Callable[[], Node], ros_arguments: Sequence[str]) -> None:
     try:
         node, executor = make_node(), SingleThreadedExecutor()
         executor.add_node(node)
-        while not stopping.is_set():
+        while not (stopping.is_set() or node.fatal):
             executor.spin_once()  # some timer is always due soon
         executor.shutdown()
         node.destroy_node()
+        if node.fatal:
+            raise node.fatal
     finally:
         rclpy.try_shutdown()
 

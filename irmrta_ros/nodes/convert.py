@@ -15,7 +15,7 @@ import numpy as np
 import irmrta_ros.msg as msg
 from irmrta_ros.core import Problem
 from irmrta_ros.domain.records import Assignments
-from irmrta_ros.domain.round import Round, flat_problem, named
+from irmrta_ros.domain.round import Details, Round, flat_problem, named
 from irmrta_ros.storage.codec import build
 
 Message = TypeVar("Message")
@@ -23,6 +23,7 @@ SCALARS: dict[str, Callable[[Any], Any]] = {
     "boolean": bool,
     "double": float,
     "string": str,
+    "uint8": int,
     "uint64": int,
 }
 
@@ -49,15 +50,22 @@ def round_message(frozen: Round) -> Any:
     )
 
 
-def problem_from(message: Any) -> Problem:
-    """The checked problem of a Problem.msg."""
-    pinned = build(Assignments, message.pinned)
-    return flat_problem(message.robots, message.targets, message.rewards, message.survival, pinned)
+def details_message(problem: Problem, **fields: Any) -> Any:
+    """The rest of a problem, as ProblemDetails.msg."""
+    return to_message(msg.ProblemDetails, Details.of(problem), **fields)
 
 
-def round_from(message: Any) -> Round:
-    """The round of a Problem.msg."""
-    return Round(message.round, problem_from(message), message.strategy, message.submitted)
+def problem_from(message: Any, details: Any = None) -> Problem:
+    """The checked problem of a Problem.msg, and of its ProblemDetails.msg if there is one."""
+    names, pinned = (message.robots, message.targets), build(Assignments, message.pinned)
+    rest = build(Details, details) if details else None
+    return flat_problem(*names, message.rewards, message.survival, pinned, rest)
+
+
+def round_from(message: Any, details: Any = None) -> Round:
+    """The round of the same."""
+    problem, withdrawn = problem_from(message, details), tuple(details.withdrawn if details else ())
+    return Round(message.round, problem, message.strategy, message.submitted, withdrawn)
 
 
 @cache

@@ -27,8 +27,13 @@ class Topic(NamedTuple):
 TOPICS = {
     "world": Topic(msg.World),
     "problem": Topic(msg.Problem, latched=True),
+    "problem_details": Topic(msg.ProblemDetails, latched=True),
     "allocation": Topic(msg.Allocation, latched=True),
     "risk_parameters": Topic(msg.RiskParameters, latched=True),
+    "guidance": Topic(msg.Guidance, latched=True),
+    "dispatch_status": Topic(msg.DispatchStatus, latched=True),
+    "events": Topic(msg.Event, latched=True, depth=200),
+    "presence": Topic(msg.Presence, depth=10),
     "history": Topic(msg.History, latched=True),
     "outcomes": Topic(msg.Outcome, latched=True, depth=1000),
     "markers": Topic(MarkerArray),
@@ -37,13 +42,16 @@ TOPICS = {
 
 SERVICES = {
     "suggest_allocation": srv.SuggestAllocation,
+    "suggest_once": srv.SuggestAllocation,
     "undo_parameters": srv.RevertParameters,
     "reset_parameters": srv.RevertParameters,
     "submit_problem": srv.SubmitProblem,
+    "submit_detailed_problem": srv.SubmitDetailedProblem,
     "approve_round": srv.ApproveRound,
     "hold_review": srv.HoldReview,
     "hold_dispatch": SetBool,
     "cancel_pair": srv.CancelPair,
+    "allow_pair": srv.CancelPair,
     "set_robot_service": srv.SetRobotService,
 }
 SERVICE_QOS = QoSProfile(depth=256)  # with the default of 10, a burst of requests loses some

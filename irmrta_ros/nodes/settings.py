@@ -5,11 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from irmrta_ros.capture.model import RewardModel
+from irmrta_ros.capture.model import CaptureModel
 from irmrta_ros.core import Bounds, InputError, RiskParameters, Strategy, Weights
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.risk import DOMAINS, Interval
-from irmrta_ros.dispatch.dispatcher import DispatchPolicy
+from irmrta_ros.dispatch.policy import DispatchPolicy
+from irmrta_ros.supervision.journal import DEFAULT_LIMIT
 from irmrta_ros.supervision.solving import LearningPolicy
 
 HOLD = "hold"
@@ -63,7 +64,10 @@ STATE_DIR = Setting(
     fixed=True,
 )
 WARN_BELOW = Setting(
-    "warn_below", 0.5, "Warn when the true chance that all robots stay intact is lower.", (0, 1)
+    "warn_below",
+    DispatchPolicy.warn_below,
+    "Warn when the true chance that all robots stay intact is lower.",
+    (0, 1),
 )
 RISK_RANGES = {"alpha": (0.001, 99.0), "beta": (1e-6, 1e6), "delta": (1e-6, 0.999999)}
 RISK_MEANINGS = {
@@ -116,6 +120,7 @@ SUPERVISOR = (
     Setting(
         "paper_depth", LearningPolicy.paper_depth, "Search depth of the paper's method.", (1, 14)
     ),
+    Setting("journal_limit", DEFAULT_LIMIT, "Megabytes that the journal may take.", (1, 1_000_000)),
     STATE_DIR,
 )
 REVIEW = Setting(
@@ -131,8 +136,19 @@ STRATEGY = Setting(
     "Best pair first, or highest total reward.",
     words=tuple(map(str, Strategy)),
 )
+MODEL = Setting(
+    "model", "capture", "What estimates pairs: capture, or package.module:Class.", fixed=True
+)
+MIN_INTACT = Setting(
+    "min_intact",
+    DispatchPolicy.min_intact,
+    "The floor: least true chance that all robots under way stay intact.",
+    (0, 1),
+)
 ALLOCATOR = (
+    MODEL,
     REVIEW,
+    MIN_INTACT,
     STRATEGY,
     Setting(
         "deadline",
@@ -142,12 +158,12 @@ ALLOCATOR = (
     ),
     Setting(
         "motion_cost",
-        RewardModel.motion_cost,
+        CaptureModel.motion_cost,
         "Reward lost per metre travelled and metre of radius.",
         (0, 1e6),
     ),
     Setting(
-        "repair_weight", RewardModel.repair_weight, "Factor on the expected repair cost.", (0, 1e6)
+        "repair_weight", CaptureModel.repair_weight, "Factor on the expected repair cost.", (0, 1e6)
     ),
     Setting(
         "world_timeout",

@@ -14,10 +14,12 @@ from irmrta_ros.core.risk import DOMAINS
 from irmrta_ros.domain.health import Health, verdict
 from irmrta_ros.domain.limits import MAX_PENDING_REQUESTS
 from irmrta_ros.domain.records import AllocatorState, History, Receipt, Reply, Revision, Suggestion
-from irmrta_ros.nodes.base import BaseNode
-from irmrta_ros.nodes.convert import round_from, to_message
+from irmrta_ros.domain.round import Round
+from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.graph import BACKLOG, SERVICE_QOS, SERVICES
+from irmrta_ros.nodes.joining import RoundJoiner
 from irmrta_ros.nodes.settings import SUPERVISOR
+from irmrta_ros.nodes.sole import SoleNode
 from irmrta_ros.nodes.waiter import Waiter
 from irmrta_ros.storage.codec import build
 from irmrta_ros.storage.database import StorageError, state_directory
@@ -30,94 +32,108 @@ CONFIRMATION_WAIT = 1.0  # for the allocator, beyond the time that a solve may t
 ATTEMPTS = 4  # at a solve whose parameters keep changing under it
 HISTORY_LENGTH = 30
 HISTORY_PERIOD = 0.2
+PUBLISHED = "guidance", "risk_parameters", "history"
 
 
-class Supervisor(BaseNode):
+class Supervisor(SoleNode):
     """A shell around `Supervision`."""
 
     def __init__(self) -> None:
-        super().__init__("supervisor", SUPERVISOR)
+        super().__init__("supervisor", SUPERVISOR, own_topic="risk_parameters")
         journal = Journal(state_directory(self.settings["state_dir"], self.get_namespace()))
         self.cleanup.callback(journal.close)
+        journal.limit = self.settings["journal_limit"]
         self._supervision = supervision = Supervision(
             journal, _values(self.settings), _policy(self.settings), time.time()
         )
-        origin = "stored" if supervision.restored else "configured"
+        origin = "stored" if supervision.revisions.restored else "configured"
         self.get_logger().info(
             f"{origin} values are in force: {supervision.revision.values}, "
-            f"revision {supervision.revision.revision}; journal {journal.path}"
+            f"revision {supervision.revision.revision}, "
+            f"{supervision.restored_lessons} remembered rounds; journal {journal.path}"
         )
+        if supervision.revisions.warning:
+            self.get_logger().warning(supervision.revisions.warning)
         self._waiter = Waiter(self)
+        self._joiner = RoundJoiner(self._on_round)
         self._pending: list[Suggestion] = []
         self._published = Revision()
         self._history_writes = -1
-        self._revisions = self.publisher("risk_parameters")
-        self._history = self.publisher("history")
-        self.listen("problem", self._on_problem, BACKLOG // 10)
-        self.listen("allocation", self._on_allocation, BACKLOG)
-        self.every(HISTORY_PERIOD, self._publish_history)
-        self._revert("undo_parameters", supervision.undo)
-        self._revert("reset_parameters", supervision.reset)
-        self.create_service(
-            SERVICES["suggest_allocation"],
-            "suggest_allocation",
-            self._on_suggestion,
-            qos_profile=SERVICE_QOS,
-            callback_group=ReentrantCallbackGroup(),  # others are served while one waits
-        )
-        self._publish()
         self._mirror()
 
-    def health(self) -> Health:
-        revision = self._supervision.revision
+    def begin(self) -> None:
+        self._out = {topic: self.publisher(topic) for topic in PUBLISHED}
+        self.listen("problem", self._joiner.on_problem, BACKLOG // 10)
+        self.listen("problem_details", self._joiner.on_details, BACKLOG // 10)
+        self.listen("allocation", self._on_allocation, BACKLOG)
+        self.every(HISTORY_PERIOD, self._tick)
+        self._revert("undo_parameters", self._supervision.undo)
+        self._revert("reset_parameters", self._supervision.reset)
+        self._offer("suggest_allocation", once=False)
+        self._offer("suggest_once", once=True)
+        self._publish()
+
+    def repeat(self) -> None:
+        self._published, self._history_writes = Revision(), -1
+        self._publish()
+
+    def own_health(self) -> Health:
+        supervision = self._supervision
+        alone = [] if self.count_publishers("allocation") else ["no allocator is heard"]
         return verdict(
-            [] if self.count_publishers("allocation") else ["no allocator is heard"],
-            **vars(revision.values),
-            revision=revision.revision,
+            alone + supervision.journal.warnings(),
+            **vars(supervision.revision.values),
+            revision=supervision.revision.revision,
             pending_requests=len(self._pending),
-            remembered_rounds=len(self._supervision.lessons),
+            remembered_rounds=len(supervision.lessons),
         )
 
     def reconfigure(self, settings: dict[str, Any]) -> None:
-        policy = _policy(settings)
+        supervision, policy = self._supervision, _policy(settings)
         changed = {
             name: settings[name] for name in DOMAINS if settings[name] != self.settings[name]
         }
         if changed:
-            self._supervision.set(
-                replace(self._supervision.revision.values, **changed), time.time()
-            )
+            supervision.revisions.set(replace(supervision.revision.values, **changed), time.time())
             self._publish()
-        self._supervision.policy = policy
+        supervision.policy, supervision.journal.limit = policy, settings["journal_limit"]
 
-    async def _on_suggestion(self, message: Any, response: Any) -> Any:
-        refusal, request = self._supervision.refusal, build(Suggestion, message)
+    def _offer(self, service: str, once: bool) -> None:
+        async def respond(message: Any, response: Any) -> Any:
+            return to_message(type(response), await self._in_turn(build(Suggestion, message), once))
+
+        group = ReentrantCallbackGroup()  # others are served while one waits
+        kind = SERVICES[service]
+        self.create_service(kind, service, respond, qos_profile=SERVICE_QOS, callback_group=group)
+
+    async def _in_turn(self, request: Suggestion, once: bool) -> Reply:
+        refusal = self._supervision.refusal
         if len(self._pending) >= MAX_PENDING_REQUESTS:
-            reason = f"{MAX_PENDING_REQUESTS} requests are pending"
-            return to_message(type(response), refusal(Status.BUSY, reason))
+            return refusal(Status.BUSY, f"{MAX_PENDING_REQUESTS} requests are pending")
         self._pending.append(request)
         try:
             await self._waiter.until(lambda: self._first_with_its_id(request))
-            reply = await self._answer(request)
+            reply = await self._answer(request, once)
         except Exception as error:
-            self.note_fault(error, "suggest_allocation")
+            self.note_fault(error, "suggestion")
             storage = isinstance(error, StorageError)
             reply = refusal(Status.STORAGE_ERROR if storage else Status.INTERNAL_ERROR, str(error))
         self._pending = [other for other in self._pending if other is not request]
         self._waiter.check()
-        return to_message(type(response), reply)
+        return reply
 
     def _first_with_its_id(self, request: Suggestion) -> bool:
         same = (other for other in self._pending if other.request_id == request.request_id)
         return not request.request_id or next(same) is request
 
-    async def _answer(self, request: Suggestion) -> Reply:
-        supervision = self._supervision
-        await self._waiter.until(lambda: not supervision.rounds.expects(request.round), ROUND_WAIT)
+    async def _answer(self, request: Suggestion, once: bool) -> Reply:
+        supervision, number = self._supervision, request.round
+        await self._waiter.until(lambda: not supervision.rounds.expects(number), ROUND_WAIT)
         for _ in range(ATTEMPTS):
-            job = supervision.prepare(request, time.time())
+            job = supervision.prepare(request, time.time(), once=once, number=number)
             if isinstance(job, Reply):
                 return job
+            number = job.round.number
             solved = job.solve() if job.quick else await self._waiter.on_worker(job.solve)
             outcome = supervision.commit(job, *solved, time.time())
             if isinstance(outcome, Change):
@@ -128,18 +144,22 @@ class Supervisor(BaseNode):
         return supervision.refusal(Status.BUSY, "other requests kept changing the parameters")
 
     async def _confirmed(self, change: Change) -> Reply:
-        supervision, revision = self._supervision, change.reply.parameters.revision
+        supervision, rounds = self._supervision, self._supervision.rounds
         timeout = CONFIRMATION_WAIT + supervision.policy.deadline
         plan = await self._waiter.until(
-            lambda: supervision.rounds.plan_since(revision),
+            lambda: rounds.answer_to(change.reply.parameters),
             timeout if self.count_publishers("allocation") else 0.0,
         )
-        self._mirror()
+        if plan:  # a new round's details tell whether it has withdrawn this one
+            await self._waiter.until(lambda: not rounds.expects(plan.round), ROUND_WAIT)
         try:
-            return supervision.confirm(change, plan)
+            return supervision.confirm(change, plan, time.time())
         except StorageError as error:  # the change itself is safe, and so is its first reply
-            self.note_fault(error, "suggest_allocation")
+            self.note_fault(error, "suggestion")
             return change.reply
+        finally:
+            self._publish()
+            self._mirror()
 
     def _revert(self, service: str, act: Callable[[str, float], Reply]) -> None:
         def handle(request: Any) -> Reply:
@@ -153,8 +173,8 @@ class Supervisor(BaseNode):
     def failure(self, error: Exception, where: str) -> Receipt:
         return replace(super().failure(error, where), parameters=self._supervision.revision)
 
-    def _on_problem(self, message: Any) -> None:
-        self._supervision.rounds.add(round_from(message))
+    def _on_round(self, frozen: Round) -> None:
+        self._supervision.add_round(frozen)
         self._waiter.check()
 
     def _on_allocation(self, message: Any) -> None:
@@ -162,9 +182,12 @@ class Supervisor(BaseNode):
         self._waiter.check()
 
     def _publish(self) -> None:
-        if self._supervision.revision != self._published:
-            self._published = self._supervision.revision
-            self._revisions.publish(to_message(msg.RiskParameters, self._published))
+        guidance = self._supervision.revisions.guidance
+        if self.begun and guidance.parameters != self._published:
+            self._published = guidance.parameters
+            message = to_message(msg.Guidance, guidance)
+            self._out["guidance"].publish(message)
+            self._out["risk_parameters"].publish(message.parameters)
 
     def _mirror(self) -> None:
         """Make `ros2 param get` show the values in force."""
@@ -173,11 +196,14 @@ class Supervisor(BaseNode):
             self.settings |= values
             self.set_parameters_atomically([Parameter(n, value=v) for n, v in values.items()])
 
-    def _publish_history(self) -> None:
+    def _tick(self) -> None:
+        if not self.count_publishers("problem_details"):
+            self._joiner.do_without_details()
         journal = self._supervision.journal
         if journal.writes != self._history_writes:
             self._history_writes = journal.writes
-            self._history.publish(to_message(msg.History, History(journal.entries(HISTORY_LENGTH))))
+            history = History(journal.entries(HISTORY_LENGTH))
+            self._out["history"].publish(to_message(msg.History, history))
 
 
 def _values(settings: dict[str, Any]) -> RiskParameters:

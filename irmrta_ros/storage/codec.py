@@ -3,10 +3,10 @@
 import json
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
+from enum import EnumMeta
 from functools import cache
 from typing import Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
-from irmrta_ros.core.result import Word
 from irmrta_ros.domain.records import Assignment
 
 Record = TypeVar("Record")
@@ -42,7 +42,7 @@ def _builder(kind: Any) -> Callable[[Any], Any]:
         build_item = _builder(get_args(kind)[0])
         return lambda items: tuple(map(build_item, items))
     if not hasattr(kind, "__dataclass_fields__") and kind is not Assignment:
-        return kind if type(kind) is type(Word) else lambda value: value
+        return kind if isinstance(kind, EnumMeta) else lambda value: value
     builders = [(name, _builder(hint)) for name, hint in get_type_hints(kind).items()]
 
     def build_record(source: Any) -> Any:

@@ -2,15 +2,15 @@
 
 import os
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import TypeVar
 
 from irmrta_ros.core import IrmrtaError
+from irmrta_ros.storage.migration import APPLICATION_ID, migrate
 
 Row = TypeVar("Row")
-APPLICATION_ID = 0x49524D52  # "IRMR"
 
 
 class StorageError(IrmrtaError):
@@ -37,7 +37,8 @@ def locked(path: Path) -> Iterator[None]:
 class Database:
     """A versioned SQLite file. A committed transaction survives a crash or a power cut."""
 
-    def __init__(self, path: Path, schema: str, version: int, *, read_only: bool = False) -> None:
+    def __init__(self, path: Path, formats: Sequence[str], *, read_only: bool = False) -> None:
+        """Each of `formats` is a script that makes its format from the one before."""
         self.path = path
         with self._explained(), ExitStack() as stack:
             if not read_only:
@@ -46,20 +47,25 @@ class Database:
                 raise StorageError(f"{path} does not exist")
             self._connection = sqlite3.connect(_address(path, read_only), uri=True)
             stack.callback(self._connection.close)
-            empty = self._check(version)
+            found = self._check(len(formats))
             if not read_only:
                 self._connection.executescript("PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL")
-                # On a file in use this only shows that it can be written.
-                self._connection.executescript(
-                    f"BEGIN; {schema if empty else ''}; PRAGMA application_id={APPLICATION_ID};"
-                    f"PRAGMA user_version={version}; {'COMMIT' if empty else 'ROLLBACK'}"
-                )
+                migrate(self._connection, path, formats, found)
             self._open = stack.pop_all()
 
     @property
     def writes(self) -> int:
         """A count that rises whenever a row is written."""
         return self._connection.total_changes
+
+    @property
+    def size(self) -> int:
+        """The bytes in use."""
+        pages, free, page_size = (
+            self.query(f"PRAGMA {name}")[0][0]
+            for name in ("page_count", "freelist_count", "page_size")
+        )
+        return (pages - free) * page_size
 
     def close(self) -> None:
         """Release the file."""
@@ -83,13 +89,13 @@ class Database:
         with self._explained(), self._connection:
             yield self._connection
 
-    def _check(self, version: int) -> bool:
-        """Raise unless the file is sound and ours, and return whether it is new."""
+    def _check(self, version: int) -> int:
+        """Raise unless the file is sound and ours, and return its format; 0 if it is new."""
         ((verdict,),) = self.query("PRAGMA quick_check(1)")
         if verdict != "ok":
             raise sqlite3.DatabaseError(f"malformed: {verdict}")
         if not self.query("SELECT 1 FROM sqlite_master"):
-            return True
+            return 0
         if self.query("PRAGMA application_id") != [(APPLICATION_ID,)]:
             raise StorageError(f"{self.path} belongs to another program; choose another state_dir")
         ((found,),) = self.query("PRAGMA user_version")
@@ -98,7 +104,7 @@ class Database:
                 f"{self.path} has format {found}, from a newer irmrta_ros than this one "
                 f"(format {version}); upgrade, or choose another state_dir"
             )
-        return False
+        return found
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

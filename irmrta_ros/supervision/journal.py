@@ -1,36 +1,39 @@
-"""The supervisor's record of every suggestion and revision. docs/files.md gives the format."""
+"""The supervisor's record of every suggestion and revision."""
 
-import hashlib
 import json
+import shutil
 import sqlite3
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
-from irmrta_ros.domain.records import Assignments, Cause, Entry, Reply, Revision, Suggestion
-from irmrta_ros.domain.round import Round, flat_problem
+from irmrta_ros.domain.records import (
+    SUGGESTIONS,
+    Assignments,
+    Cause,
+    Entry,
+    Guidance,
+    Reply,
+    Suggestion,
+)
+from irmrta_ros.domain.round import Round
 from irmrta_ros.storage.codec import build, from_json, plain, to_json
-from irmrta_ros.storage.database import Database
+from irmrta_ros.storage.database import Database, StorageError
+from irmrta_ros.supervision.journal_format import (
+    FILE_NAME,
+    FORMATS,
+    PROBLEM_COLUMNS,
+    problem_row,
+    stored_round,
+)
 from irmrta_ros.supervision.lessons import Lesson, Lessons
 
-FILE_NAME = "journal.sqlite3"
-VERSION = 1
-SCHEMA = """
-CREATE TABLE problems (
-    digest TEXT PRIMARY KEY, header TEXT NOT NULL, rewards BLOB NOT NULL, survival BLOB NOT NULL);
-CREATE TABLE revisions (revision INTEGER PRIMARY KEY, undo_to INTEGER, parameters TEXT NOT NULL);
-CREATE TABLE entries (
-    number INTEGER PRIMARY KEY, time REAL NOT NULL, cause TEXT NOT NULL, request_id TEXT UNIQUE,
-    problem TEXT REFERENCES problems, request TEXT NOT NULL, reply TEXT NOT NULL);
-CREATE TABLE lessons (
-    number INTEGER PRIMARY KEY, problem TEXT UNIQUE REFERENCES problems,
-    assignments TEXT NOT NULL, pinned TEXT NOT NULL)
-"""
-LITTLE_ENDIAN = "<f8"
+MEGABYTE = 1 << 20
+DEFAULT_LIMIT = 1024  # megabytes
+NEARLY_FULL = 0.8  # of the limit
+LOW_DISK = 100  # megabytes
 
 
 @dataclass(frozen=True)
@@ -42,28 +45,51 @@ class Exchange:
     reply: Reply
 
 
+class Version(NamedTuple):
+    """A revision with its guidance, and the revision that undoing it goes back to."""
+
+    guidance: Guidance
+    undo_to: int | None
+
+
 class Journal:
-    """Each method that writes does so in one transaction."""
+    """Each method that writes does so in one transaction. Nothing is ever pruned.
+
+    Near its `limit`, in megabytes, it keeps a problem only if a lesson needs it. At the limit it
+    takes no more suggestions or lessons.
+    """
 
     def __init__(self, directory: Path, *, read_only: bool = False) -> None:
-        self._database = Database(directory / FILE_NAME, SCHEMA, VERSION, read_only=read_only)
+        self._database = Database(directory / FILE_NAME, FORMATS, read_only=read_only)
         self.path, self.close = self._database.path, self._database.close
-        self._digests: WeakKeyDictionary[Round, str] = WeakKeyDictionary()
+        self.limit: float = DEFAULT_LIMIT
+        self._digests: WeakKeyDictionary[Round, Any] = WeakKeyDictionary()
 
     @property
     def writes(self) -> int:
         """A count that rises with every change."""
         return self._database.writes
 
-    def revision(self, number: int | None = None) -> tuple[Revision, int | None] | None:
-        """A revision (by default the latest), and the one that undoing it goes back to."""
-        rows = self._database.read(
-            lambda parameters, undo_to: (from_json(Revision, parameters), undo_to),
-            "SELECT parameters, undo_to FROM revisions "
-            "WHERE revision = coalesce(?, (SELECT max(revision) FROM revisions))",
-            number,
+    @cached_property
+    def lessons(self) -> Lessons:
+        """What the supervisor remembers, oldest first."""
+        return self.forgotten_by(None)
+
+    def forgotten_by(self, revision: int | None) -> Lessons:
+        """The lessons that a revision put out of mind, for an undo to bring back."""
+        statement = (
+            f"SELECT number, assignments, pinned, {PROBLEM_COLUMNS} FROM lessons "
+            "JOIN problems ON digest = problem WHERE forgotten_by IS ? ORDER BY number"
         )
-        return rows[0] if rows else None
+        return tuple(self._database.read(_lesson, statement, revision))
+
+    def version(self, revision: int | None = None) -> Version | None:
+        """A revision; by default, the latest."""
+        statement = (
+            "SELECT parameters, guidance, undo_to FROM revisions "
+            "WHERE revision = coalesce(?, (SELECT max(revision) FROM revisions))"
+        )
+        return next(iter(self._database.read(_version, statement, revision)), None)
 
     def find(self, request_id: str) -> Exchange | None:
         """The exchange that had this id."""
@@ -77,13 +103,17 @@ class Journal:
         )
         return tuple(self._database.read(_entry, statement, limit))
 
-    def lessons(self) -> Lessons:
-        """What the supervisor remembers, oldest first."""
-        statement = (
-            "SELECT assignments, pinned, header, rewards, survival FROM lessons "
-            "JOIN problems ON digest = problem ORDER BY number"
-        )
-        return tuple(self._database.read(_lesson, statement))
+    def warnings(self) -> list[str]:
+        """Whether it, or its disk, is filling up."""
+        found = []
+        if self._share_used() >= NEARLY_FULL:
+            found.append(
+                f"the journal is over {NEARLY_FULL:.0%} of journal_limit ({self.limit:g} MB), "
+                "and at the limit suggestions are refused"
+            )
+        if shutil.disk_usage(self.path.parent).free < LOW_DISK * MEGABYTE:
+            found.append(f"the journal's disk has under {LOW_DISK} MB free")
+        return found
 
     def record(
         self,
@@ -91,24 +121,31 @@ class Journal:
         time: float,
         *,
         solved_on: Round | None = None,
-        undo_to: int | None = None,
-        lessons: Iterable[Lesson] | None = None,
+        version: Version | None = None,
+        lessons: Lessons | None = None,
     ) -> int:
-        """Store an exchange, its reply's revision if that is new, and the lessons if given."""
-        request, reply = exchange.request, exchange.reply
+        """Store an exchange, and the version and lessons that it makes. Return its number."""
+        request, used = exchange.request, self._share_used()
+        if exchange.cause in SUGGESTIONS:
+            self._check_room(used)
+        revision = version.guidance.parameters.revision if version else None
+        lessons = self.lessons if lessons is None else lessons
         with self._database.transaction() as connection:
-            connection.execute(
-                "INSERT OR IGNORE INTO revisions VALUES (?, ?, ?)",
-                (reply.parameters.revision, undo_to, to_json(reply.parameters)),
+            if version:
+                guidance = plain(version.guidance)
+                texts = json.dumps(guidance.pop("parameters")), json.dumps(guidance)
+                row = revision, version.undo_to, *texts
+                connection.execute("INSERT INTO revisions VALUES (?, ?, ?, ?)", row)
+            lessons = self._replace_lessons(connection, lessons, revision)
+            problem = (
+                self._store(connection, solved_on) if solved_on and used < NEARLY_FULL else None
             )
-            if lessons is not None:
-                self._replace_lessons(connection, lessons)
-            problem = self._store(connection, solved_on) if solved_on else None
-            row = time, str(exchange.cause), request.request_id or None, problem
+            texts = to_json(request), to_json(exchange.reply)
             cursor = connection.execute(
                 "INSERT INTO entries VALUES (NULL, ?, ?, ?, ?, ?, ?)",
-                (*row, to_json(request), to_json(reply)),
+                (time, str(exchange.cause), request.request_id or None, problem, *texts),
             )
+        self.lessons = lessons
         return cursor.lastrowid or 0
 
     def amend(self, number: int, reply: Reply) -> None:
@@ -118,43 +155,59 @@ class Journal:
                 "UPDATE entries SET reply = ? WHERE number = ?", (to_json(reply), number)
             )
 
-    def remember(self, lessons: Iterable[Lesson]) -> None:
+    def remember(self, lessons: Lessons) -> None:
         """Replace the lessons."""
+        self._check_room(self._share_used())
         with self._database.transaction() as connection:
-            self._replace_lessons(connection, lessons)
+            lessons = self._replace_lessons(connection, lessons, None)
+        self.lessons = lessons
 
-    def _replace_lessons(self, connection: sqlite3.Connection, lessons: Iterable[Lesson]) -> None:
-        connection.execute("DELETE FROM lessons")
-        for lesson in lessons:
-            row = self._store(connection, lesson.round), to_json(lesson.assignments)
-            connection.execute(
-                "REPLACE INTO lessons VALUES (NULL, ?, ?, ?)", (*row, to_json(lesson.pinned))
+    def _share_used(self) -> float:
+        return self._database.size / (self.limit * MEGABYTE)
+
+    def _check_room(self, share_used: float) -> None:
+        if share_used >= 1:
+            raise StorageError(
+                f"{self.path} has reached journal_limit ({self.limit:g} MB); raise that, or stop "
+                "the supervisor and move the file away"
             )
+
+    def _replace_lessons(
+        self, connection: sqlite3.Connection, lessons: Lessons, revision: int | None
+    ) -> Lessons:
+        """Write what differs from the lessons in force, and return them all with their numbers."""
+        if lessons is self.lessons:
+            return lessons
+        before = {lesson.number for lesson in self.lessons}
+        after = {lesson.number for lesson in lessons}
+        mark = "UPDATE lessons SET forgotten_by = ? WHERE number = ?"
+        connection.executemany(mark, [(None, number) for number in after - before])
+        if revision:
+            connection.executemany(mark, [(revision, number) for number in before - after])
+        else:  # no undo will ask for them
+            gone = [(number,) for number in before - after]
+            connection.executemany("DELETE FROM lessons WHERE number = ?", gone)
+        return tuple(new if new.number else self._insert(connection, new) for new in lessons)
+
+    def _insert(self, connection: sqlite3.Connection, lesson: Lesson) -> Lesson:
+        texts = to_json(lesson.assignments), to_json(lesson.forced)
+        row = self._store(connection, lesson.round), *texts
+        cursor = connection.execute("INSERT INTO lessons VALUES (NULL, ?, ?, ?, NULL)", row)
+        return replace(lesson, number=cursor.lastrowid or 0)
 
     def _store(self, connection: sqlite3.Connection, frozen: Round) -> str:
         """Store a round's problem, unless it is there already, and return its key."""
         digest = self._digests.get(frozen)
         if not connection.execute("SELECT 1 FROM problems WHERE digest = ?", [digest]).fetchone():
-            problem = frozen.problem
-            header = json.dumps(
-                {
-                    "round": frozen.number,
-                    "strategy": frozen.strategy,
-                    "submitted": frozen.submitted,
-                    "robots": problem.robots,
-                    "targets": problem.targets,
-                    "pinned": plain(frozen.kept),
-                }
-            )
-            matrices = [
-                m.astype(LITTLE_ENDIAN).tobytes() for m in (problem.rewards, problem.survival)
-            ]
-            digest = hashlib.sha256(b"".join([header.encode(), *matrices])).hexdigest()
-            connection.execute(
-                "INSERT OR IGNORE INTO problems VALUES (?, ?, ?, ?)", (digest, header, *matrices)
-            )
-            self._digests[frozen] = digest
+            row = problem_row(frozen)
+            connection.execute("INSERT OR IGNORE INTO problems VALUES (?, ?, ?, ?, ?, ?)", row)
+            self._digests[frozen] = row[0]
         return self._digests[frozen]
+
+
+def _version(parameters: str, guidance: str, undo_to: int | None) -> Version:
+    fields = json.loads(guidance) | {"parameters": json.loads(parameters)}
+    return Version(build(Guidance, fields), undo_to)
 
 
 def _exchange(cause: str, request: str, reply: str) -> Exchange:
@@ -162,24 +215,12 @@ def _exchange(cause: str, request: str, reply: str) -> Exchange:
 
 
 def _entry(number: int, time: float, *columns: str) -> Entry:
-    cause, request, reply = vars(_exchange(*columns)).values()
-    what = reply.status, reply.round, request.assignments, reply.parameters, reply.message
-    return Entry(number, time, cause, *what)
+    exchange = _exchange(*columns)
+    reply, assignments = exchange.reply, exchange.request.assignments
+    what = reply.status, reply.round, assignments, reply.parameters, reply.message
+    return Entry(number, time, exchange.cause, *what)
 
 
-def _lesson(assignments: str, pinned: str, *stored: Any) -> Lesson:
-    return Lesson(
-        _round(*stored), from_json(Assignments, assignments), from_json(Assignments, pinned)
-    )
-
-
-def _round(header: str, rewards: bytes, survival: bytes) -> Round:
-    fields = json.loads(header)
-    problem = flat_problem(
-        fields["robots"],
-        fields["targets"],
-        np.frombuffer(rewards, LITTLE_ENDIAN),
-        np.frombuffer(survival, LITTLE_ENDIAN),
-        build(Assignments, fields["pinned"]),
-    )
-    return Round(fields["round"], problem, fields["strategy"], fields["submitted"])
+def _lesson(number: int, assignments: str, forced: str, *problem: Any) -> Lesson:
+    pairs = from_json(Assignments, assignments), from_json(Assignments, forced)
+    return Lesson(stored_round(*problem), *pairs, number)

@@ -1,9 +1,11 @@
 """The recent rounds that a suggestion can name."""
 
+from collections import deque
+
 from irmrta_ros.core.problem import Pairs
 from irmrta_ros.domain import limits
-from irmrta_ros.domain.records import AllocatorState, Assignments
-from irmrta_ros.domain.round import Round
+from irmrta_ros.domain.records import AllocatorState, Assignments, Revision
+from irmrta_ros.domain.round import Round, cells
 
 
 class RecentRounds:
@@ -13,6 +15,7 @@ class RecentRounds:
         self.plan: AllocatorState | None = None
         self._rounds: dict[int, Round] = {}
         self._assignments: dict[int, Assignments] = {}
+        self._first_plans: deque[AllocatorState] = deque(maxlen=limits.MAX_PENDING_REQUESTS)
 
     @property
     def latest(self) -> int:
@@ -25,13 +28,13 @@ class RecentRounds:
             self._rounds.clear()
             self._assignments.clear()
         self._rounds[frozen.number] = frozen
-        while len(self._rounds) > limits.MAX_KEPT_ROUNDS or (
-            sum(kept.problem.rewards.size for kept in self._rounds.values()) > limits.MAX_KEPT_PAIRS
-        ):
+        while self._too_many():
             del self._rounds[next(iter(self._rounds))]
 
     def note(self, plan: AllocatorState) -> None:
         """Keep the allocator's latest word on a round."""
+        if not self.plan or plan.parameters != self.plan.parameters:
+            self._first_plans.append(plan)
         self.plan = plan
         self._assignments[plan.round] = plan.assignments
         if len(self._assignments) > limits.MAX_KEPT_ROUNDS:
@@ -39,18 +42,26 @@ class RecentRounds:
 
     def expects(self, number: int) -> bool:
         """Whether the problem of a round (0: the latest) may just be on its way."""
+        if not self._rounds:
+            return True
         announced = self.plan.round if self.plan else 0
-        return self.latest < (number or announced or 1) <= max(self.latest, announced) + 1 or (
-            not self._rounds
-        )
+        return self.latest < (number or announced) <= max(self.latest, announced) + 1
 
-    def plan_since(self, revision: int) -> AllocatorState | None:
-        """The latest plan, if it was made under this revision or a later one."""
-        return self.plan if self.plan and self.plan.parameters.revision >= revision else None
+    def answer_to(self, revision: Revision) -> AllocatorState | None:
+        """The first plan made under a revision; if a later one overtook it, the latest plan."""
+        for plan in self._first_plans:
+            if plan.parameters == revision:
+                return plan
+        overtaken = self.plan and self.plan.parameters.revision > revision.revision
+        return self.plan if overtaken else None
 
     def find(self, number: int) -> Round | None:
         """A round; for 0, the latest."""
         return self._rounds.get(number or self.latest)
+
+    def withdrawn(self, number: int) -> bool:
+        """Whether the allocator has taken a round back, as it was no longer true."""
+        return any(number in frozen.withdrawn for frozen in self._rounds.values())
 
     def allocated(self, frozen: Round) -> Pairs | None:
         """What the allocator last gave for a round."""
@@ -63,3 +74,8 @@ class RecentRounds:
             return "there is no round yet"
         oldest = next(iter(self._rounds))
         return f"round {number} is unknown; rounds {oldest} to {self.latest} are kept"
+
+    def _too_many(self) -> bool:
+        size = sum(cells(frozen.problem) for frozen in self._rounds.values())
+        count = len(self._rounds)
+        return count > limits.MAX_KEPT_ROUNDS or (count > 1 and size > limits.MAX_KEPT_PAIRS)

@@ -1,6 +1,6 @@
 """From a suggestion on a round to a reply. It has no side effects, so any thread may run it."""
 
-import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,6 +14,8 @@ from irmrta_ros.domain.records import Reply, Revision, Suggestion
 from irmrta_ros.domain.round import Round, named, named_explanation
 from irmrta_ros.paper import Instance, infer_as_paper
 from irmrta_ros.supervision.lessons import Lesson, Lessons, remembering
+from irmrta_ros.supervision.once import just_once
+from irmrta_ros.supervision.wording import later_rounds, odds
 
 QUICK_PAIRS = 100  # greedy's inverse on a problem of this size is not worth a thread switch
 
@@ -43,19 +45,39 @@ class SuggestionJob:
     revision: Revision
     lessons: Lessons
     policy: LearningPolicy
+    once: bool = False
 
     @property
     def quick(self) -> bool:
         """Whether it can be solved between two callbacks."""
+        if self.once:
+            return self.round.problem.rewards.size <= QUICK_PAIRS and self.allocated is not None
         small = self.round.problem.rewards.size <= QUICK_PAIRS and not self.lessons
         return small and self.round.strategy == Strategy.GREEDY and self.policy.solver == "exact"
 
     def solve(self) -> tuple[Reply, Lessons]:
         """The reply, still with the old revision number, and the lessons that would follow."""
-        result, policy = self.infer(), self.policy
+        problem, current = self.round.problem, self.revision.values
+        if self.once:
+            result = just_once(
+                problem, self.pairs, current, self.policy.bounds, self.request.override
+            )
+            reply, lessons = self.reply(result), self.lessons
+        else:
+            reply, lessons = self._learn()
+        if not reply.success:
+            return reply, lessons
+        later = later_rounds(current, reply.parameters.values, problem.min_intact)
+        message = f"{reply.message} {later}"
+        if self.request.preview:
+            message = re.sub("^Learned", "Would learn", message)
+            message = re.sub("^Overridden", "Would override", message)
+        return replace(reply, message=message), lessons
+
+    def _learn(self) -> tuple[Reply, Lessons]:
+        result, policy, problem = self.infer(), self.policy, self.round.problem
         if not result.success or not (policy.memory or policy.centre or self.lessons):
             return self.reply(result), self.lessons
-        problem = self.round.problem
         lesson = Lesson(self.round, named(problem, result.pairs), named(problem, result.pinned))
         lessons = remembering(self.lessons, lesson, max(1, policy.memory))
         if result.status != Status.UNCHANGED and (lessons[:-1] or policy.centre):
@@ -114,6 +136,7 @@ class SuggestionJob:
         if allocated is None:
             allocated = self.round.allocate(current, deadline=self.policy.deadline).pairs
         before = assess(problem, allocated, current)
+        wanted = result.pairs if result.success else tuple({*problem.pinned, *self.pairs})
         reply = Reply(
             result.success,
             result.status,
@@ -122,31 +145,17 @@ class SuggestionJob:
             proven=result.proven,
             round=self.round.number,
             before=before,
-            after=assess(problem, tuple({*problem.pinned, *self.pairs}), result.parameters),
+            after=assess(problem, wanted, result.parameters),
             explanation=named_explanation(problem, result.explanation),
         )
         if not result.success:
             return reply
         return replace(
             reply,
-            message=f"{result.message} {_odds(before.true_intact, reply.after.true_intact)}",
+            message=f"{result.message} {odds(before.true_intact, reply.after.true_intact)}",
             parameters=replace(self.revision, **vars(result.parameters)),
             distance=result.distance,
             lower_bound=result.lower_bound,
             assignments=named(problem, result.pairs),
             pinned=named(problem, result.pinned),
         )
-
-
-def attitude(before: float, after: float) -> str:
-    """A change in the true chance of no damage, in words that follow "this"."""
-    if math.isclose(before, after):
-        return "is as safe"
-    return "is more cautious" if after > before else "accepts more risk"
-
-
-def _odds(before: float, after: float) -> str:
-    return (
-        f"This {attitude(before, after)}: the true chance that all robots stay intact is "
-        f"{before:.1%} before, {after:.1%} after."
-    )

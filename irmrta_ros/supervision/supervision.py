@@ -3,23 +3,24 @@
 from dataclasses import dataclass, replace
 
 from irmrta_ros.core import InputError, RiskParameters, Status
-from irmrta_ros.core.wording import describe_change
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.records import (
     AllocatorState,
     Assignment,
     Basis,
     Cause,
+    Guidance,
     Phase,
     Reply,
     Revision,
     Suggestion,
     spell,
 )
-from irmrta_ros.domain.round import RepeatedNameError, UnknownNameError
+from irmrta_ros.domain.round import RepeatedNameError, Round, UnknownNameError
 from irmrta_ros.supervision.journal import Exchange, Journal
 from irmrta_ros.supervision.lessons import Lesson, Lessons, remembering
 from irmrta_ros.supervision.recent_rounds import RecentRounds
+from irmrta_ros.supervision.revisions import Revisions
 from irmrta_ros.supervision.solving import LearningPolicy, SuggestionJob
 
 
@@ -40,54 +41,62 @@ class Supervision:
     def __init__(
         self, journal: Journal, configured: RiskParameters, policy: LearningPolicy, time: float
     ) -> None:
-        self.journal, self.configured, self.policy = journal, configured, policy
+        self.journal, self.policy = journal, policy
         self.rounds = RecentRounds()
-        self.lessons = journal.lessons()
-        self._check_bounds(configured)
-        self.revision, self._undo_to = journal.revision() or (Revision(), None)
-        self.restored = self.revision.cause not in ("", Cause.CONFIGURED)
-        if not self.restored and (not self.revision.revision or self.revision.values != configured):
-            self._revise(Cause.CONFIGURED, configured, "Started with the configured values.", time)
+        self.restored_lessons = len(journal.lessons)  # read now, so that a damaged file stops us
+        self.revisions = Revisions(journal, configured, policy.bounds, time)
+        self._unlearned: AllocatorState | None = None  # an approval whose problem is yet to come
+
+    @property
+    def revision(self) -> Revision:
+        """The parameters in force."""
+        return self.revisions.current
+
+    @property
+    def lessons(self) -> Lessons:
+        """What is remembered, oldest first."""
+        return self.journal.lessons
+
+    def add_round(self, frozen: Round) -> None:
+        """Take in a round's problem."""
+        self.rounds.add(frozen)
+        self._remember_approval()
 
     def note(self, plan: AllocatorState) -> None:
         """Take in the allocator's latest word, and remember an approval."""
         known = self.rounds.plan
         self.rounds.note(plan)
-        news = plan.approved and not (known and known.approved and known.round == plan.round)
-        if news and self.policy.memory and (frozen := self.rounds.find(plan.round)):
-            pins = [Assignment(p.robot, p.target) for p in plan.picks if p.basis == Basis.OVERRIDE]
-            lesson = Lesson(frozen, plan.assignments, tuple(pins))
-            lessons = remembering(self.lessons, lesson, self.policy.memory)
-            self.journal.remember(lessons)
-            self.lessons = lessons
+        # The first plan heard may be old news, which an undo or a reset has since dealt with.
+        if plan.approved and known and not (known.approved and known.round == plan.round):
+            self._unlearned = plan
+            self._remember_approval()
 
-    def prepare(self, request: Suggestion, time: float) -> SuggestionJob | Reply:
-        """The work to do for a suggestion, or its reply if that takes no solving."""
+    def prepare(
+        self, request: Suggestion, time: float, *, once: bool = False, number: int = 0
+    ) -> SuggestionJob | Reply:
+        """The work to do for a suggestion, or its reply if that takes no solving.
+
+        A second attempt gives the `number` of the first one's round, as "the latest" may move on.
+        """
+        cause = Cause.ONCE if once else Cause.SUGGESTION
         try:
             limits.check_pair_count(request.assignments)
-            limits.check_texts([request.request_id, *(n for p in request.assignments for n in p)])
-            if earlier := self._earlier(Cause.SUGGESTION, request):
+            limits.check_texts(name for pair in request.assignments for name in pair)
+            if earlier := self._earlier(cause, request):
                 return earlier
         except InputError as error:
             return self.refusal(Status.INVALID_REQUEST, str(error))
-        frozen = self.rounds.find(request.round)
-        if not frozen:
-            reply = self.refusal(Status.UNKNOWN_ROUND, self.rounds.why_missing(request.round))
-        else:
-            try:
-                pairs = frozen.indexed(request.assignments)
-                allocated = self.rounds.allocated(frozen)
-                return SuggestionJob(
-                    request, frozen, pairs, allocated, self.revision, self.lessons, self.policy
-                )
-            except UnknownNameError as error:
-                reply = self.refusal(Status.UNKNOWN_NAME, f"round {frozen.number}: {error}")
-            except RepeatedNameError as error:
-                reply = self.refusal(Status.REPEATED_NAME, str(error))
-            reply = replace(reply, round=frozen.number)
+        number = number or request.round
+        frozen = self.rounds.find(number)
+        outcome = self.refusal(Status.UNKNOWN_ROUND, self.rounds.why_missing(number))
+        if frozen:
+            job = self._too_late(frozen, once) or self._job(request, frozen, once)
+            if isinstance(job, SuggestionJob):
+                return job
+            outcome = replace(job, round=frozen.number)
         if not request.preview:
-            self.journal.record(Exchange(Cause.SUGGESTION, request, reply), time, solved_on=frozen)
-        return reply
+            self.journal.record(Exchange(cause, request, outcome), time, solved_on=frozen)
+        return outcome
 
     def commit(
         self, job: SuggestionJob, reply: Reply, lessons: Lessons, time: float
@@ -95,37 +104,35 @@ class Supervision:
         """Apply a solved job. None means that it is out of date, and must be prepared again."""
         if job.request.preview:
             return reply
-        if job.revision != self.revision or job.lessons is not self.lessons:
+        outdated = job.revision != self.revision or job.lessons is not self.lessons
+        if outdated or self._too_late(job.round, job.once):
             return None
-        revised = reply.success and self._needs_revision(job, reply)
-        if revised:
-            number = self.revision.revision + 1
-            revision = Revision(
-                **vars(reply.parameters.values),
-                revision=number,
-                cause=Cause.SUGGESTION,
-                round=job.round.number,
-                pinned=reply.pinned,
-            )
-            reply = replace(reply, parameters=revision)
-        elif reply.success:
-            reply = self._with_outcome(reply, self.rounds.plan)
-        entry = self.journal.record(
-            Exchange(Cause.SUGGESTION, job.request, reply),
-            time,
-            solved_on=job.round,
-            undo_to=self.revision.revision,
-            lessons=None if lessons is self.lessons else lessons,
-        )
-        self.lessons = lessons
-        if not revised:
+        cause = Cause.ONCE if job.once else Cause.SUGGESTION
+        if not (reply.success and self._needs_revision(job, reply)):
+            if reply.success:
+                reply = _with_outcome(reply, self.rounds.plan)
+            exchange = Exchange(cause, job.request, reply)
+            self.journal.record(exchange, time, solved_on=job.round, lessons=lessons)
             return reply
-        self.revision, self._undo_to = reply.parameters, self.revision.revision
-        return Change(entry, reply)
+        aim = Revision(round=job.round.number, pinned=reply.pinned)
+        scope = Guidance(aim, reply.assignments, job.once)
+        version = self.revisions.next(cause, reply.parameters.values, self.revision.revision, scope)
+        reply = replace(reply, parameters=version.guidance.parameters)
+        exchange = Exchange(cause, job.request, reply)
+        return Change(self.revisions.commit(version, exchange, time, lessons, job.round), reply)
 
-    def confirm(self, change: Change, plan: AllocatorState | None) -> Reply:
-        """Complete a reply with the first plan made under its revision, if one came."""
-        reply = self._with_outcome(change.reply, plan)
+    def confirm(self, change: Change, plan: AllocatorState | None, time: float) -> Reply:
+        """Complete a reply with the first plan made under its revision, if one came.
+
+        If the round was withdrawn before the allocator could follow, the change is taken back.
+        """
+        reply = change.reply
+        missed = plan and plan.round != reply.round and self.rounds.withdrawn(reply.round)
+        if missed and self.revision == reply.parameters:
+            self.revisions.undo("", time)
+            reply = replace(self._withdrawn(reply.round), round=reply.round)
+        else:
+            reply = _with_outcome(reply, plan)
         self.journal.amend(change.entry, reply)
         return reply
 
@@ -133,76 +140,67 @@ class Supervision:
         """A reply that changes nothing."""
         return Reply(False, status, f"Refused: {reason}.", self.revision)
 
-    def set(self, values: RiskParameters, time: float) -> None:
-        """Take parameters that were set directly."""
-        self._check_bounds(values)
-        message = f"Set: {describe_change(self.revision.values, values)}."
-        self._revise(Cause.SET, values, message, time, undo_to=self.revision.revision)
-
     def undo(self, request_id: str, time: float) -> Reply:
-        """Go back to before the last change that is not undone yet, and unlearn it."""
-        if earlier := self._earlier(Cause.UNDO, Suggestion(request_id=request_id)):
-            return earlier
-        stored = self.journal.revision(self._undo_to) if self._undo_to else None
-        undone = self.journal.revision(self._undo_to + 1) if self._undo_to else None
-        if not stored or not undone:
-            raise InputError("there is no change to undo")
-        (previous, undo_to), number = stored, undone[0].round
-        return self._revise(
-            Cause.UNDO,
-            previous.values,
-            f"Undone: {describe_change(self.revision.values, previous.values)}.",
-            time,
-            request_id=request_id,
-            undo_to=undo_to,
-            scope=Revision(
-                round=number, pinned=previous.pinned if previous.round == number else ()
-            ),
-            lessons=tuple(lesson for lesson in self.lessons if lesson.round.number != number),
-        )
+        """See `Revisions.undo`."""
+        earlier = self._earlier(Cause.UNDO, Suggestion(request_id=request_id))
+        return earlier or self.revisions.undo(request_id, time)
 
     def reset(self, request_id: str, time: float) -> Reply:
-        """Go back to the configured parameters, and forget all lessons."""
-        message = f"Reset: {describe_change(self.revision.values, self.configured)}."
-        return self._earlier(Cause.RESET, Suggestion(request_id=request_id)) or self._revise(
-            Cause.RESET,
-            self.configured,
-            message,
-            time,
-            request_id=request_id,
-            undo_to=self.revision.revision,
-            lessons=(),
+        """See `Revisions.reset`."""
+        earlier = self._earlier(Cause.RESET, Suggestion(request_id=request_id))
+        return earlier or self.revisions.reset(request_id, time)
+
+    def _remember_approval(self) -> None:
+        plan = self._unlearned
+        frozen = self.rounds.find(plan.round) if plan else None
+        if not (plan and frozen):
+            return
+        self._unlearned, guidance = None, self.revisions.guidance
+        just_once = guidance.once and guidance.parameters.round == plan.round
+        if self.policy.memory and not just_once:
+            picks = (pick for pick in plan.picks if pick.basis == Basis.OVERRIDE)
+            forced = tuple(Assignment(pick.robot, pick.target) for pick in picks)
+            lesson = Lesson(frozen, plan.assignments, forced)
+            self.journal.remember(remembering(self.lessons, lesson, self.policy.memory))
+
+    def _job(self, request: Suggestion, frozen: Round, once: bool) -> SuggestionJob | Reply:
+        try:
+            pairs = frozen.indexed(request.assignments)
+        except UnknownNameError as error:
+            return self.refusal(Status.UNKNOWN_NAME, f"round {frozen.number}: {error}")
+        except RepeatedNameError as error:
+            return self.refusal(Status.REPEATED_NAME, str(error))
+        allocated = self.rounds.allocated(frozen)
+        return SuggestionJob(
+            request, frozen, pairs, allocated, self.revision, self.lessons, self.policy, once
         )
 
-    def _revise(
-        self,
-        cause: Cause,
-        values: RiskParameters,
-        message: str,
-        time: float,
-        *,
-        request_id: str = "",
-        undo_to: int | None = None,
-        scope: Revision | None = None,
-        lessons: Lessons | None = None,
-    ) -> Reply:
-        number = self.revision.revision + 1
-        revision = replace(scope or Revision(), **vars(values), revision=number, cause=cause)
-        reply = Reply(True, Status.ACCEPTED, message, revision, round=revision.round)
-        exchange = Exchange(cause, Suggestion(request_id=request_id), reply)
-        self.journal.record(exchange, time, undo_to=undo_to, lessons=lessons)
-        self.revision, self._undo_to = revision, undo_to
-        if lessons is not None:
-            self.lessons = lessons
-        return reply
+    def _too_late(self, frozen: Round, once: bool) -> Reply | None:
+        if self.rounds.withdrawn(frozen.number):
+            return self._withdrawn(frozen.number)
+        if once and frozen.number != self.rounds.latest:
+            reason = f"round {frozen.number} is over; the latest is round {self.rounds.latest}"
+            return self.refusal(Status.STALE_ROUND, reason)
+        return None
+
+    def _withdrawn(self, number: int) -> Reply:
+        reason = (
+            f"round {number} was withdrawn as the world moved on, so nothing is sent or learned"
+        )
+        return self.refusal(Status.STALE_ROUND, f"{reason}; look at round {self.rounds.latest}")
 
     def _earlier(self, cause: Cause, request: Suggestion) -> Reply | None:
         """The reply that this request has had before."""
         limits.check_texts([request.request_id])
-        if request.preview or not (found := self.journal.find(request.request_id)):
+        found = None if request.preview else self.journal.find(request.request_id)
+        if not found:
             return None
-        asked = found.cause, set(found.request.assignments), found.request.override
-        if asked != (cause, set(request.assignments), request.override):
+        first, meant = found.request, request.round or self.rounds.latest
+        same_round = first.round == request.round or found.reply.round == meant
+        same_pairs = set(first.assignments) == set(request.assignments)
+        if not (found.cause == cause and same_round and same_pairs) or (
+            first.override != request.override
+        ):
             raise InputError(f"request_id {request.request_id!r} was used for another request")
         return found.reply
 
@@ -210,33 +208,31 @@ class Supervision:
         """Whether the parameters change, or the allocator has to be told to allocate again."""
         if reply.status != Status.UNCHANGED:
             return True
-        if self.rounds.find(0) is not job.round:
+        if job.round.number != self.rounds.latest:
             return False
-        if self.revision.round == job.round.number:
-            return bool(self.revision.pinned)
-        return job.allocated is not None and {*job.round.problem.pinned, *job.pairs} != {
-            *job.allocated
-        }
+        if self.revision.round == job.round.number:  # the allocator may not have answered yet
+            return self.revisions.guidance.once or bool(self.revision.pinned)
+        wanted = {*job.round.problem.pinned, *job.pairs}
+        return job.allocated is not None and wanted != set(job.allocated)
 
-    def _with_outcome(self, reply: Reply, plan: AllocatorState | None) -> Reply:
-        if plan is None or plan.round < reply.round:
-            outcome = "The allocator has not confirmed it."
-        elif plan.round > reply.round:
-            outcome = f"Round {reply.round} is over, so this only teaches."
-        elif set(plan.assignments) != set(reply.assignments):
-            late = "The allocator ran out of time, and gave another allocation."
-            outcome = "A later change has replaced it." if plan.proven else late
-        elif plan.state != Phase.DISPATCHED:
-            outcome = "It is the proposal, and is not dispatched yet."
-        else:
-            reply = replace(reply, followed=True, dropped=plan.dropped)
-            outcome = "The fleet follows it."
-            if plan.dropped:
-                outcome += f" Dropped, as a robot or target has gone: {spell(plan.dropped)}."
-        return replace(reply, message=f"{reply.message} {outcome}")
 
-    def _check_bounds(self, values: RiskParameters) -> None:
-        for name, value in vars(values).items():
-            low, high = getattr(self.policy.bounds, name)
-            if not low <= value <= high:
-                raise InputError(f"{name} {value:g} is outside its bounds, {low:g} to {high:g}")
+def _with_outcome(reply: Reply, plan: AllocatorState | None) -> Reply:
+    if plan is None or plan.round < reply.round:
+        outcome = "The allocator has not confirmed it."
+    elif plan.round > reply.round:
+        rest = "nothing was sent" if reply.parameters.cause == Cause.ONCE else "this only teaches"
+        outcome = f"Round {reply.round} is over, so {rest}."
+    elif set(plan.assignments) != set(reply.assignments):
+        late = "The allocator ran out of time, and gave another allocation."
+        outcome = "A later change has replaced it." if plan.proven else late
+    elif plan.state != Phase.DISPATCHED:
+        outcome = "It is the proposal, and is not dispatched yet."
+    elif plan.dropped and len(plan.dropped) == len(plan.assignments):
+        reply = replace(reply, dropped=plan.dropped)
+        outcome = f"Nobody was sent, as each robot or target has gone: {spell(plan.dropped)}."
+    else:
+        reply = replace(reply, followed=True, dropped=plan.dropped)
+        outcome = "The fleet follows it."
+        if plan.dropped:
+            outcome += f" Dropped, as a robot or target has gone: {spell(plan.dropped)}."
+    return replace(reply, message=f"{reply.message} {outcome}")

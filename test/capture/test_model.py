@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from irmrta_ros.capture.model import RewardModel, intercept_time, survival
+from irmrta_ros.capture.model import CaptureModel, intercept_time, survival
 from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.capture.simulation import Simulation
 from irmrta_ros.core import InputError
@@ -28,7 +28,8 @@ def test_interception_agrees_with_stepping_through_time():
 def test_reward_is_value_less_motion_and_expected_repair():
     world = Simulation(Scenario()).world()
     world = replace(world, target_velocities=np.zeros((4, 2)))
-    rewards, intact = RewardModel(motion_cost=2, repair_weight=3).matrices(world)
+    estimate = CaptureModel(motion_cost=2, repair_weight=3).estimate(world)
+    rewards, intact = estimate.rewards, estimate.survival
     radius = world.robot_radii[2]
     path = (
         math.dist(world.robot_positions[2], world.target_positions[1])
@@ -41,7 +42,7 @@ def test_reward_is_value_less_motion_and_expected_repair():
 
 def test_a_target_that_escapes_first_earns_nothing():
     world = replace(Simulation(Scenario()).world(), target_velocities=np.tile([-0.5, 0], (4, 1)))
-    assert not RewardModel().matrices(world)[0].any()
+    assert not CaptureModel().estimate(world).rewards.any()
 
 
 @pytest.mark.parametrize(

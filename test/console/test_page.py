@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 import reference
 from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.capture.simulation import Simulation
-from irmrta_ros.core import Problem
+from irmrta_ros.core import Problem, RiskParameters
 from irmrta_ros.domain.records import Phase, Suggestion
 from irmrta_ros.nodes.convert import to_message
 from rig import eventually
@@ -55,7 +55,7 @@ def test_drag_preview_apply_and_undo_in_two_browsers(paused, visit):
     expect(page.locator(".suggestion")).to_contain_text("accepts more risk")
     expect(page.locator(".curve .after")).to_be_attached()
     assert paused.plan().parameters.revision == 1
-    button(page, "Apply").dblclick()
+    button(page, "Apply and learn").dblclick()
     assert follows(paused, PROPOSAL + pairs("r7:t1")).parameters.revision == 2
     expect(other.locator(".map .pair.dispatched")).to_have_count(4)
     expect(other.locator(".entry")).to_have_count(2)
@@ -72,9 +72,9 @@ def test_override_by_two_clicks_then_call_back_and_take_out(paused, visit):
         page.mouse.down()
         page.mouse.up()
     expect(page.locator(".suggestion")).to_contain_text("Needs an override")
-    expect(button(page, "Apply")).to_be_disabled()
-    button(page, "Override").click()
-    assert pairs("r3:t4")[0] in follows(paused, pairs("r3:t4 r9:t2 r8:t3")).parameters.pinned
+    expect(page.locator(".suggestion")).to_contain_text("Later rounds keep the change, and accept")
+    button(page, "Just this once").click()
+    assert follows(paused, pairs("r3:t4 r9:t2 r8:t3")).parameters.values == RiskParameters()
     button(page, "Call back r3").click()
     follows(paused, PROPOSAL[1:])
     page.locator(".fleet .q-select").click()
@@ -84,13 +84,25 @@ def test_override_by_two_clicks_then_call_back_and_take_out(paused, visit):
     expect(page.locator(".map")).to_contain_text("out of service")
 
 
+def test_a_robot_under_way_is_redirected_in_one_step(paused, visit):
+    page = visit()
+    button(page, "Approve").click()
+    follows(paused, PROPOSAL)
+    paused.client.command("set_robot_service", robot="r1", in_service=False)
+    expect(page.locator(".round")).to_have_text("Round 2")
+    drag(page, "r9", "t1")
+    expect(page.locator(".suggestion")).to_contain_text("Redirects a robot")
+    button(page, "Just this once").click()
+    follows(paused, pairs("r10:t4 r9:t1 r8:t3"))
+
+
 def test_the_matrix_and_the_table_by_keyboard(served, visit):
     page = visit()
     cell(page, 1, 1).focus()
     for key in ["ArrowDown"] * 7 + ["ArrowRight"] * 3 + ["Enter"]:
         page.keyboard.press(key)
-    expect(button(page, "Apply")).to_be_enabled()
-    button(page, "Apply").press("Enter")
+    expect(button(page, "Apply and learn")).to_be_enabled()
+    button(page, "Apply and learn").press("Enter")
     follows(served, BOLD)
     expect(page.locator(".notice")).to_contain_text("The fleet follows it")
     page.get_by_role("combobox", name="Robot for t4").press("Enter")
@@ -98,7 +110,7 @@ def test_the_matrix_and_the_table_by_keyboard(served, visit):
     page.keyboard.press("Home")
     page.keyboard.press("Enter")
     expect(page.locator(".suggestion")).to_contain_text("is more cautious")
-    button(page, "Apply").press("Enter")
+    button(page, "Apply and learn").press("Enter")
     follows(served, CAUTIOUS)
 
 
@@ -134,7 +146,8 @@ def test_a_new_round_and_a_lost_node_are_announced(served, visit):
     expect(page.locator(".suggestion")).to_contain_text("Can be learned")
     served.client.submit(reference.appendix())
     expect(page.locator(".notice")).to_contain_text("Round 2 replaced round 1")
-    expect(button(page, "Apply")).to_be_hidden()
+    expect(button(page, "Apply and learn")).to_be_enabled()
+    expect(page.locator(".state.removed")).to_have_count(1)
     served.kill("allocator")
     expect(page.locator(".alerts")).to_contain_text("The allocator has been silent")
     expect(page.locator(".field.stale")).to_be_visible()
@@ -167,8 +180,8 @@ def test_a_hundred_robots_and_targets(rig, visit):
     page.mouse.down()
     page.mouse.up()
     page.locator(f'[data-remove="{last.robot}"]').click()
-    button(page, "Apply").click()
+    button(page, "Apply and learn").click()
     assert last not in rig.plan(lambda plan: plan.under_way).under_way
     rig.client.submit(Problem(np.ones((100, 100)), np.full((100, 100), 0.99)))
     cell(page, 100, 100).click()
-    assert eventually(button(page, "Override").is_enabled)
+    assert eventually(button(page, "Just this once").is_enabled)

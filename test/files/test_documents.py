@@ -72,3 +72,16 @@ def test_settings_get_the_same_care(saved):
 def test_a_colon_in_a_name():
     pair = Assignment("a:b", "c")
     assert parse_assignment(write_assignment(pair)) == pair
+
+
+def test_a_problem_file_has_a_floor_kinds_and_features(tmp_path):
+    path = tmp_path / "p.yaml"
+    text = "rewards: [[5, 0]]\nsurvival: [[0.9, 0.9]]\nmin_intact: 70%\nkinds: [leak, 007]\n"
+    path.write_text(text + "features: {Distance (m): [[2.5, null]]}")
+    problem = read_problem_file(path)
+    assert (problem.min_intact, problem.kinds) == (0.7, ("leak", "007"))
+    assert problem.features["Distance (m)"].tolist() == [[2.5, 0]]
+    for features, named in (("[1]", "a name and a matrix"), ("{d: [[~, 1]]}", "feature 'd' of r1")):
+        path.write_text(f"{text}features: {features}")
+        with pytest.raises(InputError, match=named):
+            read_problem_file(path)

@@ -7,9 +7,16 @@ from rclpy.serialization import deserialize_message, serialize_message
 import reference
 from irmrta_ros import msg, srv
 from irmrta_ros.core import Assessment, InputError, Status
-from irmrta_ros.domain import records
+from irmrta_ros.dispatch.states import State
+from irmrta_ros.domain import events, records
 from irmrta_ros.domain.world import OutcomeKind, RobotState, World
-from irmrta_ros.nodes.convert import problem_from, round_from, round_message, to_message
+from irmrta_ros.nodes.convert import (
+    details_message,
+    problem_from,
+    round_from,
+    round_message,
+    to_message,
+)
 from irmrta_ros.storage.codec import build
 from shorthand import SWAPPED, Mission
 
@@ -28,8 +35,12 @@ def test_records_survive_the_wire(tmp_path):
     np.testing.assert_equal(
         vars(build(World, over_the_wire(to_message(msg.World, world)))), vars(world)
     )
+    detailed = {"features": {"a": np.eye(10, 4), "b": np.ones((10, 4))}, "kinds": [*"wxyz"]}
+    detailed |= {"min_intact": 0.3, "preference": np.eye(10, 4)}
+    frozen = replace(frozen, problem=frozen.problem.replace(**detailed))
+    halves = round_message(frozen), details_message(frozen.problem)
     np.testing.assert_equal(
-        vars(round_from(over_the_wire(round_message(frozen))).problem), vars(frozen.problem)
+        vars(round_from(*map(over_the_wire, halves)).problem), vars(frozen.problem)
     )
     mission.submit(reference.appendix())
     reply = mission.suggest(SWAPPED)
@@ -49,10 +60,14 @@ def test_records_survive_the_wire(tmp_path):
         (records.Suggestion, srv.SuggestAllocation.Request),
         (records.Reply, Response),
         (Assessment, msg.Assessment),
+        (records.Guidance, msg.Guidance),
+        (events.Event, msg.Event),
+        (events.DispatchStatus, msg.DispatchStatus),
     ],
 )
 def test_a_record_has_its_messages_fields(record, message):
-    assert [item.name for item in fields(record)] == list(message.get_fields_and_field_types())
+    named = [name for name in message.get_fields_and_field_types() if name != "values"]
+    assert [item.name for item in fields(record)] == named
 
 
 @pytest.mark.parametrize(
@@ -63,6 +78,8 @@ def test_a_record_has_its_messages_fields(record, message):
         (records.Phase, msg.Allocation, "STATE_"),
         (records.Basis, msg.Pick, "BASIS_"),
         (records.WaitReason, msg.Waiting, "REASON_"),
+        (events.EventKind, msg.Event, "KIND_"),
+        (State, msg.DispatchStatus, "STATE_"),
         (RobotState, msg.World, "ROBOT_"),
         (OutcomeKind, msg.Outcome, "KIND_"),
     ],

@@ -1,16 +1,18 @@
 import math
 import os
+import shutil
 import sqlite3
 import tempfile
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import reference
 from irmrta_ros.core import InputError, Problem, RiskParameters
 from irmrta_ros.storage.database import StorageError
-from irmrta_ros.supervision.journal import FILE_NAME, Journal
+from irmrta_ros.supervision.journal import FILE_NAME, MEGABYTE, Journal
 from shorthand import BOLD, CAUTIOUS, Mission
 
 
@@ -26,7 +28,7 @@ def test_a_restart_brings_back_parameters_memory_replies_and_undo(mission):
     second = mission.suggest(CAUTIOUS)
     mission.restart_supervisor(RiskParameters(beta=2))
     supervision = mission.supervision
-    assert supervision.restored and supervision.revision == second.parameters
+    assert supervision.revisions.restored and supervision.revision == second.parameters
     assert [lesson.assignments for lesson in supervision.lessons] == [CAUTIOUS]
     assert mission.suggest(BOLD, request_id="a") == first
     undone = [supervision.undo(key, 0).parameters for key in ("u", "u", "v")]
@@ -39,7 +41,7 @@ def test_a_restart_brings_back_parameters_memory_replies_and_undo(mission):
 
 def test_configured_values_rule_until_something_is_learned(mission):
     mission.restart_supervisor(RiskParameters(beta=2))
-    assert not mission.supervision.restored and mission.supervision.revision.beta == 2
+    assert not mission.supervision.revisions.restored and mission.supervision.revision.beta == 2
 
 
 def test_a_full_disk_changes_nothing_and_passes(mission):
@@ -48,7 +50,10 @@ def test_a_full_disk_changes_nothing_and_passes(mission):
     connection.execute("PRAGMA max_page_count=1")
     with pytest.raises(StorageError, match="disk is full"):
         mission.suggest((), request_id="a")
-    assert (mission.supervision.revision, mission.journal.revision()[0]) == (before, before)
+    assert (mission.supervision.revision, mission.journal.version().guidance.parameters) == (
+        before,
+        before,
+    )
     connection.execute("PRAGMA max_page_count=100000")
     assert mission.suggest((), request_id="a").followed
 
@@ -99,3 +104,40 @@ def test_a_read_only_folder_is_refused_but_can_be_listed():
             assert len(Journal(folder, read_only=True).entries()) == 1
         finally:
             os.setresuid(user, user, user)
+
+
+def test_the_journal_warns_spares_problems_and_stops_at_its_limit(mission):
+    journal = mission.journal
+    problems = lambda: journal._database.query("SELECT count(*) FROM problems")[0][0]  # noqa: E731
+    journal.limit = journal._database.size / MEGABYTE / 0.79
+    assert journal.warnings() == []
+    mission.suggest(BOLD, once=True)
+    journal.limit = journal._database.size / MEGABYTE / 0.8001
+    assert "over 80% of journal_limit" in journal.warnings()[0]
+    mission.submit(reference.appendix())
+    assert mission.suggest(CAUTIOUS, once=True).followed and problems() == 1
+    assert mission.suggest(BOLD).followed and problems() == 2
+    journal.limit = journal._database.size / MEGABYTE
+    for refused in (lambda: mission.suggest(CAUTIOUS), lambda: journal.remember(())):
+        with pytest.raises(StorageError, match="has reached journal_limit"):
+            refused()
+    assert mission.supervision.undo("", 0).success and len(journal.entries()) == 5
+
+
+def test_a_disk_that_is_nearly_full_is_a_warning(mission, monkeypatch):
+    free = shutil.disk_usage(mission.folder).free / MEGABYTE
+    monkeypatch.setattr("irmrta_ros.supervision.journal.LOW_DISK", 2 * free)
+    assert "disk has under" in mission.journal.warnings()[0]
+
+
+def test_a_problems_details_reach_the_journal(mission):
+    details = {"min_intact": 0.3, "kinds": ["leak", "survey"], "preference": [[0.5, 0]]}
+    problem = Problem([[5, 4]], [[0.9, 0.8]], features={"a": [[1, 2]], "b": [[3, 4]]}, **details)
+    mission.configure(strategy="optimal")
+    mission.submit(problem.replace(pinned=[(0, 1)]))
+    mission.approve()
+    mission.restart_supervisor()
+    stored, sent = mission.supervision.lessons[0].round, mission.dispatcher.round
+    np.testing.assert_equal(vars(stored.problem), vars(sent.problem))
+    assert (stored.number, stored.strategy, stored.submitted) == (2, "optimal", True)
+    assert stored.problem.features["b"].tolist() == [[3, 4]]

@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 
 import pytest
 
@@ -41,7 +40,7 @@ def test_with_memory_an_approved_round_still_holds(tmp_path, memory):
     mission.dispatcher.approve(1, 0, 0)
     mission.sync()
     mission.restart_supervisor()
-    mission.submit(Problem([[5]], [[0.795]]))
+    mission.submit(Problem([[5, 0, 0]], [[0.795] * 3]))
     values = mission.suggest(pairs("r1:t1")).parameters.values
     problem = reference.appendix()
     assert (allocate(problem, values).pairs == allocate(problem).pairs) == bool(memory)
@@ -57,11 +56,14 @@ def test_a_contradicted_round_is_forgotten_and_named(tmp_path):
     for _ in range(3):
         mission.submit(reference.appendix())
         assert mission.suggest(SWAPPED, override=True).followed
-    assert [(x.round.number, len(x.pinned)) for x in mission.journal.lessons()] == [(4, 1), (5, 1)]
+    assert [(x.round.number, len(x.forced)) for x in mission.journal.forgotten_by(None)] == [
+        (4, 1),
+        (5, 1),
+    ]
 
 
 def test_the_optimal_strategy_is_inverted_on_its_own_rounds(tmp_path):
     mission = Mission(tmp_path, deadline=60)
-    mission.dispatcher.policy = replace(mission.dispatching, strategy="optimal", deadline=60)
+    mission.configure(strategy="optimal", deadline=60)
     assert len(mission.submit(reference.appendix()).assignments) == 4
     assert mission.suggest(pairs("r10:t3")).followed

@@ -35,11 +35,12 @@ def test_an_older_round_only_teaches(mission):
 
 
 def test_the_reply_names_pairs_that_have_gone(tmp_path):
-    mission = Mission(tmp_path, review=math.inf)
+    mission = Mission(tmp_path)
     suggestion = mission.observe().assignments[:-1]
-    mission.observe(targets=("a", "b", "c", "d"))
+    mission.observe(robot_states=("repair",) * 10)
     reply = mission.suggest(suggestion)
     assert reply.dropped == suggestion and str(suggestion[0]) in reply.message
+    assert not reply.followed and "Nobody was sent" in reply.message
 
 
 def test_a_preview_and_the_current_allocation_change_nothing(mission):
@@ -55,7 +56,18 @@ def test_a_repeated_request_acts_once(mission):
     mission.suggest(CAUTIOUS)
     assert mission.suggest(BOLD, request_id="a") == first
     assert mission.suggest(PAPER, request_id="a").status == Status.INVALID_REQUEST
+    assert mission.suggest(BOLD, request_id="a", override=True).status == Status.INVALID_REQUEST
+    assert mission.suggest(BOLD, request_id="a", preview=True).parameters.revision == 3
     assert mission.sync().assignments == CAUTIOUS
+
+
+def test_a_request_id_is_for_one_round(mission):
+    first = mission.suggest(BOLD, request_id="a", round=1)
+    assert mission.suggest(BOLD, request_id="a") == first
+    mission.submit(reference.appendix())
+    assert mission.suggest(BOLD, request_id="a", round=1) == first
+    for number in (0, 2):
+        assert mission.suggest(BOLD, request_id="a", round=number).status == Status.INVALID_REQUEST
 
 
 @pytest.mark.parametrize(
@@ -81,18 +93,18 @@ def test_each_refusal_has_its_status_and_changes_nothing(
 
 def test_a_solve_on_outdated_parameters_is_not_applied(mission):
     job = mission.supervision.prepare(Suggestion(BOLD), 0)
-    mission.supervision.set(RiskParameters(beta=2), 0)
+    mission.supervision.revisions.set(RiskParameters(beta=2), 0)
     assert mission.supervision.commit(job, *job.solve(), 0) is None
 
 
 def test_values_outside_the_bounds_cannot_be_set(mission):
     with pytest.raises(InputError, match="alpha 5 is outside its bounds"):
-        mission.supervision.set(RiskParameters(alpha=5), 0)
+        mission.supervision.revisions.set(RiskParameters(alpha=5), 0)
 
 
 def test_only_recent_rounds_are_kept(mission):
-    archive = mission.supervision.rounds
+    rounds = mission.supervision.rounds
     for number in range(2, limits.MAX_KEPT_ROUNDS + 2):
-        archive.add(replace(archive.find(0), number=number))
+        rounds.add(replace(rounds.find(0), number=number))
     assert mission.suggest(BOLD, round=1).status == Status.UNKNOWN_ROUND
-    assert archive.find(2)
+    assert rounds.find(2)

@@ -6,8 +6,7 @@ from functools import partial
 from urllib.request import urlopen
 
 import pytest
-from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
-from rclpy.parameter import Parameter
+from rcl_interfaces.srv import DescribeParameters, GetParameters
 from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
 
@@ -18,24 +17,6 @@ from irmrta_ros.domain.world import OutcomeKind
 from irmrta_ros.storage.codec import plain
 from rig import IRMRTA, PATIENCE, Rig, eventually
 from shorthand import BOLD, CAUTIOUS, PAPER, SWAPPED, pairs
-
-
-def call(rig, kind, service, **fields):
-    client = rig.client.node.create_client(kind, service)
-    assert client.wait_for_service(PATIENCE)
-    futures = []  # a first reply can be lost during discovery
-    eventually(
-        lambda: (
-            futures.append(client.call_async(kind.Request(**fields)))
-            or any(f.done() for f in futures)
-        )
-    )
-    return next(future.result() for future in futures if future.done())
-
-
-def set_parameter(rig, node, name, value):
-    parameters = [Parameter(name, value=value).to_parameter_msg()]
-    return call(rig, SetParameters, f"{node}/set_parameters", parameters=parameters).results[0]
 
 
 def test_a_dropped_pair_changes_what_the_fleet_does(rig):
@@ -51,7 +32,7 @@ def test_a_dropped_pair_changes_what_the_fleet_does(rig):
     following = {pair for pair in zip(world.robots, world.robot_targets, strict=True) if pair[1]}
     assert following == set(suggestion) and dropped not in following
 
-    assert set_parameter(rig, "simulator", "speed", 50).successful
+    assert rig.set_parameter("simulator", "speed", 50).successful
     captures = lambda: {(o.robot, o.target) for o in rig.outcomes if o.kind == OutcomeKind.CAPTURED}  # noqa: E731
     assert eventually(lambda: captures() == set(suggestion))
     assert rig.plan(lambda plan: plan.round > proposal.round).parameters == learned
@@ -78,21 +59,23 @@ def test_a_refusal_and_an_override_by_command_line(served):
 
 
 def test_the_strategy_is_a_parameter(served):
-    assert set_parameter(served, "allocator", "strategy", "optimal").successful
+    assert served.set_parameter("allocator", "strategy", "optimal").successful
+    for node in ("allocator", "supervisor"):
+        assert served.set_parameter(node, "deadline", 20).successful
     served.client.submit(reference.appendix())
     assert len(served.plan(lambda plan: plan.round == 2).assignments) == 4
     assert served.client.suggest(Suggestion(pairs("r10:t3"), round=2)).followed
 
 
 def test_ros_parameters_and_revisions_stay_in_step(served):
-    assert set_parameter(served, "supervisor", "alpha", 2).successful
+    assert served.set_parameter("supervisor", "alpha", 2).successful
     assert served.plan(lambda plan: plan.parameters.revision == 2).parameters.alpha == 2.0
-    assert "outside its bounds" in set_parameter(served, "supervisor", "alpha", 50.0).reason
-    assert not set_parameter(served, "supervisor", "delta", "high").successful
+    assert "outside its bounds" in served.set_parameter("supervisor", "alpha", 50.0).reason
+    assert not served.set_parameter("supervisor", "delta", "high").successful
     reply = served.client.suggest(Suggestion(BOLD))
-    (alpha,) = call(served, GetParameters, "supervisor/get_parameters", names=["alpha"]).values
+    (alpha,) = served.call(GetParameters, "supervisor/get_parameters", names=["alpha"]).values
     assert (reply.parameters.revision, alpha.double_value) == (3, reply.parameters.alpha)
-    described = call(served, DescribeParameters, "supervisor/describe_parameters", names=["delta"])
+    described = served.call(DescribeParameters, "supervisor/describe_parameters", names=["delta"])
     assert described.descriptors[0].description and described.descriptors[0].floating_point_range
 
 

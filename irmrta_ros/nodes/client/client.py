@@ -1,4 +1,4 @@
-"""The client of a running system that the command line and the console share."""
+"""One node that keeps the latest of the system's topics, and calls its services."""
 
 import math
 import os
@@ -15,12 +15,23 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from irmrta_ros.core import InputError, IrmrtaError, Problem
+from irmrta_ros.domain.events import DispatchStatus, Event
 from irmrta_ros.domain.health import Health, Level
-from irmrta_ros.domain.records import AllocatorState, History, Receipt, Reply, Revision, Suggestion
+from irmrta_ros.domain.records import (
+    AllocatorState,
+    Guidance,
+    History,
+    Receipt,
+    Reply,
+    Revision,
+    Suggestion,
+)
+from irmrta_ros.domain.round import Details
 from irmrta_ros.domain.world import Outcome, World
 from irmrta_ros.nodes.base import start_ros
-from irmrta_ros.nodes.convert import problem_message, round_from, to_message
+from irmrta_ros.nodes.convert import details_message, problem_message, to_message
 from irmrta_ros.nodes.graph import BACKLOG, SERVICE_QOS, SERVICES, TOPICS
+from irmrta_ros.nodes.joining import RoundJoiner
 from irmrta_ros.storage.codec import build
 
 Found = TypeVar("Found")
@@ -28,7 +39,9 @@ REPLY_TIMEOUT = 15.0
 FIRST_RETRY = 1.0  # a reply sent during discovery can be lost; doubles each time
 DECODERS: dict[str, Callable[[Any], Any]] = {
     "world": partial(build, World),
-    "problem": round_from,
+    "dispatch_status": partial(build, DispatchStatus),
+    "events": partial(build, Event),
+    "guidance": partial(build, Guidance),
     "allocation": partial(build, AllocatorState),
     "risk_parameters": partial(build, Revision),
     "history": partial(build, History),
@@ -85,11 +98,7 @@ class Client:
             for name, kind in SERVICES.items()
         }
         for topic in topics:
-            receive = (
-                self._on_diagnostics if topic == "/diagnostics" else partial(self._receive, topic)
-            )
-            qos = TOPICS[topic].qos(BACKLOG if on_record and topic == "allocation" else None)
-            self.node.create_subscription(TOPICS[topic].kind, topic, receive, qos)
+            self._subscribe(topic)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
         self._closed = False
@@ -123,14 +132,31 @@ class Client:
             return plan
         raise self._absent("the topic allocation")
 
-    def suggest(self, request: Suggestion) -> Reply:
+    def plan_and_status(self) -> tuple[AllocatorState, DispatchStatus]:
+        """The same, with the `dispatch_status` that belongs to it."""
+
+        def matched() -> bool:
+            plan, status = self.latest["allocation"], self.latest.get("dispatch_status")
+            stamp = plan.round, plan.parameters.revision
+            return bool(status and (status.round, status.revision) == stamp)
+
+        self.plan()
+        with self._changed:
+            self.wait_until(matched, self.timeout)
+            return self.latest["allocation"], self.latest.get("dispatch_status", DispatchStatus())
+
+    def suggest(self, request: Suggestion, *, once: bool = False) -> Reply:
         """Send a suggestion. One with no id gets a new one, so that retries act once."""
         fields = vars(request) | {"request_id": request.request_id or new_id()}
-        return build(Reply, self._call("suggest_allocation", fields))
+        return build(Reply, self._call("suggest_once" if once else "suggest_allocation", fields))
 
     def submit(self, problem: Problem) -> Receipt:
         """Open a round on a problem."""
-        return self.command("submit_problem", problem=problem_message(problem))
+        message = problem_message(problem)
+        if Details.of(problem).plain:
+            return self.command("submit_problem", problem=message)
+        details = details_message(problem)
+        return self.command("submit_detailed_problem", problem=message, details=details)
 
     def command(self, service: str, **fields: Any) -> Receipt:
         """Call any other service. All are safe to retry."""
@@ -172,12 +198,29 @@ class Client:
         while not self._closed:
             self._executor.spin_once()
 
-    def _receive(self, topic: str, message: Any) -> None:
+    def _subscribe(self, topic: str) -> None:
+        receivers: dict[str, Callable[[Any], None]]
+        if topic == "/diagnostics":
+            receivers = {topic: self._on_diagnostics}
+        elif topic == "problem":
+            joiner = RoundJoiner(partial(self._keep, topic))
+            receivers = {topic: joiner.on_problem, "problem_details": joiner.on_details}
+        else:
+            receivers = {topic: lambda message: self._keep(topic, DECODERS[topic](message))}
+        depth = BACKLOG if self._on_record and topic == "allocation" else None
+        for name, receive in receivers.items():
+            callback = partial(self._receive, name, receive)
+            self.node.create_subscription(
+                TOPICS[name].kind, name, callback, TOPICS[name].qos(depth)
+            )
+
+    def _receive(self, topic: str, receive: Callable[[Any], None], message: Any) -> None:
         try:
-            record = DECODERS[topic](message)
+            receive(message)
         except ValueError as error:
             self.node.get_logger().warning(f"{topic}: {error}", throttle_duration_sec=5)
-            return
+
+    def _keep(self, topic: str, record: Any) -> None:
         if self._on_record:
             self._on_record(topic, record)
         with self._changed:

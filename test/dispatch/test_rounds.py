@@ -5,19 +5,18 @@ import pytest
 
 import reference
 from irmrta_ros.core import InputError, Problem, RiskParameters
-from irmrta_ros.domain.records import Basis, Phase, Revision
-from irmrta_ros.domain.world import RobotState
+from irmrta_ros.domain.records import Basis, Guidance, Phase, Revision
 from shorthand import PAPER, Mission
 
 
 def test_nothing_is_allocated_without_parameters(tmp_path):
     mission = Mission(tmp_path)
-    mission.dispatcher.availability.observe(mission.simulation.world(), 0)
+    mission.dispatcher.observe(mission.simulation.world(), 0)
     assert mission.dispatcher.advance(0).state == Phase.IDLE
     with pytest.raises(InputError, match="no risk parameters"):
         mission.dispatcher.submit(reference.appendix(), "", 0)
     with pytest.raises(InputError, match="delta"):
-        mission.dispatcher.adopt(Revision(1, 1, 7, revision=1))
+        mission.dispatcher.adopt(Guidance(Revision(1, 1, 7, revision=1)), 0)
 
 
 def test_a_proposal_is_dispatched_after_its_review(tmp_path):
@@ -30,25 +29,10 @@ def test_a_proposal_is_dispatched_after_its_review(tmp_path):
     assert mission.observe(after=1).round == 1
 
 
-def test_no_round_opens_during_a_review_and_approval_drops_what_has_gone(tmp_path):
-    mission = Mission(tmp_path, review=math.inf)
-    lost = mission.observe().assignments[0]
-    robots = mission.simulation.world().robots
-    states = tuple(RobotState.REPAIR if r == lost.robot else RobotState.READY for r in robots)
-    assert mission.observe(after=100, robot_states=states).round == 1
-    for number, revision in ((2, 0), (1, 9)):
-        with pytest.raises(InputError):
-            mission.dispatcher.approve(number, revision, mission.now)
-    mission.dispatcher.approve(1, 1, mission.now)
-    plan = mission.sync()
-    assert (plan.round, plan.approved, plan.dropped) == (1, True, (lost,))
-    assert mission.sync().round == 2
-
-
 def test_new_parameters_open_a_round_that_keeps_the_pairs_under_way(tmp_path):
     mission = Mission(tmp_path)
     first = mission.observe()
-    mission.supervision.set(RiskParameters(delta=0.99), 0)
+    mission.supervision.revisions.set(RiskParameters(delta=0.99), 0)
     second = mission.sync()
     assert (second.round, second.under_way) == (2, first.under_way)
     assert {pick.basis for pick in second.picks} == {Basis.KEPT}
@@ -86,7 +70,7 @@ def test_no_robot_or_target_is_ever_in_two_pairs(tmp_path, seed):
         if rng.random() < 0.3 and plan.round:
             accepted += mission.suggest(plan.assignments[:-1]).success
         elif rng.random() < 0.1:
-            mission.supervision.set(reference.random_parameters(rng), 0)
+            mission.supervision.revisions.set(reference.random_parameters(rng), 0)
         elif rng.random() < 0.05:
             mission.restart_allocator()
         last = mission.observe()

@@ -1,0 +1,115 @@
+"""The fleet as the allocator knows it: who is there, who is under way, and at what risk."""
+
+from irmrta_ros.core import Problem
+from irmrta_ros.dispatch.availability import Availability, Names
+from irmrta_ros.dispatch.freezing import Snapshot, Submission
+from irmrta_ros.dispatch.lookout import Lookout
+from irmrta_ros.dispatch.planning import Worker
+from irmrta_ros.dispatch.policy import DispatchPolicy
+from irmrta_ros.dispatch.store import AllocatorStore
+from irmrta_ros.dispatch.trips import Trips
+from irmrta_ros.domain import World
+from irmrta_ros.domain.records import Assignment
+
+Endings = dict[Assignment, str]  # pairs that are no longer under way, with the reasons
+
+
+class FleetState:
+    """`changed` stays true from any change of who is free until a round has taken that in."""
+
+    def __init__(self, store: AllocatorStore, policy: DispatchPolicy, worker: Worker) -> None:
+        self.store, self.policy = store, policy
+        self.availability = Availability(store)
+        self.trips = Trips()
+        self.lookout = Lookout(worker)
+        self.changed = True
+
+    @property
+    def world(self) -> World | None:
+        """The latest, however old."""
+        return self.availability.world
+
+    @property
+    def has_work(self) -> bool:
+        """Whether some robot is ready, and some target has none."""
+        present = self.availability.present
+        return bool(present.robots) and len(present.targets) > len(self.trips.pairs)
+
+    def stale(self, now: float) -> bool:
+        """Whether there has been a world, and it is too old."""
+        return bool(self.world) and now - self.availability.heard_at > self.policy.world_timeout
+
+    def model_trouble(self, now: float) -> str:
+        """Why the estimate of the world cannot be relied on; empty if it can."""
+        if self.lookout.fault:
+            return f"the model has failed ({self.lookout.fault})"
+        if self.lookout.busy_for(now) > self.policy.world_timeout:
+            return "the model is slow to estimate the world"
+        return ""
+
+    def obstacle(self, now: float) -> str:
+        """What keeps any proposal from going out; empty if nothing does."""
+        if self.store.orders.held:
+            return "dispatch is held"
+        if self.stale(now):
+            return "the world is stale"
+        if self.world and not (self.lookout.outlook or self.lookout.fault):
+            return "the world has yet to be estimated"
+        return self.model_trouble(now)
+
+    def observe(self, world: World, now: float) -> Endings:
+        """Take in a world. The first one tells a restarted allocator what is under way."""
+        first, before = self.world is None, self.availability.present
+        self.availability.observe(world, now)
+        if first:
+            self.trips.restore(world)
+        self.changed |= self.availability.present != before
+        return self._end_unavailable()
+
+    def obey_orders(self) -> Endings:
+        """Take in a change of the standing orders."""
+        self.availability.refresh()
+        self.changed = True
+        return self._end_unavailable()
+
+    def end_hopeless(self, now: float) -> Endings:
+        """Take in a new estimate."""
+        assert self.lookout.outlook
+        return self._end(self.trips.reconsider(self.lookout.outlook, self.policy.min_intact, now))
+
+    def submission(self, problem: Problem) -> Submission:
+        """A user's problem, as it stands to the world now."""
+        names = Names(frozenset(problem.robots), frozenset(problem.targets))
+        if not self.world:
+            return Submission(problem, names, Names())
+        robots = names.robots.difference(self.world.robots)
+        return Submission(
+            problem, names, Names(robots, names.targets.difference(self.world.targets))
+        )
+
+    def snapshot(self, submission: Submission | None, reserved: Names) -> Snapshot:
+        """What a round needs to know, for a submission or else for the world."""
+        orders, present = self.store.orders, self.availability.present
+        robots, targets = frozenset(orders.out_of_service), frozenset[str]()
+        if self.world and submission:
+            robots |= submission.names.robots - submission.foreign.robots - present.robots
+            targets = submission.names.targets - submission.foreign.targets - present.targets
+        elif self.world:
+            robots |= frozenset(self.world.robots) - present.robots
+        return Snapshot(
+            under_way=self.trips.chances,
+            submitted=self.trips.submitted,
+            cancelled=orders.cancelled,
+            unavailable=Names(robots, targets),
+            reserved=reserved,
+            min_intact=self.policy.min_intact,
+        )
+
+    def _end_unavailable(self) -> Endings:
+        reasons = {pair: self.availability.why_not(pair) for pair in self.trips.pairs}
+        return self._end({pair: reason for pair, reason in reasons.items() if reason})
+
+    def _end(self, reasons: Endings) -> Endings:
+        self.trips.end(reasons)
+        self.changed |= bool(reasons)
+        return reasons

@@ -1,0 +1,53 @@
+"""All that dispatch knows of the latest round."""
+
+from dataclasses import dataclass, field
+
+from irmrta_ros.dispatch.availability import Names
+from irmrta_ros.dispatch.freezing import Snapshot, Submission
+from irmrta_ros.dispatch.planning import Frozen
+from irmrta_ros.domain.records import AllocatorState, Assignment, Assignments, Guidance, WaitReason
+
+
+@dataclass
+class LatestRound:
+    """`frozen` and `proposal` are filled in by planning."""
+
+    number: int = 0
+    opened_at: float = 0.0
+    submission: Submission | None = None
+    reserved: Names = field(default_factory=Names)  # kept out of it
+    frozen: Frozen | None = None
+    proposal: AllocatorState = field(default_factory=AllocatorState)
+    direction: Guidance | None = None  # the last suggestion or undo for this round
+    sent: frozenset[Assignment] | None = None  # once dispatched: all that it has had under way
+    ended: set[Assignment] = field(default_factory=set)  # since it opened; these stay ended
+
+    @property
+    def kept(self) -> Assignments:
+        """The pairs that its problem pins."""
+        return self.frozen.round.kept if self.frozen else ()
+
+    def governs(self, pair: Assignment) -> bool:
+        """Whether dispatching this round decides what becomes of a pair under way."""
+        assert self.frozen
+        return self.frozen.names.touch(pair)
+
+    def misses_news(self, fleet: Snapshot, present: Names) -> bool:
+        """Whether a round that opened now would have robots or targets to spare that this lacks."""
+        assert self.frozen
+        then, names = self.frozen.fleet, self.frozen.names
+        robots_back = then.unavailable.robots - fleet.unavailable.robots
+        call_backs_lifted = set(then.cancelled).difference(fleet.cancelled)
+        if self.ended or robots_back or call_backs_lifted:
+            return True
+        return not self.submission and not present.targets <= names.targets
+
+    def left_on_purpose(self) -> Names:
+        """Who is idle because a submission or an operator had it so."""
+        if self.submission:
+            names, sent = self.submission.names, self.proposal.assignments
+            robots = names.robots - {pair.robot for pair in sent}
+            return Names(robots, names.targets - {pair.target for pair in sent})
+        waiting = self.proposal.waiting if self.direction else ()
+        targets = [item.target for item in waiting if item.reason != WaitReason.UNREACHABLE]
+        return Names(targets=frozenset(targets))

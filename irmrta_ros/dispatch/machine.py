@@ -1,0 +1,275 @@
+"""The state machine of dispatch. docs/dispatch.md draws it, and states the rules that it keeps."""
+
+from dataclasses import replace
+from functools import partial
+
+from irmrta_ros.dispatch.availability import Names
+from irmrta_ros.dispatch.fleet_state import Endings, FleetState
+from irmrta_ros.dispatch.freezing import Submission
+from irmrta_ros.dispatch.latest_round import LatestRound
+from irmrta_ros.dispatch.planning import Brief, Planner, Worker, look
+from irmrta_ros.dispatch.policy import MOST_RESTARTS, REFRESH_AFTER, RESPECT_FOR
+from irmrta_ros.dispatch.prospect import Prospect
+from irmrta_ros.dispatch.review import Review
+from irmrta_ros.dispatch.states import AT_REST, TRANSITIONS, UNDER_REVIEW, State, Trigger
+from irmrta_ros.domain.events import Event, EventKind
+from irmrta_ros.domain.health import Level
+from irmrta_ros.domain.records import Cause, Guidance, Phase, briefly
+
+
+class Machine:
+    """Each `_in_*` method does the work of a state. `state` changes only in `fire`."""
+
+    def __init__(self, fleet: FleetState, worker: Worker) -> None:
+        self.fleet = fleet
+        self.state = State.IDLE
+        self.guidance = Guidance()
+        self.latest = LatestRound()
+        self.review = Review(0.0, 0.0)
+        self.planner = Planner(worker)
+        self.events: list[Event] = []  # for the caller to take
+        self._resubmit = False  # with no world: whether to open the last submission again
+        self._braked = False  # whether an order has come since the last step
+        self._was_counting = False
+        self._left_idle, self._left_until = Names(), 0.0
+
+    def fire(self, trigger: Trigger) -> None:
+        """Make a transition of the table."""
+        self.state = TRANSITIONS[self.state, trigger]
+        self.fleet.lookout.drop_offers()
+
+    def step(self, now: float) -> None:
+        """Make the transitions that are due. A dispatch is the last, so that it is published."""
+        self.count(now)
+        self._look(now)
+        if self.state in AT_REST:
+            self._in_rest(now)
+        elif self.state in UNDER_REVIEW:
+            self._withdraw(self.why_untrue() or self._why_incomplete(now), now)
+        if self.state == State.PLANNING:
+            self._in_planning(now)
+        if self.state == State.REVIEW:
+            self._in_review(now)
+        if self.state == State.CLEARED:
+            self._in_cleared(now)
+        self._was_counting, self._braked = self._counting(now), False
+
+    def count(self, now: float) -> None:
+        """Run the countdown, if it could run both at the last step and now."""
+        self.review.count(now, paused=not (self._was_counting and self._counting(now)))
+
+    # What comes from outside
+
+    def guide(self, guidance: Guidance, now: float) -> None:
+        """Put new parameters in force, and allocate the latest round again if they bear on it."""
+        self.guidance, revision = guidance, guidance.parameters
+        directed = bool(self.latest.frozen) and revision.round == self.latest.number
+        if directed:
+            self._direct(guidance)
+        if directed or self.state not in AT_REST:
+            self.fire(Trigger.GUIDANCE)
+            self._plan(now)
+        else:
+            self.latest.proposal = replace(self.latest.proposal, parameters=revision)
+            self.fleet.changed = True
+            self._resubmit |= not revision.round  # what an older round teaches moves nobody
+
+    def open(
+        self, trigger: Trigger, number: int, submission: Submission | None, now: float
+    ) -> None:
+        """Begin a round. One that replaces an outdated proposal carries on with its review."""
+        if trigger != Trigger.OUTDATED:
+            self.review = Review(self.fleet.policy.review, now)
+        follows_submission = self.latest.submission and not (submission or self.fleet.changed)
+        reserved = self._reserved(now) if follows_submission else Names()
+        self.latest, self._resubmit = LatestRound(number, now, submission, reserved), False
+        self.fire(trigger)
+        self._plan(now)
+
+    def next_number(self) -> int:
+        """The others' word covers an allocator that has lost its store, or moved host."""
+        heard = self.fleet.world.round if self.fleet.world else 0
+        return 1 + max(self.fleet.store.orders.round, self.guidance.parameters.round, heard)
+
+    def note_ended(self, endings: Endings, *, braked: bool = False) -> None:
+        """Take in pairs that are no longer under way."""
+        self.latest.ended.update(endings)
+        self._braked |= braked
+        self._resubmit |= not endings.keys().isdisjoint(self.latest.kept)  # or they stay pinned
+
+    def tell(
+        self, kind: EventKind, text: str, level: Level = Level.OK, robot: str = "", target: str = ""
+    ) -> None:
+        """Add to the events."""
+        self.events.append(Event(kind, text, level, self.latest.number, robot, target))
+
+    # The states
+
+    def _in_rest(self, now: float) -> None:
+        fleet = self.fleet
+        if not fleet.world:
+            if self._resubmit and self.latest.submission:
+                self._open_next(Trigger.WORK, self.latest.submission, now)
+        elif self._could_allocate and not fleet.stale(now):
+            offered = not all(map(self._reserved(now).touch, fleet.lookout.offers))
+            if fleet.changed or offered:
+                self._open_next(Trigger.WORK, None, now)
+
+    def _in_planning(self, now: float) -> None:
+        if self.planner.retry_due(now):
+            self._plan(now)
+        if not (planned := self.planner.collect(now)):
+            return
+        latest, again = self.latest, bool(self.latest.frozen)
+        latest.frozen, latest.proposal = planned
+        if latest.frozen.outlook and not again:
+            self.fleet.lookout.take(latest.frozen.outlook, now)
+            self._end_hopeless(now)
+        self.fire(Trigger.PLANNED)
+        self._show()
+        if again:
+            self._withdraw(
+                self.why_untrue(), now
+            )  # unpublished, so that nothing is learned from it
+
+    def _in_review(self, now: float) -> None:
+        if self.review.consented or (self.review.expired and not self.fleet.obstacle(now)):
+            self.fire(Trigger.CONSENT)
+
+    def _in_cleared(self, now: float) -> None:
+        if self.fleet.obstacle(now):
+            return
+        if reason := self.why_untrue():
+            self._withdraw(reason, now)
+            return
+        latest, trips, prospect = self.latest, self.fleet.trips, self._prospect()
+        latest.sent = frozenset((*(latest.sent or ()), *trips.pairs, *prospect.going))
+        trips.end([pair for pair in trips.pairs if pair not in prospect.staying])
+        restated = {pair: p for pair, p in prospect.staying.items() if prospect.restates(pair)}
+        trips.start(restated | prospect.going, submitted=bool(latest.submission))
+        dropped = tuple(pair for pair in latest.proposal.assignments if pair not in trips)
+        latest.proposal = replace(latest.proposal, state=Phase.DISPATCHED, dropped=dropped)
+        self._left_idle, self._left_until = latest.left_on_purpose(), now + RESPECT_FOR
+        self.fire(Trigger.SENT)
+        if prospect.going:
+            sent = briefly(tuple(prospect.going))
+            self.tell(EventKind.DISPATCHED, f"Round {latest.number} sends {sent}.")
+
+    # Whether a proposal may stand
+
+    def why_untrue(self) -> str:
+        """Why the proposal may not go out as it was shown; empty if it may."""
+        latest, prospect = self.latest, self._prospect()
+        assert latest.frozen
+        if (broken := prospect.why_broken()) and not self._may_drop(prospect):
+            return broken
+        if latest.sent is None and latest.frozen.fleet.min_intact != self.fleet.policy.min_intact:
+            return "the floor has changed"
+        return prospect.why_too_risky()
+
+    def _may_drop(self, prospect: Prospect) -> bool:
+        """Whether to send what is left of a proposal that has lost pairs, and not to replace it."""
+        review = self.review
+        if review.consented:
+            return self.latest.sent is not None  # it corrects a round, part of which is done
+        unattended = review.running and not (self._braked or self.fleet.store.orders.held)
+        return unattended and review.restarts >= MOST_RESTARTS and bool(prospect.going)
+
+    def _why_incomplete(self, now: float) -> str:
+        """Why a proposal that is true should make way all the same."""
+        latest, fleet, review = self.latest, self.fleet, self.review
+        if review.consented and (review.pairs or latest.direction or latest.proposal.approved):
+            return ""
+        if self._braked and latest.ended:
+            return "a robot under way was called back"
+        if (self._counting(now) and review.running) or now - latest.opened_at < REFRESH_AFTER:
+            return ""
+        fuller = not latest.submission and len(fleet.lookout.offers) > len(review.pairs)
+        snapshot = fleet.snapshot(latest.submission, latest.reserved)
+        if fuller or latest.misses_news(snapshot, fleet.availability.present):
+            return "the world has moved on"
+        return ""
+
+    def _withdraw(self, reason: str, now: float) -> None:
+        """Replace the proposal if there is a reason, and a fresh world to do it on."""
+        if reason and not self.fleet.stale(now):
+            self.tell(EventKind.WITHDRAWN, f"Round {self.latest.number} is withdrawn: {reason}.")
+            self.review.withdraw(self.latest.number)
+            self._open_next(Trigger.OUTDATED, self.latest.submission, now)
+
+    # Steps that the states share
+
+    def _open_next(self, trigger: Trigger, submission: Submission | None, now: float) -> None:
+        self.fleet.store.enforce(round=self.next_number())
+        self.open(trigger, self.fleet.store.orders.round, submission, now)
+
+    def _plan(self, now: float) -> None:
+        latest, fleet = self.latest, self.fleet
+        if not latest.frozen:
+            latest.ended.clear()
+            fleet.changed = False
+        source = latest.frozen or latest.submission or fleet.world
+        assert source
+        snapshot = fleet.snapshot(latest.submission, latest.reserved)
+        brief = Brief(source, snapshot, self.guidance, latest.direction, fleet.policy)
+        self.planner.start(brief, latest.number, tuple(self.review.earlier), now)
+
+    def _direct(self, guidance: Guidance) -> None:
+        """A suggestion consents to its own pairs, and an undo only to those that had gone out."""
+        latest = self.latest
+        latest.direction = guidance
+        if guidance.parameters.cause != Cause.UNDO:
+            latest.ended -= set(guidance.suggested).difference(latest.kept)
+            self.review.consent(guidance.suggested)
+        elif latest.sent is None:
+            self.review.restart(self.fleet.policy.review)
+        else:
+            self.review.consent(latest.sent)
+
+    def _show(self) -> None:
+        latest, trips = self.latest, self.fleet.trips
+        proposed, direction = latest.proposal.assignments, latest.direction
+        if latest.sent is not None and direction and direction.parameters.cause == Cause.UNDO:
+            # What was undone ends now, even if what comes back has to be reviewed.
+            trips.end([p for p in trips.pairs if latest.governs(p) and p not in proposed])
+        new = tuple(pair for pair in proposed if pair not in trips and pair not in latest.ended)
+        self.review.show(new)
+        if not (new or latest.submission):
+            self.review.consent(())
+        if not (self.review.consented or self.review.expired):
+            self.tell(EventKind.PROPOSED, f"Round {latest.number} proposes {briefly(new)}.")
+
+    def _look(self, now: float) -> None:
+        fleet, latest = self.fleet, self.latest
+        opening = self.state in AT_REST and fleet.changed and self._could_allocate
+        estimating = self.state == State.PLANNING and not (latest.frozen or latest.submission)
+        if (
+            fleet.world
+            and fleet.lookout.due(now)
+            and not (opening or estimating or fleet.stale(now))
+        ):
+            guidance = self.guidance if self._could_allocate else None
+            snapshot = fleet.snapshot(None, self._reserved(now) if latest.submission else Names())
+            fleet.lookout.start(partial(look, fleet.world, snapshot, guidance, fleet.policy), now)
+        if fleet.lookout.collect(now):
+            self._end_hopeless(now)
+
+    def _end_hopeless(self, now: float) -> None:
+        endings = self.fleet.end_hopeless(now)
+        self.note_ended(endings)
+        for (robot, target), reason in endings.items():
+            text = f"{robot} is called back from {target}: {reason}."
+            self.tell(EventKind.ENDED, text, Level.WARN, robot, target)
+
+    @property
+    def _could_allocate(self) -> bool:
+        return bool(self.guidance.parameters.revision) and self.fleet.has_work
+
+    def _counting(self, now: float) -> bool:
+        return self.state == State.REVIEW and not self.fleet.obstacle(now)
+
+    def _prospect(self) -> Prospect:
+        return Prospect(self.latest, self.review.pairs, self.fleet)
+
+    def _reserved(self, now: float) -> Names:
+        return self._left_idle if now < self._left_until else Names()

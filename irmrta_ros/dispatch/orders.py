@@ -1,0 +1,84 @@
+"""The brakes: hold, call back and out of service. They take effect even if the disk fails."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from irmrta_ros.core import InputError
+from irmrta_ros.core.errors import unknown
+from irmrta_ros.dispatch.store import AllocatorStore
+from irmrta_ros.domain import limits
+from irmrta_ros.domain.records import Assignment, Receipt, spell
+
+MOST_CALL_BACKS = 10_000  # the oldest lapse beyond this
+
+
+def hold(store: AllocatorStore, held: bool) -> Receipt:
+    """Stop or resume sending robots out. Those under way carry on."""
+    return _order(store, "Dispatch is held." if held else "Dispatch is running.", held=held)
+
+
+def call_back(
+    store: AllocatorStore, robot: str, target: str, sent: Iterable[Assignment]
+) -> Receipt:
+    """End one of the `sent` pairs, and keep the robot from that target while the target lasts."""
+    cancelled = store.orders.cancelled
+    matches = _matching(robot, target, (*sent, *reversed(cancelled)))
+    if not matches:
+        raise InputError(f"{robot!r} is not sent to {_spoken(target)}")
+    pair = matches[0]
+    others = [other for other in cancelled if other != pair]
+    return _order(store, f"{pair} is cancelled.", cancelled=(*others, pair)[-MOST_CALL_BACKS:])
+
+
+def lift_call_backs(store: AllocatorStore, robot: str, target: str) -> Receipt:
+    """Let a robot go again to a target that it was called back from; by default, to any."""
+    lifted = _matching(robot, target, store.orders.cancelled)
+    if not lifted:
+        return Receipt(True, f"{robot!r} is not called back from {_spoken(target)}.")
+    others = tuple(pair for pair in store.orders.cancelled if pair not in lifted)
+    return _order(store, f"{spell(lifted)} may be proposed again.", cancelled=others)
+
+
+def set_service(
+    store: AllocatorStore, robot: str, in_service: bool, fleet: Iterable[str]
+) -> Receipt:
+    """Take one of the `fleet` out of service, or put it back."""
+    limits.check_texts([robot])
+    out = set(store.orders.out_of_service)
+    known = dict.fromkeys([*fleet, *out])
+    if robot not in known:
+        raise InputError(unknown("robot", robot, known))
+    out = out - {robot} if in_service else out | {robot}
+    message = f"{robot} is {'in' if in_service else 'out of'} service."
+    return _order(store, message, out_of_service=tuple(sorted(out)))
+
+
+def restored(store: AllocatorStore) -> list[str]:
+    """The orders that a restart has brought back, each with the way to clear it."""
+    orders, notes = store.orders, []
+    if orders.held:
+        notes.append("Dispatch is still held; `irmrta resume` ends that.")
+    if orders.out_of_service:
+        robots = " ".join(orders.out_of_service)
+        notes.append(f"Still out of service: {robots}; `irmrta service ROBOT in` ends that.")
+    if orders.cancelled:
+        notes.append(
+            f"Still called back: {spell(orders.cancelled)}; `irmrta allow ROBOT` ends that."
+        )
+    return notes
+
+
+def _order(store: AllocatorStore, message: str, **changes: Any) -> Receipt:
+    store.enforce(**changes)
+    if store.fault:
+        message += f" This could not be stored, so a restart may undo it: {store.fault}."
+    return Receipt(True, message)
+
+
+def _matching(robot: str, target: str, pairs: Iterable[Assignment]) -> tuple[Assignment, ...]:
+    limits.check_texts([robot, target])
+    return tuple(pair for pair in pairs if pair.robot == robot and target in ("", pair.target))
+
+
+def _spoken(target: str) -> str:
+    return repr(target) if target else "a target"

@@ -1,0 +1,97 @@
+"""The pairs under way, and when they end."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from irmrta_ros.core.problem import hazard_limit, total_hazard
+from irmrta_ros.dispatch.outlook import NO_REWARD, Outlook
+from irmrta_ros.dispatch.policy import GIVE_UP_AFTER
+from irmrta_ros.domain import World
+from irmrta_ros.domain.records import Assignment, Assignments
+
+BELOW_FLOOR = "its risk has grown, and the fleet is below the floor"
+
+
+@dataclass
+class Trip:
+    """One robot on its way."""
+
+    survival: float  # by the latest estimate
+    promised: float  # its survival when it left; 0 if that is not known
+    submitted: bool = False  # a user's own figures stand in place of the model's
+    hopeless_since: float = math.inf
+
+
+class Trips:
+    """No robot and no target is in two of them."""
+
+    def __init__(self) -> None:
+        self._trips: dict[Assignment, Trip] = {}
+
+    def __contains__(self, pair: Assignment) -> bool:
+        return pair in self._trips
+
+    @property
+    def pairs(self) -> Assignments:
+        """What robots must follow now."""
+        return tuple(self._trips)
+
+    @property
+    def chances(self) -> dict[Assignment, float]:
+        """The survival of each pair."""
+        return {pair: trip.survival for pair, trip in self._trips.items()}
+
+    @property
+    def submitted(self) -> frozenset[Assignment]:
+        """The pairs that came from submitted problems."""
+        return frozenset(pair for pair, trip in self._trips.items() if trip.submitted)
+
+    def restore(self, world: World) -> None:
+        """Take the fleet's word on what is under way, as a restarted allocator must."""
+        robots = {pair.robot for pair in self._trips}
+        targets = {"", *(pair.target for pair in self._trips)}
+        for pair in map(Assignment, world.robots, world.robot_targets):
+            if pair.robot not in robots and pair.target not in targets:
+                self._trips[pair] = Trip(1.0, 0.0)
+                targets.add(pair.target)
+
+    def start(self, chances: Mapping[Assignment, float], submitted: bool) -> None:
+        """Send robots out, with these chances of survival."""
+        for pair, survival in chances.items():
+            self._trips[pair] = Trip(survival, survival, submitted)
+
+    def end(self, pairs: Iterable[Assignment]) -> None:
+        """Stop these robots."""
+        for pair in pairs:
+            del self._trips[pair]
+
+    def reconsider(self, outlook: Outlook, min_intact: float, now: float) -> dict[Assignment, str]:
+        """Take in an estimate, and return the pairs that have looked hopeless for long enough."""
+        reasons = {}
+        for pair, trip in self._trips.items():
+            reason = outlook.why_not(pair)
+            if not trip.submitted:
+                trip.survival = outlook.chance(pair, trip.survival)
+            if reason and not (trip.submitted and reason == NO_REWARD):
+                reasons[pair] = reason
+        reasons |= dict.fromkeys(self._too_risky(min_intact, reasons), BELOW_FLOOR)
+        for pair, trip in self._trips.items():
+            trip.hopeless_since = min(trip.hopeless_since, now) if pair in reasons else math.inf
+        return {
+            pair: reason
+            for pair, reason in reasons.items()
+            if now - self._trips[pair].hopeless_since >= GIVE_UP_AFTER
+        }
+
+    def _too_risky(self, min_intact: float, ending: Mapping[Assignment, str]) -> list[Assignment]:
+        """Of the pairs that have become riskier, the worst, until the rest keep the floor."""
+        staying = {pair: trip for pair, trip in self._trips.items() if pair not in ending}
+        riskier = [pair for pair, trip in staying.items() if trip.survival < trip.promised]
+        found = []
+        for pair in sorted(riskier, key=lambda pair: staying[pair].survival):
+            if total_hazard(trip.survival for trip in staying.values()) <= hazard_limit(min_intact):
+                break
+            found.append(pair)
+            del staying[pair]
+        return found

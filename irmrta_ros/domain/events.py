@@ -1,0 +1,49 @@
+"""What the allocator tells its operators, beside the allocation."""
+
+from dataclasses import dataclass
+
+from irmrta_ros.core.result import Word
+from irmrta_ros.domain.health import Level
+from irmrta_ros.domain.records import Assignments
+
+
+class EventKind(Word):
+    """What an event, or a standing alert, is about."""
+
+    PROPOSED = "proposed"
+    WITHDRAWN = "withdrawn"
+    DISPATCHED = "dispatched"
+    ENDED = "ended"
+    ORDER = "order"
+    WAITING = "waiting"
+    FAULT = "fault"
+
+
+@dataclass(frozen=True)
+class Event:
+    """Event.msg."""
+
+    kind: str
+    message: str
+    level: Level = Level.OK
+    round: int = 0
+    robot: str = ""
+    target: str = ""
+    time: float = 0.0
+
+
+@dataclass(frozen=True)
+class DispatchStatus:
+    """DispatchStatus.msg."""
+
+    state: str = ""
+    round: int = 0
+    revision: int = 0
+    added: Assignments = ()
+    revised: Assignments = ()
+    editors: tuple[str, ...] = ()
+    called_back: Assignments = ()
+    min_intact: float = 0.0
+    warn_below: float = 0.0
+    true_intact: float = 1.0
+    alerts: tuple[Event, ...] = ()

@@ -1,0 +1,39 @@
+"""The place where knowledge of a mission plugs in. docs/models.md has an example."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from numpy.typing import ArrayLike
+
+from irmrta_ros.domain.world import World
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What each pair of a world would earn and risk. Matrices are its robots x its targets.
+
+    Attributes:
+        rewards: A reward of at most 0 forbids the pair.
+        survival: The chance that the robot stays intact. For a pair under way: from now on.
+        features: Named facts about each pair, in any units.
+        kinds: A word for each target, or none at all.
+        forbidden: For each reason in plain words, a matrix that is true where it rules a pair
+            out. List the most basic reason first: a pair gets the first that applies.
+    """
+
+    rewards: ArrayLike
+    survival: ArrayLike
+    features: Mapping[str, ArrayLike] = field(default_factory=dict)
+    kinds: Sequence[str] = ()
+    forbidden: Mapping[str, ArrayLike] = field(default_factory=dict)
+
+
+class Model(Protocol):
+    """Turns a world into an estimate."""
+
+    def estimate(self, world: World) -> Estimate:
+        """Called for each round and about twice a second, always on one worker thread.
+
+        It may be slow. If it raises, nothing is dispatched, and the error shows as an alert.
+        """

@@ -1,0 +1,35 @@
+"""What a suggestion does to risk, now and later, in plain words."""
+
+import math
+
+from irmrta_ros.core import RiskParameters
+
+NOTICEABLE = 0.005  # of a chance
+
+
+def attitude(before: float, after: float) -> str:
+    """A change in the true chance of no damage, in words that follow "this"."""
+    if math.isclose(before, after):
+        return "is as safe"
+    return "is more cautious" if after > before else "accepts more risk"
+
+
+def odds(before: float, after: float) -> str:
+    """The same as a sentence, with both figures."""
+    return (
+        f"This {attitude(before, after)}: the true chance that all robots stay intact is "
+        f"{before:.1%} before, {after:.1%} after."
+    )
+
+
+def later_rounds(before: RiskParameters, after: RiskParameters, min_intact: float) -> str:
+    """What a change of parameters means beyond its round."""
+    if before == after:
+        return "Later rounds are not affected."
+    old, new = (max(min_intact, values.least_survival) for values in (before, after))
+    if abs(new - old) < NOTICEABLE:
+        return "Later rounds keep the change, at about the same level of risk."
+    return (
+        f"Later rounds keep the change, and {'accept more' if new < old else 'take less'} risk: "
+        f"a lone robot then goes with a chance of no damage as low as {new:.0%}, not {old:.0%}."
+    )
