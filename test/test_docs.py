@@ -9,6 +9,7 @@ from dataclasses import fields
 import pytest
 
 from irmrta_ros.cli.main import make_parser
+from irmrta_ros.dispatch.states import TRANSITIONS
 from irmrta_ros.domain import limits
 from irmrta_ros.files.problem_file import read_problem_file
 from irmrta_ros.fleet import description
@@ -74,6 +75,14 @@ def test_the_examples_hold(tmp_path):
     assert all(result.attempted and not result.failed for result in results)
     (path := tmp_path / "p.yaml").write_text(re.search("(?s)```yaml(.*?)```", page("files.md"))[1])
     assert read_problem_file(path).pinned == ((0, 0),)
+
+
+def test_the_drawing_of_dispatch_and_the_model_shown_are_the_code():
+    arrows = re.findall(r"(\w+) --> (\w+): (.*)", page("dispatch.md"))
+    drawn = {(start, word): end for start, end, words in arrows for word in words.split(", ")}
+    assert drawn == TRANSITIONS
+    shown = re.search("(?s)```python(.*?)```", page("models.md"))[1]
+    assert shown in (ROOT / "examples/patrol_model.py").read_text()
 
 
 def test_the_tutorial(tmp_path):
