@@ -19,6 +19,7 @@ class Watcher:
         self.shown = set()  # the proposed pairs that are not under way
         self.reviewed_for = 0.0  # unpaused seconds since a pair was last added
         self.consent = set()
+        self._ended = set()  # those that were under way, and are still listed
         self.been_out = set()  # in the latest round
         self.editing_until, self._seen_at = -math.inf, None
 
@@ -30,6 +31,7 @@ class Watcher:
         if left:
             self._check_departure(left, plan, now)
         self._check_brakes(plan)
+        self._ended = (self._ended | self.under_way) & set(plan.assignments)
         self.under_way = set(plan.under_way)
         if self.plan and plan.round != self.plan.round:
             self.been_out = set()
@@ -48,9 +50,10 @@ class Watcher:
     def _note_proposal(self, plan):
         kept = {(pick.robot, pick.target) for pick in plan.picks if pick.basis == "kept"}
         new = set(plan.assignments) - self.under_way
-        if not new - kept <= self.shown:
+        added = new - kept - self._ended
+        if not added <= self.shown:
             self.reviewed_for = 0.0
-            if not new - kept <= self.consent:
+            if not added <= self.consent:
                 self.consent = set()
         self.shown = new
 
