@@ -9,6 +9,7 @@ string STATE_DISPATCHED="dispatched"  # It has been sent out.
 string state              # One of the STATE_ constants.
 uint64 round              # The round of the latest Allocation.
 uint64 revision           # The revision of its parameters.
+bool withdrawn            # True if that round is withdrawn, and the next is not ready.
 Assignment[] added        # Proposed pairs that were not there when the review began.
 Assignment[] revised      # Proposed pairs that were not there when this round opened.
 string[] editors          # Those whose edits hold the countdown.

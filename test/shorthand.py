@@ -85,6 +85,8 @@ class Mission:
         self.events += self.dispatcher.take_events()
         if self.dispatcher.round and self.supervision.rounds.find(0) is not self.dispatcher.round:
             self.supervision.add_round(self.dispatcher.round)
+        if self.status.withdrawn:
+            self.supervision.rounds.last_withdrawn = plan.round
         self.supervision.note(plan)
         if plan.round or not plan.world_stale:
             self.follow(plan)

@@ -27,7 +27,7 @@ class Tables:
         self.last_used = dict(self.pairs)
         shape = len(world.robots), len(world.targets)
         cells = [self.pairs.get((r, t)) for r in world.robots for t in world.targets]
-        figures = np.reshape([cell or (1, 0.5) for cell in cells], (*shape, 2))
+        figures = np.reshape([cell or (1, np.nan) for cell in cells], (*shape, 2))
         missing = np.reshape([cell is None for cell in cells], shape)
         return Estimate(figures[..., 0], figures[..., 1], forbidden={"there is no way": missing})
 

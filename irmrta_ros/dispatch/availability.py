@@ -29,6 +29,7 @@ class Availability:
         self.heard_at = -math.inf
         self.present = Names()  # the robots that can be sent, and the open targets
         self._cancelled: frozenset[Assignment] = frozenset()
+        self._out: frozenset[str] = frozenset()
         self._absent_since: dict[str, float] = {}  # of the targets of call backs
         self.refresh()
 
@@ -40,19 +41,20 @@ class Availability:
         self._forget_call_backs(set(world.targets), now)
         self.refresh()
 
-    def refresh(self) -> None:
-        """Take in a change of the orders."""
-        orders = self._store.orders
-        self._cancelled = frozenset(orders.cancelled)
+    def refresh(self) -> bool:
+        """Take in the orders, and say whether they are news."""
+        orders, before = self._store.orders, (self._cancelled, self._out)
+        self._cancelled, self._out = frozenset(orders.cancelled), frozenset(orders.out_of_service)
         if self.world:
-            robots = self.world.ready_robots().difference(orders.out_of_service)
+            robots = self.world.ready_robots() - self._out
             self.present = Names(frozenset(robots), frozenset(self.world.targets))
+        return before != (self._cancelled, self._out)
 
     def why_not(self, pair: Assignment) -> str:
         """Why a robot cannot be sent to a target now; empty if it can."""
         if pair in self._cancelled:
             return "it was called back"
-        if pair.robot in self._store.orders.out_of_service:
+        if pair.robot in self._out:
             return "the robot is out of service"
         if self.world and pair.target not in self.present.targets:
             return "the target has gone"

@@ -75,6 +75,7 @@ class Dispatcher:
             state=machine.state,
             round=self._shown.round,
             revision=self._shown.parameters.revision,
+            withdrawn=self._shown.round in machine.review.earlier,
             added=tuple(sorted(machine.review.added)) if proposed else (),
             revised=tuple(sorted(machine.review.revised)) if proposed else (),
             editors=tuple(machine.review.editors),
@@ -92,8 +93,10 @@ class Dispatcher:
 
     def configure(self, policy: DispatchPolicy) -> None:
         """Change the policy. A new length of review applies to the proposal that is shown, too."""
-        if policy.review != self.fleet.policy.review:
-            self.machine.review.restart(policy.review)
+        review = self.machine.review
+        if policy.review != review.seconds and not review.consented:
+            review.restart(policy.review)
+        review.seconds = policy.review
         self.fleet.changed |= policy.min_intact != self.fleet.policy.min_intact
         self.fleet.policy = policy
 
@@ -187,7 +190,8 @@ class Dispatcher:
         return self._obey(orders.set_service(self._store, robot, in_service, known), robot)
 
     def _obey(self, receipt: Receipt, robot: str) -> Receipt:
-        self.machine.note_ended(self.fleet.obey_orders(), braked=True)
+        if self.fleet.availability.refresh():
+            self.machine.note_ended(self.fleet.obey_orders(), braked=True)
         return self._announce(receipt, robot)
 
     def _announce(self, receipt: Receipt, robot: str = "") -> Receipt:

@@ -68,7 +68,6 @@ class FleetState:
 
     def obey_orders(self) -> Endings:
         """Take in a change of the standing orders."""
-        self.availability.refresh()
         self.changed = True
         return self._end_unavailable()
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,12 @@ class Submission:
     problem: Problem
     names: Names
     foreign: Names  # those that the world lacked: they are proposed, but dropped at dispatch
+
+    def pinning(self, pairs: Assignments) -> "Submission":
+        """The same with those of `pairs` that it names as its pins."""
+        problem, own = self.problem, tuple(filter(self.names.touch, pairs))
+        pinned = indexed(problem.robots, problem.targets, own)
+        return replace(self, problem=problem.replace(pinned=pinned))
 
 
 def freeze_world(outlook: Outlook, fleet: Snapshot) -> Problem:
@@ -168,7 +174,7 @@ def _with_pins(problem: Problem, chances: Mapping[Assignment, float]) -> Problem
 
     survival = padded(problem.survival)
     for cell, chance in zip(cells, chances.values(), strict=True):
-        survival[cell] = chance
+        survival[cell] = max(chance, LEAST_SURVIVAL)
     return problem.replace(
         rewards=padded(problem.rewards),
         survival=survival,

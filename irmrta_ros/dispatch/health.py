@@ -70,6 +70,7 @@ def warnings(plan: AllocatorState, status: DispatchStatus) -> list[str]:
     found = {
         "waiting for risk parameters from the supervisor": not plan.parameters.revision,
         "there is no fresh world, so nothing is dispatched": plan.world_stale,
+        f"round {plan.round} is withdrawn": status.withdrawn and bool(status.alerts),
         "dispatch is held": plan.held,
         "the optimal allocation was not proven in time": not plan.proven,
         risky: intact < status.warn_below,

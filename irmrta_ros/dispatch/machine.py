@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from irmrta_ros.core import Strategy
 from irmrta_ros.dispatch.availability import Names
 from irmrta_ros.dispatch.fleet_state import Endings, FleetState
 from irmrta_ros.dispatch.freezing import Submission
@@ -95,7 +96,12 @@ class Machine:
         """Take in pairs that are no longer under way."""
         self.latest.ended.update(endings)
         self._braked |= braked
-        self._resubmit |= not endings.keys().isdisjoint(self.latest.kept)  # or they stay pinned
+        latest = self.latest
+        if latest.submission and latest.sent is not None and not self.fleet.world:
+            unpinned = set(latest.kept).intersection(endings)
+            if any(map(latest.submission.names.touch, unpinned)):  # free it, and move nobody else
+                latest.submission = latest.submission.pinning(self.fleet.trips.pairs)
+                self._resubmit = True
 
     def tell(
         self, kind: EventKind, text: str, level: Level = Level.OK, robot: str = "", target: str = ""
@@ -150,6 +156,8 @@ class Machine:
         dropped = tuple(pair for pair in latest.proposal.assignments if pair not in trips)
         latest.proposal = replace(latest.proposal, state=Phase.DISPATCHED, dropped=dropped)
         self._left_idle, self._left_until = latest.left_on_purpose(), now + RESPECT_FOR
+        if latest.direction:  # news from before it must not propose again what it left out
+            self.fleet.changed = False
         self.fire(Trigger.SENT)
         if prospect.going:
             sent = briefly(tuple(prospect.going))
@@ -161,19 +169,20 @@ class Machine:
         """Why the proposal may not go out as it was shown; empty if it may."""
         latest, prospect = self.latest, self._prospect()
         assert latest.frozen
-        if (broken := prospect.why_broken()) and not self._may_drop(prospect):
-            return broken
         if latest.sent is None and latest.frozen.fleet.min_intact != self.fleet.policy.min_intact:
             return "the floor has changed"
+        # A correction of a round that is out may well name pairs that are done by now.
+        tolerated = self.review.consented and latest.sent is not None
+        if not (tolerated or (self._out_of_patience and prospect.going)):
+            return prospect.why_broken() or prospect.why_too_risky()
         return prospect.why_too_risky()
 
-    def _may_drop(self, prospect: Prospect) -> bool:
-        """Whether to send what is left of a proposal that has lost pairs, and not to replace it."""
+    @property
+    def _out_of_patience(self) -> bool:
+        """Whether to send what is left of a proposal, and not to restart its countdown again."""
         review = self.review
-        if review.consented:
-            return self.latest.sent is not None  # it corrects a round, part of which is done
-        unattended = review.running and not (self._braked or self.fleet.store.orders.held)
-        return unattended and review.restarts >= MOST_RESTARTS and bool(prospect.going)
+        attended = review.consented or self._braked or self.fleet.store.orders.held
+        return review.running and not attended and review.restarts >= MOST_RESTARTS
 
     def _why_incomplete(self, now: float) -> str:
         """Why a proposal that is true should make way all the same."""
@@ -181,10 +190,13 @@ class Machine:
         if review.consented and (review.pairs or latest.direction or latest.proposal.approved):
             return ""
         if self._braked and latest.ended:
-            return "a robot under way was called back"
+            return "an operator has changed who is available"
         if (self._counting(now) and review.running) or now - latest.opened_at < REFRESH_AFTER:
             return ""
-        fuller = not latest.submission and len(fleet.lookout.offers) > len(review.pairs)
+        comparable = fleet.policy.strategy == Strategy.GREEDY or not review.pairs
+        fuller = (
+            comparable and not latest.submission and len(fleet.lookout.offers) > len(review.pairs)
+        )
         snapshot = fleet.snapshot(latest.submission, latest.reserved)
         if fuller or latest.misses_news(snapshot, fleet.availability.present):
             return "the world has moved on"
@@ -194,7 +206,7 @@ class Machine:
         """Replace the proposal if there is a reason, and a fresh world to do it on."""
         if reason and not self.fleet.stale(now):
             self.tell(EventKind.WITHDRAWN, f"Round {self.latest.number} is withdrawn: {reason}.")
-            self.review.withdraw(self.latest.number)
+            self.review.withdraw(self.latest.number, bool(self._prospect().why_too_risky()))
             self._open_next(Trigger.OUTDATED, self.latest.submission, now)
 
     # Steps that the states share
@@ -269,7 +281,10 @@ class Machine:
         return self.state == State.REVIEW and not self.fleet.obstacle(now)
 
     def _prospect(self) -> Prospect:
-        return Prospect(self.latest, self.review.pairs, self.fleet)
+        prospect = Prospect(self.latest, self.review.pairs, self.fleet)
+        if self._out_of_patience:
+            prospect.shed_risk()
+        return prospect
 
     def _reserved(self, now: float) -> Names:
         return self._left_idle if now < self._left_until else Names()

@@ -1,5 +1,7 @@
 """A model's estimate of one world: checked, and read by name."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
@@ -51,9 +53,10 @@ class Outlook:
         return self.reasons[self.obstacles.item(cell)] if cell else ""
 
     def chance(self, pair: Assignment, otherwise: float) -> float:
-        """A pair's survival, if the model knows and allows the pair."""
+        """A pair's survival, if the model has one for it."""
         cell = self.cell(pair)
-        return self.survival.item(cell) if cell and not self.obstacles.item(cell) else otherwise
+        chance = self.survival.item(cell) if cell else math.nan
+        return chance if 0 <= chance <= 1 else otherwise
 
     def _matrix(self, name: str, values: ArrayLike, kind: DTypeLike = float) -> np.ndarray:
         matrix, shape = np.asarray(values, kind), (len(self.rows), len(self.columns))

@@ -3,6 +3,7 @@
 import math
 
 from irmrta_ros.core.problem import hazard_limit, total_hazard
+from irmrta_ros.dispatch.availability import Names
 from irmrta_ros.dispatch.fleet_state import FleetState
 from irmrta_ros.dispatch.latest_round import LatestRound
 from irmrta_ros.dispatch.policy import MOST_DRIFT
@@ -33,16 +34,30 @@ class Prospect:
                 self.lost[pair] = reason
             else:
                 self.going[pair] = self._chance(pair)
+        standing = [pair for pair in self._shown if pair not in self.lost]
+        taken = Names(*map(frozenset, zip(*standing, strict=True)))
+        # A robot whose new pair is lost keeps the one that it has.
+        stranded = {pair.robot for pair in self.lost}
         self.staying = {
             pair: self._shown[pair] if self.restates(pair) else chance
             for pair, chance in fleet.trips.chances.items()
-            if pair in self._shown or not latest.governs(pair)
+            if pair in self._shown
+            or not latest.governs(pair)
+            or (pair.robot in stranded and not taken.touch(pair))
         }
 
     def restates(self, pair: Assignment) -> bool:
         """Whether a submitted problem has its own figures for a pair."""
         submission = self._latest.submission
-        return bool(submission and submission.names.touch(pair))
+        return bool(submission and pair in self._shown and submission.names.touch(pair))
+
+    def shed_risk(self) -> None:
+        """Count as lost the pairs that have worsened most, until the rest may go."""
+        worst_first = sorted(self.going, key=lambda pair: self.going[pair] / self._shown[pair])
+        for pair in worst_first:
+            if self.why_too_risky():
+                self.lost[pair] = "it has become too risky"
+                del self.going[pair]
 
     def why_broken(self) -> str:
         """The first loss of a pair that could have gone when it was proposed."""

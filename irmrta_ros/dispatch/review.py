@@ -16,7 +16,7 @@ class Review:
     def __init__(self, seconds: float, now: float) -> None:
         self.pairs: frozenset[Assignment] = frozenset()  # those not under way yet
         self.editors: dict[str, float] = {}  # when each one's hold lapses
-        self.earlier: dict[int, frozenset[Assignment]] = {}  # `pairs` of the rounds withdrawn
+        self.earlier: dict[int, frozenset[Assignment]] = {}  # by withdrawn round; see `withdraw`
         self.restarts = 0
         self._first: frozenset[Assignment] | None = None
         self._first_of_round: frozenset[Assignment] | None = None
@@ -66,11 +66,16 @@ class Review:
         if self._first_of_round is None:
             self._first_of_round = self.pairs
 
-    def withdraw(self, number: int) -> None:
-        """Note that the round shown is being replaced. Its countdown goes on, but not a consent."""
+    def withdraw(self, number: int, riskier: bool) -> None:
+        """Note that the round shown is being replaced. Its countdown goes on, but not a consent.
+
+        A late approval of it covers the pairs that it had throughout, unless they got `riskier`.
+        """
         if self.consented:
             self.restart(self.seconds)
-        self.earlier[number], self._first_of_round = self.pairs, None
+        self.earlier[number], self._first_of_round = self.pairs - self.revised, None
+        if riskier:
+            self.earlier = dict.fromkeys(self.earlier, frozenset())
         if len(self.earlier) > MAX_KEPT_ROUNDS:
             del self.earlier[next(iter(self.earlier))]
 

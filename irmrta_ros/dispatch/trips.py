@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from irmrta_ros.core.problem import hazard_limit, total_hazard
 from irmrta_ros.dispatch.outlook import NO_REWARD, Outlook
-from irmrta_ros.dispatch.policy import GIVE_UP_AFTER
+from irmrta_ros.dispatch.policy import GIVE_UP_AFTER, MOST_DRIFT
 from irmrta_ros.domain import World
 from irmrta_ros.domain.records import Assignment, Assignments
 
@@ -18,7 +18,7 @@ class Trip:
     """One robot on its way."""
 
     survival: float  # by the latest estimate
-    promised: float  # its survival when it left; 0 if that is not known
+    promised: float | None  # its survival when it left; after a restart, at the first estimate
     submitted: bool = False  # a user's own figures stand in place of the model's
     hopeless_since: float = math.inf
 
@@ -53,7 +53,7 @@ class Trips:
         targets = {"", *(pair.target for pair in self._trips)}
         for pair in map(Assignment, world.robots, world.robot_targets):
             if pair.robot not in robots and pair.target not in targets:
-                self._trips[pair] = Trip(1.0, 0.0)
+                self._trips[pair] = Trip(1.0, None)
                 targets.add(pair.target)
 
     def start(self, chances: Mapping[Assignment, float], submitted: bool) -> None:
@@ -73,6 +73,8 @@ class Trips:
             reason = outlook.why_not(pair)
             if not trip.submitted:
                 trip.survival = outlook.chance(pair, trip.survival)
+            if trip.promised is None:
+                trip.promised = trip.survival
             if reason and not (trip.submitted and reason == NO_REWARD):
                 reasons[pair] = reason
         reasons |= dict.fromkeys(self._too_risky(min_intact, reasons), BELOW_FLOOR)
@@ -87,7 +89,10 @@ class Trips:
     def _too_risky(self, min_intact: float, ending: Mapping[Assignment, str]) -> list[Assignment]:
         """Of the pairs that have become riskier, the worst, until the rest keep the floor."""
         staying = {pair: trip for pair, trip in self._trips.items() if pair not in ending}
-        riskier = [pair for pair, trip in staying.items() if trip.survival < trip.promised]
+        promised = {pair: trip.promised or 0.0 for pair, trip in staying.items()}
+        if total_hazard(promised.values()) > hazard_limit(min_intact):  # the floor has been raised
+            min_intact = max(0.0, math.prod(promised.values()) - MOST_DRIFT)
+        riskier = [pair for pair, trip in staying.items() if trip.survival < promised[pair]]
         found = []
         for pair in sorted(riskier, key=lambda pair: staying[pair].survival):
             if total_hazard(trip.survival for trip in staying.values()) <= hazard_limit(min_intact):

@@ -39,6 +39,7 @@ class DispatchStatus:
     state: str = ""
     round: int = 0
     revision: int = 0
+    withdrawn: bool = False
     added: Assignments = ()
     revised: Assignments = ()
     editors: tuple[str, ...] = ()

@@ -66,6 +66,7 @@ class Supervisor(SoleNode):
         self.listen("problem", self._joiner.on_problem, BACKLOG // 10)
         self.listen("problem_details", self._joiner.on_details, BACKLOG // 10)
         self.listen("allocation", self._on_allocation, BACKLOG)
+        self.listen("dispatch_status", self._on_status)
         self.every(HISTORY_PERIOD, self._tick)
         self._revert("undo_parameters", self._supervision.undo)
         self._revert("reset_parameters", self._supervision.reset)
@@ -176,6 +177,10 @@ class Supervisor(SoleNode):
     def _on_round(self, frozen: Round) -> None:
         self._supervision.add_round(frozen)
         self._waiter.check()
+
+    def _on_status(self, message: Any) -> None:
+        if message.withdrawn:
+            self._supervision.rounds.last_withdrawn = message.round
 
     def _on_allocation(self, message: Any) -> None:
         self._supervision.note(build(AllocatorState, message))

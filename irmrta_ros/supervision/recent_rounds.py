@@ -13,6 +13,7 @@ class RecentRounds:
 
     def __init__(self) -> None:
         self.plan: AllocatorState | None = None
+        self.last_withdrawn = 0  # known before the round that replaces it
         self._rounds: dict[int, Round] = {}
         self._assignments: dict[int, Assignments] = {}
         self._first_plans: deque[AllocatorState] = deque(maxlen=limits.MAX_PENDING_REQUESTS)
@@ -27,6 +28,7 @@ class RecentRounds:
         if frozen.number <= self.latest:  # an allocator that started afresh
             self._rounds.clear()
             self._assignments.clear()
+            self.last_withdrawn = 0
         self._rounds[frozen.number] = frozen
         while self._too_many():
             del self._rounds[next(iter(self._rounds))]
@@ -61,7 +63,9 @@ class RecentRounds:
 
     def withdrawn(self, number: int) -> bool:
         """Whether the allocator has taken a round back, as it was no longer true."""
-        return any(number in frozen.withdrawn for frozen in self._rounds.values())
+        return number == self.last_withdrawn or any(
+            number in frozen.withdrawn for frozen in self._rounds.values()
+        )
 
     def allocated(self, frozen: Round) -> Pairs | None:
         """What the allocator last gave for a round."""

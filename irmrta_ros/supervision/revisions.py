@@ -10,6 +10,8 @@ from irmrta_ros.domain.round import Round
 from irmrta_ros.supervision.journal import Exchange, Journal, Version
 from irmrta_ros.supervision.lessons import Lessons, restoring
 
+LONGEST_SEARCH = 32  # changes; if a suggestion is further back, its round is reviewed afresh
+
 
 class Revisions:
     """A change is journalled before it is in force, and is always within the bounds.
@@ -101,9 +103,8 @@ class Revisions:
         change = self._journal.version(undo_to + 1) if undo_to else None
         if not (before and change):
             raise InputError("there is no change to undo")
-        undone, scope = change.guidance.parameters, before.guidance
-        if scope.parameters.round != undone.round:
-            scope = Guidance(Revision(round=undone.round))
+        undone = change.guidance.parameters
+        scope = self._last_word(undone.round, before)
         taught = undone.round if undone.cause == Cause.SUGGESTION else None
         others = tuple(old for old in self._journal.lessons if old.round.number != taught)
         lessons = restoring(others, self._journal.forgotten_by(undone.revision))
@@ -114,6 +115,16 @@ class Revisions:
             message += " The old values are outside the bounds, so the nearest were taken."
         version = self.next(Cause.UNDO, values, before.undo_to, scope)
         return self._revise(version, message, time, request_id, lessons)
+
+    def _last_word(self, number: int, version: Version | None) -> Guidance:
+        """What was said about a round, in or before a version; other changes may lie between."""
+        for _ in range(LONGEST_SEARCH):
+            if version and version.guidance.parameters.round == number:
+                return version.guidance
+            version = (
+                self._journal.version(version.undo_to) if version and version.undo_to else None
+            )
+        return Guidance(Revision(round=number))
 
     def _revise(
         self,

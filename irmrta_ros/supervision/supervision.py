@@ -127,7 +127,7 @@ class Supervision:
         If the round was withdrawn before the allocator could follow, the change is taken back.
         """
         reply = change.reply
-        missed = plan and plan.round != reply.round and self.rounds.withdrawn(reply.round)
+        missed = not (plan and plan.round == reply.round) and self.rounds.withdrawn(reply.round)
         if missed and self.revision == reply.parameters:
             self.revisions.undo("", time)
             reply = replace(self._withdrawn(reply.round), round=reply.round)
@@ -187,7 +187,7 @@ class Supervision:
         reason = (
             f"round {number} was withdrawn as the world moved on, so nothing is sent or learned"
         )
-        return self.refusal(Status.STALE_ROUND, f"{reason}; look at round {self.rounds.latest}")
+        return self.refusal(Status.STALE_ROUND, f"{reason}; look at the next one")
 
     def _earlier(self, cause: Cause, request: Suggestion) -> Reply | None:
         """The reply that this request has had before."""
@@ -229,10 +229,10 @@ def _with_outcome(reply: Reply, plan: AllocatorState | None) -> Reply:
         outcome = "It is the proposal, and is not dispatched yet."
     elif plan.dropped and len(plan.dropped) == len(plan.assignments):
         reply = replace(reply, dropped=plan.dropped)
-        outcome = f"Nobody was sent, as each robot or target has gone: {spell(plan.dropped)}."
+        outcome = f"Nobody was sent, as these can no longer go: {spell(plan.dropped)}."
     else:
         reply = replace(reply, followed=True, dropped=plan.dropped)
         outcome = "The fleet follows it."
         if plan.dropped:
-            outcome += f" Dropped, as a robot or target has gone: {spell(plan.dropped)}."
+            outcome += f" Dropped, as they can no longer go: {spell(plan.dropped)}."
     return replace(reply, message=f"{reply.message} {outcome}")

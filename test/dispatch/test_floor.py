@@ -126,3 +126,25 @@ def test_a_low_true_chance_is_a_warning_before_and_after_dispatch(tmp_path):
     mission.dispatcher.cancel("r1", "")
     mission.configure(warn_below=0.7)
     assert warnings(mission.sync(), mission.status) == []
+
+
+@pytest.mark.parametrize("raised", [False, True])
+def test_a_pair_that_worsens_is_called_back_after_a_restart_or_a_raised_floor(tmp_path, raised):
+    yard = bold(tmp_path)
+    if raised:
+        yard.configure(min_intact=0.95)
+    else:
+        yard.restart_allocator()
+    yard.observe()
+    yard.model.set({"a:x": (90, 0.8999)})
+    assert yard.wait(5).under_way == pairs("a:x b:y")
+    yard.model.set({"a:x": (90, 0.2)})
+    assert pairs("a:x")[0] not in yard.wait(3).under_way
+
+
+def test_a_pair_that_cannot_survive_counts_until_it_has_ended(tmp_path):
+    yard = bold(tmp_path)
+    yard.model.set({"a:x": (90, 0)})
+    yard.targets.remove("y")
+    assert yard.observe(after=0.5).under_way == pairs("a:x") and yard.status.true_intact == 0
+    assert yard.submit(one("c", "z", 0.99)).under_way == pairs("a:x")

@@ -31,7 +31,7 @@ def test_a_proposal_whose_targets_have_escaped_is_replaced_and_teaches_nothing(t
     for options in ({}, {"preview": True}, {"once": True}):
         reply = mission.suggest(first.assignments[:-1], round=1, **options)
         assert (reply.status, reply.round) == (Status.STALE_ROUND, 1)
-        assert f"look at round {plan.round}" in reply.message
+        assert "round 1 was withdrawn" in reply.message
     assert (mission.supervision.revision.revision, mission.supervision.lessons) == (1, ())
 
 
@@ -329,3 +329,38 @@ def test_a_round_that_went_stale_on_the_worker_sends_nothing_that_has_gone(tmp_p
     while yard.worker.work():
         plan = yard.sync()
     assert (plan.round, plan.under_way) == (2, pairs("b:y"))
+
+
+def test_a_withdrawn_round_teaches_nothing_even_before_the_next_is_ready(tmp_path):
+    yard = Yard(tmp_path, TWO, math.inf)
+    yard.observe()
+    yard.model.error = KeyError("battery")
+    yard.dispatcher.cancel("a", "x")
+    assert "round 1 is withdrawn" in allocator_health(yard.sync(), yard.status).message
+    assert yard.suggest(()).status == Status.STALE_ROUND
+
+
+def test_an_optimal_proposal_stands_while_the_world_does(tmp_path):
+    table = {"a:x": (100, 0.82), "a:y": (1, 0.99), "b:z": (1, 0.95)}
+    yard = Yard(tmp_path, table, math.inf, dispatch={"strategy": "optimal"})
+    assert yard.wait(12).round == 1
+
+
+def test_risks_that_keep_changing_cannot_keep_the_fleet_idle(tmp_path):
+    yard = Yard(tmp_path, {"a:x": (90, 0.97), "b:x": (90, 0.9), "c:y": (9, 0.999)}, review=5)
+    yard.observe()
+    for first, second in ((0.9, 0.97), (0.97, 0.9), (0.9, 0.97)):
+        yard.wait(2.5)
+        yard.model.set({"a:x": (90, first), "b:x": (90, second)})
+    plan = yard.wait(3)
+    assert (plan.round, plan.under_way, plan.dropped) == (3, pairs("c:y"), pairs("a:x"))
+
+
+def test_news_from_before_a_suggestion_does_not_bring_back_what_it_left_out(tmp_path):
+    yard = Yard(tmp_path, TWO, review=5)
+    yard.observe()
+    yard.robots["c"] = "ready"
+    yard.observe()
+    yard.suggest(pairs("a:x"), once=True)
+    yard.dispatcher.allow("a", "")
+    assert yard.wait(20).assignments == pairs("a:x")

@@ -248,3 +248,26 @@ def test_a_submission_that_only_recalls_robots_is_reviewed(tmp_path):
     plan = mission.submit(Problem([[0]], [[0.9]], robots=["r10"], targets=["t2"]))
     assert (plan.state, plan.under_way) == (Phase.PROPOSED, PAPER)
     assert mission.approve().under_way == PAPER[1:]
+
+
+def test_a_late_approval_covers_neither_a_pair_added_to_its_round_nor_a_greater_risk(tmp_path):
+    mission = submitted(tmp_path)
+    mission.set(delta=0.5)
+    mission.configure(min_intact=0.1)
+    assert mission.sync().round == 2
+    yard = Yard(tmp_path / "yard", TWO, math.inf)
+    yard.observe()
+    yard.model.set({"a:x": (90, 0.85)})
+    assert set(yard.wait(1).assignments) == set(pairs("a:x b:y"))
+    for system in (mission, yard):
+        with pytest.raises(InputError, match="round 2 has replaced round 1"):
+            system.dispatcher.approve(1, 0, system.now)
+
+
+def test_a_new_length_of_review_leaves_a_consent_alone(tmp_path):
+    mission = submitted(tmp_path, review=5)
+    mission.dispatcher.hold_dispatch(True)
+    mission.suggest(CAUTIOUS)
+    mission.configure(review=math.inf)
+    assert mission.sync().review_remaining == 0
+    assert mission.set(delta=0.5).review_remaining == -1

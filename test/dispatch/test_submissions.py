@@ -115,3 +115,29 @@ def test_limits_count_the_pairs_under_way_and_the_ids_kept(tmp_path, monkeypatch
     assert [item.request_id for item in mission.store.orders.submissions] == ["b", "c"]
     with pytest.raises(InputError, match="2 robots are more than the limit"):
         mission.submit(one("b", "y"))
+
+
+@pytest.mark.parametrize("own_pin", [False, True])
+def test_with_no_world_a_call_back_moves_nobody_else(tmp_path, own_pin):
+    mission = Mission(tmp_path)
+    names = {
+        "robots": ["b", "a" if own_pin else "c"],
+        "targets": ["y", "z", "x" if own_pin else "w"],
+    }
+    mission.submit(one("a", "x"))
+    mission.submit(
+        Problem([[9, 1, 0], [0, 0, 0]], np.full((2, 3), 0.99), pinned=[(1, 2)] * own_pin, **names)
+    )
+    mission.suggest(pairs("b:z"), once=True)
+    mission.dispatcher.cancel("a", "")
+    plan = mission.sync()
+    assert (plan.round, plan.under_way) == (2 + own_pin, pairs("b:z"))
+
+
+def test_a_robot_whose_new_pair_is_dropped_keeps_its_old_one(tmp_path):
+    yard = Yard(tmp_path, TWO)
+    sent = yard.observe().under_way
+    plan = yard.submit(one("a", "typo"))
+    assert (plan.under_way, plan.dropped) == (sent, pairs("a:typo"))
+    names = {"robots": ["a", "b"], "targets": ["typo", "x"]}
+    assert yard.submit(Problem(np.eye(2), np.full((2, 2), 0.95), **names)).under_way == pairs("b:x")

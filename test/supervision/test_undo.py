@@ -106,3 +106,13 @@ def test_stored_parameters_are_clamped_to_new_bounds_and_so_is_an_undo(tmp_path)
     assert mission.supervision.undo("", 0).message == "Undone: delta 0.75 to 0.8."
     with pytest.raises(InputError, match="outside its bounds"):
         mission.restart_supervisor(RiskParameters(delta=0.7))
+
+
+def test_a_change_of_parameters_between_two_suggestions_does_not_hide_the_first(tmp_path):
+    mission = Mission(tmp_path, review=math.inf)
+    mission.submit(reference.appendix())
+    mission.dispatcher.hold_dispatch(True)
+    mission.suggest(SWAPPED, once=True)
+    mission.set(delta=0.81)
+    mission.suggest(PAPER[:1], once=True)
+    assert mission.undo().assignments == SWAPPED
