@@ -78,26 +78,32 @@ def careless(report: Report) -> None:
             operator.act()
         plans = list(rig.plans)
     withdrawn = {plan.round for plan in plans} - {p.round for p in plans if p.state == "dispatched"}
-    sent = unreviewed = 0
+    departures: Counter[str] = Counter(consented=0, undone=0, unreviewed=0)
+    been_out: set[tuple[int, Assignment]] = set()
     least = 1.0
     for before, plan in pairwise(plans):
-        if left := set(plan.under_way) - set(before.under_way):
-            rounds = [plan.round]  # and those that it replaced, whose approval may cover it
-            while rounds[-1] - 1 in withdrawn:
-                rounds.append(rounds[-1] - 1)
-            sent += len(left)
-            unreviewed += sum(all((n, p) not in operator.consents for n in rounds) for p in left)
-            chances = (
+        rounds = [plan.round]  # and those that it replaced, whose approval may cover it
+        while rounds[-1] - 1 in withdrawn:
+            rounds.append(rounds[-1] - 1)
+        for pair in set(plan.under_way) - set(before.under_way):
+            if any((number, pair) in operator.consents for number in rounds):
+                departures["consented"] += 1
+            elif plan.parameters.cause == "undo" and (plan.round, pair) in been_out:
+                departures["undone"] += 1  # an undo of a redirection sent it back
+            else:
+                departures["unreviewed"] += 1
+            chances = [
                 survival(radii[robot], radii[target], 4.5) for robot, target in plan.under_way
-            )
+            ]
             least = min(least, math.prod(chances))
+        been_out |= {(plan.round, pair) for pair in plan.under_way}
     row = {
         "commands": operator.acts.total(),
         "rounds": plans[-1].round,
         "withdrawn": len(withdrawn),
     }
-    report.table("careless", [row | {"sent": sent, "unreviewed": unreviewed, "least_true": least}])
-    assert sent and not unreviewed and least >= FLOOR
+    report.table("careless", [row | departures | {"least_true": least}])
+    assert departures["consented"] and not departures["unreviewed"] and least >= FLOOR
 
 
 if __name__ == "__main__":

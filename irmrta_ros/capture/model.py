@@ -8,10 +8,13 @@ from numpy.typing import ArrayLike
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.domain import Estimate, World
 
+BLOCK_SIZE = 1 << 14  # pairs estimated at once: they stay in the processor's cache
+
 
 def survival(robot_radius: ArrayLike, target_radius: ArrayLike, steepness: float) -> Floats:
     """The probability that a robot captures a target undamaged: logistic in the size difference."""
-    return np.exp(-np.logaddexp(0.0, steepness * np.subtract(target_radius, robot_radius)))
+    with np.errstate(over="ignore"):
+        return 1 / (1 + np.exp(steepness * np.subtract(target_radius, robot_radius)))
 
 
 def intercept_time(offset: Floats, velocity: Floats, speed: Floats, reach: Floats) -> Floats:
@@ -44,15 +47,26 @@ class CaptureModel:
 
     def estimate(self, world: World) -> Estimate:
         """A target that gets away first earns 0."""
-        radii, speeds = world.robot_radii[:, None], world.robot_speeds[:, None]
-        offsets = world.target_positions - world.robot_positions[:, None]
+        rewards, intact, times = np.empty((3, len(world.robots), len(world.targets)))
+        step = max(1, BLOCK_SIZE // max(1, len(world.targets)))
+        for start in range(0, len(world.robots), step):
+            rows = slice(start, start + step)
+            rewards[rows], intact[rows], times[rows] = self._block(world, rows)
+        return Estimate(
+            rewards, intact, forbidden={"the target would get away first": times == np.inf}
+        )
+
+    def _block(self, world: World, rows: slice) -> tuple[Floats, Floats, Floats]:
+        """Rewards, survival and seconds to the capture (inf for none) of some robots."""
+        radii, speeds = world.robot_radii[rows, None], world.robot_speeds[rows, None]
+        offsets = world.target_positions - world.robot_positions[rows, None]
         times = intercept_time(offsets, world.target_velocities, speeds, radii + world.target_radii)
         in_time = times < exit_time(world.target_positions, world.target_velocities, world.arena)
         intact = survival(radii, world.target_radii, world.damage_steepness)
         motion = self.motion_cost * radii * speeds * np.where(in_time, times, 0.0)
-        repair = self.repair_weight * (1 - intact) * world.robot_repair_costs[:, None]
+        repair = self.repair_weight * (1 - intact) * world.robot_repair_costs[rows, None]
         rewards = np.where(in_time, world.target_values - motion - repair, 0.0)
-        return Estimate(rewards, intact, forbidden={"the target would get away first": ~in_time})
+        return rewards, intact, np.where(in_time, times, np.inf)
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

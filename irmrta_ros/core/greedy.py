@@ -12,6 +12,13 @@ from irmrta_ros.core.risk import RiskParameters
 
 def greedy(problem: Problem, parameters: RiskParameters, pinned: Pairs) -> Pairs:
     """The pinned pairs, then the picks in order."""
+    return greedy_until(problem, parameters, pinned)[0]
+
+
+def greedy_until(
+    problem: Problem, parameters: RiskParameters, pinned: Pairs
+) -> tuple[Pairs, Pair | None]:
+    """The same, and the pick that it stopped at, if it did not run out of them."""
 
     def hazard(pair: Pair) -> float:
         return abs(math.log(problem.survival.item(pair)))
@@ -24,9 +31,9 @@ def greedy(problem: Problem, parameters: RiskParameters, pinned: Pairs) -> Pairs
         spent += own**parameters.alpha
         risked += own
         if spent > budget or risked > most_hazard:
-            break
+            return tuple(pairs), pick
         pairs.append(pick)
-    return tuple(pairs)
+    return tuple(pairs), None
 
 
 def pick_order(problem: Problem, alpha: float, pinned: Pairs) -> Iterator[Pair]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from irmrta_ros.core import InputError, Problem, RiskParameters, allocate
+from irmrta_ros.core.greedy import greedy_until
 from irmrta_ros.core.problem import Pair, hazard_limit, total_hazard
 from irmrta_ros.core.wording import below_floor
 from irmrta_ros.dispatch.availability import Names
@@ -50,9 +51,11 @@ def freeze_world(outlook: Outlook, fleet: Snapshot) -> Problem:
     targets = outlook.world.targets
     robots = [robot for robot in outlook.world.robots if robot not in fleet.unavailable.robots]
     rows = [outlook.rows[robot] for robot in robots]
-    allowed = outlook.obstacles[rows] == 0
-    rewards = np.where(allowed, outlook.rewards[rows], 0.0)
-    survival = np.nan_to_num(outlook.survival[rows], copy=False).clip(0, 1)
+    rewards, survival = outlook.rewards[rows], outlook.survival[rows]
+    rewards[outlook.obstacles[rows] > 0] = 0.0
+    np.fmin(
+        np.fmax(survival, 0.0, out=survival), 1.0, out=survival
+    )  # a forbidden pair's may be NaN
     _forbid(rewards, robots, targets, fleet.cancelled, fleet.reserved)
     pinned = indexed(robots, targets, tuple(fleet.under_way))
     for cell, (pair, known) in zip(pinned, fleet.under_way.items(), strict=True):
@@ -98,11 +101,13 @@ def passing_over(problem: Problem, parameters: RiskParameters) -> Problem:
     Greedy stops at its first pick that does not fit, so such a pair would keep all others waiting.
     It stays allowed, for an operator to send.
     """
-    sent = len(allocate(problem, parameters).pairs)
-    allowed = problem.log_reward > -np.inf
     least = max(parameters.least_survival, math.exp(-problem.most_hazard))
+    allowed = problem.log_reward > -np.inf
     never = allowed & (problem.survival < least)
-    if sent == min(problem.shape) or not never.any():
+    if not never.any():
+        return problem
+    sent, stopped_at = greedy_until(problem, parameters, problem.pinned)
+    if not (stopped_at and never[stopped_at]):
         return problem
     risky = problem.log_reward[allowed & (problem.survival < 1)]
     # They are also the riskiest pairs, so this puts them last at every alpha.
@@ -110,7 +115,7 @@ def passing_over(problem: Problem, parameters: RiskParameters) -> Problem:
     if problem.preference is not None:
         preference += problem.preference
     deferring = problem.replace(preference=preference)
-    return deferring if len(allocate(deferring, parameters).pairs) > sent else problem
+    return deferring if len(allocate(deferring, parameters).pairs) > len(sent) else problem
 
 
 def why_unreachable(outlook: Outlook, fleet: Snapshot, target: str) -> WaitingTarget:

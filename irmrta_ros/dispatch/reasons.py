@@ -6,7 +6,6 @@ import numpy as np
 
 from irmrta_ros.core import Allocation, Problem, RiskParameters, assess
 from irmrta_ros.core.problem import RISK_FREE_SCORE, Pair, Pairs
-from irmrta_ros.core.risk import Floats
 from irmrta_ros.domain.records import (
     AllocatorState,
     Assignments,
@@ -18,6 +17,22 @@ from irmrta_ros.domain.records import (
     WaitReason,
 )
 from irmrta_ros.domain.round import Round, named
+
+
+class _Scores:
+    """Log-scores by target, and the robots that are not picked yet."""
+
+    def __init__(self, problem: Problem, alpha: float) -> None:
+        self.by_target = np.ascontiguousarray(problem.log_scores(alpha).T)
+        self._picked = np.zeros(problem.shape[0])
+
+    def strike(self, robot: int) -> None:
+        self._picked[robot] = -np.inf
+
+    def best_free(self, target: int) -> tuple[int, float]:
+        scores = self.by_target[target] + self._picked
+        robot = int(scores.argmax())
+        return robot, scores.item(robot)
 
 
 def propose(
@@ -34,8 +49,7 @@ def explain(
     problem, values, pairs = frozen.problem, revision.values, allocation.pairs
     bases = dict.fromkeys(frozen.indexed(forced), Basis.OVERRIDE)
     bases |= dict.fromkeys(problem.pinned, Basis.KEPT)
-    scores = problem.log_scores(values.alpha)
-    reachable = scores.max(axis=0, initial=-np.inf) > -np.inf
+    scores = _Scores(problem, values.alpha)
     picks = [_take(problem, pair, bases.get(pair, Basis.CHOSEN), scores, values) for pair in pairs]
     return AllocatorState(
         round=frozen.number,
@@ -44,20 +58,19 @@ def explain(
         parameters=revision,
         assessment=assess(problem, pairs, values),
         picks=tuple(picks),
-        waiting=_waiting(problem, pairs, scores, reachable, values),
+        waiting=_waiting(problem, pairs, scores, values),
         proven=allocation.proven,
     )
 
 
 def _take(
-    problem: Problem, pair: Pair, basis: Basis, scores: Floats, parameters: RiskParameters
+    problem: Problem, pair: Pair, basis: Basis, scores: _Scores, parameters: RiskParameters
 ) -> Pick:
     """Explain a pick, and strike its robot from `scores`."""
     robot, target = pair
-    own = scores.item(pair)
-    scores[robot] = -np.inf
-    rival = int(scores[:, target].argmax())
-    rival_score = scores.item(rival, target)
+    own = scores.by_target.item(target, robot)
+    scores.strike(robot)
+    rival, rival_score = scores.best_free(target)
     return Pick(
         problem.robots[robot],
         problem.targets[target],
@@ -78,16 +91,16 @@ def _score(log_score: float, parameters: RiskParameters) -> float:
 
 
 def _waiting(
-    problem: Problem, pairs: Pairs, scores: Floats, reachable: np.ndarray, values: RiskParameters
+    problem: Problem, pairs: Pairs, scores: _Scores, values: RiskParameters
 ) -> tuple[WaitingTarget, ...]:
-    """`scores` are those of the robots that are still free."""
+    reachable = scores.by_target.max(axis=1, initial=-np.inf) > -np.inf
     spare, hazard = 1 - assess(problem, pairs, values).budget_used, problem.hazard(pairs)
 
     def reason(target: int) -> tuple[WaitReason, str]:
         if not reachable[target]:
             return WaitReason.UNREACHABLE, "no robot can take it for a positive reward"
-        robot = int(scores[:, target].argmax())
-        if scores.item(robot, target) == -math.inf:
+        robot, score = scores.best_free(target)
+        if score == -math.inf:
             return WaitReason.NO_ROBOT, "every robot that could take it is in use"
         name, own = problem.robots[robot], problem.hazard([(robot, target)])
         if hazard + own > problem.most_hazard:

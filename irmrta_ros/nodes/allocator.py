@@ -29,6 +29,7 @@ from irmrta_ros.storage.database import state_directory
 TICK = 0.05
 MARKER_PERIOD = 0.1
 ROBOTS_PER_MARKER_PERIOD = 25  # larger fleets are drawn less often
+LONG_LISTS = "assignments", "picks", "waiting"
 PUBLISHED = "problem", "problem_details", "allocation", "dispatch_status", "events", "markers"
 
 
@@ -45,6 +46,7 @@ class Allocator(SoleNode):
         self.cleanup.callback(worker.close)
         self._dispatcher = Dispatcher(store, policy, worker)
         self._plan, self._status = AllocatorState(), DispatchStatus()
+        self._message: Any = None  # of `_plan`
         self._round: Round | None = None
         self._markers_due = self._unguided_since = 0.0
         self._unguided: Any = None  # parameters from a publisher that gives no guidance
@@ -133,7 +135,7 @@ class Allocator(SoleNode):
             self._out["problem_details"].publish(details_message(latest.problem, **fields))
             self._out["problem"].publish(round_message(latest))
         if plan != self._plan:
-            self._out["allocation"].publish(to_message(msg.Allocation, plan))
+            self._publish_plan(plan)
         status = dispatcher.status(now)
         if status != self._status:
             self._out["dispatch_status"].publish(to_message(msg.DispatchStatus, status))
@@ -141,6 +143,13 @@ class Allocator(SoleNode):
         for event in dispatcher.take_events():
             self._out["events"].publish(to_message(msg.Event, replace(event, time=time.time())))
             self.log(event.level, event.message)
+
+    def _publish_plan(self, plan: AllocatorState) -> None:
+        """The long lists seldom change, and converting them is most of the work."""
+        same = [name for name in LONG_LISTS if getattr(plan, name) is getattr(self._plan, name)]
+        reused = {name: getattr(self._message, name) for name in same if getattr(plan, name)}
+        self._message = to_message(msg.Allocation, plan, **reused)
+        self._out["allocation"].publish(self._message)
 
     def _draw(self) -> None:
         world, markers, now = self._dispatcher.fleet.world, self._out["markers"], time.monotonic()
