@@ -14,7 +14,7 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 .PHONY: demo test lint colcon oldest rules mutants install clean
 
 demo: install
-	$(BIN)/irmrta demo $(ARGS)
+	$(BIN)/irmrta demo --learning habits $(ARGS)
 
 test: install
 	$(BIN)/pytest $(ARGS)
@@ -33,7 +33,7 @@ oldest:
 	$(PYTHON) -m venv .venv-oldest
 	touch .venv-oldest/COLCON_IGNORE
 	.venv-oldest/bin/pip install --quiet --requirement requirements/oldest.txt
-	.venv-oldest/bin/python -m pytest -q --disable-warnings test/core test/cli test/files
+	.venv-oldest/bin/python -m pytest -q --disable-warnings test/core test/cli test/files test/habits
 
 rules: install
 	IRMRTA_STEPS=100000 $(BIN)/pytest -s test/dispatch/test_rules.py

@@ -1,90 +1,159 @@
-"""How many rounds a simulated supervisor with hidden preferences has to correct."""
+"""How many rounds simulated supervisors with habits have to correct."""
 
-from collections.abc import Iterator
+import math
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the runs are spread over processes instead
+
+import multiprocessing
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
-from instances import CURRENT, KINDS, matrices
-from irmrta_ros.core import Problem
-from irmrta_ros.domain.records import Revision, Suggestion
-from irmrta_ros.domain.round import Round, named
-from irmrta_ros.supervision.lessons import Lesson, Lessons, remembering
-from irmrta_ros.supervision.simulated import SimulatedSupervisor
-from irmrta_ros.supervision.solving import LearningPolicy, SuggestionJob
-from report import Report, main
+import supervisors
+from irmrta_ros.core import assess, infer
+from irmrta_ros.habits import Learner
+from least_change import least_change
+from report import Report, main, peak_memory, timed
+from rivals import PapersRule, Perceptron
+from supervisors import FURTHER_HABITS, HABITS, ODD_HABITS, Supervisor, rounds
 
-# The policy, and whether the supervisor approves the rounds that it does not correct.
-MODES = {
-    "paper's rule": (LearningPolicy(), False),
-    "memory": (LearningPolicy(memory=100), False),
-    "memory, centre": (LearningPolicy(memory=100, centre=True), False),
-    "memory, centre, approvals": (LearningPolicy(memory=100, centre=True), True),
-}
-SUPERVISORS = "steady", "errs in 1 of 10", "shifts halfway"
+FIRST_SEED = 1000  # the design was tuned on seeds below 100
+OURS, UNAPPROVED = "habits", "habits, no approvals"
+METHODS = {OURS: Learner, UNAPPROVED: Learner, "perceptron": Perceptron, "paper's rule": PapersRule}
+SIZES = (10, 4), (20, 8)
+STEADY, ERRS, CHANGES = "risk_only", "errs", "changes"
 
 
-def corrections(rounds: list[Round], seed: int, habit: str, mode: str) -> Iterator[bool]:
-    """Whether each round is corrected. Every correction has to be followed."""
-    supervisor = SimulatedSupervisor(seed, error_rate=0.1 * (habit == "errs in 1 of 10"))
-    (policy, approves), revision = MODES[mode], Revision(**vars(CURRENT))
-    lessons: Lessons = ()
-    for frozen in rounds:
-        if habit == "shifts halfway" and frozen.number == len(rounds) // 2 + 1:
-            supervisor = SimulatedSupervisor(seed + 1000)
-        pairs = frozen.allocate(revision.values).pairs
-        proposed = named(frozen.problem, pairs)
-        wanted = supervisor.correction(frozen, proposed)
-        if wanted is not None:
-            job = SuggestionJob(
-                Suggestion(), frozen, frozen.indexed(wanted), pairs, revision, lessons, policy
-            )
-            reply, lessons = job.solve()
-            assert set(reply.assignments) == set(wanted) and reply.success, reply
-            revision = reply.parameters
-        elif approves:
-            lessons = remembering(lessons, Lesson(frozen, proposed), policy.memory)
-        yield wanted is not None
+class Run(NamedTuple):
+    """One supervisor's rounds with one method."""
+
+    who: str
+    size: tuple[int, int]
+    method: str
+    seed: int
+    length: int
+    strategy: str = "greedy"
 
 
-def learning(report: Report) -> None:
-    """8x8, with the same problems and supervisors for every mode."""
-    length, seeds = report.size(100, 10), range(report.size(60, 1))
-    figure, rows = Figure((10, 6), layout="constrained"), []
-    for kind, panels in zip(KINDS, figure.subplots(2, 3, sharex=True, sharey="row"), strict=True):
-        rng = np.random.default_rng(0)
-        missions = [
-            [Round(number + 1, Problem(*matrices(rng, kind, 8))) for number in range(length)]
-            for _ in seeds
+def play(run: Run) -> np.ndarray:
+    """For each round: whether it was corrected, and the true chances of proposal and choice."""
+    habit = getattr(supervisors, run.who, supervisors.risk_only)
+    if run.who == CHANGES:
+        habit = HABITS[run.seed % len(HABITS)]
+    supervisor = Supervisor.with_habit(habit, run.seed, run.size[0], 0.1 * (run.who == ERRS))
+    learner = METHODS[run.method]() if run.strategy == "greedy" else Learner(strategy=run.strategy)
+    rows = []
+    for number, problem in enumerate(rounds(run.seed, *run.size, run.length)):
+        if run.who == CHANGES and number == run.length // 2:
+            others = [other for other in HABITS if other is not habit]
+            other = others[run.seed // len(HABITS) % len(others)]
+            supervisor.taste = other(supervisor.rng, run.size[0], supervisor.parameters)
+        proposal, choice = learner.allocate(problem).pairs, supervisor.choose(problem, run.strategy)
+        corrected = set(proposal) != set(choice)
+        if corrected or run.method == OURS:
+            learner.observe(problem, choice)
+        chances = [
+            assess(problem, pairs, learner.parameters).true_intact for pairs in (proposal, choice)
         ]
-        for habit, axes in zip(tqdm(SUPERVISORS, kind), panels, strict=True):
-            curves = {
-                mode: np.array([list(corrections(missions[s], s, habit, mode)) for s in seeds])
-                for mode in MODES
-            }
-            for (mode, corrected), style in zip(
-                curves.items(), (":", "-.", "--", "-"), strict=True
-            ):
-                totals = corrected.sum(axis=1) * 100 / length
-                rows.append(
-                    {
-                        "matrices": kind,
-                        "supervisor": habit,
-                        "mode": mode,
-                        "per_100_rounds": totals.mean(),
-                        "standard_error": totals.std() / np.sqrt(len(seeds)),
-                        "of_papers": corrected.sum() / max(1, curves["paper's rule"].sum()),
-                        "in_last_fifth": corrected[:, -length // 5 :].mean() * 100,
-                    }
-                )
-                axes.plot(np.arange(length) + 1, corrected.mean(0).cumsum(), style, label=mode)
-            axes.set(title=f"{kind}: {habit}", xlabel="round", ylabel="corrections so far")
-            axes.label_outer()
+        rows.append((corrected, *chances))
+    return np.array(rows)
+
+
+def _play_all(report: Report, cases: list[Run], seeds: int) -> dict[Run, np.ndarray]:
+    """Each case as an array of seeds x rounds x the three figures."""
+    seeds = report.size(seeds, 1)
+    runs = [case._replace(seed=FIRST_SEED + seed) for case in cases for seed in range(seeds)]
+    if report.quick:
+        results = list(map(play, runs))
+    else:
+        with multiprocessing.get_context("spawn").Pool() as pool:
+            results = list(tqdm(pool.imap(play, runs), "learning", len(runs)))
+    return dict(zip(cases, np.reshape(results, (len(cases), seeds, -1, 3)), strict=True))
+
+
+def _row(case: Run, results: np.ndarray) -> dict[str, object]:
+    corrected, half = 100 * results[..., 0], case.length // 2
+    return {
+        "supervisor": case.who,
+        "size": "{}x{}".format(*case.size),
+        "method": case.method,
+        "per_100": corrected.mean(),
+        "standard_error": corrected.mean(axis=1).std() / math.sqrt(len(results)),
+        "second_half": corrected[:, half:].mean(),
+        "last_quarter": corrected[:, half + half // 2 :].mean(),
+        "true_at_first": results[:, 0, 1].mean(),
+        "true_later": results[:, half:, 1].mean(),
+        "true_own": results[:, half:, 2].mean(),
+    }
+
+
+def habits(report: Report) -> None:
+    """Every habit, on two sizes of fleet, by every method."""
+    names = [habit.__name__ for habit in (*HABITS, *FURTHER_HABITS, *ODD_HABITS)]
+    sizes, length = report.size(SIZES, SIZES[:1]), report.size(100, 4)
+    cases = [Run(who, size, m, 0, length) for size in sizes for who in names for m in METHODS]
+    results = _play_all(report, cases, 6)
+    rows = [_row(case, result) for case, result in results.items()]
+    figure = Figure((10, 4), layout="constrained")
+    for size, axes in zip(sizes, figure.subplots(1, len(SIZES), sharey=True), strict=False):
+        for method, style in zip(METHODS, ("-", "--", "-.", ":"), strict=True):
+            six = [results[Run(who, size, method, 0, length)] for who in names[: len(HABITS)]]
+            rows.append(_row(Run("the six", size, method, 0, length), np.concatenate(six)))
+            so_far = np.concatenate(six)[..., 0].mean(axis=0).cumsum()
+            axes.plot(np.arange(length) + 1, so_far, style, label=method)
+        axes.set(title="{} robots, {} targets".format(*size), xlabel="round")
+    figure.axes[0].set_ylabel("corrections so far, mean of six habits")
     figure.axes[0].legend()
-    report.table("learning", rows)
-    report.plot("learning", figure)
+    report.table("habits", rows)
+    report.plot("habits", figure)
+
+
+def unsteady(report: Report) -> None:
+    """Risk alone, steady and with errors; and one habit that gives way to another."""
+    sizes, length = report.size(SIZES, SIZES[:1]), report.size(100, 4)
+    cases = [
+        Run(w, s, m, 0, length) for s in sizes for w in (STEADY, ERRS, CHANGES) for m in METHODS
+    ]
+    report.table("unsteady", [_row(*item) for item in _play_all(report, cases, 18).items()])
+
+
+def optimal(report: Report) -> None:
+    """Supervisors who want the highest total of their own scores."""
+    names = STEADY, "spares_the_largest", "dislikes_distance", "a_bit_of_each"
+    cases = [Run(who, SIZES[0], OURS, 0, report.size(100, 2), "optimal") for who in names]
+    report.table("optimal", [_row(*item) for item in _play_all(report, cases, 4).items()])
+
+
+def update(report: Report) -> None:
+    """One update with a full memory, in turn with a plain `infer` at 10x4."""
+    yardsticks = list(rounds(FIRST_SEED, *SIZES[0], 20))
+    plain = Supervisor.with_habit(supervisors.risk_only, FIRST_SEED, SIZES[0][0])
+    rows, memory = [], report.size(200, 2)
+    for size in tqdm(report.size([*SIZES, (100, 100)], SIZES[:1]), "update"):
+        supervisor = Supervisor.with_habit(supervisors.a_bit_of_each, FIRST_SEED, size[0])
+        learner, updates, infers = Learner(), [], []
+        for number, problem in enumerate(rounds(FIRST_SEED, *size, memory + len(yardsticks))):
+            choice = supervisor.choose(problem)
+            taken, _ = timed(learner.observe, problem, choice)
+            if number >= memory:
+                yardstick = yardsticks[number - memory]
+                updates.append(taken)
+                infer(yardstick, suggestion := plain.choose(yardstick))  # warms the caches
+                infers.append(timed(infer, yardstick, suggestion)[0])
+        rows.append(
+            {
+                "size": "{}x{}".format(*size),
+                "remembered": len(learner.belief.rounds),
+                "median_ms": np.median(updates),
+                "infers": np.median(updates) / np.median(infers),
+                "peak_mb": peak_memory(learner.observe, problem, choice),
+            }
+        )
+    report.table("update", rows)
 
 
 if __name__ == "__main__":
-    main(__doc__, learning)
+    main(__doc__, habits, unsteady, optimal, update, least_change)

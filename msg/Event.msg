@@ -6,6 +6,7 @@ string KIND_DISPATCHED="dispatched"  # Robots were sent out.
 string KIND_ENDED="ended"            # The allocator called a robot back.
 string KIND_ORDER="order"            # An operator's hold, call back or change of service.
 string KIND_WAITING="waiting"        # A target has waited for long.
+string KIND_HABIT="habit"            # A habit decided a pick.
 string KIND_FAULT="fault"            # The model, or the disk, has failed.
 
 string kind          # One of the KIND_ constants. Later releases may add more.

@@ -3,6 +3,7 @@
 string BASIS_CHOSEN="chosen"      # The allocator chose it in this round.
 string BASIS_KEPT="kept"          # The problem pins it, as it does a pair under way.
 string BASIS_OVERRIDE="override"  # An operator's override pins it.
+string BASIS_HABIT="habit"        # It would not be chosen but for a learned habit.
 
 string robot             # The robot's name.
 string target            # The target's name.

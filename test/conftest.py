@@ -3,6 +3,7 @@ import os
 from pathlib import Path
 
 import pytest
+import scipy.optimize  # noqa: F401 (or each of mutmut's forks would spend seconds on it)
 
 import irmrta_ros.core
 from reference import ROOT

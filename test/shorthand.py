@@ -18,6 +18,7 @@ from irmrta_ros.dispatch.planning import at_once
 from irmrta_ros.dispatch.policy import DispatchPolicy
 from irmrta_ros.dispatch.store import AllocatorStore
 from irmrta_ros.domain.records import Assignment, Suggestion
+from irmrta_ros.supervision.habit_keeper import HabitKeeper
 from irmrta_ros.supervision.journal import Journal
 from irmrta_ros.supervision.solving import LearningPolicy, SuggestionJob
 from irmrta_ros.supervision.supervision import Change, Supervision
@@ -68,7 +69,7 @@ class Mission:
     def restart_supervisor(self, configured=None):
         if self.journal:
             self.journal.close()
-        self.journal = Journal(self.folder)
+        self.journal, self.keeper = Journal(self.folder), HabitKeeper()
         self.supervision = Supervision(
             self.journal, configured or RiskParameters(), self.learning, 0
         )
@@ -113,6 +114,11 @@ class Mission:
         self.supervision.revisions.set(replace(self.supervision.revision.values, **values), 0)
         return self.sync()
 
+    def learn(self):
+        if syllabus := self.supervision.syllabus():
+            self.supervision.adopt_habits(syllabus, self.keeper.learn(syllabus), self.now)
+        return self.sync()
+
     def undo(self):
         self.supervision.undo("", self.now)
         return self.sync()
@@ -121,7 +127,7 @@ class Mission:
         request = Suggestion(tuple(Assignment(*pair) for pair in assignments), **options)
         outcome = self.supervision.prepare(request, self.now, once=once)
         if isinstance(outcome, SuggestionJob):
-            outcome = self.supervision.commit(outcome, *outcome.solve(), self.now)
+            outcome = self.supervision.commit(outcome, outcome.solve(), self.now)
         if isinstance(outcome, Change):
             self.sync()
             self.sync()

@@ -2,6 +2,7 @@ import pytest
 
 import answers
 import careless
+import closed_loop
 import experiments
 import hosts
 import latency
@@ -31,7 +32,12 @@ def test_scip_agrees_with_our_distances(kind):
         answers.edits,
         answers.large_overrides,
         answers.optimal,
-        learning.learning,
+        learning.habits,
+        learning.unsteady,
+        learning.optimal,
+        learning.update,
+        learning.least_change,
+        closed_loop.closed_loop,
         careless.careless,
         resilience.kills,
         resilience.load,

@@ -69,9 +69,10 @@ def test_links_lead_somewhere(path):
 
 
 def test_the_examples_hold(tmp_path):
-    results = [doctest.testfile(str(ROOT / "docs/library.md"), module_relative=False)]
-    for name in ("allocation", "inverse"):
-        results.append(doctest.testmod(importlib.import_module(f"irmrta_ros.core.{name}")))
+    pages = (str(ROOT / f"docs/{name}.md") for name in ("library", "habits"))
+    results = [doctest.testfile(path, module_relative=False, encoding="utf-8") for path in pages]
+    for name in ("core.allocation", "core.inverse", "habits.learner"):
+        results.append(doctest.testmod(importlib.import_module(f"irmrta_ros.{name}")))
     assert all(result.attempted and not result.failed for result in results)
     (path := tmp_path / "p.yaml").write_text(re.search("(?s)```yaml(.*?)```", page("files.md"))[1])
     assert read_problem_file(path).pinned == ((0, 0),)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.domain import Estimate, World
 
+MOST_DESCRIBED = 250_000  # pairs; beyond that, features would slow every round
 BLOCK_SIZE = 1 << 14  # pairs estimated at once: they stay in the processor's cache
 
 
@@ -52,9 +53,8 @@ class CaptureModel:
         for start in range(0, len(world.robots), step):
             rows = slice(start, start + step)
             rewards[rows], intact[rows], times[rows] = self._block(world, rows)
-        return Estimate(
-            rewards, intact, forbidden={"the target would get away first": times == np.inf}
-        )
+        forbidden = {"the target would get away first": times == np.inf}
+        return Estimate(rewards, intact, _features(world, times), forbidden=forbidden)
 
     def _block(self, world: World, rows: slice) -> tuple[Floats, Floats, Floats]:
         """Rewards, survival and seconds to the capture (inf for none) of some robots."""
@@ -67,6 +67,14 @@ class CaptureModel:
         repair = self.repair_weight * (1 - intact) * world.robot_repair_costs[rows, None]
         rewards = np.where(in_time, world.target_values - motion - repair, 0.0)
         return rewards, intact, np.where(in_time, times, np.inf)
+
+
+def _features(world: World, times: Floats) -> dict[str, Floats]:
+    if times.size > MOST_DESCRIBED:
+        return {}
+    offsets = world.target_positions - world.robot_positions[:, None]
+    sizes = np.broadcast_to(world.robot_radii[:, None], times.shape)
+    return {"distance": np.sqrt(_dot(offsets, offsets)), "time": times, "size": sizes}
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

@@ -30,7 +30,7 @@ from irmrta_ros.cli.narrator import Narrator
 from irmrta_ros.cli.simulated_operator import SimulatedOperator
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.files.settings import read_settings
-from irmrta_ros.nodes.settings import MEMORY, MIN_INTACT, REVIEW, STRATEGY, Setting
+from irmrta_ros.nodes.settings import LEARNING, MEMORY, MIN_INTACT, REVIEW, STRATEGY, Setting
 from irmrta_ros.nodes.stopping import stop_on_signals
 from irmrta_ros.storage.database import locked, state_directory
 
@@ -56,6 +56,7 @@ def register(verbs: Any) -> None:
     add("--scenario", type=Path, metavar="FILE", help="see config/scenarios")
     add("--params-file", type=Path, metavar="FILE", help="ROS parameters for the nodes")
     add("--simulated-supervisor", action="store_true", help="corrects rounds; see what is learned")
+    add("--learning", choices=LEARNING.words, help=f"default: {LEARNING.default}")
     add("--memory", type=_checked_by(MEMORY), metavar="N", help="rounds to stay consistent with")
     add("--centre", action="store_const", const=True, help="aim past the edge of what suits")
     add("--strategy", choices=STRATEGY.words, help=f"default: {STRATEGY.default}")
@@ -134,7 +135,16 @@ def _commands(options: Namespace, folder: Path) -> dict[str, list[str]]:
         "state_dir": str((options.state_dir or folder).resolve()),
         "scenario": str(options.scenario.resolve()) if options.scenario else "",
     }
-    for name in ("seed", "speed", "review", "memory", "centre", "strategy", "min_intact"):
+    for name in (
+        "seed",
+        "speed",
+        "review",
+        "memory",
+        "centre",
+        "strategy",
+        "min_intact",
+        "learning",
+    ):
         if getattr(options, name) is not None:
             parameters[name] = getattr(options, name)
     namespace = f"/{options.namespace.strip('/')}"

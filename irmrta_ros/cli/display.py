@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from irmrta_ros.core import Assessment
 from irmrta_ros.core.wording import figure
+from irmrta_ros.domain.events import Event
 from irmrta_ros.domain.records import (
     AllocatorState,
     Phase,
@@ -48,6 +49,11 @@ def allocation_lines(
         f"  reward {figure(totals.reward)}; risk budget {totals.budget_used:.0%} used; "
         f"no damage: {totals.true_intact:.1%} true, {totals.perceived_intact:.1%} perceived",
     ]
+
+
+def habit_lines(notes: Sequence[Event]) -> list[str]:
+    """Which habit decided each such pick."""
+    return [f"  {note.robot}:{note.target} is by habit: {note.message}" for note in notes]
 
 
 def headline(plan: AllocatorState) -> str:

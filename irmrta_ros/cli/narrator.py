@@ -32,7 +32,9 @@ class Narrator:
             self._tell_plan(record, self._plan)
 
     def _tell_plan(self, plan: AllocatorState, last: AllocatorState) -> None:
-        if plan.parameters != last.parameters:
+        if plan.parameters != last.parameters and not (
+            last.round and plan.parameters.cause == "habits"
+        ):
             print(f"\n{display.parameters_line(plan.parameters)}")
         if (plan.round, plan.assignments) != (last.round, last.assignments):
             print(f"\n{display.plan_text(plan)}")

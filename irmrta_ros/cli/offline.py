@@ -20,24 +20,30 @@ def add_offline_verb(verbs: Any, name: str, run: Callable[[Namespace], int]) -> 
     """A verb that takes a problem and risk parameters."""
     parser = add_verb(verbs, name, run)
     add_problem_options(parser)
+    add_risk_options(parser)
     add = parser.add_argument
-    for key, default in vars(RiskParameters()).items():
-        add(f"--{key}", type=float, default=default, help=f"{RISK_MEANINGS[key]} Default {default}")
-    add("--strategy", choices=STRATEGY.words, default=Strategy.GREEDY, help=STRATEGY.description)
     add("--deadline", type=bounded(float, 0), default=DEFAULT_DEADLINE, metavar="SECONDS")
     add("--json", action="store_true", help="print JSON")
     add("--plot", type=Path, metavar="FILE", help="draw the result as PNG, SVG or PDF")
     return parser
 
 
+def add_risk_options(parser: ArgumentParser) -> None:
+    """The risk parameters and the strategy."""
+    add = parser.add_argument
+    for key, default in vars(RiskParameters()).items():
+        add(f"--{key}", type=float, default=default, help=f"{RISK_MEANINGS[key]} Default {default}")
+    add("--strategy", choices=STRATEGY.words, default=Strategy.GREEDY, help=STRATEGY.description)
+
+
 def prepare(options: Namespace) -> tuple[Round, Revision]:
     """The problem and the parameters that the options give."""
     values = RiskParameters(options.alpha, options.beta, options.delta)
-    _silence_c_libraries()
+    silence_c_libraries()
     return Round(1, read_problem(options), options.strategy), Revision(**vars(values))
 
 
-def _silence_c_libraries() -> None:
+def silence_c_libraries() -> None:
     """HiGHS prints stray lines from C, which would spoil the JSON. Python keeps the real output."""
     if (real := sys.__stdout__) and sys.stdout is real:
         sys.stdout = os.fdopen(os.dup(real.fileno()), "w", 1, real.encoding, real.errors)

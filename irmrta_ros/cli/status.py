@@ -25,7 +25,7 @@ def status(options: Namespace) -> int:
     if options.json:
         print_json(plain(plan) | {"dispatch": plain(details)})
         return SUCCESS
-    print(display.plan_text(plan))
+    print(display.plan_text(plan), *display.habit_lines(details.habit_picks), sep="\n")
     print(f"Under way: {spell(plan.under_way)}")
     if details.called_back:
         print(f"Called back: {spell(details.called_back)}")

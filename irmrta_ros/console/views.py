@@ -11,6 +11,11 @@ from irmrta_ros.domain.draft import Draft
 from irmrta_ros.domain.records import Assignment, Basis, Phase, Pick
 
 MATRIX_CELLS = 12_000  # beyond this a browser is slow, and the table of targets does the job
+BASES = {
+    Basis.KEPT: "kept from before",
+    Basis.OVERRIDE: "pinned by an override",
+    Basis.HABIT: "decided by a learned habit",
+}
 
 
 def pair_kinds(situation: Situation, draft: Draft | None) -> dict[Assignment, str]:
@@ -55,11 +60,10 @@ def matrix_view(situation: Situation, draft: Draft | None) -> dict[str, Any]:
     problem = situation.round.problem
     if problem.rewards.size > MATRIX_CELLS:
         return {"tooLarge": "{} robots and {} targets".format(*problem.shape)}
-    allowed = problem.log_reward > -np.inf
     return {
         "robots": problem.robots,
         "targets": problem.targets,
-        "rewards": np.where(allowed, problem.rewards, 0.0).tolist(),
+        "rewards": np.where(problem.allowed, problem.rewards, 0.0).tolist(),
         "survival": problem.survival.round(4).tolist(),
         "pairs": _pairs(situation, draft),
     }
@@ -111,6 +115,6 @@ def _target_rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str
 
 def _why_picked(pick: Pick) -> str:
     if pick.basis != Basis.CHOSEN:
-        return "kept from before" if pick.basis == Basis.KEPT else "pinned by an override"
+        return BASES[pick.basis]
     rival = f"runner-up {pick.runner_up}, {figure(pick.runner_up_score)}"
     return f"score {figure(pick.score)}; {rival if pick.runner_up else 'no other robot is free'}"

@@ -109,6 +109,8 @@ def screen(problem: Problem, chosen: Pairs, current: RiskParameters) -> Inferenc
         if problem.log_reward.item(pair) == -math.inf:
             reason = "cannot survive it" if problem.survival[pair] == 0 else "would earn nothing"
             message = f"{problem.label(pair)} is forbidden: the robot {reason}."
+            if problem.allowed[pair]:
+                message = f"{problem.label(pair)} is withheld by the problem's preference."
             return Inference(Status.FORBIDDEN_PAIR, message, current, proven=True)
     pairs = (*problem.pinned, *chosen)
     if chosen and not problem.keeps_floor(pairs):

@@ -21,7 +21,8 @@ def worth(problem: Problem) -> Floats:
     """
     rewards = np.where(problem.log_reward > -np.inf, problem.rewards, 0.0).ravel()
     if problem.preference is not None:
-        rewards *= np.exp(problem.preference - problem.preference.max()).ravel()
+        preference = np.where(problem.log_reward > -np.inf, problem.preference, -np.inf)
+        rewards *= np.exp(preference - preference.max(initial=-1e9)).ravel()
     scaled = rewards / (rewards.max(initial=0.0) or 1.0) * LARGEST_WORTH
     shuffle = np.random.RandomState(0).random_sample(rewards.size)  # a stream that NumPy froze
     return scaled + SAFETY_BONUS * problem.survival.ravel() + SHUFFLE_BONUS * shuffle

@@ -4,7 +4,7 @@ import math
 import operator
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Any
 
@@ -45,7 +45,7 @@ class Problem:
         features: Named matrices that describe the pairs, in any units. `allocate` ignores them.
         kinds: One word for each target. `allocate` ignores them.
         preference: A matrix. The allocators count each reward as exp(preference) times itself;
-            `assess` does not.
+            `assess` does not. -inf withholds a pair: it is never picked, but can be pinned.
     """
 
     def __init__(
@@ -71,7 +71,7 @@ class Problem:
         self.targets = _names("target", targets, self.shape[1])
         self.min_intact = _floor(min_intact)
         self.kinds = _kinds(kinds, self.shape[1])
-        self.preference = None if preference is None else self._table("preference", preference)
+        self.preference = self._preference(preference)
         self.features = self._features(features)
         self.log_reward, self.log_hazard = self._score_lines()
         self.pinned = self.checked_pairs(pinned)
@@ -83,6 +83,13 @@ class Problem:
         """The same problem with other values for some of the constructor's arguments."""
         arguments = {name: getattr(self, name) for name in ARGUMENTS}
         return Problem(**(arguments | changes))
+
+    @cached_property
+    def allowed(self) -> NDArray[np.bool_]:
+        """Which pairs are not forbidden."""
+        allowed = (self.rewards > 0) & (self.survival > 0)
+        allowed.setflags(write=False)
+        return allowed
 
     @property
     def most_hazard(self) -> float:
@@ -152,7 +159,7 @@ class Problem:
         if odd.size:
             valid = (self.survival >= 0) & (self.survival <= 1)
             self._require("survival", self.survival, valid, "from 0 to 1")
-            risk_free = odd[(self.rewards.take(odd) > 0) & (self.survival.take(odd) == 1)]
+            risk_free = odd[(log_reward.take(odd) > -np.inf) & (self.survival.take(odd) == 1)]
             # Ranks, since adding the rewards themselves would round close ones together.
             worth = self.rewards if self.preference is None else log_reward
             _, ranks = np.unique(worth.take(risk_free), return_inverse=True)
@@ -169,12 +176,15 @@ class Problem:
         check_names("feature", given)
         return {name: self._table(f"feature {name!r}", values) for name, values in given.items()}
 
-    def _table(self, name: str, values: ArrayLike) -> Floats:
+    def _preference(self, given: ArrayLike | None) -> Floats | None:
+        return None if given is None else self._table("preference", given, also=-np.inf)
+
+    def _table(self, name: str, values: ArrayLike, also: float = 0.0) -> Floats:
         """A finite number for each pair. A forbidden pair may lack one, and then gets 0."""
         matrix = _matrix(name, values)
         if matrix.shape != self.shape:
             raise InputError("{} is {}x{}, not {}x{}".format(name, *matrix.shape, *self.shape))
-        finite = np.isfinite(matrix)
+        finite = np.isfinite(matrix) | (matrix == also)
         if finite.all():
             return matrix
         forbidden = (self.rewards <= 0) | (self.survival == 0)

@@ -12,7 +12,7 @@ from irmrta_ros.dispatch.health import Watch
 from irmrta_ros.dispatch.machine import Machine
 from irmrta_ros.dispatch.planning import Worker, at_once
 from irmrta_ros.dispatch.policy import DispatchPolicy
-from irmrta_ros.dispatch.states import State, Trigger
+from irmrta_ros.dispatch.states import AT_REST, State, Trigger
 from irmrta_ros.dispatch.store import AllocatorStore, SubmitReceipt
 from irmrta_ros.domain import World, limits
 from irmrta_ros.domain.events import DispatchStatus, Event, EventKind
@@ -83,6 +83,7 @@ class Dispatcher:
             min_intact=policy.min_intact,
             warn_below=policy.warn_below,
             true_intact=math.prod(self.fleet.trips.chances.values()),
+            habit_picks=machine.latest.habit_picks,
             alerts=self._watch.alerts(self._shown, now),
         )
 
@@ -113,7 +114,7 @@ class Dispatcher:
         if self.round and revision.round == self.round.number:
             self.round.check(guidance)
         self.machine.guide(guidance, now)
-        if self.machine.state != State.PLANNING or not self.round:
+        if self.machine.state in AT_REST or not self.round:
             self._shown = replace(self._shown, parameters=revision)
 
     def submit(self, problem: Problem, request_id: str, now: float) -> Receipt:

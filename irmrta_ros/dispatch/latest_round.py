@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from irmrta_ros.dispatch.availability import Names
 from irmrta_ros.dispatch.freezing import Snapshot, Submission
 from irmrta_ros.dispatch.planning import Frozen
+from irmrta_ros.domain.events import Event
 from irmrta_ros.domain.records import AllocatorState, Assignment, Assignments, Guidance, WaitReason
 
 
@@ -18,6 +19,8 @@ class LatestRound:
     reserved: Names = field(default_factory=Names)  # kept out of it
     frozen: Frozen | None = None
     proposal: AllocatorState = field(default_factory=AllocatorState)
+    habit_picks: tuple[Event, ...] = ()
+    habits_outdated: bool = False  # by an operator, not by the learner
     direction: Guidance | None = None  # the last suggestion or undo for this round
     sent: frozenset[Assignment] | None = None  # once dispatched: all that it has had under way
     ended: set[Assignment] = field(default_factory=set)  # since it opened; these stay ended

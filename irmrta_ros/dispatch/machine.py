@@ -15,7 +15,7 @@ from irmrta_ros.dispatch.review import Review
 from irmrta_ros.dispatch.states import AT_REST, TRANSITIONS, UNDER_REVIEW, State, Trigger
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
-from irmrta_ros.domain.records import Cause, Guidance, Phase, briefly
+from irmrta_ros.domain.records import SUGGESTIONS, Cause, Guidance, Phase, briefly
 
 
 class Machine:
@@ -62,16 +62,23 @@ class Machine:
     # What comes from outside
 
     def guide(self, guidance: Guidance, now: float) -> None:
-        """Put new parameters in force, and allocate the latest round again if they bear on it."""
-        self.guidance, revision = guidance, guidance.parameters
-        directed = bool(self.latest.frozen) and revision.round == self.latest.number
+        """Put new parameters in force, and allocate the latest round again if they bear on it.
+
+        What the learner of habits finds is for later rounds, so that it never moves a proposal
+        that an operator is looking at.
+        """
+        self.guidance, revision, latest = guidance, guidance.parameters, self.latest
+        if revision.cause == Cause.HABITS:
+            return
+        directed = bool(latest.frozen) and revision.round == latest.number
         if directed:
             self._direct(guidance)
+        elif latest.frozen and not latest.direction and revision.cause not in SUGGESTIONS:
+            latest.habits_outdated = guidance.taste != latest.frozen.taste
         if directed or self.state not in AT_REST:
             self.fire(Trigger.GUIDANCE)
             self._plan(now)
         else:
-            self.latest.proposal = replace(self.latest.proposal, parameters=revision)
             self.fleet.changed = True
             self._resubmit |= not revision.round  # what an older round teaches moves nobody
 
@@ -112,7 +119,9 @@ class Machine:
     # The states
 
     def _in_rest(self, now: float) -> None:
-        fleet = self.fleet
+        fleet, latest = self.fleet, self.latest
+        if latest.proposal.parameters != self.guidance.parameters:
+            latest.proposal = replace(latest.proposal, parameters=self.guidance.parameters)
         if not fleet.world:
             if self._resubmit and self.latest.submission:
                 self._open_next(Trigger.WORK, self.latest.submission, now)
@@ -127,7 +136,7 @@ class Machine:
         if not (planned := self.planner.collect(now)):
             return
         latest, again = self.latest, bool(self.latest.frozen)
-        latest.frozen, latest.proposal = planned
+        latest.frozen, latest.proposal, latest.habit_picks = planned
         if latest.frozen.outlook and not again:
             self.fleet.lookout.take(latest.frozen.outlook, now)
             self._end_hopeless(now)
@@ -137,6 +146,8 @@ class Machine:
             self._withdraw(
                 self.why_untrue(), now
             )  # unpublished, so that nothing is learned from it
+        if self.state == State.PLANNING:
+            self._in_planning(now)
 
     def _in_review(self, now: float) -> None:
         if self.review.consented or (self.review.expired and not self.fleet.obstacle(now)):
@@ -171,6 +182,8 @@ class Machine:
         assert latest.frozen
         if latest.sent is None and latest.frozen.fleet.min_intact != self.fleet.policy.min_intact:
             return "the floor has changed"
+        if latest.habits_outdated and latest.sent is None:
+            return "the habits have changed"
         # A correction of a round that is out may well name pairs that are done by now.
         tolerated = self.review.consented and latest.sent is not None
         if not (tolerated or (self._out_of_patience and prospect.going)):

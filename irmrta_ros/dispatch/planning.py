@@ -20,10 +20,18 @@ from irmrta_ros.dispatch.freezing import (
 )
 from irmrta_ros.dispatch.outlook import Outlook
 from irmrta_ros.dispatch.policy import LOOK_PERIOD, DispatchPolicy
-from irmrta_ros.dispatch.reasons import explain, propose
+from irmrta_ros.dispatch.reasons import credit_habits, explain
 from irmrta_ros.domain import World
-from irmrta_ros.domain.records import AllocatorState, Assignments, Guidance, WaitReason
+from irmrta_ros.domain.events import Event
+from irmrta_ros.domain.records import (
+    AllocatorState,
+    Assignments,
+    Guidance,
+    WaitingTarget,
+    WaitReason,
+)
 from irmrta_ros.domain.round import Round, named
+from irmrta_ros.habits import Taste
 
 Worker = Callable[[Callable[[], Any]], Future[Any]]
 QUICK_PAIRS = 10_000  # greedy on a problem of this size is not worth a thread switch
@@ -46,6 +54,7 @@ class Frozen:
     round: Round
     fleet: Snapshot
     outlook: Outlook | None  # None for a submitted problem
+    taste: Taste  # that its preference has
 
     @cached_property
     def names(self) -> Names:
@@ -75,12 +84,20 @@ class Brief:
         return problem.rewards.size <= QUICK_PAIRS and strategy == Strategy.GREEDY
 
 
+class Planned(NamedTuple):
+    """A round with its proposal, and the habits behind that."""
+
+    frozen: Frozen
+    proposal: AllocatorState
+    habit_picks: tuple[Event, ...]
+
+
 class Planner:
     """Works on one brief at a time. `fault` is the error of the last, if it failed."""
 
     def __init__(self, worker: Worker) -> None:
         self._worker = worker
-        self._pending: Future[tuple[Frozen, AllocatorState]] | None = None
+        self._pending: Future[Planned] | None = None
         self._started_at = self._failed_at = 0.0
         self.fault = ""
 
@@ -92,7 +109,7 @@ class Planner:
         worker = at_once if brief.quick else self._worker
         self._pending = worker(lambda: _propose(_freeze(brief, number, withdrawn), brief))
 
-    def collect(self, now: float) -> tuple[Frozen, AllocatorState] | None:
+    def collect(self, now: float) -> Planned | None:
         """The round and its proposal, once they are ready."""
         if not (self._pending and self._pending.done()):
             return None
@@ -127,7 +144,7 @@ def look(world: World, fleet: Snapshot, guidance: Guidance | None, policy: Dispa
     problem = _world_problem(outlook, fleet, guidance, policy)
     if policy.strategy == Strategy.OPTIMAL:
         # Safest first, greedy adds a pair exactly if the optimal strategy would.
-        problem = problem.replace(rewards=np.sign(problem.rewards), preference=None)
+        problem = problem.replace(rewards=problem.log_reward > -np.inf, preference=None)
     pairs = allocate(problem, guidance.parameters.values).pairs
     return Look(outlook, named(problem, pairs[len(problem.pinned) :]))
 
@@ -140,39 +157,51 @@ def spoken(error: BaseException) -> str:
 def _world_problem(
     outlook: Outlook, fleet: Snapshot, guidance: Guidance, policy: DispatchPolicy
 ) -> Problem:
-    problem = freeze_world(outlook, fleet)
+    problem = guidance.taste.applied_to(freeze_world(outlook, fleet))
     if policy.strategy == Strategy.GREEDY:
         return passing_over(problem, guidance.parameters.values)
     return problem
 
 
 def _freeze(brief: Brief, number: int, withdrawn: tuple[int, ...]) -> Frozen:
-    source, policy = brief.source, brief.policy
+    source, policy, taste = brief.source, brief.policy, brief.guidance.taste
     if isinstance(source, Frozen):
         return source
     if isinstance(source, Submission):
         outlook, problem = None, freeze_submission(source, brief.fleet)
+        if taste.weights:  # the learner never sees a problem's own preference
+            problem = taste.applied_to(problem.replace(preference=None))
     else:
         outlook = Outlook(policy.model, source)
         problem = _world_problem(outlook, brief.fleet, brief.guidance, policy)
     latest = Round(number, problem, policy.strategy, submitted=not outlook, withdrawn=withdrawn)
-    return Frozen(latest, brief.fleet, outlook)
+    return Frozen(latest, brief.fleet, outlook, taste)
 
 
-def _propose(frozen: Frozen, brief: Brief) -> tuple[Frozen, AllocatorState]:
+def _propose(frozen: Frozen, brief: Brief) -> Planned:
     latest, revision, direction = frozen.round, brief.guidance.parameters, brief.direction
+    deadline = brief.policy.deadline
+    forced = direction.parameters.pinned if direction else ()
     if direction and direction.once:
         allocation = Allocation(latest.indexed(direction.suggested))
-        proposal = explain(latest, revision, allocation, direction.suggested)
     else:
-        forced = direction.parameters.pinned if direction else ()
-        proposal = propose(latest, revision, forced, brief.policy.deadline)
-    if not frozen.outlook:
-        return frozen, proposal
-    waiting = [
-        why_unreachable(frozen.outlook, frozen.fleet, item.target)
-        if item.reason == WaitReason.UNREACHABLE
-        else item
-        for item in proposal.waiting
-    ]
-    return frozen, replace(proposal, waiting=tuple(waiting))
+        values = (direction.solved if direction and direction.solved.revision else revision).values
+        allocation = latest.allocate(values, forced, deadline)
+    proposal = explain(latest, revision, allocation, forced)
+    if frozen.outlook:
+        waiting = [_refined(item, frozen.outlook, frozen.fleet) for item in proposal.waiting]
+        proposal = replace(proposal, waiting=tuple(waiting))
+    if not frozen.taste.weights or (direction and direction.suggested):
+        return Planned(frozen, proposal, ())
+    plain = latest.problem.replace(preference=None)
+    if frozen.outlook and latest.strategy == Strategy.GREEDY:
+        plain = passing_over(plain, revision.values)
+    return Planned(
+        frozen, *credit_habits(replace(latest, problem=plain), proposal, frozen.taste, deadline)
+    )
+
+
+def _refined(item: WaitingTarget, outlook: Outlook, fleet: Snapshot) -> WaitingTarget:
+    if item.reason != WaitReason.UNREACHABLE:
+        return item
+    return why_unreachable(outlook, fleet, item.target)

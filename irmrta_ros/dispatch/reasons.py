@@ -1,11 +1,14 @@
 """A round's proposal with its reasons: why that robot goes, and why a target waits."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from irmrta_ros.core import Allocation, Problem, RiskParameters, assess
 from irmrta_ros.core.problem import RISK_FREE_SCORE, Pair, Pairs
+from irmrta_ros.domain.events import Event, EventKind
+from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.records import (
     AllocatorState,
     Assignments,
@@ -17,6 +20,7 @@ from irmrta_ros.domain.records import (
     WaitReason,
 )
 from irmrta_ros.domain.round import Round, named
+from irmrta_ros.habits import Taste
 
 
 class _Scores:
@@ -63,6 +67,27 @@ def explain(
     )
 
 
+def credit_habits(
+    plain: Round, proposal: AllocatorState, taste: Taste, deadline: float
+) -> tuple[AllocatorState, tuple[Event, ...]]:
+    """Mark the picks that the `plain` round, with no habits, would lack; and name the habits."""
+    problem, pairs = plain.problem, plain.indexed(proposal.assignments)
+    otherwise = plain.allocate(proposal.parameters.values, deadline=deadline).pairs
+    displaced = [pair for pair in otherwise if pair not in pairs and pair not in problem.pinned]
+    picks, notes = [], []
+    for pair, pick in zip(pairs, proposal.picks, strict=True):
+        if pick.basis == Basis.CHOSEN and pair not in otherwise:
+            rivals = [other for other in displaced if other[0] == pair[0] or other[1] == pair[1]]
+            habit = taste.behind(problem, pair, rivals or displaced)
+            text = f"the supervisor {habit.text}" if habit else "several habits together"
+            notes.append(
+                Event(EventKind.HABIT, text, Level.OK, plain.number, pick.robot, pick.target)
+            )
+            pick = replace(pick, basis=Basis.HABIT)
+        picks.append(pick)
+    return replace(proposal, picks=tuple(picks)), tuple(notes)
+
+
 def _take(
     problem: Problem, pair: Pair, basis: Basis, scores: _Scores, parameters: RiskParameters
 ) -> Pick:
@@ -93,13 +118,17 @@ def _score(log_score: float, parameters: RiskParameters) -> float:
 def _waiting(
     problem: Problem, pairs: Pairs, scores: _Scores, values: RiskParameters
 ) -> tuple[WaitingTarget, ...]:
-    reachable = scores.by_target.max(axis=1, initial=-np.inf) > -np.inf
+    reachable = np.asarray(problem.allowed.any(axis=0))
+    free = np.ones(problem.shape[0], bool)
+    free[[robot for robot, _ in pairs]] = False
     spare, hazard = 1 - assess(problem, pairs, values).budget_used, problem.hazard(pairs)
 
     def reason(target: int) -> tuple[WaitReason, str]:
         if not reachable[target]:
             return WaitReason.UNREACHABLE, "no robot can take it for a positive reward"
         robot, score = scores.best_free(target)
+        if score == -math.inf and problem.allowed[free, target].any():
+            return WaitReason.QUEUED, "a learned habit keeps the free robots from it"
         if score == -math.inf:
             return WaitReason.NO_ROBOT, "every robot that could take it is in use"
         name, own = problem.robots[robot], problem.hazard([(robot, target)])

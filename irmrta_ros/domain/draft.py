@@ -1,6 +1,5 @@
 """An operator's edit of a round, before it is sent as a suggestion."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -85,4 +84,4 @@ class Draft:
 
     def _allowed(self, pair: Assignment) -> bool:
         (cell,) = self.round.indexed((pair,))
-        return self.round.problem.log_reward.item(cell) > -math.inf
+        return bool(self.round.problem.allowed[cell])

@@ -16,6 +16,7 @@ class EventKind(Word):
     ENDED = "ended"
     ORDER = "order"
     WAITING = "waiting"
+    HABIT = "habit"
     FAULT = "fault"
 
 
@@ -47,4 +48,5 @@ class DispatchStatus:
     min_intact: float = 0.0
     warn_below: float = 0.0
     true_intact: float = 1.0
+    habit_picks: tuple[Event, ...] = ()
     alerts: tuple[Event, ...] = ()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from irmrta_ros.core import Assessment, RiskParameters, Status
 from irmrta_ros.core.problem import SPOKEN_PAIRS
 from irmrta_ros.core.result import Word
+from irmrta_ros.habits import Habit, Taste
 
 
 class Assignment(NamedTuple):
@@ -41,6 +42,8 @@ class Cause(Word):
     SET = "set"
     UNDO = "undo"
     RESET = "reset"
+    HABITS = "habits"
+    FORGET = "forget"
 
 
 SUGGESTIONS = Cause.SUGGESTION, Cause.ONCE
@@ -75,6 +78,19 @@ class Guidance:
     parameters: Revision = field(default_factory=Revision)
     suggested: Assignments = ()
     once: bool = False
+    solved: Revision = field(default_factory=Revision)
+    taste: Taste = field(default_factory=Taste)
+
+
+@dataclass(frozen=True)
+class Habits:
+    """Habits.msg."""
+
+    learning: bool = False
+    habits: tuple[Habit, ...] = ()
+    rounds: tuple[int, ...] = ()
+    corrected: tuple[bool, ...] = ()
+    settled: bool = True
 
 
 class Basis(Word):
@@ -83,6 +99,7 @@ class Basis(Word):
     CHOSEN = "chosen"
     KEPT = "kept"
     OVERRIDE = "override"
+    HABIT = "habit"
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 from irmrta_ros.core import InputError, Problem
 from irmrta_ros.domain import limits
-from irmrta_ros.domain.records import Assignment
+from irmrta_ros.domain.records import Assignment, Assignments
 from irmrta_ros.domain.round import indexed
 from irmrta_ros.files.document import keyed, listed, read_document, scalar
 from irmrta_ros.files.numbers import parse_number
@@ -34,28 +34,37 @@ def read_problem_file(
 ) -> Problem:
     """Read the keys rewards and survival, and optionally the other KEYS."""
     with located(path):
-        document = keyed(read_document(path, encoding), KEYS, required=KEYS[:2])
-        robots, targets = (_names(key, document) for key in ("robots", "targets"))
-        rewards, survival = (_table(key, document[key], robots, targets) for key in KEYS[:2])
-        with located("pinned"):
-            pins = listed(document.get("pinned") or [])
-            limits.check_pair_count(pins)
-            pinned = tuple(map(_pin, pins))
-        if rewards.shape != survival.shape:
-            raise InputError(shape_mismatch(rewards, survival))
-        problem = Problem(
-            rewards.numbers(probabilities=False, decimal=decimal),
-            survival.numbers(probabilities=True, decimal=decimal),
-            robots=robots,
-            targets=targets,
-            min_intact=_floor(document.get("min_intact", "0")),
-            kinds=_names("kinds", document),
-            features=_features(document.get("features") or {}, robots, targets, decimal),
-        )
-        limits.check_texts([*problem.robots, *problem.targets, *problem.kinds])
-        if not pinned:
-            return problem
-        return problem.replace(pinned=indexed(problem.robots, problem.targets, pinned))
+        return problem_of(read_document(path, encoding), decimal)
+
+
+def problem_of(node: Any, decimal: str | None = None) -> Problem:
+    """The same, from a part of a document."""
+    document = keyed(node, KEYS, required=KEYS[:2])
+    robots, targets = (_names(key, document) for key in ("robots", "targets"))
+    rewards, survival = (_table(key, document[key], robots, targets) for key in KEYS[:2])
+    with located("pinned"):
+        pinned = assignments_of(document.get("pinned") or [])
+    if rewards.shape != survival.shape:
+        raise InputError(shape_mismatch(rewards, survival))
+    problem = Problem(
+        rewards.numbers(probabilities=False, decimal=decimal),
+        survival.numbers(probabilities=True, decimal=decimal),
+        robots=robots,
+        targets=targets,
+        min_intact=_floor(document.get("min_intact", "0")),
+        kinds=_names("kinds", document),
+        features=_features(document.get("features") or {}, robots, targets, decimal),
+    )
+    limits.check_texts([*problem.robots, *problem.targets, *problem.kinds])
+    if not pinned:
+        return problem
+    return problem.replace(pinned=indexed(problem.robots, problem.targets, pinned))
+
+
+def assignments_of(node: Any) -> Assignments:
+    """A list of pairs."""
+    limits.check_pair_count(listed(node))
+    return tuple(map(_pin, node))
 
 
 def _floor(node: Any) -> float:

@@ -98,6 +98,12 @@ MEMORY = Setting(
     "Recent suggestions and approvals to stay consistent with.",
     (0, 200),
 )
+LEARNING = Setting(
+    "learning",
+    LearningPolicy.learning,
+    "What suggestions teach: the least change of the risk parameters, or habits as well.",
+    words=("least_change", "habits"),
+)
 SOLVER = Setting(
     "solver",
     LearningPolicy.solver,
@@ -109,6 +115,7 @@ SUPERVISOR = (
     Setting(
         "pin_cost", LearningPolicy.pin_cost, "Cost of each pair that an override pins.", (1e-6, 1e6)
     ),
+    LEARNING,
     MEMORY,
     Setting(
         "centre",

@@ -2,7 +2,9 @@
 
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -13,7 +15,15 @@ from irmrta_ros.core import Bounds, RiskParameters, Status, Weights
 from irmrta_ros.core.risk import DOMAINS
 from irmrta_ros.domain.health import Health, verdict
 from irmrta_ros.domain.limits import MAX_PENDING_REQUESTS
-from irmrta_ros.domain.records import AllocatorState, History, Receipt, Reply, Revision, Suggestion
+from irmrta_ros.domain.records import (
+    AllocatorState,
+    Habits,
+    History,
+    Receipt,
+    Reply,
+    Revision,
+    Suggestion,
+)
 from irmrta_ros.domain.round import Round
 from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.graph import BACKLOG, SERVICE_QOS, SERVICES
@@ -21,8 +31,10 @@ from irmrta_ros.nodes.joining import RoundJoiner
 from irmrta_ros.nodes.settings import SUPERVISOR
 from irmrta_ros.nodes.sole import SoleNode
 from irmrta_ros.nodes.waiter import Waiter
+from irmrta_ros.nodes.worker import WorkerThread
 from irmrta_ros.storage.codec import build
 from irmrta_ros.storage.database import StorageError, state_directory
+from irmrta_ros.supervision.habit_keeper import HabitKeeper, Learned, Syllabus
 from irmrta_ros.supervision.journal import Journal
 from irmrta_ros.supervision.solving import LearningPolicy
 from irmrta_ros.supervision.supervision import Change, Supervision
@@ -32,7 +44,7 @@ CONFIRMATION_WAIT = 1.0  # for the allocator, beyond the time that a solve may t
 ATTEMPTS = 4  # at a solve whose parameters keep changing under it
 HISTORY_LENGTH = 30
 HISTORY_PERIOD = 0.2
-PUBLISHED = "guidance", "risk_parameters", "history"
+PUBLISHED = "guidance", "risk_parameters", "history", "habits"
 
 
 class Supervisor(SoleNode):
@@ -59,6 +71,12 @@ class Supervisor(SoleNode):
         self._pending: list[Suggestion] = []
         self._published = Revision()
         self._history_writes = -1
+        self._unconfirmed = 0  # suggestions that the allocator has yet to answer
+        self._keeper, self._habits = HabitKeeper(), Habits(settled=False)
+        self._studying: tuple[Syllabus, Future[Learned]] | None = None
+        wake = self.create_guard_condition(self.guarded(self._learn_habits, "habits"))
+        self._worker = WorkerThread(wake.trigger)
+        self.cleanup.callback(self._worker.close)
         self._mirror()
 
     def begin(self) -> None:
@@ -68,8 +86,12 @@ class Supervisor(SoleNode):
         self.listen("allocation", self._on_allocation, BACKLOG)
         self.listen("dispatch_status", self._on_status)
         self.every(HISTORY_PERIOD, self._tick)
-        self._revert("undo_parameters", self._supervision.undo)
-        self._revert("reset_parameters", self._supervision.reset)
+        supervision = self._supervision
+        self._change("undo_parameters", lambda r: supervision.undo(r.request_id, time.time()))
+        self._change("reset_parameters", lambda r: supervision.reset(r.request_id, time.time()))
+        self._change(
+            "forget_habit", lambda r: supervision.forget(r.name, r.request_id, time.time())
+        )
         self._offer("suggest_allocation", once=False)
         self._offer("suggest_once", once=True)
         self._publish()
@@ -136,10 +158,15 @@ class Supervisor(SoleNode):
                 return job
             number = job.round.number
             solved = job.solve() if job.quick else await self._waiter.on_worker(job.solve)
-            outcome = supervision.commit(job, *solved, time.time())
+            outcome = supervision.commit(job, solved, time.time())
             if isinstance(outcome, Change):
                 self._publish()
-                return await self._confirmed(outcome)
+                self._unconfirmed += 1
+                try:
+                    return await self._confirmed(outcome)
+                finally:
+                    self._unconfirmed -= 1
+                    self.guarded(self._learn_habits, "habits")()
             if outcome:
                 return outcome
         return supervision.refusal(Status.BUSY, "other requests kept changing the parameters")
@@ -162,9 +189,10 @@ class Supervisor(SoleNode):
             self._publish()
             self._mirror()
 
-    def _revert(self, service: str, act: Callable[[str, float], Reply]) -> None:
+    def _change(self, service: str, act: Callable[[Any], Reply]) -> None:
         def handle(request: Any) -> Reply:
-            reply = act(request.request_id, time.time())
+            reply = act(request)
+            self.guarded(self._learn_habits, "habits")()
             self._publish()
             self._mirror()
             return reply
@@ -183,8 +211,33 @@ class Supervisor(SoleNode):
             self._supervision.rounds.last_withdrawn = message.round
 
     def _on_allocation(self, message: Any) -> None:
-        self._supervision.note(build(AllocatorState, message))
+        plan = build(AllocatorState, message)
+        self._supervision.note(plan)
         self._waiter.check()
+        if plan.approved:
+            self._learn_habits()
+
+    def _learn_habits(self) -> None:
+        """Take in what the worker has learned, and give it what is left."""
+        supervision = self._supervision
+        if self._unconfirmed:  # a newer revision could overtake the suggestion's on the topic
+            return
+        supervision.drop_unwanted_habits(time.time())
+        if self._studying and self._studying[1].done():
+            studied, finished = self._studying
+            current = supervision.syllabus()
+            # An error stays, and shows, until the lessons change.
+            retry = finished.exception() and not (current and current.key == studied.key)
+            if supervision.wants(studied) and not retry:
+                supervision.adopt_habits(studied, finished.result(), time.time())
+            self._studying = None
+        if not self._studying and (syllabus := supervision.syllabus()):
+            self._studying = syllabus, self._worker(partial(self._keeper.learn, syllabus))
+        self._publish()
+        self._mirror()
+        if self.begun and (habits := supervision.habits()) != self._habits:
+            self._habits = habits
+            self._out["habits"].publish(to_message(msg.Habits, habits))
 
     def _publish(self) -> None:
         guidance = self._supervision.revisions.guidance
@@ -209,6 +262,7 @@ class Supervisor(SoleNode):
             self._history_writes = journal.writes
             history = History(journal.entries(HISTORY_LENGTH))
             self._out["history"].publish(to_message(msg.History, history))
+        self._learn_habits()
 
 
 def _values(settings: dict[str, Any]) -> RiskParameters:
@@ -217,7 +271,7 @@ def _values(settings: dict[str, Any]) -> RiskParameters:
 
 def _policy(settings: dict[str, Any]) -> LearningPolicy:
     bounds = {n: (settings[f"bounds.{n}_min"], settings[f"bounds.{n}_max"]) for n in DOMAINS}
-    plain = "pin_cost", "memory", "centre", "deadline", "solver", "paper_depth"
+    plain = "pin_cost", "memory", "centre", "deadline", "solver", "paper_depth", "learning"
     return LearningPolicy(
         weights=Weights(**{name: settings[f"weights.{name}"] for name in DOMAINS}),
         bounds=Bounds(**bounds),

@@ -19,6 +19,7 @@ from irmrta_ros.domain.records import (
     Suggestion,
 )
 from irmrta_ros.domain.round import Round
+from irmrta_ros.habits.belief import Premises
 from irmrta_ros.storage.codec import build, from_json, plain, to_json
 from irmrta_ros.storage.database import Database, StorageError
 from irmrta_ros.supervision.journal_format import (
@@ -50,6 +51,8 @@ class Version(NamedTuple):
 
     guidance: Guidance
     undo_to: int | None
+    premises: Premises  # that the learner of habits is given
+    taught_by: str = ""  # the fingerprint of the lessons behind its taste
 
 
 class Journal:
@@ -78,7 +81,7 @@ class Journal:
     def forgotten_by(self, revision: int | None) -> Lessons:
         """The lessons that a revision put out of mind, for an undo to bring back."""
         statement = (
-            f"SELECT number, assignments, pinned, {PROBLEM_COLUMNS} FROM lessons "
+            f"SELECT number, corrected, assignments, pinned, {PROBLEM_COLUMNS} FROM lessons "
             "JOIN problems ON digest = problem WHERE forgotten_by IS ? ORDER BY number"
         )
         return tuple(self._database.read(_lesson, statement, revision))
@@ -132,10 +135,7 @@ class Journal:
         lessons = self.lessons if lessons is None else lessons
         with self._database.transaction() as connection:
             if version:
-                guidance = plain(version.guidance)
-                texts = json.dumps(guidance.pop("parameters")), json.dumps(guidance)
-                row = revision, version.undo_to, *texts
-                connection.execute("INSERT INTO revisions VALUES (?, ?, ?, ?)", row)
+                connection.execute("INSERT INTO revisions VALUES (?, ?, ?, ?)", _row(version))
             lessons = self._replace_lessons(connection, lessons, revision)
             problem = (
                 self._store(connection, solved_on) if solved_on and used < NEARLY_FULL else None
@@ -191,8 +191,8 @@ class Journal:
 
     def _insert(self, connection: sqlite3.Connection, lesson: Lesson) -> Lesson:
         texts = to_json(lesson.assignments), to_json(lesson.forced)
-        row = self._store(connection, lesson.round), *texts
-        cursor = connection.execute("INSERT INTO lessons VALUES (NULL, ?, ?, ?, NULL)", row)
+        row = self._store(connection, lesson.round), *texts, lesson.corrected
+        cursor = connection.execute("INSERT INTO lessons VALUES (NULL, ?, ?, ?, NULL, ?)", row)
         return replace(lesson, number=cursor.lastrowid or 0)
 
     def _store(self, connection: sqlite3.Connection, frozen: Round) -> str:
@@ -205,9 +205,17 @@ class Journal:
         return self._digests[frozen]
 
 
-def _version(parameters: str, guidance: str, undo_to: int | None) -> Version:
-    fields = json.loads(guidance) | {"parameters": json.loads(parameters)}
-    return Version(build(Guidance, fields), undo_to)
+def _row(version: Version) -> tuple[int, int | None, str, str]:
+    rest = plain(version.guidance) | {"premises": plain(version.premises)}
+    parameters, rest["taught_by"] = rest.pop("parameters"), version.taught_by
+    return parameters["revision"], version.undo_to, json.dumps(parameters), json.dumps(rest)
+
+
+def _version(parameters: str, rest: str, undo_to: int | None) -> Version:
+    fields = json.loads(rest) | {"parameters": json.loads(parameters)}
+    guidance = build(Guidance, fields)
+    premises = build(Premises, fields.get("premises") or {"start": guidance.parameters})
+    return Version(guidance, undo_to, premises, fields.get("taught_by", ""))
 
 
 def _exchange(cause: str, request: str, reply: str) -> Exchange:
@@ -221,6 +229,6 @@ def _entry(number: int, time: float, *columns: str) -> Entry:
     return Entry(number, time, exchange.cause, *what)
 
 
-def _lesson(number: int, assignments: str, forced: str, *problem: Any) -> Lesson:
+def _lesson(number: int, corrected: int, assignments: str, forced: str, *problem: Any) -> Lesson:
     pairs = from_json(Assignments, assignments), from_json(Assignments, forced)
-    return Lesson(stored_round(*problem), *pairs, number)
+    return Lesson(stored_round(*problem), *pairs, bool(corrected), number)

@@ -32,8 +32,9 @@ FORMATS = (
     ALTER TABLE lessons RENAME TO lessons_1;
     CREATE TABLE lessons (
         number INTEGER PRIMARY KEY AUTOINCREMENT, problem TEXT REFERENCES problems,
-        assignments TEXT NOT NULL, pinned TEXT NOT NULL, forgotten_by INTEGER);
-    INSERT INTO lessons SELECT *, NULL FROM lessons_1;
+        assignments TEXT NOT NULL, pinned TEXT NOT NULL, forgotten_by INTEGER,
+        corrected INTEGER NOT NULL);
+    INSERT INTO lessons SELECT *, NULL, 0 FROM lessons_1;
     DROP TABLE lessons_1;
     CREATE INDEX lessons_forgotten ON lessons (forgotten_by)
     """,

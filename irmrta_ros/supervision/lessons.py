@@ -1,5 +1,7 @@
 """The suggestions and approvals that later answers should stay consistent with."""
 
+import hashlib
+import math
 from dataclasses import dataclass
 
 from irmrta_ros.core import Problem
@@ -16,7 +18,15 @@ class Lesson:
     round: Round
     assignments: Assignments
     forced: Assignments = ()
+    corrected: bool = False  # whether the allocator had proposed something else
     number: int = 0  # in the journal, once it is there
+
+    @property
+    def withheld(self) -> bool:
+        """Whether it has a pair that habits kept back, so that no parameters can give it."""
+        problem, pairs = self.round.problem, self.round.indexed(self.assignments)
+        added = problem.flat(set(pairs).difference(problem.pinned))
+        return bool((problem.log_reward.take(added) == -math.inf).any())
 
     @property
     def demand(self) -> tuple[Problem, Pairs, Pairs]:
@@ -36,6 +46,11 @@ def remembering(lessons: Lessons, new: Lesson, capacity: int) -> Lessons:
     while kept[1:] and sum(cells(lesson.round.problem) for lesson in kept) > MAX_KEPT_PAIRS:
         del kept[0]
     return tuple(kept)
+
+
+def fingerprint(lessons: Lessons) -> str:
+    """A short text that tells one list of journalled lessons from another."""
+    return hashlib.sha256(repr([lesson.number for lesson in lessons]).encode()).hexdigest()[:16]
 
 
 def restoring(lessons: Lessons, forgotten: Lessons) -> Lessons:

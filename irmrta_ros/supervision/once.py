@@ -21,6 +21,8 @@ def just_once(
     ended = tuple(pin for pin in problem.pinned if pin[0] in robots or pin[1] in targets)
     if redirect and ended:
         problem = problem.replace(pinned=[pin for pin in problem.pinned if pin not in ended])
+    if problem.preference is not None:  # an operator may send a pair that it withholds
+        problem = problem.replace(preference=None)
     if refusal := screen(problem, chosen, current):
         return refusal
     pairs = (*problem.pinned, *chosen)

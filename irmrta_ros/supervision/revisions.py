@@ -7,6 +7,8 @@ from irmrta_ros.core.price import clip
 from irmrta_ros.core.wording import describe_change
 from irmrta_ros.domain.records import Cause, Guidance, Reply, Revision, Suggestion
 from irmrta_ros.domain.round import Round
+from irmrta_ros.habits import Taste
+from irmrta_ros.habits.belief import Premises
 from irmrta_ros.supervision.journal import Exchange, Journal, Version
 from irmrta_ros.supervision.lessons import Lessons, restoring
 
@@ -28,17 +30,18 @@ class Revisions:
     ) -> None:
         self._journal, self._configured, self._bounds = journal, configured, bounds
         self._check_bounds(configured)
-        self.version = journal.version() or Version(Guidance(), None)
+        self.version = journal.version() or Version(Guidance(), None, Premises(configured))
         self.restored = self.current.cause not in ("", Cause.CONFIGURED)
         self.warning = ""
         if self.restored and self.current.values not in bounds:
             values = self._clamped(self.current.values)
             self.warning = f"Moved within the bounds: {self._change_to(values)}."
-            self._revise(self.next(Cause.SET, values, self.version.undo_to), self.warning, time)
+            version = self.next(Cause.SET, values)._replace(undo_to=self.version.undo_to)
+            self._revise(version, self.warning, time)
         elif not self.restored and not (
             self.current.revision and self.current.values == configured
         ):
-            start = self.next(Cause.CONFIGURED, configured, None)
+            start = self.next(Cause.CONFIGURED, configured)._replace(undo_to=None)
             self._revise(start, "Started with the configured values.", time)
 
     @property
@@ -51,18 +54,24 @@ class Revisions:
         """The parameters in force."""
         return self.guidance.parameters
 
-    def next(
-        self,
-        cause: Cause,
-        values: RiskParameters,
-        undo_to: int | None,
-        scope: Guidance | None = None,
-    ) -> Version:
-        """The version after this one. `scope` has the round that it is for, and its pairs."""
-        scope = scope or Guidance()
-        number = self.current.revision + 1
+    @property
+    def premises(self) -> Premises:
+        """What the learner of habits is given, within today's bounds."""
+        return replace(self.version.premises, start=self._clamped(self.version.premises.start))
+
+    def next(self, cause: Cause, values: RiskParameters, scope: Guidance | None = None) -> Version:
+        """The version after this one, with the same habits. `scope` has its round and pairs.
+
+        Values that the learner of habits did not find become its new start.
+        """
+        scope, number = scope or Guidance(), self.current.revision + 1
         revision = replace(scope.parameters, **vars(values), revision=number, cause=cause)
-        return Version(replace(scope, parameters=revision), undo_to)
+        guidance = replace(scope, parameters=revision, taste=self.guidance.taste)
+        version = self.version._replace(guidance=guidance, undo_to=self.current.revision)
+        if self.current.revision and values == self.current.values and cause != Cause.SET:
+            return version
+        premises = replace(version.premises, start=values, risk_since=self._last_lesson)
+        return version._replace(premises=premises, taught_by="")
 
     def commit(
         self,
@@ -82,21 +91,40 @@ class Revisions:
     def set(self, values: RiskParameters, time: float) -> None:
         """Take parameters that were set directly."""
         self._check_bounds(values)
-        version = self.next(Cause.SET, values, self.current.revision)
-        self._revise(version, f"Set: {self._change_to(values)}.", time)
+        self._revise(self.next(Cause.SET, values), f"Set: {self._change_to(values)}.", time)
 
     def reset(self, request_id: str, time: float) -> Reply:
-        """Go back to the configured parameters, and forget all lessons."""
-        version = self.next(Cause.RESET, self._configured, self.current.revision)
-        message = self._describe("Reset", self._configured, (), "nothing had been learned")
+        """Go back to the configured parameters, and forget all lessons and habits."""
+        version = _tasting(self.next(Cause.RESET, self._configured), Taste())
+        version = version._replace(premises=Premises(self._configured), taught_by="")
+        message = self._describe("Reset", version, (), "nothing had been learned")
         return self._revise(version, message, time, request_id, ())
+
+    def adopt_habits(
+        self, values: RiskParameters, taste: Taste, taught_by: str, time: float
+    ) -> None:
+        """Put in force what the learner has found. An undo takes it back with what taught it."""
+        version = _tasting(self.next(Cause.HABITS, values), taste)
+        version = Version(version.guidance, self.version.undo_to, self.version.premises, taught_by)
+        message = self._describe("Learned", version, self._journal.lessons, "slight leanings")
+        self._revise(version, message, time)
+
+    def forget(self, name: str, request_id: str, time: float) -> Reply:
+        """Drop a habit, and have the learner take it as over."""
+        habit = self.guidance.taste.habit(name)
+        version = _tasting(
+            self.next(Cause.FORGET, self.current.values), self.guidance.taste.without(name)
+        )
+        premises = version.premises.forgetting(habit, self._last_lesson)
+        version = version._replace(premises=premises, taught_by="")
+        return self._revise(version, f"Forgotten: {habit.text}.", time, request_id)
 
     def undo(self, request_id: str, time: float) -> Reply:
         """Go back to before the last change that is not undone yet.
 
-        That restores the parameters, as far as the bounds now allow; the lessons that the change
-        replaced or pushed out, while later approvals stay; and, if the change was for a round,
-        what had been said about that round before.
+        That restores the parameters, as far as the bounds now allow; the habits; the lessons that
+        the change replaced or pushed out, while later approvals stay; and, if the change was for a
+        round, what had been said about that round before.
         """
         undo_to = self.version.undo_to
         before = self._journal.version(undo_to) if undo_to else None
@@ -110,10 +138,11 @@ class Revisions:
         lessons = restoring(others, self._journal.forgotten_by(undone.revision))
         values = self._clamped(before.guidance.parameters.values)
         what = f"the suggestion for round {undone.round}" if undone.round else "the last change"
-        message = self._describe("Undone", values, lessons, what)
+        guidance = _tasting(self.next(Cause.UNDO, values, scope), before.guidance.taste).guidance
+        version = before._replace(guidance=guidance)
+        message = self._describe("Undone", version, lessons, what)
         if values != before.guidance.parameters.values:
             message += " The old values are outside the bounds, so the nearest were taken."
-        version = self.next(Cause.UNDO, values, before.undo_to, scope)
         return self._revise(version, message, time, request_id, lessons)
 
     def _last_word(self, number: int, version: Version | None) -> Guidance:
@@ -140,11 +169,21 @@ class Revisions:
         self.commit(version, exchange, time, lessons)
         return reply
 
-    def _describe(self, verb: str, values: RiskParameters, lessons: Lessons, otherwise: str) -> str:
+    @property
+    def _last_lesson(self) -> int:
+        return max((lesson.round.number for lesson in self._journal.lessons), default=0)
+
+    def _describe(self, verb: str, version: Version, lessons: Lessons, otherwise: str) -> str:
+        values = version.guidance.parameters.values
         changes = [self._change_to(values)] if values != self.current.values else []
         if len(lessons) != len(self._journal.lessons):
             changes.append(f"remembered rounds {len(self._journal.lessons)} to {len(lessons)}")
-        return f"{verb}: {', '.join(changes) or otherwise}."
+        old, new = (
+            {h.name: h.text for h in g.taste.habits} for g in (self.guidance, version.guidance)
+        )
+        changes += [f"now {text}" for name, text in new.items() if name not in old]
+        changes += [f"no longer {text}" for name, text in old.items() if name not in new]
+        return f"{verb}: {'; '.join(changes) or otherwise}."
 
     def _change_to(self, values: RiskParameters) -> str:
         return describe_change(self.current.values, values)
@@ -158,3 +197,7 @@ class Revisions:
             low, high = getattr(self._bounds, name)
             if not low <= value <= high:
                 raise InputError(f"{name} {value:g} is outside its bounds, {low:g} to {high:g}")
+
+
+def _tasting(version: Version, taste: Taste) -> Version:
+    return version._replace(guidance=replace(version.guidance, taste=taste))

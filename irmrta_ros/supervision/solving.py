@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from irmrta_ros.core import Bounds, Inference, Status, Strategy, Weights, assess, infer, infer_many
 from irmrta_ros.core.inverse import DEFAULT_PIN_COST
@@ -12,10 +12,11 @@ from irmrta_ros.core.problem import Pairs
 from irmrta_ros.core.wording import describe_learning
 from irmrta_ros.domain.records import Reply, Revision, Suggestion
 from irmrta_ros.domain.round import Round, named, named_explanation
+from irmrta_ros.habits.learner import MEMORY
 from irmrta_ros.paper import Instance, infer_as_paper
 from irmrta_ros.supervision.lessons import Lesson, Lessons, remembering
 from irmrta_ros.supervision.once import just_once
-from irmrta_ros.supervision.wording import later_rounds, odds
+from irmrta_ros.supervision.wording import LEARNS_SLOWLY, later_rounds, odds
 
 QUICK_PAIRS = 100  # greedy's inverse on a problem of this size is not worth a thread switch
 
@@ -32,6 +33,26 @@ class LearningPolicy:
     deadline: float = 2.0
     solver: str = "exact"
     paper_depth: int = 8
+    learning: str = "least_change"
+
+    @property
+    def habits(self) -> bool:
+        """Whether habits are learned."""
+        return self.learning == "habits"
+
+    @property
+    def capacity(self) -> int:
+        """How many lessons are remembered."""
+        return MEMORY if self.habits else self.memory
+
+
+class Solved(NamedTuple):
+    """What a suggestion comes to. The last two are the `once` and `solved` of its guidance."""
+
+    reply: Reply  # still with the old revision number
+    lessons: Lessons
+    exact: bool = False
+    for_round: Revision = Revision()
 
 
 @dataclass(frozen=True)
@@ -52,34 +73,64 @@ class SuggestionJob:
         """Whether it can be solved between two callbacks."""
         if self.once:
             return self.round.problem.rewards.size <= QUICK_PAIRS and self.allocated is not None
-        small = self.round.problem.rewards.size <= QUICK_PAIRS and not self.lessons
+        small = self.round.problem.rewards.size <= QUICK_PAIRS and (
+            self.policy.habits or not self.lessons
+        )
         return small and self.round.strategy == Strategy.GREEDY and self.policy.solver == "exact"
 
-    def solve(self) -> tuple[Reply, Lessons]:
-        """The reply, still with the old revision number, and the lessons that would follow."""
-        problem, current = self.round.problem, self.revision.values
+    def solve(self) -> Solved:
+        """The answer, with what it means for later rounds in words."""
         if self.once:
-            result = just_once(
-                problem, self.pairs, current, self.policy.bounds, self.request.override
-            )
-            reply, lessons = self.reply(result), self.lessons
+            solved = Solved(self.reply(self._exactly(self.request.override)), self.lessons, True)
         else:
-            reply, lessons = self._learn()
+            solved = self._for_habits() if self.policy.habits else Solved(*self._least_change())
+        reply = solved.reply
         if not reply.success:
-            return reply, lessons
-        later = later_rounds(current, reply.parameters.values, problem.min_intact)
+            return solved
+        later = LEARNS_SLOWLY
+        if self.once or not self.policy.habits:
+            floor = self.round.problem.min_intact
+            later = later_rounds(self.revision.values, reply.parameters.values, floor)
         message = f"{reply.message} {later}"
         if self.request.preview:
             message = re.sub("^Learned", "Would learn", message)
             message = re.sub("^Overridden", "Would override", message)
-        return replace(reply, message=message), lessons
+        return solved._replace(reply=replace(reply, message=message))
 
-    def _learn(self) -> tuple[Reply, Lessons]:
-        result, policy, problem = self.infer(), self.policy, self.round.problem
+    def _exactly(self, redirect: bool) -> Inference:
+        problem, current = self.round.problem, self.revision.values
+        return just_once(problem, self.pairs, current, self.policy.bounds, redirect)
+
+    def _lesson(self, result: Inference) -> Lesson:
+        problem, corrected = self.round.problem, set(result.pairs) != set(self.allocated or ())
+        earlier = (old.corrected for old in self.lessons if old.round.number == self.round.number)
+        pairs, forced = named(problem, result.pairs), named(problem, result.pinned)
+        return Lesson(self.round, pairs, forced, corrected or any(earlier))
+
+    def _for_habits(self) -> Solved:
+        """The solver's parameters and pins serve this round alone; the learner decides the rest."""
+        result = replace(self, request=replace(self.request, override=True)).infer()
+        exact = not result.success  # as for a pair that a habit withholds
+        if exact:
+            result = self._exactly(redirect=False)
+        if not result.success:
+            return Solved(self.reply(result), self.lessons)
+        for_round = Revision() if exact else Revision(**vars(result.parameters), revision=1)
+        pins = f", with {self.round.problem.brief_label(result.pinned)} pinned" * bool(
+            result.pinned
+        )
+        result = replace(
+            result, message=f"The round is as suggested{pins}.", parameters=self.revision.values
+        )
+        lessons = remembering(self.lessons, self._lesson(result), MEMORY)
+        return Solved(self.reply(result), lessons, exact, for_round)
+
+    def _least_change(self) -> tuple[Reply, Lessons]:
+        result, policy = self.infer(), self.policy
         if not result.success or not (policy.memory or policy.centre or self.lessons):
             return self.reply(result), self.lessons
-        lesson = Lesson(self.round, named(problem, result.pairs), named(problem, result.pinned))
-        lessons = remembering(self.lessons, lesson, max(1, policy.memory))
+        usable = tuple(lesson for lesson in self.lessons if not lesson.withheld)
+        lessons = remembering(usable, self._lesson(result), max(1, policy.memory))
         if result.status != Status.UNCHANGED and (lessons[:-1] or policy.centre):
             earlier = [old.demand for old in lessons[:-1]]
             joint = self.infer_with(earlier, result, centre=policy.centre, forget=True)

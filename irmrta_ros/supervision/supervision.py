@@ -10,6 +10,7 @@ from irmrta_ros.domain.records import (
     Basis,
     Cause,
     Guidance,
+    Habits,
     Phase,
     Reply,
     Revision,
@@ -17,11 +18,13 @@ from irmrta_ros.domain.records import (
     spell,
 )
 from irmrta_ros.domain.round import RepeatedNameError, Round, UnknownNameError
+from irmrta_ros.habits import Taste
+from irmrta_ros.supervision.habit_keeper import Learned, Syllabus
 from irmrta_ros.supervision.journal import Exchange, Journal
-from irmrta_ros.supervision.lessons import Lesson, Lessons, remembering
+from irmrta_ros.supervision.lessons import Lesson, Lessons, fingerprint, remembering
 from irmrta_ros.supervision.recent_rounds import RecentRounds
 from irmrta_ros.supervision.revisions import Revisions
-from irmrta_ros.supervision.solving import LearningPolicy, SuggestionJob
+from irmrta_ros.supervision.solving import LearningPolicy, Solved, SuggestionJob
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,8 @@ class Supervision:
         self.restored_lessons = len(journal.lessons)  # read now, so that a damaged file stops us
         self.revisions = Revisions(journal, configured, policy.bounds, time)
         self._unlearned: AllocatorState | None = None  # an approval whose problem is yet to come
+        self._settled: object = None  # a revision, and the key of a syllabus that left it as it is
+        self.drop_unwanted_habits(time)
 
     @property
     def revision(self) -> Revision:
@@ -98,10 +103,9 @@ class Supervision:
             self.journal.record(Exchange(cause, request, outcome), time, solved_on=frozen)
         return outcome
 
-    def commit(
-        self, job: SuggestionJob, reply: Reply, lessons: Lessons, time: float
-    ) -> Change | Reply | None:
+    def commit(self, job: SuggestionJob, solved: Solved, time: float) -> Change | Reply | None:
         """Apply a solved job. None means that it is out of date, and must be prepared again."""
+        reply, lessons = solved.reply, solved.lessons
         if job.request.preview:
             return reply
         outdated = job.revision != self.revision or job.lessons is not self.lessons
@@ -115,8 +119,8 @@ class Supervision:
             self.journal.record(exchange, time, solved_on=job.round, lessons=lessons)
             return reply
         aim = Revision(round=job.round.number, pinned=reply.pinned)
-        scope = Guidance(aim, reply.assignments, job.once)
-        version = self.revisions.next(cause, reply.parameters.values, self.revision.revision, scope)
+        scope = Guidance(aim, reply.assignments, solved.exact, solved.for_round)
+        version = self.revisions.next(cause, reply.parameters.values, scope)
         reply = replace(reply, parameters=version.guidance.parameters)
         exchange = Exchange(cause, job.request, reply)
         return Change(self.revisions.commit(version, exchange, time, lessons, job.round), reply)
@@ -128,7 +132,7 @@ class Supervision:
         """
         reply = change.reply
         missed = not (plan and plan.round == reply.round) and self.rounds.withdrawn(reply.round)
-        if missed and self.revision == reply.parameters:
+        if missed and self.revisions.version.undo_to == reply.parameters.revision - 1:
             self.revisions.undo("", time)
             reply = replace(self._withdrawn(reply.round), round=reply.round)
         else:
@@ -150,6 +154,52 @@ class Supervision:
         earlier = self._earlier(Cause.RESET, Suggestion(request_id=request_id))
         return earlier or self.revisions.reset(request_id, time)
 
+    def forget(self, name: str, request_id: str, time: float) -> Reply:
+        """See `Revisions.forget`."""
+        earlier = self._earlier(Cause.FORGET, Suggestion(request_id=request_id))
+        return earlier or self.revisions.forget(name, request_id, time)
+
+    def syllabus(self) -> Syllabus | None:
+        """What the learner of habits has to work on, if those in force are behind the lessons."""
+        syllabus = Syllabus(self.revisions.premises, self.lessons, self.policy.bounds)
+        taught = self.revisions.version.taught_by == fingerprint(self.lessons)
+        settled = taught or self._settled == (self.revision, *syllabus.key)
+        return syllabus if self.policy.habits and not settled else None
+
+    def wants(self, syllabus: Syllabus) -> bool:
+        """Whether what the learner makes of a syllabus may be put in force.
+
+        Later lessons do no harm, or a quick operator would outrun the learner for ever.
+        """
+        if not (current := self.syllabus()) or current.premises != syllabus.premises:
+            return False
+        numbers = {lesson.number for lesson in self.lessons}
+        return all(lesson.number in numbers for lesson in syllabus.lessons[-1:]) and (
+            bool(syllabus.lessons) or not numbers
+        )
+
+    def adopt_habits(self, syllabus: Syllabus, learned: Learned, time: float) -> None:
+        """Put in force what the learner made of a syllabus that is still wanted."""
+        if learned == (self.revision.values, self.revisions.guidance.taste):
+            self._settled = (self.revision, *syllabus.key)
+        else:
+            self.revisions.adopt_habits(*learned, fingerprint(syllabus.lessons), time)
+
+    def drop_unwanted_habits(self, time: float) -> None:
+        """Habits are in force only while they are being learned. The lessons stay."""
+        if self.revisions.guidance.taste.weights and not self.policy.habits:
+            self.revisions.adopt_habits(self.revision.values, Taste(), "", time)
+
+    def habits(self) -> Habits:
+        """What there is to say of the habits."""
+        return Habits(
+            self.policy.habits,
+            self.revisions.guidance.taste.habits,
+            rounds=tuple(lesson.round.number for lesson in self.lessons),
+            corrected=tuple(lesson.corrected for lesson in self.lessons),
+            settled=not self.syllabus(),
+        )
+
     def _remember_approval(self) -> None:
         plan = self._unlearned
         frozen = self.rounds.find(plan.round) if plan else None
@@ -157,11 +207,12 @@ class Supervision:
             return
         self._unlearned, guidance = None, self.revisions.guidance
         just_once = guidance.once and guidance.parameters.round == plan.round
-        if self.policy.memory and not just_once:
+        if self.policy.capacity and not just_once:
             picks = (pick for pick in plan.picks if pick.basis == Basis.OVERRIDE)
             forced = tuple(Assignment(pick.robot, pick.target) for pick in picks)
-            lesson = Lesson(frozen, plan.assignments, forced)
-            self.journal.remember(remembering(self.lessons, lesson, self.policy.memory))
+            known = {old.round.number: old for old in self.lessons}.get(plan.round)
+            lesson = Lesson(frozen, plan.assignments, forced, bool(known and known.corrected))
+            self.journal.remember(remembering(self.lessons, lesson, self.policy.capacity))
 
     def _job(self, request: Suggestion, frozen: Round, once: bool) -> SuggestionJob | Reply:
         try:
@@ -206,7 +257,7 @@ class Supervision:
 
     def _needs_revision(self, job: SuggestionJob, reply: Reply) -> bool:
         """Whether the parameters change, or the allocator has to be told to allocate again."""
-        if reply.status != Status.UNCHANGED:
+        if reply.status != Status.UNCHANGED or self.policy.habits:
             return True
         if job.round.number != self.rounds.latest:
             return False

@@ -4,6 +4,7 @@ import math
 
 from irmrta_ros.core import RiskParameters
 
+LEARNS_SLOWLY = "Later rounds learn from it, but change much only once several rounds agree."
 NOTICEABLE = 0.005  # of a chance
 
 

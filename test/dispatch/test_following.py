@@ -65,7 +65,7 @@ def test_a_round_that_is_withdrawn_during_a_solve_teaches_nothing(tmp_path):
     job = yard.supervision.prepare(request, 0)
     yard.targets.remove("y")
     yard.observe()
-    assert yard.supervision.commit(job, *job.solve(), 0) is None
+    assert yard.supervision.commit(job, job.solve(), 0) is None
     assert yard.supervision.prepare(request, 0, number=1).status == Status.STALE_ROUND
 
 

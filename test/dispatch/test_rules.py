@@ -199,6 +199,14 @@ class Rules(RuleBasedStateMachine):
         self.yard.model.set({f"{rng.choice([*ROBOTS])}:{rng.choice([*TARGETS])}": figures(rng)})
         self.pass_time(0.6)
 
+    @precondition(lambda self: self.worldly and self.plans[-1].under_way)
+    @rule(figures=st.sampled_from([None, (50, 0.45)]))
+    def endanger_a_trip(self, figures):
+        self.yard.model.set({str(self.plans[-1].under_way[0]): figures})
+        for _ in range(2):
+            self.pass_time(2.9)
+            self._flush()
+
     # The operator
 
     @rule(age=st.sampled_from([1, 1, 1, 2, 4]))
@@ -249,7 +257,7 @@ class Rules(RuleBasedStateMachine):
         job = self.yard.supervision.prepare(request, 0, once=once)
         if not isinstance(job, SuggestionJob):
             return job
-        return self.yard.supervision.commit(job, *job.solve(), 0)
+        return self.yard.supervision.commit(job, job.solve(), 0)
 
     def _confirm(self, change):
         supervision = self.yard.supervision
@@ -448,8 +456,10 @@ def test_the_rules_hold():
         phases=["generate"],  # shrinking takes minutes
         suppress_health_check=list(HealthCheck),
     )
-    for number in itertools.takewhile(lambda _: seen["steps"] < wanted, itertools.count()):
-        run_state_machine_as_test(seed(number)(Rules), settings=options)
-    print(dict(seen))
     expected = "dispatched", "withdrawn", "ended", "undone", "settled", "overridden", "below_floor"
+    for number in range(wanted // 400):
+        run_state_machine_as_test(seed(number)(Rules), settings=options)
+        if seen["steps"] >= wanted and all(seen[word] for word in expected):
+            break
+    print({str(word): times for word, times in seen.items()})
     assert all(seen[word] for word in expected)

@@ -9,7 +9,9 @@ from irmrta_ros import msg, srv
 from irmrta_ros.core import Assessment, InputError, Status
 from irmrta_ros.dispatch.states import State
 from irmrta_ros.domain import events, records
+from irmrta_ros.domain.round import digest
 from irmrta_ros.domain.world import OutcomeKind, RobotState, World
+from irmrta_ros.habits import Habit, Taste
 from irmrta_ros.nodes.convert import (
     details_message,
     problem_from,
@@ -39,9 +41,7 @@ def test_records_survive_the_wire(tmp_path):
     detailed |= {"min_intact": 0.3, "preference": np.eye(10, 4)}
     frozen = replace(frozen, problem=frozen.problem.replace(**detailed))
     halves = round_message(frozen), details_message(frozen.problem)
-    np.testing.assert_equal(
-        vars(round_from(*map(over_the_wire, halves)).problem), vars(frozen.problem)
-    )
+    assert digest(round_from(*map(over_the_wire, halves)).problem) == digest(frozen.problem)
     mission.submit(reference.appendix())
     reply = mission.suggest(SWAPPED)
     assert build(records.Reply, over_the_wire(to_message(Response, reply))) == reply
@@ -61,6 +61,9 @@ def test_records_survive_the_wire(tmp_path):
         (records.Reply, Response),
         (Assessment, msg.Assessment),
         (records.Guidance, msg.Guidance),
+        (records.Habits, msg.Habits),
+        (Taste, msg.Taste),
+        (Habit, msg.Habit),
         (events.Event, msg.Event),
         (events.DispatchStatus, msg.DispatchStatus),
     ],

@@ -6,11 +6,11 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import reference
 from irmrta_ros.core import InputError, Problem, RiskParameters
+from irmrta_ros.domain.round import digest
 from irmrta_ros.storage.database import StorageError
 from irmrta_ros.supervision.journal import FILE_NAME, MEGABYTE, Journal
 from shorthand import BOLD, CAUTIOUS, Mission
@@ -138,6 +138,6 @@ def test_a_problems_details_reach_the_journal(mission):
     mission.approve()
     mission.restart_supervisor()
     stored, sent = mission.supervision.lessons[0].round, mission.dispatcher.round
-    np.testing.assert_equal(vars(stored.problem), vars(sent.problem))
+    assert digest(stored.problem) == digest(sent.problem)
     assert (stored.number, stored.strategy, stored.submitted) == (2, "optimal", True)
     assert stored.problem.features["b"].tolist() == [[3, 4]]

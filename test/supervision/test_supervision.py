@@ -94,7 +94,7 @@ def test_each_refusal_has_its_status_and_changes_nothing(
 def test_a_solve_on_outdated_parameters_is_not_applied(mission):
     job = mission.supervision.prepare(Suggestion(BOLD), 0)
     mission.supervision.revisions.set(RiskParameters(beta=2), 0)
-    assert mission.supervision.commit(job, *job.solve(), 0) is None
+    assert mission.supervision.commit(job, job.solve(), 0) is None
 
 
 def test_values_outside_the_bounds_cannot_be_set(mission):

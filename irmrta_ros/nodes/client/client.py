@@ -20,6 +20,7 @@ from irmrta_ros.domain.health import Health, Level
 from irmrta_ros.domain.records import (
     AllocatorState,
     Guidance,
+    Habits,
     History,
     Receipt,
     Reply,
@@ -44,6 +45,7 @@ DECODERS: dict[str, Callable[[Any], Any]] = {
     "guidance": partial(build, Guidance),
     "allocation": partial(build, AllocatorState),
     "risk_parameters": partial(build, Revision),
+    "habits": partial(build, Habits),
     "history": partial(build, History),
     "outcomes": partial(build, Outcome),
 }
@@ -126,11 +128,15 @@ class Client:
         with self._changed:
             return self._changed.wait_for(condition, timeout)
 
+    def heard(self, topic: str) -> Any:
+        """A topic's latest record, once there is one."""
+        if record := self.wait_until(lambda: self.latest.get(topic), self.timeout):
+            return record
+        raise self._absent(f"the topic {topic}")
+
     def plan(self) -> AllocatorState:
         """The allocator's latest word, once it has been heard."""
-        if plan := self.wait_until(lambda: self.latest.get("allocation"), self.timeout):
-            return plan
-        raise self._absent("the topic allocation")
+        return self.heard("allocation")
 
     def plan_and_status(self) -> tuple[AllocatorState, DispatchStatus]:
         """The same, with the `dispatch_status` that belongs to it."""

@@ -1,0 +1,162 @@
+"""From the remembered rounds to the parameters and the taste that later rounds use."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from irmrta_ros.core import RiskParameters, Strategy
+from irmrta_ros.core.price import clip
+from irmrta_ros.habits.budget import BudgetGrid
+from irmrta_ros.habits.claims import claims
+from irmrta_ros.habits.evidence import Evidence
+from irmrta_ros.habits.pool import Pool
+from irmrta_ros.habits.ranking import Ranking, Sites
+from irmrta_ros.habits.taste import Habit, Taste, Weighted
+from irmrta_ros.habits.terms import REWEIGHING, Form, Term
+
+# Leads in log-likelihood that one explanation needs over a simpler one.
+HABITS_LEAD, CHANGE_LEAD, WITHHOLDING_LEAD = 3.0, 3.0, 2.0
+CHANGE_WINDOW, FEWEST_BEFORE_CHANGE = 15, 5  # rounds
+THIN = 15  # rounds
+COUPLED = 0.8  # the chance that one alpha serves both the order and the budget
+MOST_FORGOTTEN = 100
+SLIGHT = 0.001  # a weight that is left out
+LIKING_MARGIN = 0.1  # below the least liked pair that was ever chosen
+# While a correction is the only one in this many rounds, it moves alpha and the height this far.
+LONE_WINDOW, LONE_ALPHA, LONE_HEIGHT = 10, 0.07, 0.12
+
+
+@dataclass(frozen=True)
+class Forgotten:
+    """A habit that still explains the rounds up to `until`, but says nothing of later ones."""
+
+    term: Term
+    weight: float
+    until: int
+
+
+@dataclass(frozen=True)
+class Premises:
+    """What the learner is told, and does not learn."""
+
+    start: RiskParameters = field(default_factory=RiskParameters)
+    risk_since: int = 0  # rounds up to this one say nothing of the risk parameters
+    forgotten: tuple[Forgotten, ...] = ()
+
+    def forgetting(self, habit: Habit, until: int) -> "Premises":
+        """These, and that a habit held only up to a round."""
+        forgotten = (*self.forgotten, Forgotten(habit.term, habit.weight, until))
+        return replace(self, forgotten=forgotten[-MOST_FORGOTTEN:])
+
+
+@dataclass(frozen=True)
+class Belief:
+    """All that the learner carries from one round to the next."""
+
+    parameters: RiskParameters
+    anchor: RiskParameters  # the parameters before the latest correction
+    taste: Taste = field(default_factory=Taste)
+    rounds: tuple[Evidence, ...] = ()
+    sites: Sites = field(default_factory=Sites)
+    corrected: bool = False  # whether it ever was, since the start
+
+
+class Reasoner:
+    """Makes a belief from the one before."""
+
+    def __init__(
+        self, premises: Premises, grid: BudgetGrid, strategy: Strategy, units: dict[str, str]
+    ) -> None:
+        self._premises, self._grid, self._strategy, self._units = premises, grid, strategy, units
+
+    def revise(self, belief: Belief) -> Belief:
+        """Think again about the rounds of a belief."""
+        ranking = self._rank(belief.rounds, belief.sites, belief.parameters)
+        ranking = self._since_change(ranking, belief.parameters) or ranking
+        rounds = tuple(ranking.pool.rounds)
+        habits = None
+        if ranking.credit.sum() > self._grid.plain_credit(rounds) + HABITS_LEAD:
+            habits = claims(ranking, self._units)
+        # Leanings that cannot be put in words are followed only while the evidence is thin.
+        if habits or (habits is not None and (len(rounds) < THIN or self._premises.forgotten)):
+            posterior, least_liking = self._budget_with_habits(ranking)
+            parameters = self._cautiously(posterior, belief)
+            taste = Taste(self._weights(ranking, parameters.alpha), habits, least_liking)
+        else:
+            posterior = self._grid.without_habits(filter(self._speaks_of_risk, rounds))
+            parameters, taste = self._cautiously(posterior, belief), Taste()
+        return Belief(parameters, belief.anchor, taste, rounds, ranking.sites, belief.corrected)
+
+    def _rank(self, rounds: Sequence[Evidence], sites: Sites, so_far: RiskParameters) -> Ranking:
+        pool = Pool(rounds, self._strategy)
+        offsets = np.zeros(len(pool.pairs))
+        for item in self._premises.forgotten:
+            offsets += item.weight * item.term.values(pool.pairs) * (pool.numbers <= item.until)
+        return Ranking(pool, offsets, self._premises.start.alpha, so_far, sites)
+
+    def _since_change(self, ranking: Ranking, so_far: RiskParameters) -> Ranking | None:
+        """After a run of corrections: the fit of that run alone, if it is clearly better."""
+        rounds = ranking.pool.rounds
+        recent = rounds[FEWEST_BEFORE_CHANGE:][-CHANGE_WINDOW:]
+        surplus = np.cumsum([1 if item.corrected else -1 for item in reversed(recent)])
+        if surplus.max(initial=0) < 2 or not rounds[-1].corrected:
+            return None
+        run = rounds[-1 - int(surplus.argmax()) :]
+        fresh = self._rank(run, Sites.flat(run), so_far)
+        lead = fresh.credit.sum() - ranking.credit[-len(run) :].sum()
+        return fresh if lead > CHANGE_LEAD else None
+
+    def _budget_with_habits(self, ranking: Ranking) -> tuple[np.ndarray, float]:
+        """The posterior, and the liking below which pairs are withheld, if that explains more."""
+        grid, pool, scores = self._grid, ranking.pool, ranking.scores
+        slope = self._premises.start.alpha + ranking.mean[0]
+        ordering = grid.near(slope, max(0.02, math.sqrt(ranking.covariance[0, 0])))
+        prior = COUPLED * ordering + (1 - COUPLED) * grid.alpha_prior
+
+        def fit(scores: np.ndarray) -> tuple[np.ndarray, float]:
+            rounds = zip(pool.rounds, pool.by_round(scores), strict=True)
+            return grid.with_habits(
+                prior, (item for item in rounds if self._speaks_of_risk(item[0]))
+            )
+
+        posterior, likelihood = fit(scores)
+        likes = [False, *(item.term.form not in REWEIGHING for item in ranking.candidates)]
+        liking = (ranking.mean * likes) @ ranking.columns + ranking.offsets
+        chosen = liking[pool.chosen[ranking.trusted[pool.choosers]]]
+        if not chosen.size:
+            return posterior, -math.inf
+        least = float(chosen.min()) - LIKING_MARGIN
+        withholding, better = fit(np.where(liking < least, -np.inf, scores))
+        return (
+            (withholding, least)
+            if better > likelihood + WITHHOLDING_LEAD
+            else (posterior, -math.inf)
+        )
+
+    def _weights(self, ranking: Ranking, alpha: float) -> tuple[Weighted, ...]:
+        weights = ranking.mean[1:].copy()
+        if ranking.pool.greedy:  # the order keeps its own slope, whatever alpha the budget has
+            place = [item.term.form for item in ranking.candidates].index(Form.SAFETY)
+            weights[place] += self._premises.start.alpha + ranking.mean[0] - alpha
+        return tuple(
+            Weighted(item.term, weight / item.unit)
+            for item, weight in zip(ranking.candidates, weights.tolist(), strict=True)
+            if abs(weight) > SLIGHT
+        )
+
+    def _cautiously(self, posterior: np.ndarray, belief: Belief) -> RiskParameters:
+        """Obey at once, believe slowly: approvals alone move nothing, and one correction little."""
+        if not belief.corrected:
+            return self._premises.start
+        alpha, height = self._grid.middle(posterior)
+        recent = filter(self._speaks_of_risk, belief.rounds[-LONE_WINDOW:])
+        if sum(item.corrected for item in recent) == 1:
+            old_alpha, old_height = belief.anchor.alpha, self._grid.height(belief.anchor)
+            alpha = clip(alpha, old_alpha - LONE_ALPHA, old_alpha + LONE_ALPHA)
+            height = clip(height, old_height - LONE_HEIGHT, old_height + LONE_HEIGHT)
+        return self._grid.parameters(alpha, height)
+
+    def _speaks_of_risk(self, evidence: Evidence) -> bool:
+        return evidence.number > self._premises.risk_since

@@ -1,0 +1,180 @@
+"""The posterior over alpha and the risk budget, on a grid.
+
+A budget is placed by its *height*: its logarithm in units of a typical pair's cost at that alpha.
+So alpha can change while the number of robots that are sent stays about the same.
+"""
+
+import math
+from collections.abc import Iterable
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from irmrta_ros.core import Bounds, RiskParameters, Weights
+from irmrta_ros.core.price import BudgetPrice, clip
+from irmrta_ros.core.risk import Floats
+from irmrta_ros.habits.evidence import Evidence
+from irmrta_ros.habits.ranking import ALPHA_SPREAD, LOG_MISTAKE
+
+ALPHAS, HEIGHTS, HEIGHT_STEP = 81, 121, 0.05
+HEIGHT_SPREAD = 0.6  # the prior's standard deviation
+FAR = 0.02  # the prior's density far from the start, as a share of its peak
+TYPICAL_PAIRS = 2.2  # that the starting budget is taken to hold
+FRESH_START = 0.01  # the chance in each round that the supervisor has new parameters
+MISTAKE, MISTAKEN_BUDGET = (
+    0.008,
+    0.03,
+)  # the likelihood of a round that does not fit: whole; its budget
+ORDER_NOISE = 0.005  # of a margin; it also smooths over the steps of alpha
+RISKLESS_LEAD = 1e3  # of a pair with no risk, in greedy's order
+
+
+class BudgetGrid:
+    """Likelihoods are arrays of alphas x heights. Each round's are worked out once."""
+
+    def __init__(self, start: RiskParameters, bounds: Bounds, greedy: bool) -> None:
+        self._greedy, self._price = greedy, BudgetPrice(start, Weights(), bounds)
+        low, high = bounds.alpha
+        self.alphas: Floats = np.geomspace(
+            clip(start.alpha / 5, low, high), clip(start.alpha * 3, low, high), ALPHAS
+        )
+        self._log_typical = (start.level - math.log(TYPICAL_PAIRS)) / start.alpha
+        offsets = HEIGHT_STEP * (np.arange(HEIGHTS) - HEIGHTS // 2)
+        self._heights: np.ndarray = self.height(start) + offsets
+        self.alpha_prior = self.near(start.alpha, ALPHA_SPREAD, FAR)
+        self._height_prior = _normalised(np.exp(-((offsets / HEIGHT_SPREAD) ** 2) / 2) + FAR)
+        self._plain: WeakKeyDictionary[Evidence, tuple[Floats, np.ndarray]] = WeakKeyDictionary()
+        self._windows: WeakKeyDictionary[Evidence, dict[bytes, np.ndarray]] = WeakKeyDictionary()
+
+    def height(self, parameters: RiskParameters) -> float:
+        """The height of their budget."""
+        return parameters.level - parameters.alpha * self._log_typical
+
+    def parameters(self, alpha: float, height: float) -> RiskParameters:
+        """The way to a point that is nearest to the start, or as near as the bounds allow."""
+        price = self._price
+        level = clip(height + alpha * self._log_typical, price.lowest, price.highest)
+        return RiskParameters(clip(alpha, *price.bounds.alpha), *price.cheapest(level)[1:])
+
+    def near(self, alpha: float, spread: float, far: float = 1e-12) -> Floats:
+        """A bell over the alphas."""
+        bell = np.exp(-(((self.alphas - alpha) / spread) ** 2) / 2)
+        return _normalised((bell + far) * self.alphas)  # the cells widen with alpha
+
+    def plain_credit(self, rounds: Iterable[Evidence]) -> float:
+        """How well alpha alone foretells the order in each round, given all the others."""
+        logs = np.log(np.array([self._plainly(item)[0] for item in rounds]) + math.exp(LOG_MISTAKE))
+        total = logs.sum(axis=0) + np.log(self.alpha_prior)
+        return float(np.sum(_log_sum(total) - _log_sum(total - logs)))
+
+    def without_habits(self, rounds: Iterable[Evidence]) -> Floats:
+        """The posterior, if risk parameters are all that there is to the supervisor."""
+        return self._filter(self.alpha_prior, (self._plainly(item)[1] for item in rounds), MISTAKE)[
+            0
+        ]
+
+    def with_habits(
+        self, alpha_prior: Floats, rounds: Iterable[tuple[Evidence, Floats]]
+    ) -> tuple[Floats, float]:
+        """The posterior and the log-likelihood, given each round's scores. -inf withholds."""
+        windows = (self._window_under(item, scores) for item, scores in rounds)
+        return self._filter(alpha_prior, windows, MISTAKEN_BUDGET)
+
+    def middle(self, posterior: Floats) -> tuple[float, float]:
+        """The median alpha, and the median height near it."""
+        by_alpha = posterior.sum(axis=1)
+        alpha = _median(self.alphas, by_alpha)
+        spread = math.sqrt(by_alpha @ (self.alphas - alpha) ** 2)
+        return alpha, _median(self._heights, self.near(alpha, max(0.03, 0.3 * spread)) @ posterior)
+
+    def _filter(
+        self, alpha_prior: Floats, likelihoods: Iterable[np.ndarray], mistake: float
+    ) -> tuple[Floats, float]:
+        prior = np.outer(alpha_prior, self._height_prior).astype(np.float32)
+        posterior, fresh, total, log_likelihood = prior.copy(), FRESH_START * prior, 1.0, 0.0
+        for likelihood in likelihoods:
+            posterior *= (1 - FRESH_START) / total
+            posterior += fresh
+            posterior *= likelihood + np.float32(mistake)
+            total = float(posterior.sum())
+            log_likelihood += math.log(total)
+        return posterior.astype(float) / total, log_likelihood
+
+    def _plainly(self, evidence: Evidence) -> tuple[Floats, np.ndarray]:
+        """With no habits: the chance of the order at each alpha, and the whole likelihood."""
+        if evidence not in self._plain:
+            scores = evidence.pairs.log_reward + evidence.preference
+            if self._greedy:
+                scores = scores - self.alphas[:, None] * evidence.pairs.log_hazard
+                padded = np.pad(scores, ((0, 0), (0, 1)), constant_values=-np.inf)
+                margins = padded[:, evidence.winners].max(axis=2) - padded[:, evidence.losers[:, 0]]
+                order = (1 + np.tanh(margins.min(axis=1, initial=1.0) / ORDER_NOISE)) / 2
+                picks = [self._next_pick(evidence, row) for row in scores]
+                extra = np.array(picks) ** self.alphas
+            else:
+                extra = self._lightest(evidence, self._better(evidence, scores))
+                order = (extra > 0).astype(float)
+            window = self._window(evidence, extra) * order[:, None].astype(np.float32)
+            self._plain[evidence] = order, window
+        return self._plain[evidence]
+
+    def _window_under(self, evidence: Evidence, scores: Floats) -> np.ndarray:
+        known = self._windows.setdefault(evidence, {})
+        stop = (
+            np.array(self._next_pick(evidence, scores))
+            if self._greedy
+            else self._better(evidence, scores)
+        )
+        if (key := stop.tobytes()) not in known:
+            if len(known) > 1:  # one with pairs withheld and one without are enough
+                del known[next(iter(known))]
+            extra = stop**self.alphas if self._greedy else self._lightest(evidence, stop)
+            known[key] = self._window(evidence, extra)
+        return known[key]
+
+    @staticmethod
+    def _next_pick(evidence: Evidence, scores: Floats) -> float:
+        """The hazard of the pair that did not fit; inf if the budget had none to stop."""
+        hazards = evidence.pairs.hazard[evidence.free]
+        ranks = scores[evidence.free] + RISKLESS_LEAD * (hazards == 0)
+        if not ranks.size or ranks[best := ranks.argmax()] == -np.inf:
+            return math.inf
+        return hazards.item(best) if hazards[best] <= evidence.spare_hazard else math.inf
+
+    @staticmethod
+    def _better(evidence: Evidence, scores: Floats) -> np.ndarray:
+        """Which rivals are worth more than the choice."""
+        worth = np.append(np.exp(scores - scores.max(initial=-1e9)), 0.0)
+        gain = worth[evidence.losers].sum(axis=1) > (1 + 1e-6) * worth[evidence.winners].sum(axis=1)
+        return gain & (np.append(scores, 0.0)[evidence.losers] > -np.inf).all(axis=1)
+
+    def _lightest(self, evidence: Evidence, rivals: np.ndarray) -> Floats:
+        """The least by which one of these rivals' loads exceeds the choice's, at each alpha."""
+        costs = np.append(evidence.pairs.hazard, 0.0) ** self.alphas[:, None]
+        extra = costs[:, evidence.losers[rivals]].sum(axis=2)
+        extra -= costs[:, evidence.winners[rivals]].sum(axis=2)
+        return extra.min(axis=1, initial=np.inf)
+
+    def _window(self, evidence: Evidence, extra: Floats) -> np.ndarray:
+        """The share of each cell in which the choice fits, and would not with `extra` load."""
+        hazards = np.concatenate((evidence.kept_hazards, evidence.pairs.hazard[evidence.chosen]))
+        load = (hazards ** self.alphas[:, None]).sum(axis=1)
+        with np.errstate(divide="ignore"):
+            low, high = np.log([load * bool(evidence.chosen.size), load + np.maximum(extra, 0.0)])
+        low, high = ((level - self.alphas * self._log_typical)[:, None] for level in (low, high))
+        top = np.minimum(high, self._heights + HEIGHT_STEP / 2)
+        bottom = np.maximum(low, self._heights - HEIGHT_STEP / 2)
+        return np.clip((top - bottom) / HEIGHT_STEP, 0, 1).astype(np.float32)
+
+
+def _normalised(weights: Floats) -> Floats:
+    return weights / weights.sum()
+
+
+def _log_sum(logs: Floats) -> Floats:
+    top = logs.max(axis=-1)
+    return top + np.log(np.exp(logs - top[..., None]).sum(axis=-1))
+
+
+def _median(points: np.ndarray, weights: Floats) -> float:
+    return float(np.interp(0.5, (np.cumsum(weights) - weights / 2) / weights.sum(), points))

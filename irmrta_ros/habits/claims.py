@@ -1,0 +1,57 @@
+"""From a posterior over many terms to the few habits that the evidence needs."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from irmrta_ros.habits.ranking import Ranking
+from irmrta_ros.habits.taste import Habit
+from irmrta_ros.habits.wording import describe
+
+SIGNIFICANT = 3.0  # standard deviations
+SMALL = 0.05  # a weight that is not worth a sentence
+FEWEST_ROUNDS, MANY_ROUNDS = 3, 0.2  # a number, and a share of those remembered
+
+
+def claims(ranking: Ranking, units: Mapping[str, str]) -> tuple[Habit, ...]:
+    """The habits, with the best attested first.
+
+    Terms that say much the same, such as distance and time, share a weight, so that neither looks
+    needed. So the weakest term is fixed at 0, again and again, and the others take its share.
+    """
+    pool, scores, found = ranking.pool, ranking.scores, []
+    holding = (pool.margins(scores) > 0) & ranking.binding & ranking.trusted[pool.owners]
+    for place, weight in _needed(ranking).items():
+        candidate = ranking.candidates[place - 1]
+        broken = holding & (pool.margins(scores - weight * ranking.columns[place]) < 0)
+        rounds = tuple(pool.rounds[owner].number for owner in np.unique(pool.owners[broken]))
+        if len(rounds) >= FEWEST_ROUNDS:
+            weight /= candidate.unit
+            text = describe(candidate.term, weight, units)
+            found.append(Habit(str(candidate.key), text, rounds, candidate.term, weight))
+    return tuple(sorted(found, key=lambda habit: -len(habit.rounds)))
+
+
+def _needed(ranking: Ranking) -> dict[int, float]:
+    mean, covariance = ranking.mean.copy(), ranking.covariance.copy()
+    left, needed = list(range(1, len(mean))), []
+    slopes, offsets, owners = ranking.doubtful
+    many = max(FEWEST_ROUNDS, MANY_ROUNDS * len(ranking.pool.rounds))
+
+    def unexplained(weights: np.ndarray) -> int:
+        return np.unique(owners[slopes @ weights + offsets < 0]).size
+
+    while left:
+        strengths = np.abs(mean[left]) / np.sqrt(np.maximum(covariance.diagonal()[left], 1e-30))
+        if strengths.min() >= SIGNIFICANT:
+            break
+        weakest = left.pop(int(strengths.argmin()))
+        shares = covariance[weakest] / max(covariance[weakest, weakest], 1e-30)
+        without = mean - shares * mean[weakest]
+        # "Never" sets no upper limit on a weight, so its spread can be wide though it is sure.
+        if abs(mean[weakest]) > SMALL and unexplained(without) - unexplained(mean) >= many:
+            needed.append(weakest)
+        else:
+            mean = without
+            covariance -= np.outer(shares, covariance[weakest])
+    return {place: mean.item(place) for place in (*left, *needed) if abs(mean[place]) > SMALL}

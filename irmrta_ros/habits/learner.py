@@ -1,0 +1,184 @@
+"""The learner as its users see it."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from irmrta_ros.core import (
+    Allocation,
+    Bounds,
+    InputError,
+    Problem,
+    RiskParameters,
+    Strategy,
+    allocate,
+)
+from irmrta_ros.core.allocation import DEFAULT_DEADLINE, strategy_named
+from irmrta_ros.core.problem import Pairs
+from irmrta_ros.core.risk import DEFAULT_BOUNDS, DEFAULT_PARAMETERS
+from irmrta_ros.habits import saving
+from irmrta_ros.habits.belief import Belief, Premises, Reasoner
+from irmrta_ros.habits.budget import BudgetGrid
+from irmrta_ros.habits.evidence import gather
+from irmrta_ros.habits.ranking import Sites
+from irmrta_ros.habits.taste import Habit, Taste
+
+MEMORY = 200  # rounds
+
+
+class Learner:
+    """Learns what a supervisor prefers, and how much risk they accept, from what they choose.
+
+    Show it every round that they have looked at: approvals teach as much as corrections.
+
+    Args:
+        parameters: Where to start.
+        bounds: What is learned stays within these.
+        strategy: The allocator that the supervisor corrects: "greedy" or "optimal".
+        units: Of features, for the wording of habits; such as `{"distance": "m"}`.
+
+    Example:
+        >>> learner = Learner()
+        >>> problem = Problem([[9], [7]], [[0.95], [0.95]], robots=["ant", "bee"])
+        >>> for _ in range(4):
+        ...     learner.observe(problem, [(1, 0)])
+        >>> learner.allocate(problem).pairs
+        ((1, 0),)
+    """
+
+    def __init__(
+        self,
+        parameters: RiskParameters = DEFAULT_PARAMETERS,
+        *,
+        bounds: Bounds = DEFAULT_BOUNDS,
+        strategy: str = Strategy.GREEDY,
+        units: Mapping[str, str] | None = None,
+    ) -> None:
+        if parameters not in bounds:
+            raise InputError(f"{parameters} is outside {bounds}")
+        self.bounds, self.units = bounds, dict(units or {})
+        self.strategy = strategy_named(strategy)
+        self.belief = Belief(parameters, parameters)
+        self._asked_for = self.strategy  # by the last call of `allocate`
+        self._take(Premises(parameters))
+
+    @property
+    def parameters(self) -> RiskParameters:
+        """The risk parameters that it has learned."""
+        return self.belief.parameters
+
+    @property
+    def taste(self) -> Taste:
+        """The preference that it has learned."""
+        return self.belief.taste
+
+    @property
+    def habits(self) -> tuple[Habit, ...]:
+        """What can be said of that in words, with the best attested first. Print them."""
+        return self.taste.habits
+
+    def allocate(
+        self,
+        problem: Problem,
+        *,
+        pinned: Iterable[Sequence[int]] = (),
+        strategy: str | None = None,
+        deadline: float = DEFAULT_DEADLINE,
+    ) -> Allocation:
+        """As `core.allocate`, with what it has learned. The floor and forbidden pairs hold."""
+        self._asked_for = strategy_named(strategy or self.strategy)
+        scored = self.taste.applied_to(problem)
+        return allocate(
+            scored, self.parameters, pinned=pinned, strategy=self._asked_for, deadline=deadline
+        )
+
+    def observe(
+        self,
+        problem: Problem,
+        pairs: Iterable[Sequence[int]],
+        *,
+        number: int | None = None,
+        strategy: str | None = None,
+    ) -> None:
+        """Learn from the allocation that the supervisor chose, as a correction or an approval.
+
+        Args:
+            pairs: (robot index, target index). The problem's pins may be left out.
+            number: By which habits cite this round. By default, rounds are counted from 1.
+            strategy: By default, that of the last `allocate`. A new one starts the memory afresh.
+
+        Raises:
+            InputError: If a pair is out of range, forbidden, or clashes with another. What was
+                learned is then kept as it was.
+        """
+        choice, belief = _added(problem, pairs), self.belief
+        strategy = strategy_named(strategy or self._asked_for)
+        scored = self.taste.applied_to(problem)
+        proposal = allocate(scored, self.parameters, strategy=strategy, deadline=1.0).pairs
+        number = self._latest + 1 if number is None else number
+        proposal = proposal[len(problem.pinned) :]
+        evidence = gather(problem, scored, choice, proposal, self.parameters, strategy, number)
+        if strategy != self.strategy:
+            belief, self.strategy = Belief(belief.parameters, belief.anchor), strategy
+            self._asked_for = strategy
+            self._take(self.premises)
+        rounds = (*belief.rounds, evidence)
+        dropped = sum(len(old.winners) for old in rounds[:-MEMORY])
+        sites = belief.sites.after(dropped, len(evidence.winners))
+        belief = replace(belief, rounds=rounds[-MEMORY:], sites=sites)
+        if evidence.corrected and number > self.premises.risk_since:
+            belief = replace(belief, corrected=True, anchor=belief.parameters)
+        self.belief = self._reasoner().revise(belief)
+
+    def forget(self, name: str) -> None:
+        """Drop the habit of this name. Only new corrections can bring it back."""
+        self.assume(self.premises.forgetting(self.taste.habit(name), self._latest))
+
+    def assume(self, premises: Premises) -> None:
+        """Think again about the remembered rounds, with these as given."""
+        belief = self.belief
+        if (premises.start, premises.risk_since) != (self.premises.start, self.premises.risk_since):
+            later = (item for item in belief.rounds if item.number > premises.risk_since)
+            corrected = any(item.corrected for item in later)
+            belief = replace(
+                belief, parameters=premises.start, anchor=premises.start, corrected=corrected
+            )
+        self._take(premises)
+        belief = replace(belief, sites=Sites.flat(belief.rounds))
+        self.belief = self._reasoner().revise(belief) if belief.rounds else belief
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write all that it has learned to one file, whole or not at all."""
+        settings = saving.Settings(self.bounds, self.strategy, self.units, self.premises)
+        saving.write(Path(path), settings, self.belief)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Learner":
+        """The learner that was saved. It carries on exactly as it would have."""
+        (bounds, strategy, units, premises), belief = saving.read(Path(path))
+        learner = Learner(premises.start, bounds=bounds, strategy=strategy, units=units)
+        learner._take(premises)
+        learner.belief = belief
+        return learner
+
+    @property
+    def _latest(self) -> int:
+        return max((evidence.number for evidence in self.belief.rounds), default=0)
+
+    def _take(self, premises: Premises) -> None:
+        self.premises = premises
+        self._grid = BudgetGrid(premises.start, self.bounds, self.strategy == Strategy.GREEDY)
+
+    def _reasoner(self) -> Reasoner:
+        return Reasoner(self.premises, self._grid, self.strategy, self.units)
+
+
+def _added(problem: Problem, pairs: Iterable[Sequence[int]]) -> Pairs:
+    """The checked pairs of a choice, without the problem's pins."""
+    added = tuple(pair for pair in problem.checked_pairs(pairs) if pair not in problem.pinned)
+    problem.checked_pairs([*problem.pinned, *added])
+    for pair in added:
+        if not problem.allowed[pair]:
+            raise InputError(f"{problem.label(pair)} is forbidden, so it cannot have been chosen")
+    return added

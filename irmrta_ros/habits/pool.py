@@ -1,0 +1,68 @@
+"""The evidence of all remembered rounds, as one table and one list of comparisons."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from irmrta_ros.core import RiskParameters, Strategy
+from irmrta_ros.core.problem import Indices
+from irmrta_ros.core.risk import Floats
+from irmrta_ros.habits.evidence import NONE, Evidence
+from irmrta_ros.habits.table import PairTable
+
+SURELY_FITS = 0.9  # of the budget so far
+
+
+class Pool:
+    """Indices are rows of `pairs`; `starts` has the first row of each round."""
+
+    def __init__(self, rounds: Sequence[Evidence], strategy: Strategy) -> None:
+        self.rounds, self.greedy = rounds, strategy == Strategy.GREEDY
+        self.pairs = PairTable.joined([evidence.pairs for evidence in rounds])
+        sizes = [len(evidence.pairs) for evidence in rounds]
+        self.starts = np.cumsum([0, *sizes])
+        self.numbers = np.repeat([evidence.number for evidence in rounds], sizes)  # of each pair
+        self.preference = np.concatenate([evidence.preference for evidence in rounds])
+        self.owners, self.winners = self._joined([evidence.winners for evidence in rounds])
+        _, self.losers = self._joined([evidence.losers for evidence in rounds])
+        self.choosers, self.chosen = self._joined([evidence.chosen for evidence in rounds])
+
+    def plain_scores(self, alpha: float) -> Floats:
+        """What each pair is worth with no habits, as a logarithm."""
+        scores = self.pairs.log_reward + self.preference
+        return scores - alpha * self.pairs.log_hazard if self.greedy else scores
+
+    def margins(self, scores: Floats) -> Floats:
+        """By how much each comparison goes the way that it did, under these scores."""
+        return self.side(scores, self.winners)[0] - self.side(scores, self.losers)[0]
+
+    def side(self, scores: Floats, members: Indices) -> tuple[Floats, Floats]:
+        """What sides are worth, and the share that each member has in that."""
+        values = np.append(scores, -1e9)[members.T]
+        best = values.max(axis=0)
+        if self.greedy:
+            shares = values == best
+            return best, (shares / shares.sum(axis=0)).T
+        shares = np.exp(values - best)
+        return best + np.log(shares.sum(axis=0)), (shares / shares.sum(axis=0)).T
+
+    def binding(self, parameters: RiskParameters) -> np.ndarray:
+        """Which comparisons were the supervisor's to make: a rival may not have fitted."""
+        if self.greedy:
+            return np.ones(len(self.owners), bool)
+        costs = np.append(self.pairs.hazard**parameters.alpha, 0.0)
+        loads = np.bincount(self.choosers, costs[self.chosen], len(self.rounds))
+        loads = loads + [(item.kept_hazards**parameters.alpha).sum() for item in self.rounds]
+        room = np.maximum(SURELY_FITS * parameters.budget - loads, 0.0)
+        extra = costs[self.losers].sum(axis=1) - costs[self.winners].sum(axis=1)
+        return (extra <= room[self.owners]) & (self.winners[:, 0] != NONE)
+
+    def by_round(self, values: np.ndarray) -> list[np.ndarray]:
+        """Something that each pair has, split into rounds."""
+        return np.split(values, self.starts[1:-1])
+
+    def _joined(self, parts: list[Indices]) -> tuple[Indices, Indices]:
+        owners = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+        local = np.concatenate(parts)
+        shifted = (local.T + self.starts[owners]).T
+        return owners, np.where(local == NONE, NONE, shifted)

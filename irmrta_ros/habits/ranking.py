@@ -1,0 +1,198 @@
+"""The posterior over the weights of terms, by expectation propagation (Minka, 2001).
+
+Each comparison, and each weight's prior, is stood in for by a Gaussian *site*. A site is refined
+by taking it out of the posterior, which leaves the *cavity*, putting the true factor in its place,
+and matching the mean and the variance. Sites are kept, so an update starts where the last ended.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from irmrta_ros.core import RiskParameters
+from irmrta_ros.core.risk import Floats
+from irmrta_ros.habits.candidates import CHANCES, SIZES, Candidate, candidates
+from irmrta_ros.habits.evidence import Evidence
+from irmrta_ros.habits.pool import Pool
+from irmrta_ros.habits.terms import Form
+
+# By whether the strategy is greedy. Sums of rewards differ less than rewards per risk do.
+NOISE = {True: 0.01, False: 0.002}  # of a margin
+SCALE = {True: 1.0, False: 0.3}  # of the weights
+LOG_MISTAKE = math.log(0.001)  # the chance of a mistake, times that of its being any one choice
+ALPHA_SPREAD = 0.4  # the prior's standard deviation
+PASSES, SWEEPS, DAMPING = 3, 6, 0.5
+MOST_ACTIVE = 500  # comparisons: those most in doubt. The others' sites would be all but flat.
+FIRMNESS = 2.0  # of the prior chances of a form, against what its terms show
+UNSEEN = 1e3  # the spread of a comparison that is yet to be looked at
+ALPHA = "alpha"  # the key of the first weight, which is the change of alpha
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Rows are precision, precision x mean, and then a margin's spread or a weight's mean."""
+
+    comparisons: Floats = field(default_factory=lambda: np.zeros((3, 0)))
+    weights: dict[str, tuple[float, ...]] = field(default_factory=dict)
+
+    @staticmethod
+    def flat(rounds: Iterable[Evidence]) -> "Sites":
+        """Those of a fit that starts from nothing."""
+        return Sites().after(0, sum(len(evidence.winners) for evidence in rounds))
+
+    def after(self, dropped: int, added: int) -> "Sites":
+        """Without the first few comparisons, and with some new ones at the end."""
+        new = np.tile([[0.0], [0.0], [UNSEEN]], added)
+        return Sites(np.hstack((self.comparisons, new))[:, dropped:], self.weights)
+
+
+class Margins(NamedTuple):
+    """Comparisons as linear functions of the weights, and the round of each."""
+
+    slopes: Floats
+    offsets: Floats
+    owners: np.ndarray
+
+
+class Ranking:
+    """Weights are in the units of their candidates. The first is the change of alpha.
+
+    Attributes:
+        offsets: What forgotten habits add to each pair.
+        columns: The value of each weight's term for each pair.
+        doubtful: The comparisons that the weights rest on.
+        fit: For each round, the log-chance of its comparisons given all the others.
+    """
+
+    def __init__(
+        self, pool: Pool, offsets: Floats, alpha: float, so_far: RiskParameters, sites: Sites
+    ) -> None:
+        self.pool, self.candidates = pool, candidates(pool, alpha)
+        self.columns = _columns(pool, self.candidates)
+        self.offsets, self.plain = offsets, pool.plain_scores(alpha) + offsets
+        self.binding = pool.binding(so_far)
+        self._variances = (SIZES * SCALE[pool.greedy]) ** 2
+        forms = [candidate.term.form for candidate in self.candidates]
+        self._same_form = np.equal.outer(*[[list(Form).index(form) for form in forms]] * 2)
+        self._first_chances = np.array([_chances(form) for form in forms])
+        self._chances = self._first_chances
+        keys = [ALPHA, *(candidate.key for candidate in self.candidates)]
+        spreads = [ALPHA_SPREAD**2, *(self._chances @ self._variances)]
+        known = [
+            sites.weights.get(key, (1 / v, 0.0, 0.0)) for key, v in zip(keys, spreads, strict=True)
+        ]
+        self._precision, self._pull, self.mean = np.array(known).T.copy()
+        self._sites = sites.comparisons.copy()
+        for _ in range(PASSES if sites.weights else 2 * PASSES):
+            self._refine()
+        rows = np.array((self._precision, self._pull, self.mean)).T.tolist()
+        self.sites = Sites(self._sites, dict(zip(keys, map(tuple, rows), strict=True)))
+
+    @property
+    def scores(self) -> Floats:
+        """Each pair's log-score under the mean weights."""
+        return self.plain + self.mean @ self.columns
+
+    @property
+    def credit(self) -> Floats:
+        """As `fit`, but a round may also be a mistake."""
+        return np.logaddexp(self.fit, LOG_MISTAKE)
+
+    @property
+    def trusted(self) -> np.ndarray:
+        """The rounds that are more likely meant than mistaken."""
+        return self.fit > LOG_MISTAKE
+
+    def _refine(self) -> None:
+        """Take the margins of the doubtful comparisons as linear in the weights, and sweep."""
+        pool, scores = self.pool, self.scores
+        margins = pool.margins(scores)
+        doubt = np.where(self.binding, margins / self._sites[2], np.inf)
+        active = np.argsort(doubt, kind="stable")[: min(MOST_ACTIVE, self.binding.sum())]
+        slopes = self._slopes(scores, pool.winners[active]) - self._slopes(
+            scores, pool.losers[active]
+        )
+        offsets, owners = margins[active] - slopes @ self.mean, pool.owners[active]
+        sites = self._sites[:, active]
+        for _ in range(SWEEPS):
+            precision = (slopes.T * sites[0]) @ slopes + np.diag(self._precision)
+            self.covariance = np.linalg.inv(precision)
+            self.mean = self.covariance @ (slopes.T @ (sites[1] - sites[0] * offsets) + self._pull)
+            variances = np.einsum("ij,ij->i", slopes @ self.covariance, slopes)
+            self._sweep_comparisons(sites, slopes @ self.mean + offsets, variances, owners)
+            self._sweep_priors()
+        self.doubtful = Margins(slopes, offsets, owners)
+        self._sites[:2] = 0.0
+        self._sites[:, active] = sites
+
+    def _slopes(self, scores: Floats, members: np.ndarray) -> Floats:
+        shares = self.pool.side(scores, members)[1]
+        return np.einsum("kij,ij->ik", self.columns[:, members], shares)
+
+    def _sweep_comparisons(
+        self, sites: Floats, means: Floats, variances: Floats, owners: np.ndarray
+    ) -> None:
+        """A margin is positive but for noise, unless its whole round is a mistake."""
+        from scipy.special import expit, log_ndtr  # slow to import, and a taste does without
+
+        cavity, mean = _cavity(means, np.maximum(variances, 1e-12), sites[0], sites[1])
+        spread = np.sqrt(1 / cavity + NOISE[self.pool.greedy] ** 2)
+        z = np.maximum(mean / spread, -30.0)
+        log_chance = log_ndtr(z)
+        self.fit = np.bincount(owners, log_chance, len(self.pool.rounds))
+        meant = expit(self.fit - LOG_MISTAKE)[owners]
+        push = meant * np.exp(-z * z / 2 - log_chance) / math.sqrt(2 * math.pi)
+        curvature = np.clip(push * (z + push) / spread**2, 0.0, 0.999 * cavity)
+        precision = curvature / (1 - curvature / cavity)
+        pull = (mean + push / spread / cavity) * (precision + cavity) - mean * cavity
+        sites[0] += DAMPING * (precision - sites[0])
+        sites[1] += DAMPING * (pull - sites[1])
+        sites[2] = spread
+
+    def _sweep_priors(self) -> None:
+        """A weight is drawn with one of the SIZES. Terms of one form share the chances of those."""
+        old_precision, old_pull = self._precision[1:], self._pull[1:]
+        cavity, mean = _cavity(
+            self.mean[1:], self.covariance.diagonal()[1:], old_precision, old_pull
+        )
+        totals = 1 / cavity[:, None] + self._variances
+        logs = np.log(self._chances) - (np.log(totals) + mean[:, None] ** 2 / totals) / 2
+        odds = np.exp(logs - logs.max(axis=1, keepdims=True))
+        chances, shrinking = odds / odds.sum(axis=1, keepdims=True), self._variances / totals
+        new_mean = mean * (chances * shrinking).sum(axis=1)
+        moments = shrinking / cavity[:, None] + (shrinking * mean[:, None] - new_mean[:, None]) ** 2
+        precision = np.maximum(
+            1 / (chances * moments).sum(axis=1) - cavity, 1 / self._variances[-1]
+        )
+        pull = new_mean * (precision + cavity) - mean * cavity
+        old_precision += DAMPING * (precision - old_precision)
+        old_pull += DAMPING * (pull - old_pull)
+        counts = self._same_form.sum(axis=1, keepdims=True)
+        firmness = FIRMNESS * np.sqrt(counts)
+        self._chances = (self._same_form @ chances + firmness * self._first_chances) / (
+            counts + firmness
+        )
+
+
+def _columns(pool: Pool, tried: list[Candidate]) -> Floats:
+    columns = np.empty((1 + len(tried), len(pool.pairs)))
+    columns[0] = -pool.pairs.log_hazard * pool.greedy
+    for row, candidate in zip(columns[1:], tried, strict=True):
+        np.divide(candidate.term.values(pool.pairs), candidate.unit, out=row)
+    return columns
+
+
+def _chances(form: Form) -> list[float]:
+    matters, sizes = CHANCES[form]
+    return [1 - matters, *(matters * size for size in sizes)]
+
+
+def _cavity(
+    mean: Floats, variance: Floats, precision: Floats, pull: Floats
+) -> tuple[Floats, Floats]:
+    """The precision and the mean without the site."""
+    left = np.maximum(1 / variance - precision, 1e-6)
+    return left, (mean / variance - pull) / left

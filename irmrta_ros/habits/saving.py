@@ -1,0 +1,99 @@
+"""A learner as one file: NumPy's zip of arrays, with a JSON header and no pickles."""
+
+import json
+import os
+import zipfile
+import zlib
+from contextlib import suppress
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from irmrta_ros.core import Bounds, InputError, RiskParameters
+from irmrta_ros.habits.belief import Belief, Forgotten, Premises
+from irmrta_ros.habits.evidence import Evidence
+from irmrta_ros.habits.ranking import Sites
+from irmrta_ros.habits.table import PairTable
+from irmrta_ros.habits.taste import Habit, Taste, Weighted
+from irmrta_ros.habits.terms import Form, Term
+
+FORMAT = 1
+# The file names these and their fields, so renaming either takes a new format.
+RECORDS = {
+    kind.__name__: kind
+    for kind in (
+        *(Belief, Bounds, Evidence, Forgotten, Habit, PairTable),
+        *(Premises, RiskParameters, Sites, Taste, Term, Weighted),
+    )
+}
+
+
+class Settings(NamedTuple):
+    """What a learner was made with."""
+
+    bounds: Bounds
+    strategy: str
+    units: dict[str, str]
+    premises: Premises
+
+
+def write(path: Path, settings: Settings, belief: Belief) -> None:
+    """Replace the file in one step."""
+    arrays: list[np.ndarray] = []
+    header = json.dumps({"format": FORMAT, "learner": _encode((*settings, belief), arrays)})
+    partial = path.with_name(f"{path.name}.partial")
+    try:
+        with partial.open("wb") as file:
+            np.savez_compressed(file, *arrays, header=np.frombuffer(header.encode(), np.uint8))
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            partial.unlink()
+        raise InputError(f"{path} cannot be written: {error.strerror}") from None
+
+
+def read(path: Path) -> tuple[Settings, Belief]:
+    """What `write` was given."""
+    try:
+        with path.open("rb") as file, np.lib.npyio.NpzFile(file) as arrays:
+            header = json.loads(arrays["header"].tobytes())
+            if header["format"] <= FORMAT:
+                *settings, belief = _decode(header["learner"], arrays)
+                return Settings(*settings), belief
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}") from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is not a saved learner, or is damaged ({error})") from None
+    raise InputError(f"{path} has format {header['format']}, from a newer irmrta_ros")
+
+
+def _encode(value: Any, arrays: list[np.ndarray]) -> Any:
+    if isinstance(value, np.ndarray):
+        arrays.append(value)
+        return {"array": f"arr_{len(arrays) - 1}"}
+    if isinstance(value, Form):
+        return {"form": str(value)}
+    if is_dataclass(value):
+        items = {item.name: _encode(getattr(value, item.name), arrays) for item in fields(value)}
+        return {type(value).__name__: items}
+    if isinstance(value, dict):
+        return {"dict": {key: _encode(item, arrays) for key, item in value.items()}}
+    if isinstance(value, tuple):
+        return [_encode(item, arrays) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _decode(node: Any, arrays: Any) -> Any:
+    if isinstance(node, list):
+        return tuple(_decode(item, arrays) for item in node)
+    if not isinstance(node, dict):
+        return node
+    ((tag, content),) = node.items()
+    if tag in ("array", "form"):
+        return arrays[content] if tag == "array" else Form(content)
+    items = {key: _decode(item, arrays) for key, item in content.items()}
+    return items if tag == "dict" else RECORDS[tag](**items)

@@ -1,0 +1,190 @@
+"""`learning: habits`, between the supervisor and the allocator."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from irmrta_ros.core import InputError, Problem, RiskParameters, Status, allocate
+from irmrta_ros.domain.records import Basis, Cause
+from irmrta_ros.domain.round import named
+from irmrta_ros.habits import Learner
+from shorthand import Mission, pairs
+from yard import Yard
+
+
+def problem(seed):
+    rng = np.random.default_rng(seed)
+    survival = rng.uniform(0.96, 0.98, (3, 4)) + np.array([[0], [0], [0.015]])
+    return Problem(rng.uniform(50, 99, (3, 4)), survival, robots=["a", "b", "old"])
+
+
+def review(mission, seed):
+    """One round by an operator who never sends the robot `old`."""
+    plan, spared = mission.submit(problem(seed)), problem(seed)
+    wanted = named(spared, allocate(spared.replace(rewards=spared.rewards * [[1], [1], [0]])).pairs)
+    if set(wanted) == set(plan.assignments):
+        mission.approve()
+    else:
+        assert mission.suggest(wanted).followed
+    return mission.learn()
+
+
+@pytest.fixture
+def mission(tmp_path):
+    mission = Mission(tmp_path, math.inf, learning="habits")
+    for seed in range(10):
+        review(mission, seed)
+    assert names(mission) == ["robot:old"]
+    return mission
+
+
+def names(mission):
+    return [habit.name for habit in mission.supervision.habits().habits]
+
+
+def learned(mission):
+    return mission.supervision.revision.values, mission.supervision.revisions.guidance.taste
+
+
+def test_later_rounds_follow_the_habit_and_say_so(mission):
+    plan = mission.submit(problem(13))
+    assert set(dict(plan.assignments)) == {"a", "b"}
+    decided = [(pick.robot, pick.target) for pick in plan.picks if pick.basis == Basis.HABIT]
+    assert decided == [(note.robot, note.target) for note in mission.status.habit_picks] != []
+    assert "the supervisor avoids old" in mission.status.habit_picks[0].message
+    assert "a learned habit keeps" in plan.waiting[0].message
+    report = mission.supervision.habits()
+    assert (report.rounds, report.settled) == (tuple(range(1, 11)), True)
+    assert report.corrected[0] and not report.corrected[-1]
+    assert any("now avoids old" in entry.message for entry in mission.journal.entries())
+
+
+def test_any_suggestion_is_carried_out_and_the_solvers_parameters_stay_in_its_round(tmp_path):
+    mission = Mission(tmp_path, math.inf, learning="habits")
+    mission.submit(Problem([[9, 1], [1, 9]], [[0.5, 0.99], [0.99, 0.5]]))
+    reply = mission.suggest(pairs("r1:t1 r2:t2"))
+    assert (
+        reply.followed and reply.distance > 0 and "only once several rounds agree" in reply.message
+    )
+    assert mission.sync().parameters.values == RiskParameters()
+    assert mission.learn().parameters.values.least_survival > 0.76
+    assert mission.sync().under_way == pairs("r1:t1 r2:t2")
+
+
+def test_a_withheld_pair_can_be_suggested_but_the_floor_still_holds(mission):
+    mission.configure(min_intact=0.95)
+    mission.submit(problem(13))
+    assert mission.suggest(pairs("old:t1 a:t2 b:t3")).status == Status.BELOW_FLOOR
+    assert mission.suggest(pairs("old:t1")).followed
+    mission.learning = replace(mission.learning, learning="least_change", memory=50)
+    mission.restart_supervisor()
+    mission.submit(problem(14))
+    assert "in time" not in mission.suggest(()).message
+
+
+def test_what_is_learned_moves_no_proposal_and_no_held_suggestion(mission):
+    mission.submit(problem(11))
+    mission.suggest(pairs("a:t1"))
+    shown = mission.submit(problem(12))
+    assert mission.learn() == shown != mission.supervision.revision
+    assert mission.supervision.revision.cause == Cause.HABITS
+    mission.dispatcher.hold_dispatch(True)
+    mission.suggest(pairs("b:t2"))
+    mission.learn()
+    mission.dispatcher.hold_dispatch(False)
+    assert mission.sync().under_way == pairs("b:t2")
+    assert mission.sync().parameters == mission.supervision.revision
+
+
+def test_habits_survive_a_restart_and_go_on_as_if_there_had_been_none(mission, tmp_path):
+    before = learned(mission)
+    mission.restart_supervisor()
+    mission.restart_allocator()
+    assert learned(mission) == before and not mission.supervision.syllabus()
+    review(mission, 10)
+    learner = Learner()
+    for lesson in mission.supervision.lessons:
+        frozen = lesson.round
+        learner.observe(frozen.problem.replace(preference=None), frozen.indexed(lesson.assignments))
+    assert learned(mission) == (learner.parameters, learner.taste)
+
+
+def test_undo_and_reset_cover_habits(mission):
+    before = learned(mission)
+    mission.submit(problem(11))
+    mission.suggest(pairs("old:t1"))
+    mission.learn()
+    assert learned(mission) != before
+    mission.undo()
+    assert learned(mission) == before and not mission.supervision.syllabus()
+    mission.submit(problem(12))
+    assert "no longer avoids old" in mission.supervision.reset("", 0).message
+    assert "old" in dict(mission.learn().assignments) and not names(mission)
+    assert "old" not in dict(mission.undo().assignments) and learned(mission) == before
+
+
+def test_a_result_for_lessons_that_were_undone_is_not_wanted(mission):
+    supervision = mission.supervision
+    mission.submit(problem(11))
+    mission.suggest(pairs("a:t1"))
+    first = supervision.syllabus()
+    assert not supervision.habits().settled
+    mission.suggest(pairs("b:t1"))
+    second = supervision.syllabus()
+    mission.submit(problem(12))
+    mission.approve()
+    assert supervision.wants(second) and not supervision.wants(first)
+    mission.set(delta=0.9)
+    assert not supervision.wants(second)
+
+
+def test_a_habit_is_forgotten_at_once_for_good_unless_that_is_undone(mission):
+    mission.submit(problem(12))
+    with pytest.raises(InputError, match="unknown habit 'old'"):
+        mission.supervision.forget("old", "", 0)
+    replies = [mission.supervision.forget("robot:old", "id", 0) for _ in range(2)]
+    assert replies[0] == replies[1] and replies[0].message.startswith("Forgotten: avoids old")
+    assert "old" in dict(mission.sync().assignments)
+    mission.learn()
+    assert not names(mission) and "old" in dict(mission.submit(problem(13)).assignments)
+    mission.undo()
+    assert names(mission) == ["robot:old"]
+    mission.supervision.forget("robot:old", "", 0)
+    mission.restart_supervisor()
+    mission.learn()
+    assert not names(mission)
+
+
+def test_parameters_that_are_set_stay_until_a_correction(mission):
+    mission.set(delta=0.7)
+    values = mission.supervision.revision.values
+    mission.learn()
+    mission.submit(problem(10))
+    mission.approve()
+    assert mission.learn().parameters.values == values and names(mission) == ["robot:old"]
+
+
+def test_switching_the_learning_off_and_on(mission):
+    supervision, (values, _) = mission.supervision, learned(mission)
+    supervision.policy = replace(mission.learning, learning="least_change")
+    supervision.drop_unwanted_habits(0)
+    assert "old" in dict(mission.submit(problem(12)).assignments)
+    assert supervision.revision.values == values and not supervision.syllabus()
+    supervision.policy = mission.learning
+    mission.learn()
+    assert names(mission) == ["robot:old"]
+
+
+def test_a_pair_that_is_passed_over_is_no_habit(tmp_path):
+    yard = Yard(tmp_path, {"a:big": (2000, 0.6), "b:x": (100, 0.95)}, math.inf, learning="habits")
+    for _ in range(6):
+        yard.targets = ["big", "x"]
+        assert yard.wait(6).assignments == pairs("b:x")
+        yard.approve()
+        yard.targets = []
+        yard.observe()
+        yard.learn()
+    assert len(yard.supervision.lessons) == 6 and not learned(yard)[1].weights
+    assert yard.supervision.revision.revision == 1 and not yard.supervision.syllabus()
