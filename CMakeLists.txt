@@ -38,7 +38,7 @@ install(DIRECTORY ${subpackages} DESTINATION "${python_dir}/${PROJECT_NAME}"
   PATTERN "__pycache__" EXCLUDE)
 
 # One script serves every executable: it runs the verb that it is named after.
-foreach(executable allocator supervisor simulator fleet_bridge console irmrta)
+foreach(executable allocator supervisor simulator site_simulator fleet_bridge console irmrta)
   install(PROGRAMS scripts/irmrta DESTINATION lib/${PROJECT_NAME} RENAME ${executable})
 endforeach()
 install(PROGRAMS scripts/irmrta DESTINATION bin)

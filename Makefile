@@ -33,7 +33,7 @@ oldest:
 	$(PYTHON) -m venv .venv-oldest
 	touch .venv-oldest/COLCON_IGNORE
 	.venv-oldest/bin/pip install --quiet --requirement requirements/oldest.txt
-	.venv-oldest/bin/python -m pytest -q --disable-warnings test/core test/cli test/files test/habits
+	.venv-oldest/bin/python -m pytest -q --disable-warnings test/core test/cli test/files test/habits test/sites
 
 rules: install
 	IRMRTA_STEPS=100000 $(BIN)/pytest -s test/dispatch/test_rules.py

@@ -7,6 +7,7 @@ string KIND_ENDED="ended"            # The allocator called a robot back.
 string KIND_ORDER="order"            # An operator's hold, call back or change of service.
 string KIND_WAITING="waiting"        # A target has waited for long.
 string KIND_HABIT="habit"            # A habit decided a pick.
+string KIND_TASK="task"              # A task was added, or has closed, or is to be tried again.
 string KIND_FAULT="fault"            # The model, or the disk, has failed.
 
 string kind          # One of the KIND_ constants. Later releases may add more.

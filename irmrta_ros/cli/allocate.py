@@ -11,7 +11,7 @@ from irmrta_ros.cli.inputs import parse_suggestion
 from irmrta_ros.cli.offline import add_offline_verb, prepare
 from irmrta_ros.dispatch.reasons import credit_habits, propose
 from irmrta_ros.domain.events import Event
-from irmrta_ros.domain.records import Revision, spell
+from irmrta_ros.domain.records import Revision, WaitReason, spell
 from irmrta_ros.habits import Learner
 from irmrta_ros.storage.codec import plain
 
@@ -44,6 +44,12 @@ def allocate(options: Namespace) -> int:
     plan = propose(frozen, revision, pins, options.deadline)
     if options.habits and learner.taste.weights:
         plan, notes = credit_habits(habitless, plan, learner.taste, options.deadline)
+    if options.survey:
+        unreachable = options.survey.why_unreachable
+        waiting = (
+            unreachable(w.target) if w.reason == WaitReason.UNREACHABLE else w for w in plan.waiting
+        )
+        plan = replace(plan, waiting=tuple(waiting))
     if options.json:
         fields = {name: plain(getattr(plan, name)) for name in FIELDS}
         print_json(fields | {"parameters": vars(revision.values), "habit_picks": plain(notes)})
@@ -56,7 +62,9 @@ def allocate(options: Namespace) -> int:
             *display.habit_lines(notes),
             sep="\n",
         )
-    if options.plot:
+    if options.plot and options.survey:
+        options.survey.plot(options.plot, plan.assignments, "The allocation")
+    elif options.plot:
         from irmrta_ros.cli.plot import plot  # Matplotlib is slow to import
 
         plot(options.plot, frozen, plan.assignments, pins, revision.values)

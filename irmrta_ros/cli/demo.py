@@ -29,12 +29,15 @@ from irmrta_ros.cli.console import add_port
 from irmrta_ros.cli.narrator import Narrator
 from irmrta_ros.cli.simulated_operator import SimulatedOperator
 from irmrta_ros.core import InputError, IrmrtaError
+from irmrta_ros.files.samples import sample
 from irmrta_ros.files.settings import read_settings
+from irmrta_ros.files.site_file import read_site
 from irmrta_ros.nodes.settings import LEARNING, MEMORY, MIN_INTACT, REVIEW, STRATEGY, Setting
 from irmrta_ros.nodes.stopping import stop_on_signals
 from irmrta_ros.storage.database import locked, state_directory
 
-NODES = "supervisor", "allocator", "simulator"
+NODES = "supervisor", "allocator"
+PASSED_ON = "seed", "speed", "review", "memory", "centre", "strategy", "min_intact", "learning"
 RIVAL_WAIT = 0.7  # seconds to listen for a system that is running already
 
 
@@ -54,6 +57,7 @@ def register(verbs: Any) -> None:
     add("--state-dir", type=Path, metavar="DIR", help="keep what is learned (default: start fresh)")
     add("--speed", type=bounded(float, 0, 1000), default=1.0, metavar="X", help="of simulated time")
     add("--scenario", type=Path, metavar="FILE", help="see config/scenarios")
+    add("--site", nargs="?", const="", metavar="FILE", help="simulate a site; default: a plant")
     add("--params-file", type=Path, metavar="FILE", help="ROS parameters for the nodes")
     add("--simulated-supervisor", action="store_true", help="corrects rounds; see what is learned")
     add("--learning", choices=LEARNING.words, help=f"default: {LEARNING.default}")
@@ -70,13 +74,20 @@ def demo(options: Namespace) -> int:
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ.pop("ROS_STATIC_PEERS", None)
     require()
+    if options.site is not None:
+        if options.scenario:
+            raise InputError("--scenario is for the capture study, and not for a site")
+        options.site = Path(options.site) if options.site else sample("sites/plant.yaml")
+        read_site(options.site)
     if options.scenario:
         read_settings(Scenario, options.scenario)  # fails here, before anything has started
     if options.params_file and not options.params_file.is_file():
         raise InputError(f"{options.params_file} does not exist")
-    stopping, narrator = stop_on_signals(), Narrator()
+    stopping, narrator = stop_on_signals(), Narrator(on_site=bool(options.site))
     records: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    topics = ["allocation", "outcomes", "world"] + ["problem"] * options.simulated_supervisor
+    topics = ["allocation", "outcomes", "world", "events"]
+    if options.simulated_supervisor:
+        topics.append("problem")
     with ExitStack() as stack:
         client = stack.enter_context(
             connect(options, topics, on_record=lambda _, r: records.put(r))
@@ -85,7 +96,7 @@ def demo(options: Namespace) -> int:
             raise IrmrtaError("a system is running here already; stop it, or use --namespace")
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="irmrta-")))
         children, commands = stack.enter_context(Children(folder)), _commands(options, folder)
-        simulator = commands.pop("simulator")
+        simulator = commands.pop("site_simulator" if options.site else "simulator")
         for verb, command in commands.items():
             # Nodes log to stderr. On stdout they have only the stray lines that HiGHS prints.
             children.start(command, stdout=None if verb == "console" else subprocess.DEVNULL)
@@ -97,7 +108,7 @@ def demo(options: Namespace) -> int:
             if operator and records.empty():
                 operator.review()
             # Last, so that the first round is heard.
-            if narrator.ready and not options.no_simulator and "simulator" not in children.running:
+            if narrator.ready and not options.no_simulator and simulator[0] not in children.running:
                 children.start(simulator)
             if (death := children.death()) and not stopping.is_set():
                 raise IrmrtaError(death)
@@ -135,27 +146,22 @@ def _commands(options: Namespace, folder: Path) -> dict[str, list[str]]:
         "state_dir": str((options.state_dir or folder).resolve()),
         "scenario": str(options.scenario.resolve()) if options.scenario else "",
     }
-    for name in (
-        "seed",
-        "speed",
-        "review",
-        "memory",
-        "centre",
-        "strategy",
-        "min_intact",
-        "learning",
-    ):
+    nodes, files = [*NODES, "simulator"], [options.params_file]
+    if options.site:
+        nodes[-1], files = "site_simulator", [sample("site_parameters.yaml"), *files]
+        parameters |= {"model": "site", "site_file": str(options.site.resolve())}
+    for name in PASSED_ON:
         if getattr(options, name) is not None:
             parameters[name] = getattr(options, name)
     namespace = f"/{options.namespace.strip('/')}"
     # Under each node's own key: under /**, text would not replace a number from the user's file.
-    by_node = {posixpath.join(namespace, name): {"ros__parameters": parameters} for name in NODES}
+    by_node = {posixpath.join(namespace, name): {"ros__parameters": parameters} for name in nodes}
     ours = folder / "parameters.yaml"
     ours.write_text(json.dumps(by_node, ensure_ascii=False), "utf-8")
     ros = ["--ros-args", "--log-level", "warn", "-r", f"__ns:={namespace}"]
-    for path in filter(None, (options.params_file, ours)):
+    for path in filter(None, (*files, ours)):
         ros += ["--params-file", str(path.resolve())]
-    commands = {name: [name, *ros, *options.ros_arguments] for name in NODES}
+    commands = {name: [name, *ros, *options.ros_arguments] for name in nodes}
     if not options.headless and find_spec("nicegui"):
         commands["console"] = ["console", "--port", str(options.port), "--namespace", namespace]
     elif not options.headless:

@@ -8,7 +8,7 @@ from typing import Any
 from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, add_live_verb, add_verb, connect, print_json, report
 from irmrta_ros.cli.offline import add_risk_options, silence_c_libraries
-from irmrta_ros.cli.progress import progress
+from irmrta_ros.cli.progress import progress_bar
 from irmrta_ros.core import RiskParameters
 from irmrta_ros.core.wording import count
 from irmrta_ros.domain.records import Revision
@@ -53,11 +53,13 @@ def learn(options: Namespace) -> int:
         if options.habits
         else Learner(start, strategy=options.strategy)
     )
-    corrected = []
-    for number, (problem, pairs) in enumerate(progress(read_rounds(options.file), "rounds"), 1):
-        with located(f"{options.file}: round {number}"):
-            learner.observe(problem, pairs)
-        corrected.append(learner.belief.rounds[-1].corrected)
+    rounds, corrected = read_rounds(options.file), []
+    with progress_bar(len(rounds), "rounds") as done:
+        for number, (problem, pairs) in enumerate(rounds, start=1):
+            with located(f"{options.file}: round {number}"):
+                learner.observe(problem, pairs)
+            corrected.append(learner.belief.rounds[-1].corrected)
+            done(1)
     if options.save:
         learner.save(options.save)
     if options.json:

@@ -80,7 +80,9 @@ def infer(options: Namespace) -> int:
         print(display.reply_text(reply, _to_replay(reply, options.strategy)))
         if result.success and result.conflict:
             print("Forgotten:", ", ".join(options.also[at][0] for at in result.conflict))
-    if options.plot:
+    if options.plot and options.survey:
+        options.survey.plot(options.plot, request.assignments, "The suggestion")
+    elif options.plot:
         from irmrta_ros.cli.plot import plot  # Matplotlib is slow to import
 
         learned = result.parameters if result.success else None

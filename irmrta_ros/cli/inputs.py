@@ -4,17 +4,22 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from irmrta_ros.cli.common import bounded
+from irmrta_ros.cli.estimate import Survey
 from irmrta_ros.core import InputError, Problem
 from irmrta_ros.domain.records import Assignments
-from irmrta_ros.files.problem_file import parse_assignment, read_problem_file
+from irmrta_ros.files.document import read_document
+from irmrta_ros.files.problem_file import parse_assignment, problem_of
 from irmrta_ros.files.problem_tables import read_problem_tables
 from irmrta_ros.files.sheet import WORKBOOKS
+from irmrta_ros.files.site_file import is_site, read_site
+from irmrta_ros.files.text import located
 from irmrta_ros.nodes.settings import MIN_INTACT
 
 
 def add_problem_options(parser: ArgumentParser) -> None:
     """A problem file, or two tables."""
-    parser.add_argument("file", nargs="?", metavar="FILE", help="a problem: YAML, JSON or xlsx")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a problem or a site")
+    parser.set_defaults(survey=None)
     parser.add_argument(
         "--min-intact", type=bounded(float, 0, 1), metavar="CHANCE", help=MIN_INTACT.description
     )
@@ -44,10 +49,21 @@ def _read(options: Namespace, file: str | None) -> Problem:
                 f"{file}: give two CSV, TSV or xlsx tables as --rewards and --survival"
             )
         if suffix not in WORKBOOKS:
-            return read_problem_file(Path(file), options.encoding, options.decimal)
+            return _read_document(Path(file), options)
     names = "rewards_sheet", "survival_sheet", "encoding", "decimal"
     rewards, survival = (Path(table or file) for table in tables)
     return read_problem_tables(rewards, survival, **{n: getattr(options, n) for n in names})
+
+
+def _read_document(path: Path, options: Namespace) -> Problem:
+    """A problem or a site. For the first site, `options.survey` gets its routes and reasons."""
+    with located(path):
+        document = read_document(path, options.encoding)
+        if not is_site(document):
+            return problem_of(document, options.decimal)
+    survey = Survey.of(read_site(path, document))
+    options.survey = options.survey or survey
+    return survey.problem
 
 
 def add_pairs(parser: ArgumentParser) -> None:

@@ -9,8 +9,8 @@ import signal
 import sys
 from collections.abc import Sequence
 
-LIVE_MODULES = "demo", "console", "status", "submit", "suggest", "approve", "control"
-VERB_MODULES = *LIVE_MODULES, "history", "allocate", "infer", "habits", "node"
+LIVE_MODULES = "demo", "console", "status", "submit", "suggest", "approve", "control", "task"
+VERB_MODULES = *LIVE_MODULES, "history", "estimate", "allocate", "infer", "habits", "node"
 EXIT_CODES = """exit codes:
   0  success
   1  no solution, or the request was refused

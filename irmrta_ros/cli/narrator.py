@@ -2,6 +2,7 @@
 
 from irmrta_ros.cli import display
 from irmrta_ros.core.wording import count
+from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.records import AllocatorState, Phase
 from irmrta_ros.domain.world import Outcome, OutcomeKind, World
 
@@ -15,7 +16,8 @@ OUTCOME_LINES = {
 class Narrator:
     """Prints what is new in each record."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_site: bool) -> None:
+        self._on_site = on_site
         self.rounds = 0  # dispatched so far
         self._plan, self._last_dispatched = AllocatorState(), 0
 
@@ -27,7 +29,10 @@ class Narrator:
     def tell(self, record: object) -> None:
         """Print an outcome, or how a plan differs from the last one."""
         if isinstance(record, Outcome):
-            print("  * " + OUTCOME_LINES[record.kind].format(**vars(record)))
+            if not (self._on_site and record.kind == OutcomeKind.CAPTURED):  # the queue tells that
+                print("  * " + OUTCOME_LINES[record.kind].format(**vars(record)))
+        elif isinstance(record, Event) and record.kind == EventKind.TASK:
+            print(f"  * {record.message}")
         elif isinstance(record, AllocatorState):
             self._tell_plan(record, self._plan)
 
@@ -47,4 +52,6 @@ class Narrator:
     def summary(self, world: World | None) -> str:
         """The closing line."""
         totals = ", ".join(f"{getattr(world, kind, 0)} {kind}" for kind in OutcomeKind)
+        if self._on_site and world:
+            totals = f"{world.captured} done, {world.damaged} damaged"
         return f"\nStopped after {count(self.rounds, 'round')}: {totals}."

@@ -10,6 +10,7 @@ NODES = {
     "allocator": "Allocator",
     "supervisor": "Supervisor",
     "simulator": "Simulator",
+    "site_simulator": "SiteSimulator",
     "fleet_bridge": "FleetBridge",
 }
 

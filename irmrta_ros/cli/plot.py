@@ -1,6 +1,8 @@
 """`--plot`: an allocation, the Prelec curves, and the parameters that give that allocation."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -32,17 +34,23 @@ def plot(
     bounds: Bounds = DEFAULT_BOUNDS,
 ) -> None:
     """Save the three panels in the format that the path's ending names."""
-    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"{path}: a plot's name ends in .png, .svg or .pdf")
     points = {"current": current} | ({"learned": learned} if learned else {})
     assignments = tuple(dict.fromkeys(assignments))
-    with rc_context({"text.parse_math": False}), warnings.catch_warnings(), writing(path):
-        warnings.simplefilter("ignore")  # about letters that the font lacks
-        figure = Figure((13, 5), layout="constrained")
+    with saved_figure(path, (13, 5)) as figure:
         matrix, curves, region = figure.subplots(1, 3)
         _draw_allocation(matrix, frozen, assignments, pins, current)
         _draw_curves(curves, points)
         _draw_region(region, frozen, assignments, pins, points, bounds)
+
+
+@contextmanager
+def saved_figure(path: Path, size: tuple[float, float]) -> Iterator[Figure]:
+    """A figure in which users' names stay text, and that is saved when the block ends."""
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: a plot's name ends in .png, .svg or .pdf")
+    with rc_context({"text.parse_math": False}), warnings.catch_warnings(), writing(path):
+        warnings.simplefilter("ignore")  # about letters that the font lacks
+        yield (figure := Figure(size, layout="constrained"))
         figure.savefig(path, dpi=110)
 
 

@@ -1,14 +1,15 @@
-"""A progress bar for work that turns out to be long."""
+"""A progress bar, on standard error if that is a terminal, for work that turns out to be long."""
 
-from collections.abc import Iterable
-from typing import TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
-Item = TypeVar("Item")
 DELAY = 0.5  # seconds before it shows
 
 
-def progress(items: Iterable[Item], unit: str) -> Iterable[Item]:
-    """The items, with a bar on standard error if that is a terminal."""
+@contextmanager
+def progress_bar(total: int, unit: str = "routes") -> Iterator[Callable[[int], object]]:
+    """Gives a function to tell how many more are done."""
     from tqdm import tqdm  # most verbs do without
 
-    return tqdm(items, unit=f" {unit}", delay=DELAY, leave=False, disable=None)
+    with tqdm(total=total, unit=f" {unit}", delay=DELAY, leave=False, disable=None) as bar:
+        yield bar.update

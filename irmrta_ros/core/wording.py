@@ -14,6 +14,13 @@ def figure(value: float) -> str:
     return f"{value:.0f}" if 1e5 <= abs(value) < 1e10 else f"{value:.5g}"
 
 
+def duration(seconds: float) -> str:
+    """`45 s`, `12 min`, `3.5 h`."""
+    if seconds < 120:
+        return f"{max(0.0, seconds):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+
+
 def below_floor(intact: float, floor: float) -> str:
     """Words that follow "this is", with enough digits to tell the two chances apart."""
     digits = next((n for n in range(1, 9) if round(intact, n + 2) < round(floor, n + 2)), 9)

@@ -17,7 +17,7 @@ from irmrta_ros.dispatch.store import AllocatorStore, SubmitReceipt
 from irmrta_ros.domain import World, limits
 from irmrta_ros.domain.events import DispatchStatus, Event, EventKind
 from irmrta_ros.domain.health import Level
-from irmrta_ros.domain.records import AllocatorState, Guidance, Phase, Receipt
+from irmrta_ros.domain.records import AllocatorState, Assignment, Guidance, Phase, Receipt
 from irmrta_ros.domain.round import Round, digest
 
 STORE_RETRY = 1.0  # seconds
@@ -86,6 +86,15 @@ class Dispatcher:
             habit_picks=machine.latest.habit_picks,
             alerts=self._watch.alerts(self._shown, now),
         )
+
+    def why_waiting(self, target: str) -> str:
+        """Why a target has no robot, in plain words."""
+        return self._watch.why_waiting(target, self._shown)
+
+    def abandon(self, pair: Assignment) -> None:
+        """End a pair whose robot says that it is over. It may be proposed again."""
+        if pair in self.fleet.trips:
+            self.machine.note_ended(self.fleet.end({pair: "the robot has given it up"}))
 
     def take_events(self) -> list[Event]:
         """What has happened since the last call."""

@@ -74,7 +74,7 @@ class FleetState:
     def end_hopeless(self, now: float) -> Endings:
         """Take in a new estimate."""
         assert self.lookout.outlook
-        return self._end(self.trips.reconsider(self.lookout.outlook, self.policy.min_intact, now))
+        return self.end(self.trips.reconsider(self.lookout.outlook, self.policy.min_intact, now))
 
     def submission(self, problem: Problem) -> Submission:
         """A user's problem, as it stands to the world now."""
@@ -106,9 +106,10 @@ class FleetState:
 
     def _end_unavailable(self) -> Endings:
         reasons = {pair: self.availability.why_not(pair) for pair in self.trips.pairs}
-        return self._end({pair: reason for pair, reason in reasons.items() if reason})
+        return self.end({pair: reason for pair, reason in reasons.items() if reason})
 
-    def _end(self, reasons: Endings) -> Endings:
+    def end(self, reasons: Endings) -> Endings:
+        """End these pairs."""
         self.trips.end(reasons)
         self.changed |= bool(reasons)
         return reasons

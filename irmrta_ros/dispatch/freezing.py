@@ -120,11 +120,10 @@ def passing_over(problem: Problem, parameters: RiskParameters) -> Problem:
 
 def why_unreachable(outlook: Outlook, fleet: Snapshot, target: str) -> WaitingTarget:
     """The reason for a target that no robot of a round may take."""
-    obstacles = outlook.obstacles[:, outlook.columns[target]]
-    able = [outlook.world.robots[row] for row in np.flatnonzero(obstacles == 0)]
-    if not able:
-        nearest_miss = outlook.reasons[obstacles.max()]
-        return WaitingTarget(target, WaitReason.UNREACHABLE, f"no robot can go: {nearest_miss}")
+    if obstacle := outlook.why_nobody(target):
+        return WaitingTarget(target, WaitReason.UNREACHABLE, obstacle)
+    allowed = np.flatnonzero(outlook.obstacles[:, outlook.columns[target]] == 0)
+    able = [outlook.world.robots[row] for row in allowed]
     if target in fleet.reserved.targets or fleet.reserved.robots.intersection(able):
         return WaitingTarget(target, WaitReason.QUEUED, "a submitted problem has it wait for now")
     message = "every robot that could take it is called back, out of service or not ready"

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from irmrta_ros.core.wording import count
 from irmrta_ros.dispatch.machine import Machine
-from irmrta_ros.dispatch.policy import STUCK_AFTER
 from irmrta_ros.domain.events import DispatchStatus, Event, EventKind
 from irmrta_ros.domain.health import Health, Level, verdict
-from irmrta_ros.domain.records import AllocatorState, Phase
+from irmrta_ros.domain.records import AllocatorState, Phase, WaitingTarget, WaitReason
 
 
 class Watch:
@@ -16,6 +15,9 @@ class Watch:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
         self._waiting_since: dict[str, float] = {}
+        self._explained = AllocatorState()
+        self._reasons: dict[str, WaitingTarget] = {}
+        self._proposed: dict[str, str] = {}
 
     def alerts(self, shown: AllocatorState, now: float) -> tuple[Event, ...]:
         """The faults, then what has waited too long."""
@@ -34,31 +36,44 @@ class Watch:
 
     def _stuck(self, shown: AllocatorState, now: float) -> Iterator[Event]:
         fleet, review = self._machine.fleet, self._machine.review
+        patience = fleet.policy.stuck_after
         unserved = fleet.availability.present.targets - {pair.target for pair in fleet.trips.pairs}
         self._waiting_since = {target: self._waiting_since.get(target, now) for target in unserved}
         proposed = set()
         if shown.state == Phase.PROPOSED:
             proposed = {pair.target for pair in shown.assignments}
-            if review.countdown < 0 and now - review.began_at > STUCK_AFTER:
-                text = f"a proposal has waited over {STUCK_AFTER:g} s for an approval"
+            if review.countdown < 0 and now - review.began_at > patience:
+                text = f"a proposal has waited over {patience:g} s for an approval"
                 yield Event(EventKind.PROPOSED, text, Level.WARN)
         stuck = [
             (since, target)
             for target, since in self._waiting_since.items()
-            if now - since > STUCK_AFTER and target not in proposed
+            if now - since > patience and target not in proposed
         ]
         if stuck:
             _, oldest = min(stuck)
             more = len(stuck) - 1
             others = f", as {'has' if more == 1 else 'have'} {count(more, 'other')}" if more else ""
-            text = f"{oldest} has waited over {STUCK_AFTER:g} s{others}: {self._why(oldest, shown)}"
+            why = self.why_waiting(oldest, shown)
+            text = f"{oldest} has waited over {patience:g} s{others}: {why}"
             yield Event(EventKind.WAITING, text, Level.WARN, target=oldest)
 
-    def _why(self, target: str, shown: AllocatorState) -> str:
-        if not self._machine.fleet.availability.present.robots:
+    def why_waiting(self, target: str, shown: AllocatorState) -> str:
+        """The reason of the latest round, unless the latest estimate has overtaken it."""
+        fleet = self._machine.fleet
+        if shown is not self._explained:
+            self._explained, self._reasons = shown, {item.target: item for item in shown.waiting}
+            self._proposed = {pair.target: pair.robot for pair in shown.assignments}
+        outlook, item = fleet.lookout.outlook, self._reasons.get(target)
+        if shown.state == Phase.PROPOSED and target in self._proposed:
+            return f"{self._proposed[target]} is proposed for it"
+        if outlook and (obstacle := outlook.why_nobody(target)):
+            return obstacle
+        if fleet.world and not fleet.availability.present.robots:
             return "no robot is ready"
-        reasons = (item.message for item in shown.waiting if item.target == target)
-        return next(reasons, "it is in no round yet")
+        if not item:
+            return "it is in no round yet"
+        return item.message if item.reason != WaitReason.UNREACHABLE else "it waits for a round"
 
 
 def warnings(plan: AllocatorState, status: DispatchStatus) -> list[str]:

@@ -52,6 +52,13 @@ class Outlook:
         cell = self.cell(pair)
         return self.reasons[self.obstacles.item(cell)] if cell else ""
 
+    def why_nobody(self, target: str) -> str:
+        """If the model forbids a target to every robot: the reason of the one that came nearest."""
+        obstacles = self.obstacles[:, self.columns[target]] if target in self.columns else None
+        if obstacles is None or not (obstacles.size and obstacles.all()):
+            return ""
+        return f"no robot can go: {self.reasons[obstacles.max()]}"
+
     def chance(self, pair: Assignment, otherwise: float) -> float:
         """A pair's survival, if the model has one for it."""
         cell = self.cell(pair)

@@ -10,7 +10,6 @@ LOOK_PERIOD = 0.5  # between two estimates of the world
 GIVE_UP_AFTER = 2.0  # for which a pair under way must look hopeless before it ends
 REFRESH_AFTER = 5.0  # before a proposal that is still true makes way for a fuller one
 RESPECT_FOR = 30.0  # for which what an operator left waiting opens no round by itself
-STUCK_AFTER = 60.0  # before waiting is an alert
 GONE_AFTER = 300.0  # of absence, before a target's call backs lapse
 
 PAIRS_PER_SECOND = 400_000  # a large world is estimated less often
@@ -29,3 +28,4 @@ class DispatchPolicy:
     deadline: float = 1.0
     min_intact: float = 0.0
     warn_below: float = 0.5
+    stuck_after: float = 60.0

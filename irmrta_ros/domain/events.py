@@ -17,6 +17,7 @@ class EventKind(Word):
     ORDER = "order"
     WAITING = "waiting"
     HABIT = "habit"
+    TASK = "task"
     FAULT = "fault"
 
 

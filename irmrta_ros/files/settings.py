@@ -1,4 +1,4 @@
-"""Scenario and fleet files, read into the dataclasses that declare their keys."""
+"""Scenario, fleet and site files, read into the dataclasses that declare their keys."""
 
 from dataclasses import MISSING, fields, is_dataclass
 from pathlib import Path
@@ -7,31 +7,43 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 from irmrta_ros.core import InputError
 from irmrta_ros.files.document import keyed, listed, read_document, scalar
 from irmrta_ros.files.numbers import parse_number
-from irmrta_ros.files.text import located
+from irmrta_ros.files.text import brief, located
 
 MAX_SETTINGS_SIZE = 1 << 20
+TRUTHS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
+    ("false", "no", "off", "0"), False
+)
 Settings = TypeVar("Settings")
 
 
 def read_settings(kind: type[Settings], path: Path) -> Settings:
     """Read a YAML or JSON file whose keys are the fields of `kind`."""
     with located(path):
-        return _convert(kind, read_document(path, limit=MAX_SETTINGS_SIZE))
+        return convert(kind, read_document(path, limit=MAX_SETTINGS_SIZE))
 
 
-def _convert(kind: Any, node: Any) -> Any:
+def convert(kind: Any, node: Any) -> Any:
+    """A part of a document as a dataclass, or as the type of one of its fields."""
     if isinstance(kind, type) and is_dataclass(kind):
         hints = get_type_hints(kind)
         required = [f.name for f in fields(kind) if f.default is f.default_factory is MISSING]
         given = keyed(node, hints, required)
         return kind(**{key: _at(key, hints[key], value) for key, value in given.items()})
     if get_origin(kind) is tuple:
-        kinds, items = get_args(kind), listed(node)
+        kinds, items = get_args(kind), listed(node or [])
         if kinds[-1] is ...:
             kinds = kinds[:1] * len(items)
         if len(items) != len(kinds):
             raise InputError(f"expected {len(kinds)} values, not {len(items)}")
-        return tuple(_at(f"item {n + 1}", kinds[n], item) for n, item in enumerate(items))
+        return tuple(_at(_item(n + 1, item), kinds[n], item) for n, item in enumerate(items))
+    if get_origin(kind) is dict:
+        if not isinstance(node, dict):
+            raise InputError(f"expected names and values, not {brief(node)}")
+        return {key: _at(key, get_args(kind)[1], value) for key, value in node.items()}
+    if kind is bool:
+        if scalar(node).lower() not in TRUTHS:
+            raise InputError(f"expected true or false, not {brief(node)}")
+        return TRUTHS[scalar(node).lower()]
     if kind is str:
         return scalar(node)
     number = parse_number(scalar(node))
@@ -40,6 +52,11 @@ def _convert(kind: Any, node: Any) -> Any:
     return kind(number)
 
 
+def _item(number: int, node: Any) -> str:
+    name = node.get("name") if isinstance(node, dict) else None
+    return f"item {number}" + (f" ({brief(name)})" if isinstance(name, str) else "")
+
+
 def _at(place: str, kind: Any, node: Any) -> Any:
     with located(place):
-        return _convert(kind, node)
+        return convert(kind, node)

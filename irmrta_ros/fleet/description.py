@@ -6,27 +6,16 @@ from irmrta_ros.capture.scenario import Positive
 from irmrta_ros.core import InputError
 from irmrta_ros.core.problem import check_names
 from irmrta_ros.domain import limits
+from irmrta_ros.domain.robot_link import RobotLink
 
 
-@dataclass(frozen=True)
-class Robot(Positive):
-    """Its topics are relative to its `namespace`, which by default is its name."""
+@dataclass(frozen=True, kw_only=True)
+class Robot(RobotLink, Positive):
+    """A robot of the capture study."""
 
-    name: str
     radius: float
     speed: float
     repair_cost: float = 50.0
-    namespace: str = ""
-    odometry_topic: str = "odom"
-    pose_topic: str = "amcl_pose"
-    damage_topic: str = "damaged"
-    goal_topic: str = "goal_pose"
-
-    def topic(self, name: str) -> str:
-        """The name by which the bridge reaches one of the robot's topics."""
-        return (
-            name if name.startswith("/") else f"{(self.namespace or self.name).rstrip('/')}/{name}"
-        )
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ PHRASES = {
     "time": ("quicker trips", "slower trips"),
     "size": ("smaller robots", "larger robots"),
     "battery": ("emptier batteries", "fuller batteries"),
+    "time_left": ("urgent tasks", "tasks that can wait"),
 }
 DECISIVE = math.log(10)
 

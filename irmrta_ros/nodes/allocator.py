@@ -21,6 +21,7 @@ from irmrta_ros.nodes.joining import PATIENCE
 from irmrta_ros.nodes.markers import scene
 from irmrta_ros.nodes.models import make_model
 from irmrta_ros.nodes.settings import ALLOCATOR, review_seconds
+from irmrta_ros.nodes.site_service import SiteService
 from irmrta_ros.nodes.sole import SoleNode
 from irmrta_ros.nodes.worker import WorkerThread
 from irmrta_ros.storage.codec import build
@@ -38,13 +39,16 @@ class Allocator(SoleNode):
 
     def __init__(self) -> None:
         super().__init__("allocator", ALLOCATOR, own_topic="allocation")
-        policy = _policy(self.settings, make_model(self.settings))
-        store = AllocatorStore(state_directory(self.settings["state_dir"], self.get_namespace()))
+        directory = state_directory(self.settings["state_dir"], self.get_namespace())
+        store = AllocatorStore(directory)
         self.cleanup.callback(store.close)
         wake = self.create_guard_condition(self.guarded(self._advance, "planning"))
         worker = WorkerThread(wake.trigger)
         self.cleanup.callback(worker.close)
-        self._dispatcher = Dispatcher(store, policy, worker)
+        on_site = self.settings["model"] == "site"
+        self._site = SiteService(self, directory, worker) if on_site else None
+        model = make_model(self.settings, self._site.office.model if self._site else None)
+        self._dispatcher = Dispatcher(store, _policy(self.settings, model), worker)
         self._plan, self._status = AllocatorState(), DispatchStatus()
         self._message: Any = None  # of `_plan`
         self._round: Round | None = None
@@ -59,6 +63,8 @@ class Allocator(SoleNode):
         self.every(TICK, self._tick)
         self.every(MARKER_PERIOD, self._draw)
         self._serve_commands()
+        if self._site:
+            self._site.begin(self._dispatcher, self._command)
         self._advance()
 
     def repeat(self) -> None:
@@ -99,7 +105,7 @@ class Allocator(SoleNode):
         self.serve(service, handle)
 
     def _on_world(self, message: Any) -> None:
-        self._dispatcher.observe(build(World, message), time.monotonic())
+        (self._site or self._dispatcher).observe(build(World, message), time.monotonic())
         self._advance()
 
     def _on_guidance(self, message: Any) -> None:
@@ -136,13 +142,18 @@ class Allocator(SoleNode):
             self._out["problem"].publish(round_message(latest))
         if plan != self._plan:
             self._publish_plan(plan)
-        status = dispatcher.status(now)
+        status, events = dispatcher.status(now), dispatcher.take_events()
+        if self._site:
+            status = replace(status, alerts=status.alerts + self._site.alerts())
+            events = self._site.take_events() + events
         if status != self._status:
             self._out["dispatch_status"].publish(to_message(msg.DispatchStatus, status))
         self._round, self._plan, self._status = latest, plan, status
-        for event in dispatcher.take_events():
+        for event in events:
             self._out["events"].publish(to_message(msg.Event, replace(event, time=time.time())))
             self.log(event.level, event.message)
+        if self._site:
+            self._site.follow(plan)
 
     def _publish_plan(self, plan: AllocatorState) -> None:
         """The long lists seldom change, and converting them is most of the work."""
@@ -160,6 +171,6 @@ class Allocator(SoleNode):
 
 
 def _policy(settings: dict[str, Any], model: Model) -> DispatchPolicy:
-    plain = "world_timeout", "strategy", "deadline", "min_intact", "warn_below"
+    plain = "world_timeout", "strategy", "deadline", "min_intact", "warn_below", "stuck_after"
     review = review_seconds(settings["review"])
     return DispatchPolicy(model, review, **{name: settings[name] for name in plain})

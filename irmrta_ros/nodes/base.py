@@ -14,10 +14,12 @@ from rcl_interfaces.msg import (
     SetParametersResult,
 )
 from rclpy.clock import Clock, ClockType
-from rclpy.exceptions import ParameterException
+from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.exceptions import InvalidTopicNameException, ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
+from rclpy.qos import QoSProfile
 from rclpy.signals import SignalHandlerOptions
 from rclpy.timer import Timer
 
@@ -25,7 +27,7 @@ from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.domain.health import Health, Level
 from irmrta_ros.domain.records import Receipt
 from irmrta_ros.nodes.convert import to_message
-from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES, TOPICS
+from irmrta_ros.nodes.graph import LATCHED, SERVICE_QOS, SERVICES, TOPICS
 from irmrta_ros.nodes.settings import Setting
 from irmrta_ros.nodes.stopping import stop_on_signals
 
@@ -69,6 +71,18 @@ class BaseNode(Node):
         """Subscribe to one of the system's topics."""
         kind, qos = TOPICS[topic].kind, TOPICS[topic].qos(depth)
         self.create_subscription(kind, topic, self.guarded(callback, topic), qos)
+
+    def subscribe(
+        self, kind: Any, topic: str, callback: Callable[[Any], None], *profiles: QoSProfile
+    ) -> None:
+        """Subscribe to someone else's topic, once for each profile that its publisher may have."""
+        for profile in profiles:
+            quiet = SubscriptionEventCallbacks(use_default_callbacks=profile is not LATCHED)
+            guarded = self.guarded(callback, topic)
+            try:
+                self.create_subscription(kind, topic, guarded, profile, event_callbacks=quiet)
+            except InvalidTopicNameException:
+                raise InputError(f"{topic!r} is not a valid name for a topic") from None
 
     def every(self, seconds: float, callback: Callable[[], None]) -> Timer:
         """Call back regularly, whatever /clock does."""

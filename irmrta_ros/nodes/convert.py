@@ -80,6 +80,8 @@ def _converter(spelt: str) -> Callable[[Any], Any]:
         return lambda values: np.array(values, dtype=float)
     if spelt == "sequence<double>":
         return lambda values: array.array("d", np.asarray(values, dtype=float).tobytes())
+    if spelt == "sequence<int8>":
+        return lambda values: array.array("b", np.asarray(values, dtype=np.int8).tobytes())
     if match := re.fullmatch("sequence<(.*)>", spelt):
         convert = _converter(match[1])
         return lambda values: [convert(value) for value in values]

@@ -2,16 +2,14 @@
 
 import math
 import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.exceptions import InvalidTopicNameException
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool
 
 from irmrta_ros.core import InputError
@@ -23,13 +21,10 @@ from irmrta_ros.fleet.health import bridge_health
 from irmrta_ros.fleet.steering import Steering
 from irmrta_ros.fleet.tracking import Pose, Tracker
 from irmrta_ros.nodes.fleet_side import FleetSide
+from irmrta_ros.nodes.graph import ANY, LATCHED, RELIABLE
 from irmrta_ros.nodes.settings import FLEET_BRIDGE
 
 DISCOVERY = 5.0  # seconds; Fast DDS repeats a missed announcement after 3
-# The first matches any publisher. The second also gets what a latched one said before we started.
-ANY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-RELIABLE = QoSProfile(depth=10)
 SIGHTINGS = QoSProfile(depth=MAX_TARGETS, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
@@ -44,7 +39,7 @@ class FleetBridge(FleetSide):
         self._tracker = Tracker(fleet)
         self._steering = Steering(self._tracker)
         self._goals = {robot.name: self._connect(robot) for robot in fleet.robots}
-        self._subscribe(Odometry, "targets", self._on_target, SIGHTINGS)
+        self.subscribe(Odometry, "targets", self._on_target, SIGHTINGS)
         self.on_orders(self._tracker.follow)
         # A world published before the reports are in would end every pair under way.
         self._listening_until = time.monotonic() + max(DISCOVERY, fleet.timeout)
@@ -59,23 +54,15 @@ class FleetBridge(FleetSide):
         odometry, pose = robot.topic(robot.odometry_topic), robot.topic(robot.pose_topic)
         on_odometry, on_pose = (partial(self._on_pose, robot.name, t) for t in (odometry, pose))
         try:
-            self._subscribe(Odometry, odometry, on_odometry, ANY)
-            self._subscribe(PoseWithCovarianceStamped, pose, on_pose, ANY, LATCHED)
+            self.subscribe(Odometry, odometry, on_odometry, ANY)
+            self.subscribe(PoseWithCovarianceStamped, pose, on_pose, ANY, LATCHED)
             on_damage = partial(self._on_damage, robot.name)
-            self._subscribe(Bool, robot.topic(robot.damage_topic), on_damage, RELIABLE, LATCHED)
+            self.subscribe(Bool, robot.topic(robot.damage_topic), on_damage, RELIABLE, LATCHED)
             return self.create_publisher(PoseStamped, robot.topic(robot.goal_topic), 1)
-        except InvalidTopicNameException as error:
+        except (InputError, InvalidTopicNameException) as error:
             raise InputError(
                 f"{robot.name} needs a valid namespace in the fleet file. {error}"
             ) from None
-
-    def _subscribe(
-        self, kind: Any, topic: str, callback: Callable[[Any], None], *profiles: QoSProfile
-    ) -> None:
-        for profile in profiles:
-            quiet = SubscriptionEventCallbacks(use_default_callbacks=profile is not LATCHED)
-            guarded = self.guarded(callback, topic)
-            self.create_subscription(kind, topic, guarded, profile, event_callbacks=quiet)
 
     def _on_pose(self, robot: str, topic: str, message: Any) -> None:
         self._tracker.locate(

@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import irmrta_ros.msg as msg
+from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import Assignments
 from irmrta_ros.domain.world import Outcome, World
 from irmrta_ros.nodes.base import BaseNode
 from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.settings import Setting
+from irmrta_ros.sites.errands import Errands
+from irmrta_ros.sites.records import Routes, TaskList
 from irmrta_ros.storage.codec import build
 
 
@@ -18,6 +21,7 @@ class FleetSide(BaseNode):
     def __init__(self, name: str, settings: Sequence[Setting]) -> None:
         super().__init__(name, settings)
         self._worlds, self._outcomes = self.publisher("world"), self.publisher("outcomes")
+        self._progress = self.publisher("progress")
 
     def on_orders(self, follow: Callable[[Assignments, int], None]) -> None:
         """Pass on the pairs under way, and the round, of every allocation."""
@@ -29,8 +33,22 @@ class FleetSide(BaseNode):
 
         self.listen("allocation", receive)
 
-    def tell(self, world: World, outcomes: Iterable[Outcome], stamp: Any) -> None:
+    def on_errands(self, errands: Errands) -> None:
+        """The same for a site, with its tasks and routes."""
+        self.on_orders(errands.follow)
+        self.listen("tasks", lambda message: errands.on_tasks(build(TaskList, message)))
+        self.listen("routes", lambda message: errands.on_routes(build(Routes, message)))
+
+    def tell(
+        self,
+        world: World,
+        outcomes: Iterable[Outcome],
+        stamp: Any,
+        progress: Progress | None = None,
+    ) -> None:
         """Publish what has happened, and how things stand."""
+        if progress:
+            self._progress.publish(to_message(msg.Progress, progress))
         for outcome in outcomes:
             self._outcomes.publish(to_message(msg.Outcome, outcome, stamp=stamp))
         self._worlds.publish(to_message(msg.World, world, stamp=stamp))

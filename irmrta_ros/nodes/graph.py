@@ -3,7 +3,8 @@
 from typing import Any, NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from nav_msgs.msg import OccupancyGrid
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_srvs.srv import SetBool
 from visualization_msgs.msg import MarkerArray
 
@@ -37,6 +38,12 @@ TOPICS = {
     "presence": Topic(msg.Presence, depth=10),
     "history": Topic(msg.History, latched=True),
     "outcomes": Topic(msg.Outcome, latched=True, depth=1000),
+    "progress": Topic(msg.Progress),
+    "tasks": Topic(msg.TaskList, latched=True),
+    "routes": Topic(msg.Routes, latched=True),
+    "site": Topic(msg.SiteLayers, latched=True),
+    "site_map": Topic(OccupancyGrid, latched=True),
+    "site_hazards": Topic(OccupancyGrid, latched=True),
     "markers": Topic(MarkerArray),
     "/diagnostics": Topic(DiagnosticArray, depth=10),
 }
@@ -55,6 +62,15 @@ SERVICES = {
     "cancel_pair": srv.CancelPair,
     "allow_pair": srv.CancelPair,
     "set_robot_service": srv.SetRobotService,
+    "add_tasks": srv.AddTasks,
+    "cancel_task": srv.CancelTask,
+    "list_tasks": srv.ListTasks,
+    "plan_route": srv.PlanRoute,
 }
 SERVICE_QOS = QoSProfile(depth=256)  # with the default of 10, a burst of requests loses some
 BACKLOG = 100  # messages queued for a subscriber that wants every round
+# For other people's topics. The first matches any publisher, and the last also gets what a latched
+# one said before we started.
+ANY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+RELIABLE = QoSProfile(depth=10)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

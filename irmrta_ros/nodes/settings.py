@@ -144,7 +144,7 @@ STRATEGY = Setting(
     words=tuple(map(str, Strategy)),
 )
 MODEL = Setting(
-    "model", "capture", "What estimates pairs: capture, or package.module:Class.", fixed=True
+    "model", "capture", "What estimates pairs: capture, site, or package.module:Class.", fixed=True
 )
 MIN_INTACT = Setting(
     "min_intact",
@@ -154,6 +154,7 @@ MIN_INTACT = Setting(
 )
 ALLOCATOR = (
     MODEL,
+    Setting("site_file", "", "Site file; the model site requires it.", fixed=True),
     REVIEW,
     MIN_INTACT,
     STRATEGY,
@@ -179,14 +180,27 @@ ALLOCATOR = (
         (0.1, 3600),
     ),
     WARN_BELOW,
+    Setting(
+        "stuck_after",
+        DispatchPolicy.stuck_after,
+        "Seconds that a target or a proposal may wait before that is an alert.",
+        (1, 1e6),
+    ),
     STATE_DIR,
 )
 RATE = Setting("rate", 20.0, "Worlds published per second.", (1, 200), fixed=True)
-SIMULATOR = (
-    Setting("scenario", "", "Scenario file; if empty, the default scenario.", fixed=True),
-    Setting("seed", 0, "Seed of the waves and the damage.", (0, 2**31 - 1), fixed=True),
+STEPPING = (
+    Setting("seed", 0, "Seed of the arrivals and the damage.", (0, 2**31 - 1), fixed=True),
     Setting("speed", 1.0, "Simulated seconds per real second; 0 pauses.", (0, 1000)),
     Setting("publish_clock", True, "Publish simulated time on /clock.", fixed=True),
     RATE,
+)
+SIMULATOR = (
+    Setting("scenario", "", "Scenario file; if empty, the default scenario.", fixed=True),
+    *STEPPING,
+)
+SITE_SIMULATOR = (
+    Setting("site_file", "", "Site file; if empty, the sample plant.", fixed=True),
+    *STEPPING,
 )
 FLEET_BRIDGE = (Setting("fleet_file", "", "Fleet file; it is required.", fixed=True), RATE)

@@ -41,6 +41,8 @@ def _builder(kind: Any) -> Callable[[Any], Any]:
     if get_origin(kind) is tuple:
         build_item = _builder(get_args(kind)[0])
         return lambda items: tuple(map(build_item, items))
+    if kind is float:
+        return float  # a message's fixed array holds NumPy's
     if not hasattr(kind, "__dataclass_fields__") and kind is not Assignment:
         return kind if isinstance(kind, EnumMeta) else lambda value: value
     builders = [(name, _builder(hint)) for name, hint in get_type_hints(kind).items()]

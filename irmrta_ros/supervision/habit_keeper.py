@@ -14,7 +14,7 @@ from irmrta_ros.habits.belief import Premises
 from irmrta_ros.supervision.lessons import Lesson, Lessons, fingerprint
 
 SNAPSHOTS = 8  # learners that are kept, so that an undo need not learn everything again
-WORLD_UNITS = {"distance": "m", "time": "s", "size": "m", "battery": "%"}
+WORLD_UNITS = {"distance": "m", "time": "s", "size": "m", "battery": "%", "time_left": "s"}
 
 
 @dataclass(frozen=True)

@@ -232,7 +232,8 @@ def test_what_is_stuck_is_an_alert_until_it_is_not(tmp_path):
     yard.robots = dict.fromkeys(yard.robots, "silent")
     yard.targets = ["far"]
     yard.observe()
-    assert yard.status.alerts[0].message == "far has waited over 60 s: no robot is ready"
+    assert yard.status.alerts[0].message.endswith("60 s: no robot can go: there is no way")
+    assert yard.dispatcher.why_waiting("x") == "no robot is ready"
     yard.targets = []
     yard.observe()
     assert yard.status.alerts == ()

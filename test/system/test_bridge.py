@@ -9,7 +9,7 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import Bool
 
 from irmrta_ros.domain.world import OutcomeKind
-from irmrta_ros.nodes.fleet_bridge import LATCHED
+from irmrta_ros.nodes.graph import LATCHED
 from rig import PATIENCE, eventually
 from shorthand import pairs
 

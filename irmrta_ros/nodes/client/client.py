@@ -17,6 +17,7 @@ from rclpy.node import Node
 from irmrta_ros.core import InputError, IrmrtaError, Problem
 from irmrta_ros.domain.events import DispatchStatus, Event
 from irmrta_ros.domain.health import Health, Level
+from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import (
     AllocatorState,
     Guidance,
@@ -33,6 +34,7 @@ from irmrta_ros.nodes.base import start_ros
 from irmrta_ros.nodes.convert import details_message, problem_message, to_message
 from irmrta_ros.nodes.graph import BACKLOG, SERVICE_QOS, SERVICES, TOPICS
 from irmrta_ros.nodes.joining import RoundJoiner
+from irmrta_ros.sites.records import Route, Routes, SiteLayers, TaskList
 from irmrta_ros.storage.codec import build
 
 Found = TypeVar("Found")
@@ -46,6 +48,10 @@ DECODERS: dict[str, Callable[[Any], Any]] = {
     "allocation": partial(build, AllocatorState),
     "risk_parameters": partial(build, Revision),
     "habits": partial(build, Habits),
+    "progress": partial(build, Progress),
+    "tasks": partial(build, TaskList),
+    "routes": partial(build, Routes),
+    "site": partial(build, SiteLayers),
     "history": partial(build, History),
     "outcomes": partial(build, Outcome),
 }
@@ -164,6 +170,15 @@ class Client:
         details = details_message(problem)
         return self.command("submit_detailed_problem", problem=message, details=details)
 
+    def tasks(self) -> tuple[TaskList, float]:
+        """A site's queue, and the time on the fleet's clock."""
+        response = self._call("list_tasks", {})
+        return build(TaskList, response.tasks), response.time
+
+    def route(self, robot: str, task: str) -> Route:
+        """The way that a robot would take; it has no points if there is none."""
+        return build(Route, self._call("plan_route", {"robot": robot, "task": task}).route)
+
     def command(self, service: str, **fields: Any) -> Receipt:
         """Call any other service. All are safe to retry."""
         return build(Receipt, self._call(service, {"request_id": new_id()} | fields))
@@ -194,10 +209,11 @@ class Client:
         )
 
     def _absent(self, what: str) -> NoAnswerError:
+        site = " --site" if "task" in what else ""
         return NoAnswerError(
             f"no system is running: {what} was not found in {self.timeout:g} s (namespace "
             f"{self.node.get_namespace()}, ROS_DOMAIN_ID {os.environ.get('ROS_DOMAIN_ID', 0)}). "
-            "Start one with `irmrta demo`"
+            f"Start one with `irmrta demo{site}`"
         )
 
     def _spin(self) -> None:

@@ -1,0 +1,48 @@
+"""What a fleet reports beside its world. msg/ describes the fields."""
+
+from dataclasses import dataclass
+
+from irmrta_ros.core import InputError
+from irmrta_ros.core.result import Word
+
+
+class Activity(Word):
+    """What a robot is doing."""
+
+    IDLE = "idle"
+    DRIVING = "driving"
+    WORKING = "working"
+    RETURNING = "returning"
+    CHARGING = "charging"
+    STOPPING = "stopping"
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Attempt.msg."""
+
+    ticket: int
+    task: str
+    robot: str
+    success: bool
+    message: str = ""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Progress.msg."""
+
+    time: float = 0.0
+    robots: tuple[str, ...] = ()
+    activities: tuple[Activity, ...] = ()
+    notes: tuple[str, ...] = ()
+    batteries: tuple[float, ...] = ()
+    worked: tuple[float, ...] = ()
+    attempts: tuple[Attempt, ...] = ()
+
+    def __post_init__(self) -> None:
+        lists = self.activities, self.notes, self.batteries, self.worked
+        if any(len(entries) != len(self.robots) for entries in lists):
+            raise InputError("activities, notes, batteries and worked need an entry for each robot")
+        if not abs(self.time) < float("inf"):
+            raise InputError(f"time must be finite, not {self.time}")

@@ -1,0 +1,147 @@
+"""A site, as its file describes it. docs/sites.md explains the keys. Metres and seconds."""
+
+import math
+from dataclasses import dataclass, field
+
+from irmrta_ros.core import InputError
+from irmrta_ros.core.errors import unknown
+from irmrta_ros.core.problem import check_names
+from irmrta_ros.core.risk import checked
+from irmrta_ros.domain import limits
+from irmrta_ros.domain.robot_link import RobotLink
+from irmrta_ros.sites.shapes import check_polygon
+
+Point = tuple[float, float]
+OWN_FEATURES = "distance", "time", "battery", "time_left"
+MAX_HAZARDS = limits.MAX_FEATURES - len(OWN_FEATURES)
+
+
+def _check_amounts(**amounts: float) -> None:
+    for name, amount in amounts.items():
+        if not 0 <= amount < math.inf:
+            raise InputError(f"{name} must be a finite number from 0 up, not {amount}")
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """`rate` is the expected damages a second, for a robot whose centre is inside."""
+
+    name: str
+    rate: float
+    circle: tuple[float, ...] = ()
+    polygon: tuple[Point, ...] = ()
+    image: str = ""
+    topic: str = ""  # whose grids replace its shape
+
+    def __post_init__(self) -> None:
+        _check_amounts(rate=self.rate)
+        shapes = sum(map(bool, (self.circle, self.polygon, self.image)))
+        if shapes > 1 or not (shapes or self.topic):
+            raise InputError(f"{self.name} needs one of circle, polygon and image, or a topic")
+        if self.circle and (len(self.circle) != 3 or self.circle[2] <= 0):
+            raise InputError(f"the circle of {self.name} must be [x, y, radius above 0]")
+        if self.polygon:
+            check_polygon(self.polygon)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteRobot(RobotLink):
+    """`at` is where it starts, and its home."""
+
+    at: Point
+    radius: float
+    speed: float
+    can: tuple[str, ...] = ()
+    exposure: dict[str, float] = field(default_factory=dict)
+    endurance: float = math.inf  # on a full battery
+    reserve: float = 0.1  # the share of that with which it must come home
+    battery: float = 1.0  # until the robot reports its own
+    repair_cost: float = 50.0
+
+    def __post_init__(self) -> None:
+        checked("radius", self.radius)
+        checked("speed", self.speed)
+        _check_amounts(repair_cost=self.repair_cost)
+        _check_amounts(**{f"the exposure to {name}": x for name, x in self.exposure.items()})
+        if not (self.endurance > 0 and 0 <= self.reserve < 1 and 0 <= self.battery <= 1):
+            raise InputError("endurance must be above 0, and reserve and battery from 0 to 1")
+
+
+@dataclass(frozen=True)
+class Task:
+    """Task.msg."""
+
+    name: str
+    at: Point
+    value: float
+    kind: str = ""
+    needs: tuple[str, ...] = ()
+    duration: float = 0.0
+    deadline: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_names("task", [self.name])
+        limits.check_texts([self.name, self.kind, *self.needs])
+        checked("value", self.value)
+        _check_amounts(duration=self.duration, deadline=self.deadline)
+
+
+@dataclass(frozen=True)
+class Arrival(Task):
+    """A task that the simulator adds again and again."""
+
+    every: float = 300.0  # on average
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """What only the simulator reads."""
+
+    arrivals: tuple[Arrival, ...] = ()
+    charge_time: float = 300.0  # from empty to full
+    repair_time: float = 120.0
+    danger: float = 1.0  # the true hazards, as a multiple of the stated ones
+
+    def __post_init__(self) -> None:
+        for arrival in self.arrivals:
+            checked("every", arrival.every)
+        checked("charge_time", self.charge_time)
+        _check_amounts(repair_time=self.repair_time, danger=self.danger)
+
+
+@dataclass(frozen=True)
+class SiteDescription:
+    """Paths are relative to the file."""
+
+    map: str
+    robots: tuple[SiteRobot, ...]
+    keepout: str = ""
+    hazards: tuple[Hazard, ...] = ()
+    tasks: tuple[Task, ...] = ()
+    frame: str = "map"
+    map_topic: str = ""
+    keepout_topic: str = ""
+    reach: float = 0.0  # how far from a task a robot may stand to do it
+    attempts: int = 3
+    simulation: Simulated = field(default_factory=Simulated)
+
+    def __post_init__(self) -> None:
+        hazards = [hazard.name for hazard in self.hazards]
+        robots, tasks = [robot.name for robot in self.robots], [task.name for task in self.tasks]
+        for kind, names in (("hazard", hazards), ("robot", robots), ("task", tasks)):
+            check_names(kind, names)
+            limits.check_texts(names)
+        limits.check_size(len(robots), len(tasks))
+        _check_amounts(reach=self.reach)
+        checked("attempts", self.attempts)
+        if not (robots and self.frame):
+            raise InputError("robots and frame must not be empty")
+        if len(hazards) > MAX_HAZARDS:
+            raise InputError(f"{len(hazards)} hazards are more than the limit of {MAX_HAZARDS}")
+        if taken := set(hazards).intersection(OWN_FEATURES):
+            raise InputError(f"a hazard cannot be called {min(taken)!r}, as a feature is")
+        for robot in self.robots:
+            for name in set(robot.exposure).difference(hazards):
+                raise InputError(
+                    f"robot {robot.name}: exposure: {unknown('hazard', name, hazards)}"
+                )

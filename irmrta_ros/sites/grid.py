@@ -1,0 +1,83 @@
+"""A layer of values over the plane, as in nav_msgs/OccupancyGrid."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from irmrta_ros.core import InputError
+from irmrta_ros.core.problem import Indices
+from irmrta_ros.core.risk import Floats, checked
+
+UNKNOWN, FULL = -1, 100
+OUTSIDE = -1
+MAX_CELLS = 10_000_000  # planning takes about 250 bytes a cell
+
+
+def check_grid_size(width: int, height: int) -> None:
+    """Raise if a map is empty or too large."""
+    if not 0 < width * height <= MAX_CELLS:
+        raise InputError(f"it has {width} x {height} cells; a map has from 1 to {MAX_CELLS:,}")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Grid.msg. `values` are from 0 to 100, or UNKNOWN, row by row from the bottom left."""
+
+    resolution: float
+    origin: tuple[float, float]
+    width: int
+    height: int
+    values: np.ndarray
+
+    def __post_init__(self) -> None:
+        check_grid_size(self.width, self.height)
+        checked("resolution", self.resolution)
+        values = np.asarray(self.values, np.int8).ravel()
+        if values.size != self.width * self.height:
+            raise InputError(f"it has {values.size} values for {self.width} x {self.height} cells")
+        if not all(map(math.isfinite, self.origin)):
+            raise InputError(f"its origin is {self.origin}")
+        object.__setattr__(self, "values", values)
+
+    @property
+    def bounds(self) -> Floats:
+        """x min, y min, x max, y max."""
+        size = self.resolution * np.array([self.width, self.height])
+        return np.concatenate((self.origin, self.origin + size))
+
+    @property
+    def axes(self) -> tuple[Floats, Floats]:
+        """The x of each column's centre, and the y of each row's."""
+        columns, rows = (np.arange(0.5, count, dtype=float) for count in (self.width, self.height))
+        return columns * self.resolution + self.origin[0], rows * self.resolution + self.origin[1]
+
+    def same_as(self, other: "Grid | None") -> bool:
+        """Whether another has the same place and values."""
+        if not other or other.width != self.width or not np.array_equal(other.bounds, self.bounds):
+            return False
+        return np.array_equal(other.values, self.values)
+
+    def cells(self, points: ArrayLike) -> Indices:
+        """The flat index of the cell that each point is in, or OUTSIDE."""
+        steps = np.floor((np.reshape(points, (-1, 2)) - self.origin) / self.resolution)
+        inside = ((steps >= 0) & (steps < (self.width, self.height))).all(axis=1)
+        columns, rows = np.where(inside, steps.T, 0).astype(np.intp)
+        return np.where(inside, rows * self.width + columns, OUTSIDE)
+
+    def centres(self, cells: ArrayLike) -> Floats:
+        """The middle of each cell."""
+        rows, columns = np.divmod(cells, self.width)
+        return (np.stack((columns, rows), axis=-1) + 0.5) * self.resolution + self.origin
+
+    def on(self, other: "Grid") -> np.ndarray:
+        """Its values at the centres of another's cells; 0 where it has none."""
+        places = []
+        for centres, start, count in zip(
+            other.axes, self.origin, (self.width, self.height), strict=True
+        ):
+            steps = np.floor((centres - start) / self.resolution)
+            places.append(np.where((steps >= 0) & (steps < count), steps, count).astype(np.intp))
+        padded = np.pad(self.values.reshape(self.height, self.width), (0, 1))
+        return padded[np.ix_(places[1], places[0])].clip(0, FULL).ravel()

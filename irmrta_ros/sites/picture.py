@@ -1,0 +1,60 @@
+"""A site's layers as a picture, for plots and for the console."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from irmrta_ros.sites.grid import FULL, UNKNOWN
+from irmrta_ros.sites.records import HazardLayer, SiteLayers
+from irmrta_ros.sites.site import Site
+
+# Told apart with the common kinds of colour blindness too (Okabe and Ito).
+HAZARD_COLOURS = "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#f0e442"
+KEEPOUT_COLOUR, WALL_COLOUR, UNKNOWN_COLOUR = "#64748b", "#566176", "#8b95a7"
+HAZARD_OPACITY = 0.5
+
+
+def hazard_colour(place: int) -> str:
+    """The colour of a site's hazard, by its place in the file."""
+    return HAZARD_COLOURS[place % len(HAZARD_COLOURS)]
+
+
+def layers_of(site: Site) -> SiteLayers:
+    """Every layer on the map's own grid."""
+    grid, description = site.ground.map, site.description
+    hazards = zip(description.hazards, site.hazards, strict=True)
+    return SiteLayers(
+        description.frame,
+        grid,
+        replace(grid, values=FULL * site.ground.kept_out.astype(np.int8)),
+        tuple(
+            HazardLayer(item.name, item.rate, replace(grid, values=layer))
+            for item, layer in hazards
+        ),
+        tuple(sorted({skill for robot in description.robots for skill in robot.can})),
+    )
+
+
+def picture(layers: SiteLayers) -> np.ndarray:
+    """Rows x columns x RGBA, from the top. Free ground is clear, so it suits any background."""
+    grid = layers.map
+    colours, opacity = (
+        np.zeros((grid.values.size, 3), np.float32),
+        np.zeros(grid.values.size, np.float32),
+    )
+
+    def paint(colour: str, cover: np.ndarray) -> None:
+        cells = np.flatnonzero(cover)
+        share = cover[cells, None].astype(np.float32)
+        colours[cells] = colours[cells] * (1 - share) + share * list(bytes.fromhex(colour[1:]))
+        opacity[cells] += (1 - opacity[cells]) * share[:, 0]
+
+    for place, hazard in enumerate(layers.hazards):
+        # One that is everywhere would only tint the picture.
+        if hazard.grid.values.min() < hazard.grid.values.max():
+            paint(hazard_colour(place), HAZARD_OPACITY * hazard.grid.values / FULL)
+    paint(KEEPOUT_COLOUR, 0.45 * (layers.keepout.values >= FULL))
+    paint(UNKNOWN_COLOUR, 0.3 * (grid.values == UNKNOWN))
+    paint(WALL_COLOUR, grid.values >= FULL)
+    rgba = np.column_stack((colours / np.maximum(opacity, 1e-6)[:, None], 255 * opacity))
+    return rgba.round().clip(0, 255).astype(np.uint8).reshape(grid.height, grid.width, 4)[::-1]

@@ -1,0 +1,124 @@
+"""A site with its layers: where robots can be, and what they risk there."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from irmrta_ros.core import InputError
+from irmrta_ros.core.errors import unknown
+from irmrta_ros.core.risk import Floats
+from irmrta_ros.sites.description import Hazard, Point, SiteDescription, SiteRobot, Task
+from irmrta_ros.sites.grid import FULL, OUTSIDE, UNKNOWN, Grid
+from irmrta_ros.sites.shapes import in_circle, in_polygon
+
+MAP, KEEPOUT = "/map", "/keepout"  # names of layers, which are unlike those of hazards
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """As in Nav2, only a value of 100 is a wall, and a keepout mask holds off a robot's centre."""
+
+    map: Grid
+    keepout: Grid | None = None
+
+    @cached_property
+    def kept_out(self) -> np.ndarray:
+        """Which cells the mask forbids."""
+        return (
+            self.keepout.on(self.map) >= FULL if self.keepout else np.zeros(self.walls.size, bool)
+        )
+
+    @cached_property
+    def walls(self) -> np.ndarray:
+        """Which cells are occupied."""
+        return self.map.values >= FULL
+
+    def passable(self, radius: float) -> np.ndarray:
+        """Where a robot's centre can be, as rows x columns. Unknown ground is never entered."""
+        free = (self._clearance > radius + 1e-9) & (self.map.values != UNKNOWN) & ~self.kept_out
+        return free.reshape(self.map.height, self.map.width)
+
+    def check(self, what: str, point: Point) -> None:
+        """Raise unless a point is on known, free ground."""
+        (cell,) = self.map.cells(point)
+        if cell == OUTSIDE:
+            left, bottom, right, top = self.map.bounds
+            place = f"off the map, which spans x {left:g} to {right:g} and y {bottom:g} to {top:g}"
+        elif self.walls[cell]:
+            place = "inside a wall"
+        elif self.map.values[cell] == UNKNOWN:
+            place = "on unknown ground"
+        else:
+            return
+        raise InputError(f"{what} at [{point[0]:g}, {point[1]:g}] is {place}")
+
+    @cached_property
+    def _clearance(self) -> np.ndarray:
+        """From each cell's centre to that of the nearest wall."""
+        from scipy import ndimage  # slow to import
+
+        if not self.walls.any():
+            return np.full(self.walls.size, np.inf)
+        free = ~self.walls.reshape(self.map.height, self.map.width)
+        return ndimage.distance_transform_edt(free).ravel() * self.map.resolution
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """It never changes: a new layer makes a new site."""
+
+    description: SiteDescription
+    ground: Ground
+    images: dict[str, Grid]  # of the hazards that are given as grids
+
+    @cached_property
+    def robots(self) -> dict[str, SiteRobot]:
+        """By name."""
+        return {robot.name: robot for robot in self.description.robots}
+
+    @cached_property
+    def hazards(self) -> np.ndarray:
+        """Hazards x cells: the percentage of each one's rate."""
+        layers = [self._layer(hazard) for hazard in self.description.hazards]
+        return np.array(layers, np.int8).reshape(len(layers), self.ground.map.values.size)
+
+    def rates(self, robot: SiteRobot) -> Floats:
+        """A robot's damages a second in each hazard, at its full strength."""
+        return np.array(
+            [h.rate * robot.exposure.get(h.name, 1.0) for h in self.description.hazards]
+        )
+
+    def strengths(self, points: ArrayLike) -> Floats:
+        """Points x hazards: the share of each one's rate."""
+        cells = self.ground.map.cells(points)
+        return (self.hazards[:, cells] * (cells != OUTSIDE)).T / FULL
+
+    def with_layer(self, name: str, grid: Grid) -> "Site":
+        """The site with a new MAP, KEEPOUT or hazard; the same site if that is no news."""
+        if name not in (MAP, KEEPOUT):
+            known = self.images.get(name)
+            return self if grid.same_as(known) else replace(self, images=self.images | {name: grid})
+        field = "map" if name == MAP else "keepout"
+        if grid.same_as(getattr(self.ground, field)):
+            return self
+        return replace(self, ground=replace(self.ground, **{field: grid}))
+
+    def check_task(self, task: Task) -> None:
+        """Raise if a task is not on free ground, or needs what no robot is said to have."""
+        self.ground.check(f"task {task.name}", task.at)
+        known = dict.fromkeys(skill for robot in self.description.robots for skill in robot.can)
+        for need in task.needs:
+            if need not in known:
+                raise InputError(f"task {task.name}: needs: {unknown('capability', need, known)}")
+
+    def _layer(self, hazard: Hazard) -> np.ndarray:
+        grid = self.ground.map
+        if hazard.name in self.images:
+            return self.images[hazard.name].on(grid)
+        if hazard.circle:
+            return FULL * in_circle(grid, *hazard.circle).astype(np.int8)
+        if hazard.polygon:
+            return FULL * in_polygon(grid, hazard.polygon).astype(np.int8)
+        return np.zeros(grid.values.size, np.int8)
