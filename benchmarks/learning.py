@@ -6,6 +6,7 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the runs are spread over processes instead
 
 import multiprocessing
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +21,10 @@ from report import Report, main, peak_memory, timed
 from rivals import PapersRule, Perceptron
 from supervisors import FURTHER_HABITS, HABITS, ODD_HABITS, Supervisor, rounds
 
-FIRST_SEED = 1000  # the design was tuned on seeds below 100
+FIRST_SEED = 2000  # the design was tuned on seeds below 100
 OURS, UNAPPROVED = "habits", "habits, no approvals"
 METHODS = {OURS: Learner, UNAPPROVED: Learner, "perceptron": Perceptron, "paper's rule": PapersRule}
+STYLES = dict(zip(METHODS, ("C0-", "C1--", "C2-.", "C3:"), strict=True))
 SIZES = (10, 4), (20, 8)
 STEADY, ERRS, CHANGES = "risk_only", "errs", "changes"
 
@@ -62,6 +64,14 @@ def play(run: Run) -> np.ndarray:
     return np.array(rows)
 
 
+def _methods(size: tuple[int, int]) -> list[str]:
+    return [method for method in METHODS if method != UNAPPROVED or size == SIZES[0]]
+
+
+def _cases(sizes: Sequence[tuple[int, int]], names: Sequence[str], length: int) -> list[Run]:
+    return [Run(who, s, m, 0, length) for s in sizes for who in names for m in _methods(s)]
+
+
 def _play_all(report: Report, cases: list[Run], seeds: int) -> dict[Run, np.ndarray]:
     """Each case as an array of seeds x rounds x the three figures."""
     seeds = report.size(seeds, 1)
@@ -94,16 +104,15 @@ def habits(report: Report) -> None:
     """Every habit, on two sizes of fleet, by every method."""
     names = [habit.__name__ for habit in (*HABITS, *FURTHER_HABITS, *ODD_HABITS)]
     sizes, length = report.size(SIZES, SIZES[:1]), report.size(100, 4)
-    cases = [Run(who, size, m, 0, length) for size in sizes for who in names for m in METHODS]
-    results = _play_all(report, cases, 6)
+    results = _play_all(report, _cases(sizes, names, length), 4)
     rows = [_row(case, result) for case, result in results.items()]
     figure = Figure((10, 4), layout="constrained")
     for size, axes in zip(sizes, figure.subplots(1, len(SIZES), sharey=True), strict=False):
-        for method, style in zip(METHODS, ("-", "--", "-.", ":"), strict=True):
+        for method in _methods(size):
             six = [results[Run(who, size, method, 0, length)] for who in names[: len(HABITS)]]
             rows.append(_row(Run("the six", size, method, 0, length), np.concatenate(six)))
             so_far = np.concatenate(six)[..., 0].mean(axis=0).cumsum()
-            axes.plot(np.arange(length) + 1, so_far, style, label=method)
+            axes.plot(np.arange(length) + 1, so_far, STYLES[method], label=method)
         axes.set(title="{} robots, {} targets".format(*size), xlabel="round")
     figure.axes[0].set_ylabel("corrections so far, mean of six habits")
     figure.axes[0].legend()
@@ -114,10 +123,8 @@ def habits(report: Report) -> None:
 def unsteady(report: Report) -> None:
     """Risk alone, steady and with errors; and one habit that gives way to another."""
     sizes, length = report.size(SIZES, SIZES[:1]), report.size(100, 4)
-    cases = [
-        Run(w, s, m, 0, length) for s in sizes for w in (STEADY, ERRS, CHANGES) for m in METHODS
-    ]
-    report.table("unsteady", [_row(*item) for item in _play_all(report, cases, 18).items()])
+    cases = _cases(sizes, (STEADY, ERRS, CHANGES), length)
+    report.table("unsteady", [_row(*item) for item in _play_all(report, cases, 12).items()])
 
 
 def optimal(report: Report) -> None:

@@ -19,6 +19,7 @@ from irmrta_ros.habits.terms import REWEIGHING, Form, Term
 # Leads in log-likelihood that one explanation needs over a simpler one.
 HABITS_LEAD, CHANGE_LEAD, WITHHOLDING_LEAD = 3.0, 3.0, 2.0
 CHANGE_WINDOW, FEWEST_BEFORE_CHANGE = 15, 5  # rounds
+STUCK, STUCK_WINDOW = 2, 5  # so many rounds of so many
 THIN = 15  # rounds
 COUPLED = 0.8  # the chance that one alpha serves both the order and the budget
 MOST_FORGOTTEN = 100
@@ -74,6 +75,7 @@ class Reasoner:
     def revise(self, belief: Belief) -> Belief:
         """Think again about the rounds of a belief."""
         ranking = self._rank(belief.rounds, belief.sites, belief.parameters)
+        ranking = self._afresh(ranking, belief.parameters) or ranking
         ranking = self._since_change(ranking, belief.parameters) or ranking
         rounds = tuple(ranking.pool.rounds)
         habits = None
@@ -95,6 +97,13 @@ class Reasoner:
         for item in self._premises.forgotten:
             offsets += item.weight * item.term.values(pool.pairs) * (pool.numbers <= item.until)
         return Ranking(pool, offsets, self._premises.start.alpha, so_far, sites)
+
+    def _afresh(self, ranking: Ranking, so_far: RiskParameters) -> Ranking | None:
+        """When recent rounds go unexplained, the fit may be stuck: a new one, if that is better."""
+        if ranking.trusted[-1] or np.count_nonzero(~ranking.trusted[-STUCK_WINDOW:]) < STUCK:
+            return None
+        fresh = self._rank(ranking.pool.rounds, Sites.flat(ranking.pool.rounds), so_far)
+        return fresh if fresh.credit.sum() > ranking.credit.sum() else None
 
     def _since_change(self, ranking: Ranking, so_far: RiskParameters) -> Ranking | None:
         """After a run of corrections: the fit of that run alone, if it is clearly better."""

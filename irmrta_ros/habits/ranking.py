@@ -23,6 +23,7 @@ from irmrta_ros.habits.terms import Form
 NOISE = {True: 0.01, False: 0.002}  # of a margin
 SCALE = {True: 1.0, False: 0.3}  # of the weights
 LOG_MISTAKE = math.log(0.001)  # the chance of a mistake, times that of its being any one choice
+WARMING = -40.0, -25.0, -14.0  # what stands in for that, at first, in a fit from nothing
 ALPHA_SPREAD = 0.4  # the prior's standard deviation
 PASSES, SWEEPS, DAMPING = 3, 6, 0.5
 MOST_ACTIVE = 500  # comparisons: those most in doubt. The others' sites would be all but flat.
@@ -86,7 +87,9 @@ class Ranking:
         ]
         self._precision, self._pull, self.mean = np.array(known).T.copy()
         self._sites = sites.comparisons.copy()
-        for _ in range(PASSES if sites.weights else 2 * PASSES):
+        # Before there are weights, any round of many picks would seem a mistake, and teach nothing.
+        for log_mistake in (*(() if sites.weights else WARMING), *[LOG_MISTAKE] * PASSES):
+            self._log_mistake = log_mistake
             self._refine()
         rows = np.array((self._precision, self._pull, self.mean)).T.tolist()
         self.sites = Sites(self._sites, dict(zip(keys, map(tuple, rows), strict=True)))
@@ -110,8 +113,7 @@ class Ranking:
         """Take the margins of the doubtful comparisons as linear in the weights, and sweep."""
         pool, scores = self.pool, self.scores
         margins = pool.margins(scores)
-        doubt = np.where(self.binding, margins / self._sites[2], np.inf)
-        active = np.argsort(doubt, kind="stable")[: min(MOST_ACTIVE, self.binding.sum())]
+        active = self._most_doubtful(np.where(self.binding, margins / self._sites[2], np.inf))
         slopes = self._slopes(scores, pool.winners[active]) - self._slopes(
             scores, pool.losers[active]
         )
@@ -128,6 +130,14 @@ class Ranking:
         self._sites[:2] = 0.0
         self._sites[:, active] = sites
 
+    def _most_doubtful(self, leads: Floats) -> np.ndarray:
+        """A round that is clearly broken has only its worst, or it would crowd the others out."""
+        owners, worst = self.pool.owners, np.full(len(self.pool.rounds), np.inf)
+        np.minimum.at(worst, owners, leads)
+        broken = worst < -math.sqrt(-2 * self._log_mistake)
+        leads = np.where(broken[owners] & (leads > worst[owners]), np.inf, leads)
+        return np.argsort(leads, kind="stable")[: min(MOST_ACTIVE, np.sum(leads < np.inf))]
+
     def _slopes(self, scores: Floats, members: np.ndarray) -> Floats:
         shares = self.pool.side(scores, members)[1]
         return np.einsum("kij,ij->ik", self.columns[:, members], shares)
@@ -143,7 +153,7 @@ class Ranking:
         z = np.maximum(mean / spread, -30.0)
         log_chance = log_ndtr(z)
         self.fit = np.bincount(owners, log_chance, len(self.pool.rounds))
-        meant = expit(self.fit - LOG_MISTAKE)[owners]
+        meant = expit(self.fit - self._log_mistake)[owners]
         push = meant * np.exp(-z * z / 2 - log_chance) / math.sqrt(2 * math.pi)
         curvature = np.clip(push * (z + push) / spread**2, 0.0, 0.999 * cavity)
         precision = curvature / (1 - curvature / cavity)
