@@ -7,7 +7,9 @@ import experiments
 import hosts
 import latency
 import learning
+import missions
 import resilience
+import site_speed
 import speed
 from instances import KINDS, matchable
 from report import Report
@@ -39,6 +41,9 @@ def test_scip_agrees_with_our_distances(kind):
         learning.least_change,
         closed_loop.closed_loop,
         careless.careless,
+        site_speed.site_speed,
+        site_speed.detours,
+        missions.missions,
         resilience.kills,
         resilience.load,
         resilience.soak,

@@ -219,3 +219,12 @@ def test_a_file_that_is_no_learner_is_named(tmp_path):
     for act in (Learner.load, Learner().save):
         with pytest.raises(InputError, match="cannot be"):
             act(tmp_path / "none" / "habits.npz")
+
+
+def test_on_a_larger_fleet_old_rounds_do_not_keep_a_new_habit_from_being_learned():
+    learner, problems = Learner(), list(rounds(3, 20, 8, 75))
+    supervisor = Supervisor.with_habit(supervisors.one_kind_first, 3, 20)
+    teach(learner, supervisor, problems[:50])
+    supervisor.taste = supervisors.spares_the_largest(supervisor.rng, 20, supervisor.parameters)
+    assert sum(teach(learner, supervisor, problems[50:])[10:]) <= 3
+    assert [str(habit)[:10] for habit in learner.habits] == ["avoids r20"]

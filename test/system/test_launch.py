@@ -63,3 +63,10 @@ def test_fleet_and_ros2_service_call(rig):
         output = subprocess.check_output(command, text=True, timeout=PATIENCE, cwd=rig.folder)
         assert "status='accepted'" in output
         assert rig.plan(lambda plan: plan.under_way).under_way == PAPER[:1]
+
+
+def test_the_site(rig):
+    with launched(rig, "site.launch.py", "review:=0", "speed:=20"):
+        assert rig.until("world", lambda world: world.captured).robots[0] == "scout1"
+        assert "not being learned" not in rig.run("habits").stdout
+    assert len(list(rig.folder.rglob("site-simulation/tasks.sqlite3"))) == 1

@@ -1,5 +1,5 @@
 """What the launch files share."""
 
-from irmrta_ros.nodes.launching.launcher import Launcher, argument, describe
+from irmrta_ros.nodes.launching.launcher import CONFIG, Launcher, argument, describe
 
-__all__ = ["Launcher", "argument", "describe"]
+__all__ = ["CONFIG", "Launcher", "argument", "describe"]

@@ -1,4 +1,4 @@
-"""What the two launch files share."""
+"""The arguments and the nodes that every launch file has."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -37,6 +37,7 @@ class Launcher:
 
     def __init__(self, arguments: dict[str, str]) -> None:
         self.arguments = arguments
+        self.allocator_parameters = {"review": arguments["review"]}
 
     def flag(self, name: str) -> bool:
         """The value of a boolean argument."""
@@ -70,7 +71,7 @@ class Launcher:
             actions.append(UnsetEnvironmentVariable("ROS_STATIC_PEERS"))
         state_dir = self.arguments["state_dir"]
         actions.append(self.node("supervisor", state_dir=state_dir))
-        actions.append(self.node("allocator", state_dir=state_dir, review=self.arguments["review"]))
+        actions.append(self.node("allocator", state_dir=state_dir, **self.allocator_parameters))
         if self.flag("console"):
             actions.append(self._tool(PACKAGE, "console", ["--port", self.arguments["port"]]))
         if self.flag("rviz"):
@@ -100,7 +101,7 @@ def describe(
     *,
     simulated: bool,
 ) -> LaunchDescription:
-    """A launch of the allocator, the supervisor and `more_nodes`."""
+    """A launch of the allocator, the supervisor and `more_nodes`, which may adjust the two."""
 
     def actions(context: Any) -> list[Any]:
         launcher = Launcher(dict(context.launch_configurations))
@@ -108,10 +109,12 @@ def describe(
             raise FileNotFoundError(
                 f"params_file {launcher.arguments['params_file']} does not exist"
             )
-        return launcher.common_actions() + more_nodes(launcher)
+        more = more_nodes(launcher)
+        return launcher.common_actions() + more
 
     return LaunchDescription(
         [
+            *arguments,  # first, as the first default of a name counts
             argument("namespace", "", "Namespace of every node."),
             argument("use_sim_time", simulated, "Stamp messages by /clock."),
             argument("params_file", str(CONFIG / "parameters.yaml"), "ROS parameter file."),
@@ -123,7 +126,6 @@ def describe(
             argument("port", "8080", "Port of the console."),
             argument("rviz", False, "Start RViz, and the transform that it needs."),
             argument("local_only", simulated, "Keep discovery to this host."),
-            *arguments,
             OpaqueFunction(function=actions),
         ]
     )

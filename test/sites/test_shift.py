@@ -1,0 +1,139 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from grounds import Shift, floor, robot, site
+from irmrta_ros.core import InputError
+from irmrta_ros.domain.progress import Activity, Attempt
+from irmrta_ros.sites import model
+from irmrta_ros.sites.damage import DamageWatch
+from irmrta_ros.sites.description import Hazard, Simulated, Task
+from irmrta_ros.sites.records import Stage
+from irmrta_ros.sites.simulation import SiteSimulation
+from irmrta_ros.sites.site import MAP
+from irmrta_ros.storage.database import StorageError
+from shorthand import fail_writes
+
+FAR = Task("far", (18.1, 5.1), 100, duration=5)
+EVERYWHERE = ((0, 0), (20, 0), (20, 10), (0, 10))
+TWO = robot(), robot("bee", (1.1, 9.1))
+
+
+def test_a_task_passes_through_its_states_and_the_robot_goes_home_to_charge(tmp_path):
+    shift = Shift(tmp_path, site(robots=[robot(endurance=100)], tasks=(FAR,)))
+    for stage in (Stage.UNDER_WAY, Stage.WORKING, Stage.DONE):
+        shift.run(until=lambda stage=stage: shift.task("far").state == stage)
+    assert (shift.listed.value, shift.now) == (100, pytest.approx(17 + 5, abs=2))
+    shift.run(until=lambda: shift.fleet.progress().activities == (Activity.CHARGING,))
+    assert shift.fleet.progress().batteries[0] == pytest.approx(1 - 39 / 100, abs=0.02)
+
+
+def test_a_task_waits_for_a_battery_and_is_done_once_that_is_charged(tmp_path):
+    shift = Shift(tmp_path, site(robots=[robot(endurance=100, battery=0.3)], tasks=(FAR,)))
+    shift.run(5)
+    assert model.LOW_BATTERY in shift.task("far").reason
+    shift.run(until=lambda: shift.listed.done)
+
+
+def test_a_task_that_cannot_be_done_in_time_says_so_and_expires(tmp_path):
+    shift = Shift(tmp_path, site(tasks=(replace(FAR, deadline=10),)))
+    shift.run(5)
+    assert model.TOO_LATE in shift.task("far").reason
+    shift.run(6)
+    assert (shift.task("far").state, shift.place()[0]) == (Stage.EXPIRED, 1.1)
+
+
+@pytest.mark.parametrize(("rate", "floor_at", "word"), [(0.01, 0, "budget"), (0.004, 0.9, "floor")])
+def test_a_task_that_is_too_risky_says_so_and_does_not_starve_silently(
+    tmp_path, rate, floor_at, word
+):
+    risky = site(hazards=(Hazard("heat", rate, polygon=EVERYWHERE),), tasks=(FAR,))
+    shift = Shift(tmp_path, risky, min_intact=floor_at, stuck_after=5)
+    shift.run(8)
+    assert word in shift.task("far").reason
+    assert any("far has waited" in alert.message for alert in shift.status.alerts)
+
+
+def test_a_failed_task_goes_to_another_robot_and_in_the_end_fails(tmp_path):
+    shift = Shift(tmp_path, site(robots=TWO, tasks=(FAR,), attempts=3))
+    for _ in range(3):
+        shift.run(until=lambda: shift.task("far").state == Stage.UNDER_WAY)
+        shift.run(1)
+        shift.fleet.errands.end(shift.task("far").robot, False, "blocked")
+        shift.step()
+    state = shift.task("far")
+    assert (state.state, state.failed_by[:2]) == (Stage.FAILED, ("ant", "bee"))
+    assert "blocked" in state.reason
+
+
+@pytest.mark.parametrize("layer", [MAP, "heat"])
+def test_a_pair_that_is_cut_off_or_falls_below_the_floor_is_called_back(tmp_path, layer):
+    calm = site(hazards=(Hazard("heat", 0.05, topic="heat"),), tasks=(FAR,))
+    shift = Shift(tmp_path, calm, min_intact=0.9)
+    shift.run(4)
+    assert shift.is_out("ant", "far")
+    shift.office.change_layer(layer, floor((10, 0, 14, 10)))
+    shift.run(5, until=lambda: not shift.plan.under_way)
+    assert not shift.plan.under_way
+    assert any(event.robot == "ant" and event.level for event in shift.events)
+    shift.run(10)
+    assert shift.place()[0] < 1.7 and shift.task("far").state == Stage.WAITING
+
+
+def test_the_queue_outlives_the_allocator_and_a_repeated_request_acts_once(tmp_path):
+    shift = Shift(tmp_path, site(tasks=(Task("near", (3, 5), 9),)))
+    shift.run(until=lambda: shift.listed.done)
+    receipt = shift.office.add([FAR], "one")
+    shift.run(until=lambda: shift.task("far").state == Stage.WORKING)
+    shift.restart_allocator()
+    shift.run(until=lambda: shift.listed.done == 2)
+    shift.restart_allocator()
+    assert shift.office.add([FAR], "one") == receipt
+    with pytest.raises(InputError, match="another request"):
+        shift.office.cancel("far", "one")
+    shift.run(5)
+    assert [state.state for state in shift.listed.tasks] == [Stage.DONE] * 2
+
+
+def test_a_late_report_does_not_close_a_new_task_of_the_same_name(tmp_path):
+    office = Shift(tmp_path, site(tasks=(FAR,))).office
+    late = Attempt(office.queue.open["far"].ticket, "far", "ant", True, "")
+    office.cancel("far", "")
+    office.add([FAR], "")
+    assert not office.queue.settle(late) and "far" in office.queue.open
+
+
+def test_a_request_that_fails_changes_nothing(tmp_path):
+    office = Shift(tmp_path, site(tasks=(FAR,))).office
+    good = replace(FAR, name="good")
+    for bad, cause in ((FAR, "open already"), (Task("lost", (99, 0), 1), "off the map")):
+        with pytest.raises(InputError, match=cause):
+            office.add([good, bad], "")
+    fail_writes(office.queue)
+    with pytest.raises(StorageError):
+        office.add([good], "")
+    assert list(office.queue.open) == ["far"]
+
+
+def test_deadlines_go_back_with_the_fleets_clock(tmp_path):
+    queue = Shift(tmp_path, site(tasks=(replace(FAR, deadline=100),))).office.queue
+    assert not any(queue.tick(time) for time in (5000, 5060, 0, 39))
+    assert [state.state for state in queue.tick(41)] == [Stage.EXPIRED]
+
+
+@pytest.mark.parametrize("danger", [1, 3])
+def test_damage_comes_at_the_true_rate_and_too_much_of_it_is_noticed(danger):
+    robots = [robot(f"r{number}") for number in range(20)]
+    hazards, true = (
+        (Hazard("h", 0.01, polygon=EVERYWHERE),),
+        Simulated(danger=danger, repair_time=2),
+    )
+    risky = site(robots=robots, hazards=hazards, simulation=true)
+    fleet, watch = SiteSimulation(risky, step=1), DamageWatch()
+    for _ in range(500):
+        fleet.step()
+        watch.observe(risky, fleet.world(), fleet.time)
+    mean = danger * watch.expected
+    assert abs(watch.observed - mean) < 3 * np.sqrt(mean)
+    assert bool(watch.warning) == (danger > 1)
