@@ -14,6 +14,7 @@ from irmrta_ros.domain import limits
 from irmrta_ros.files.problem_file import read_problem_file
 from irmrta_ros.fleet import description
 from irmrta_ros.nodes import graph, settings
+from irmrta_ros.sites import description as site
 from reference import ROOT
 from rig import IRMRTA, PATIENCE
 
@@ -43,7 +44,9 @@ def test_every_topic_service_and_limit_is_listed():
     assert stated == {name: value for name, value in vars(limits).items() if name.isupper()}
 
 
-@pytest.mark.parametrize("node", ["supervisor", "allocator", "simulator", "fleet_bridge"])
+@pytest.mark.parametrize(
+    "node", ["supervisor", "allocator", "simulator", "site_simulator", "fleet_bridge"]
+)
 def test_every_parameter_is_listed(node):
     assert rows(node) == [
         [s.name, str(s.default).lower() or "empty", s.valid, s.description + " *Fixed.*" * s.fixed]
@@ -60,6 +63,12 @@ def test_every_launch_argument_verb_and_fleet_key_is_listed():
         assert f"irmrta {verb}" in manual or f"### {verb}" in manual
     for kind in (description.Fleet, description.Robot, description.TargetKind):
         assert all(f"`{key.name}`" in page("fleet.md") for key in fields(kind))
+
+
+def test_every_key_of_a_site_is_listed():
+    kinds = site.SiteDescription, site.Hazard, site.SiteRobot, site.Arrival, site.Simulated
+    keys = {key.name for kind in kinds for key in fields(kind)}
+    assert [key for key in keys if f"`{key}`" not in page("sites.md") + page("fleet.md")] == []
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

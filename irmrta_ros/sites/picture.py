@@ -11,6 +11,7 @@ from irmrta_ros.sites.site import Site
 # Told apart with the common kinds of colour blindness too (Okabe and Ito).
 HAZARD_COLOURS = "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#f0e442"
 KEEPOUT_COLOUR, WALL_COLOUR, UNKNOWN_COLOUR = "#64748b", "#566176", "#8b95a7"
+EVERYWHERE = 0.9  # a hazard over this share of the map would only tint the picture
 HAZARD_OPACITY = 0.5
 
 
@@ -50,8 +51,7 @@ def picture(layers: SiteLayers) -> np.ndarray:
         opacity[cells] += (1 - opacity[cells]) * share[:, 0]
 
     for place, hazard in enumerate(layers.hazards):
-        # One that is everywhere would only tint the picture.
-        if hazard.grid.values.min() < hazard.grid.values.max():
+        if np.mean(hazard.grid.values >= FULL) < EVERYWHERE:
             paint(hazard_colour(place), HAZARD_OPACITY * hazard.grid.values / FULL)
     paint(KEEPOUT_COLOUR, 0.45 * (layers.keepout.values >= FULL))
     paint(UNKNOWN_COLOUR, 0.3 * (grid.values == UNKNOWN))
