@@ -8,7 +8,9 @@ from contextlib import closing
 import pytest
 
 import surface
-from irmrta_ros.core import RiskParameters
+from irmrta_ros.core import Problem, RiskParameters
+from irmrta_ros.habits import Learner
+from irmrta_ros.sites.queue import TaskQueue
 from irmrta_ros.storage.database import StorageError
 from reference import ROOT
 from shorthand import BOLD, SWAPPED, Mission, irmrta
@@ -62,6 +64,27 @@ def test_stored_state_of_format_1_opens(tmp_path):
     assert mission.dispatcher.submit(lesson.round.problem, "first", 0).round == 1
     assert [mission.supervision.undo("", 0) for _ in "12"][1].parameters.values == RiskParameters()
     assert (mission.store.orders.round, mission.sync().out_of_service) == (1, ("r1",))
+
+
+def test_a_journal_of_format_2_opens_with_its_habits(tmp_path):
+    restore(tmp_path, journal=2)
+    mission = Mission(tmp_path, learning="habits")
+    taste = mission.supervision.revisions.guidance.taste
+    assert [habit.name for habit in taste.habits] == ["robot:old"]
+    mission.learn()
+    assert len(mission.supervision.lessons) == 6
+    assert mission.supervision.undo("", 0).success
+
+
+def test_tasks_and_a_learner_of_format_1_open(tmp_path):
+    restore(tmp_path, tasks=1)
+    queue = TaskQueue(tmp_path, attempts=3)
+    assert (queue.open["b"].due, queue.open["b"].failed_by) == (107, ("ant",))
+    assert (queue.value, queue.knows("first")) == (30, True)
+    assert queue.repeated("second", "c").message == "Cancelled c."
+    learner = Learner.load(RELEASED / "learner-1.npz")
+    learner.observe(Problem([[9], [7]], [[0.95], [0.95]], robots=["ant", "bee"]), [(1, 0)])
+    assert len(learner.belief.rounds) == 5 and learner.habits
 
 
 def test_the_migration_keeps_every_row_and_a_copy(tmp_path):

@@ -16,6 +16,7 @@ from irmrta_ros.sites.site import Ground, Site
 
 REQUIRED_COLUMNS = "name", "x", "y", "value"
 COLUMNS = *REQUIRED_COLUMNS, "kind", "needs", "duration", "deadline"
+TOTALS = "total", "totals", "grand total", "sum"
 NUMBERS = "x", "y", "value", "duration", "deadline"
 
 
@@ -76,6 +77,8 @@ def _from_table(rows: list[Row], decimal: str | None) -> tuple[Task, ...]:
             raise InputError(f"row {row.number} has more cells than the header")
         cells = {key: row.cells[place] for key, place in columns.items() if place < len(row.cells)}
         records[row.number] = {key: cell for key, cell in cells.items() if cell}
+    if not records:
+        raise InputError("it has a header, but no tasks")
     numbers = (record[key] for record in records.values() for key in NUMBERS if key in record)
     decimal = decimal or decimal_sign(numbers)
     return tuple(_task(number, record, decimal) for number, record in records.items())
@@ -84,6 +87,8 @@ def _from_table(rows: list[Row], decimal: str | None) -> tuple[Task, ...]:
 def _task(number: int, record: dict[str, str], decimal: str | None) -> Task:
     with located(f"row {number}"):
         keyed(record, COLUMNS, REQUIRED_COLUMNS)
+        if record["name"].lower().rstrip(":") in TOTALS:
+            raise InputError(f"{record['name']!r} seems to be a row of sums; remove or rename it")
         figures = {}
         for key in record.keys() & NUMBERS:
             with located(key):

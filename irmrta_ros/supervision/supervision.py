@@ -173,10 +173,9 @@ class Supervision:
         """
         if not (current := self.syllabus()) or current.premises != syllabus.premises:
             return False
-        numbers = {lesson.number for lesson in self.lessons}
-        return all(lesson.number in numbers for lesson in syllabus.lessons[-1:]) and (
-            bool(syllabus.lessons) or not numbers
-        )
+        if not syllabus.lessons:
+            return not self.lessons
+        return syllabus.lessons[-1].number in {lesson.number for lesson in self.lessons}
 
     def adopt_habits(self, syllabus: Syllabus, learned: Learned, time: float) -> None:
         """Put in force what the learner made of a syllabus that is still wanted."""

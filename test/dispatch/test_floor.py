@@ -148,3 +148,16 @@ def test_a_pair_that_cannot_survive_counts_until_it_has_ended(tmp_path):
     yard.targets.remove("y")
     assert yard.observe(after=0.5).under_way == pairs("a:x") and yard.status.true_intact == 0
     assert yard.submit(one("c", "z", 0.99)).under_way == pairs("a:x")
+
+
+def test_a_countdown_that_no_longer_restarts_leaves_out_the_pair_that_worsened_most(tmp_path):
+    safe = {"a:x": (90, 0.8), "b:y": (80, 0.99), "c:z": (70, 0.99), "d:w": (9, 0.99)}
+    yard = Yard(tmp_path, safe | {"e:v": (8, 0.99)}, 20, dispatch={"min_intact": 0.7})
+    yard.set(delta=0.1)
+    for targets in ("xyz", "wxyz", "vwxyz"):
+        yard.targets = list(targets)
+        yard.wait(7)
+    yard.model.set({"a:x": (90, 0.79), "b:y": (80, 0.85)})
+    yard.wait(20)
+    assert set(yard.sync().under_way) == set(pairs("a:x c:z d:w e:v"))
+    assert yard.told("too risky")

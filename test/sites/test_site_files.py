@@ -101,6 +101,16 @@ def test_tasks_are_read_alike_from_csv_xlsx_and_yaml(tmp_path):
         assert read_tasks(tmp_path / f"t.{ending}") == (Task("007", (1.5, 2), 30, "", ("a", "b")),)
 
 
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [("", "no tasks"), ("a,1,2,3\nTotal,1,2,3", "row 3.*sums"), ("a,1,,3", "row 2.*'y'")],
+)
+def test_a_bad_table_of_tasks_is_refused(tmp_path, rows, cause):
+    (tmp_path / "t.csv").write_text(f"name,x,y,value\n{rows}")
+    with pytest.raises(InputError, match=f"t.csv.*{cause}"):
+        read_tasks(tmp_path / "t.csv")
+
+
 def test_an_estimate_is_a_problem_file_that_allocates_as_its_site_does(tmp_path):
     plot, problem = tmp_path / "p.png", tmp_path / "p.json"
     problem.write_text(irmrta("estimate", PLANT, "--json", "--plot", plot).out)

@@ -188,3 +188,15 @@ def test_a_pair_that_is_passed_over_is_no_habit(tmp_path):
         yard.learn()
     assert len(yard.supervision.lessons) == 6 and not learned(yard)[1].weights
     assert yard.supervision.revision.revision == 1 and not yard.supervision.syllabus()
+
+
+def test_the_learner_is_wanted_only_while_its_latest_lesson_is_remembered(mission):
+    supervision = mission.supervision
+    mission.submit(problem(10))
+    mission.approve()
+    syllabus = supervision.syllabus()
+    first, *_, last = syllabus.lessons
+    unknown = replace(last, number=999)
+    assert supervision.wants(replace(syllabus, lessons=(unknown, unknown, unknown, first)))
+    assert not supervision.wants(replace(syllabus, lessons=(unknown,)))
+    assert not supervision.wants(replace(syllabus, lessons=()))

@@ -1,0 +1,13 @@
+BEGIN TRANSACTION;
+CREATE TABLE clock (id INTEGER PRIMARY KEY CHECK (id = 1), time REAL);
+INSERT INTO "clock" VALUES(1,7.0);
+CREATE TABLE requests (id TEXT PRIMARY KEY, digest TEXT NOT NULL, message TEXT NOT NULL);
+INSERT INTO "requests" VALUES('first','1bfc9ab547b896c12275b1fdb6ad016527701aeef3dc83268aa260b2e8267bbd','Added 3 tasks.');
+INSERT INTO "requests" VALUES('second','879923da020d1533f4d8e921ea7bac61e8ba41d3c89d17a4d14e3a89c6780d5d','Cancelled c.');
+CREATE TABLE tasks (ticket INTEGER PRIMARY KEY, json TEXT NOT NULL);
+INSERT INTO "tasks" VALUES(1,'{"task": {"name": "a", "at": [1.0, 2.0], "value": 30.0, "kind": "", "needs": [], "duration": 0.0, "deadline": 0.0}, "state": "done", "ticket": 1, "robot": "bee", "reason": "", "added": 7.0, "due": Infinity, "failed_by": []}');
+INSERT INTO "tasks" VALUES(3,'{"task": {"name": "c", "at": [5.0, 6.0], "value": 9.0, "kind": "", "needs": [], "duration": 0.0, "deadline": 0.0}, "state": "cancelled", "ticket": 3, "robot": "", "reason": "", "added": 7.0, "due": Infinity, "failed_by": []}');
+INSERT INTO "tasks" VALUES(4,'{"task": {"name": "b", "at": [3.0, 4.0], "value": 50.0, "kind": "leak", "needs": ["valve"], "duration": 5.0, "deadline": 100.0}, "state": "waiting", "ticket": 4, "robot": "", "reason": "ant: blocked", "added": 7.0, "due": 107.0, "failed_by": ["ant"]}');
+COMMIT;
+PRAGMA user_version = 1;
+PRAGMA application_id = 1230130514;
