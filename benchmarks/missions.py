@@ -33,7 +33,7 @@ from report import Report, main
 
 PLANT = Path(__file__).parents[1] / "config/sites/plant.yaml"
 NEAREST, HUNGARIAN = "nearest free robot", "risk-blind Hungarian"
-DELTAS = 0.95, 0.9, 0.85, 0.8, 0.7, 0.5
+DELTAS = 0.95, 0.9, 0.8, 0.7, 0.5
 LOOK_AGAIN = 10  # seconds, while a task waits
 MEASURES = {
     "value": "value earned",
@@ -114,9 +114,9 @@ def mission(run: tuple[str | float, int, int]) -> list[float]:
 
 
 def missions(report: Report) -> None:
-    """Half an hour each. Every rule meets the same seeds."""
+    """Twenty minutes each. Every rule meets the same seeds."""
     rules, seeds = (*DELTAS, NEAREST, HUNGARIAN), report.size(30, 1)
-    runs = [(rule, seed, report.size(1800, 40)) for rule in rules for seed in range(seeds)]
+    runs = [(rule, seed, report.size(1200, 40)) for rule in rules for seed in range(seeds)]
     if report.quick:
         results = list(map(mission, runs))
     else:

@@ -79,7 +79,7 @@ def site_speed(report: Report) -> None:
     """50 robots of three classes. They move between rounds, as real ones do."""
     grid, rows = _grid(), []
     free = (grid.values == 0).reshape(grid.height, grid.width)
-    for count in report.size((200, 600, 2000), (4,)):
+    for count in report.size((200, 600, 1995), (4,)):
         site = random_site(grid, report.size(50, 3), count + 5)
         tasks, graph = site.description.tasks, full_graph(free, grid.resolution)
         starts = grid.cells([task.at for task in tasks[:5]])

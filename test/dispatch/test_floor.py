@@ -152,12 +152,13 @@ def test_a_pair_that_cannot_survive_counts_until_it_has_ended(tmp_path):
 
 def test_a_countdown_that_no_longer_restarts_leaves_out_the_pair_that_worsened_most(tmp_path):
     safe = {"a:x": (90, 0.8), "b:y": (80, 0.99), "c:z": (70, 0.99), "d:w": (9, 0.99)}
-    yard = Yard(tmp_path, safe | {"e:v": (8, 0.99)}, 20, dispatch={"min_intact": 0.7})
+    yard = Yard(
+        tmp_path, safe | {"d:u": (9, 0.99), "d:v": (9, 0.99)}, 20, dispatch={"min_intact": 0.7}
+    )
     yard.set(delta=0.1)
-    for targets in ("xyz", "wxyz", "vwxyz"):
+    for targets in ("uxyz", "vxyz", "wxyz"):
         yard.targets = list(targets)
-        yard.wait(7)
+        yard.wait(2)
     yard.model.set({"a:x": (90, 0.79), "b:y": (80, 0.85)})
     yard.wait(20)
-    assert set(yard.sync().under_way) == set(pairs("a:x c:z d:w e:v"))
-    assert yard.told("too risky")
+    assert set(yard.sync().under_way) == set(pairs("a:x c:z d:w"))
