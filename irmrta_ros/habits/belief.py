@@ -17,7 +17,7 @@ from irmrta_ros.habits.taste import Habit, Taste, Weighted
 from irmrta_ros.habits.terms import REWEIGHING, Form, Term
 
 # Leads in log-likelihood that one explanation needs over a simpler one.
-HABITS_LEAD, CHANGE_LEAD, WITHHOLDING_LEAD = 3.0, 3.0, 2.0
+HABITS_LEAD, CHANGE_LEAD, WITHHOLDING_LEAD = 3.0, 6.0, 2.0
 CHANGE_WINDOW, FEWEST_BEFORE_CHANGE = 15, 5  # rounds
 STUCK, STUCK_WINDOW = 2, 5  # so many rounds of so many
 THIN = 15  # rounds

@@ -26,7 +26,8 @@ LOG_MISTAKE = math.log(0.001)  # the chance of a mistake, times that of its bein
 WARMING = -40.0, -25.0, -14.0  # what stands in for that, at first, in a fit from nothing
 ALPHA_SPREAD = 0.4  # the prior's standard deviation
 PASSES, SWEEPS, DAMPING = 3, 6, 0.5
-MOST_ACTIVE = 500  # comparisons: those most in doubt. The others' sites would be all but flat.
+SURE = 3.0  # spreads by which a comparison holds, beyond which its site would be all but flat
+MOST_ACTIVE = 1500  # comparisons. With too few for a large fleet, the weights swing to and fro.
 FIRMNESS = 2.0  # of the prior chances of a form, against what its terms show
 UNSEEN = 1e3  # the spread of a comparison that is yet to be looked at
 ALPHA = "alpha"  # the key of the first weight, which is the change of alpha
@@ -88,7 +89,9 @@ class Ranking:
         self._precision, self._pull, self.mean = np.array(known).T.copy()
         self._sites = sites.comparisons.copy()
         # Before there are weights, any round of many picks would seem a mistake, and teach nothing.
-        for log_mistake in (*(() if sites.weights else WARMING), *[LOG_MISTAKE] * PASSES):
+        warming = () if sites.weights else WARMING
+        passes = PASSES if warming or pool.rounds[-1].corrected else 1
+        for log_mistake in (*warming, *[LOG_MISTAKE] * passes):
             self._log_mistake = log_mistake
             self._refine()
         rows = np.array((self._precision, self._pull, self.mean)).T.tolist()
@@ -136,7 +139,7 @@ class Ranking:
         np.minimum.at(worst, owners, leads)
         broken = worst < -math.sqrt(-2 * self._log_mistake)
         leads = np.where(broken[owners] & (leads > worst[owners]), np.inf, leads)
-        return np.argsort(leads, kind="stable")[: min(MOST_ACTIVE, np.sum(leads < np.inf))]
+        return np.argsort(leads, kind="stable")[: min(MOST_ACTIVE, np.sum(leads < SURE))]
 
     def _slopes(self, scores: Floats, members: np.ndarray) -> Floats:
         shares = self.pool.side(scores, members)[1]
