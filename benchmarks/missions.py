@@ -76,13 +76,8 @@ def mission(run: tuple[str | float, int, int]) -> list[float]:
     """One rule, with one seed, for so many seconds."""
     rule, seed, seconds = run
     site, routing = _plant(blind := isinstance(rule, str))
-    fleet, plan, order, seen, repairs = (
-        SiteSimulation(site, seed, 1.0),
-        AllocatorState(),
-        None,
-        None,
-        0.0,
-    )
+    fleet, plan, repairs = SiteSimulation(site, seed, step=1.0), AllocatorState(), 0.0
+    order = seen = None
     with tempfile.TemporaryDirectory() as folder:
         queue = TaskQueue(Path(folder), site.description.attempts)
         # With no weight on repairs, routes are the shortest, and rewards ignore risk.

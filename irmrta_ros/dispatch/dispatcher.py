@@ -129,10 +129,8 @@ class Dispatcher:
     def submit(self, problem: Problem, request_id: str, now: float) -> Receipt:
         """Open a round on a user's own problem, in place of any proposal."""
         limits.check_texts([request_id])
-        receipts, fingerprint = (
-            self._store.orders.submissions,
-            digest(problem) if request_id else "",
-        )
+        receipts = self._store.orders.submissions
+        fingerprint = digest(problem) if request_id else ""
         for earlier in receipts:
             if earlier.request_id == request_id:
                 if earlier.digest not in ("", fingerprint):

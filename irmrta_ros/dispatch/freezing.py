@@ -53,9 +53,8 @@ def freeze_world(outlook: Outlook, fleet: Snapshot) -> Problem:
     rows = [outlook.rows[robot] for robot in robots]
     rewards, survival = outlook.rewards[rows], outlook.survival[rows]
     rewards[outlook.obstacles[rows] > 0] = 0.0
-    np.fmin(
-        np.fmax(survival, 0.0, out=survival), 1.0, out=survival
-    )  # a forbidden pair's may be NaN
+    np.fmax(survival, 0.0, out=survival)  # a forbidden pair's may be NaN
+    np.fmin(survival, 1.0, out=survival)
     _forbid(rewards, robots, targets, fleet.cancelled, fleet.reserved)
     pinned = indexed(robots, targets, tuple(fleet.under_way))
     for cell, (pair, known) in zip(pinned, fleet.under_way.items(), strict=True):

@@ -143,9 +143,8 @@ class Machine:
         self.fire(Trigger.PLANNED)
         self._show()
         if again:
-            self._withdraw(
-                self.why_untrue(), now
-            )  # unpublished, so that nothing is learned from it
+            # It stays unpublished, so that nothing is learned from it.
+            self._withdraw(self.why_untrue(), now)
         if self.state == State.PLANNING:
             self._in_planning(now)
 

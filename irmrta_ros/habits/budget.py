@@ -21,10 +21,8 @@ HEIGHT_SPREAD = 0.6  # the prior's standard deviation
 FAR = 0.02  # the prior's density far from the start, as a share of its peak
 TYPICAL_PAIRS = 2.2  # that the starting budget is taken to hold
 FRESH_START = 0.01  # the chance in each round that the supervisor has new parameters
-MISTAKE, MISTAKEN_BUDGET = (
-    0.008,
-    0.03,
-)  # the likelihood of a round that does not fit: whole; its budget
+MISTAKE = 0.008  # the likelihood of a round that does not fit
+MISTAKEN_BUDGET = 0.03  # the same, where only its budget is judged
 ORDER_NOISE = 0.005  # of a margin; it also smooths over the steps of alpha
 RISKLESS_LEAD = 1e3  # of a pair with no risk, in greedy's order
 
@@ -69,9 +67,8 @@ class BudgetGrid:
 
     def without_habits(self, rounds: Iterable[Evidence]) -> Floats:
         """The posterior, if risk parameters are all that there is to the supervisor."""
-        return self._filter(self.alpha_prior, (self._plainly(item)[1] for item in rounds), MISTAKE)[
-            0
-        ]
+        likelihoods = (self._plainly(item)[1] for item in rounds)
+        return self._filter(self.alpha_prior, likelihoods, MISTAKE)[0]
 
     def with_habits(
         self, alpha_prior: Floats, rounds: Iterable[tuple[Evidence, Floats]]

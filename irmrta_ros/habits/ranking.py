@@ -117,9 +117,8 @@ class Ranking:
         pool, scores = self.pool, self.scores
         margins = pool.margins(scores)
         active = self._most_doubtful(np.where(self.binding, margins / self._sites[2], np.inf))
-        slopes = self._slopes(scores, pool.winners[active]) - self._slopes(
-            scores, pool.losers[active]
-        )
+        slopes = self._slopes(scores, pool.winners[active])
+        slopes -= self._slopes(scores, pool.losers[active])
         offsets, owners = margins[active] - slopes @ self.mean, pool.owners[active]
         sites = self._sites[:, active]
         for _ in range(SWEEPS):

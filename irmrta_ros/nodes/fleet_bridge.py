@@ -73,11 +73,8 @@ class FleetBridge(FleetSide):
         self._tracker.report_damage(robot, message.data)
 
     def _on_target(self, message: Any) -> None:
-        name, frame, speed = (
-            message.child_frame_id,
-            message.header.frame_id,
-            message.twist.twist.linear,
-        )
+        name, frame = message.child_frame_id, message.header.frame_id
+        speed = message.twist.twist.linear
         self._tracker.sight(name, frame, _pose(message), speed.x, speed.y, time.monotonic())
 
     def _tick(self) -> None:

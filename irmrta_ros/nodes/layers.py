@@ -27,10 +27,8 @@ def listen_to_layers(
             raise InputError(f"its frame is {frame[:40]!r}, not {description.frame!r}")
         origin = info.origin.position.x, info.origin.position.y
         # The message's resolution is a float32, and 0.05 should stay 0.05.
-        on_layer(
-            name,
-            Grid(float(f"{info.resolution:.6g}"), origin, info.width, info.height, message.data),
-        )
+        resolution = float(f"{info.resolution:.6g}")
+        on_layer(name, Grid(resolution, origin, info.width, info.height, message.data))
 
     topics = {MAP: description.map_topic, KEEPOUT: description.keepout_topic}
     for name, topic in (topics | {item.name: item.topic for item in description.hazards}).items():

@@ -71,9 +71,8 @@ class Network:
         own = chains(cells, self._homeward)
         length = max(lines.shape[1], own.shape[1])
         lines = _lengthened(lines, length).reshape(cells.size, span.size**2, length)
-        near = np.where(
-            clear.reshape(near.shape) & (near != self._owners[cells, None]), near, NO_NODE
-        )
+        useful = clear.reshape(near.shape) & (near != self._owners[cells, None])
+        near = np.where(useful, near, NO_NODE)
         paths = np.concatenate((_lengthened(own, length)[:, None], lines), axis=1)
         return np.column_stack((self._owners[cells], near)), paths
 
@@ -108,9 +107,8 @@ class Network:
         owners, crossings = self._owners, []
         for possible, jump, step in moves:
             starts = np.flatnonzero(possible[:-jump] & (owners[:-jump] != owners[jump:]))
-            crossings.append(
-                (starts, starts + jump, distances[starts] + step + distances[starts + jump])
-            )
+            lengths = distances[starts] + step + distances[starts + jump]
+            crossings.append((starts, starts + jump, lengths))
         first, second, lengths = (np.concatenate(parts) for parts in zip(*crossings, strict=True))
         ends = np.column_stack((owners[first], owners[second])).astype(np.intp)
         borders = ends.min(axis=1) * self.nodes.size + ends.max(axis=1)
@@ -122,10 +120,8 @@ class Network:
 
     def _by_node(self) -> tuple[np.ndarray, np.ndarray]:
         sources, targets = np.concatenate((self.ends, self.ends[:, ::-1])).T
-        order, degrees = (
-            np.argsort(sources, kind="stable"),
-            np.bincount(sources, minlength=self.nodes.size),
-        )
+        order = np.argsort(sources, kind="stable")
+        degrees = np.bincount(sources, minlength=self.nodes.size)
         slots = np.arange(order.size) - (np.cumsum(degrees) - degrees).repeat(degrees)
         neighbours, edges = np.full((2, self.nodes.size, degrees.max(initial=1)), NO_NODE, np.int32)
         neighbours[sources[order], slots] = targets[order]

@@ -9,7 +9,7 @@ import numpy as np
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
-from irmrta_ros.domain import RobotState, World
+from irmrta_ros.domain import RobotState, World, limits
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Activity, Progress
@@ -55,10 +55,8 @@ class SiteOffice:
         self._world: World | None = None
         self._routes: dict[tuple[Site, Errand], Route] = {}
         for task in site.description.tasks:  # each once, however often the allocator starts
-            if not (
-                queue.knows(request_id := f"site file: {task.name}"[:128])
-                or task.name in queue.open
-            ):
+            request_id = f"site file: {task.name}"
+            if not (queue.knows(request_id) or task.name in queue.open):
                 queue.add([task], request_id)
         self._update()
 
@@ -184,7 +182,7 @@ class SiteOffice:
         site, places = self.site, self._places()
         for kind, name, names in (("robot", robot, places), ("open task", task, self.queue.open)):
             if name not in names:
-                raise InputError(unknown(kind, name[:128], names))
+                raise InputError(unknown(kind, name[: limits.MAX_NAME_LENGTH], names))
         (errand,) = self._errands([Assignment(robot, task)])
         return lambda: self._route(site, errand, places)
 

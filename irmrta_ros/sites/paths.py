@@ -15,9 +15,8 @@ def straight(starts: Indices, ends: Indices, free: np.ndarray) -> tuple[Indices,
     first, last = (np.array(np.divmod(cells, width)) for cells in (starts, ends))
     steps = np.abs(last - first).max(axis=0, initial=1)[:, None]
     shares = np.minimum(np.arange(steps.max(initial=1) + 1) / steps, 1.0)
-    rows, columns = np.floor(first[..., None] + (last - first)[..., None] * shares + 0.5).astype(
-        np.intp
-    )
+    exact = first[..., None] + (last - first)[..., None] * shares
+    rows, columns = np.floor(exact + 0.5).astype(np.intp)
     corners = free[rows[:, 1:], columns[:, :-1]] & free[rows[:, :-1], columns[:, 1:]]
     return rows * width + columns, free[rows, columns].all(axis=1) & corners.all(axis=1)
 

@@ -39,10 +39,8 @@ def layers_of(site: Site) -> SiteLayers:
 def picture(layers: SiteLayers) -> np.ndarray:
     """Rows x columns x RGBA, from the top. Free ground is clear, so it suits any background."""
     grid = layers.map
-    colours, opacity = (
-        np.zeros((grid.values.size, 3), np.float32),
-        np.zeros(grid.values.size, np.float32),
-    )
+    colours = np.zeros((grid.values.size, 3), np.float32)
+    opacity = np.zeros(grid.values.size, np.float32)
 
     def paint(colour: str, cover: np.ndarray) -> None:
         cells = np.flatnonzero(cover)

@@ -99,10 +99,8 @@ class TaskQueue:
         if attempt.success:
             state = replace(state, state=Stage.DONE, robot=attempt.robot, reason="")
         else:
-            failed_by, reason = (
-                (*state.failed_by, attempt.robot),
-                f"{attempt.robot}: {attempt.message}",
-            )
+            failed_by = (*state.failed_by, attempt.robot)
+            reason = f"{attempt.robot}: {attempt.message}"
             state = replace(state, failed_by=failed_by, reason=reason, ticket=self._last_ticket + 1)
             if len(failed_by) >= self._attempts:
                 state = replace(state, state=Stage.FAILED)
@@ -162,10 +160,8 @@ class TaskQueue:
 
 
 def _stamped(state: TaskState, now: float) -> TaskState:
-    deadline = state.task.deadline
-    return replace(
-        state, added=now, due=now + deadline if deadline and not math.isnan(now) else math.inf
-    )
+    timed = state.task.deadline and not math.isnan(now)
+    return replace(state, added=now, due=now + state.task.deadline if timed else math.inf)
 
 
 def _digest(content: object) -> str:

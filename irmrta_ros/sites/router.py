@@ -45,12 +45,8 @@ class Router:
         nodes, legs, costs = self._first_legs(starts, trees)[:3]
         sums = legs + self._follow(np.tile(trees, starts.size), nodes.ravel()).reshape(legs.shape)
         sums[np.isinf(costs)] = np.nan
-        rows, columns = (
-            np.subtract.outer(a, b) for a, b in zip(*map(self._place, (starts, goals)), strict=True)
-        )
-        near = np.nonzero(
-            np.maximum(abs(rows), abs(columns)) <= STRAIGHT_WITHIN * self.network.block
-        )
+        gaps = abs(self._places(starts)[:, None] - self._places(goals)).max(axis=2)
+        near = np.nonzero(gaps <= STRAIGHT_WITHIN * self.network.block)
         lines, clear = straight(starts[near[0]], goals[near[1]], self.network.free)
         direct = self._measure(lines)
         better = clear & ~(direct @ self._prices > sums[near] @ self._prices)
@@ -76,8 +72,8 @@ class Router:
             cells = min(line, cells, key=lambda path: self._measure(path[None])[0] @ self._prices)
         return polyline(cells, network.ground.map)
 
-    def _place(self, cells: Indices) -> tuple[Indices, Indices]:
-        return np.divmod(cells, self.network.free.shape[1])
+    def _places(self, cells: Indices) -> Indices:
+        return np.column_stack(np.divmod(cells, self.network.free.shape[1]))
 
     def _measure(self, paths: Indices) -> Floats:
         flat = paths.reshape(-1, paths.shape[-1])
@@ -96,30 +92,22 @@ class Router:
         leg_costs = np.where(nodes == NO_NODE, np.inf, sums @ self._prices)
         costs = self._costs[trees[None, :, None], nodes[:, None, :]] + leg_costs[:, None, :]
         best, each = costs.argmin(axis=2), np.arange(starts.size)[:, None]
-        return (
-            nodes[each, best],
-            sums[each, best],
-            costs.min(axis=2),
-            paths[each, best[:, :1]][:, 0],
-        )
+        first_paths = paths[each, best[:, :1]][:, 0]
+        return nodes[each, best], sums[each, best], costs.min(axis=2), first_paths
 
     def _follow(self, trees: Indices, nodes: Indices) -> Floats:
         """The sums from each node to its tree's goal. All routes are walked at once."""
         network, slots_each = self.network, self.network.edges.shape[1]
-        walking, totals, nodes = (
-            np.arange(nodes.size),
-            np.zeros((nodes.size, self._prices.size)),
-            nodes.copy(),
-        )
+        walking, nodes = np.arange(nodes.size), nodes.copy()
+        totals = np.zeros((nodes.size, self._prices.size))
         at, offsets, sums = nodes, trees * network.nodes.size, totals.copy()
         while walking.size:
             slots = self._next.take(offsets + at)
             if not (going := slots != ARRIVED).all():
                 arrived = walking[~going]
                 nodes[arrived], totals[arrived] = at[~going], sums[~going]
-                walking, at, offsets, slots, sums = (
-                    x[going] for x in (walking, at, offsets, slots, sums)
-                )
+                walking, at, offsets = walking[going], at[going], offsets[going]
+                slots, sums = slots[going], sums[going]
             places = at * slots_each + slots
             sums += self._edge_sums.take(network.edges.take(places), axis=0)
             at = network.neighbours.take(places).astype(np.intp)
@@ -143,13 +131,9 @@ class Router:
     def _free_rows(self, count: int, in_use: int) -> list[int]:
         if len(self._costs) < in_use + SPARE_TREES // 2:
             more = in_use + SPARE_TREES - len(self._costs)
-            for name in ("_costs", "_next", "_last_nodes", "_last_sums"):
-                table = getattr(self, name)
-                setattr(
-                    self,
-                    name,
-                    np.concatenate((table, np.zeros((more, *table.shape[1:]), table.dtype))),
-                )
+            self._costs, self._next = _grown(self._costs, more), _grown(self._next, more)
+            self._last_nodes = _grown(self._last_nodes, more)
+            self._last_sums = _grown(self._last_sums, more)
         while len(self._rows) + count > len(self._costs):
             del self._rows[next(iter(self._rows))]
         return sorted(set(range(len(self._costs))).difference(self._rows.values()))[:count]
@@ -161,9 +145,8 @@ class Router:
         sums, joined, legs = self._measure(paths), network.edges != NO_NODE, nodes != NO_NODE
         costs = (self._edge_sums @ self._prices)[network.edges[joined]], (sums @ self._prices)[legs]
         targets = np.concatenate((network.neighbours[joined], nodes[legs])).astype(np.int32)
-        starts = np.cumsum(np.concatenate(([0], joined.sum(axis=1), legs.sum(axis=1)))).astype(
-            np.int32
-        )
+        degrees = np.concatenate(([0], joined.sum(axis=1), legs.sum(axis=1)))
+        starts = np.cumsum(degrees, dtype=np.int32)
         # SciPy takes a cost of 0 for no edge.
         data, size = np.maximum(np.concatenate(costs), 1e-12), count + goals.size
         graph = sparse.csr_matrix((data, targets, starts), shape=(size, size))
@@ -171,8 +154,9 @@ class Router:
         for row, following in zip(rows, ahead[:, :count], strict=True):
             slots = np.argmax(network.neighbours == following[:, None], axis=1)
             self._next[row] = np.where((following >= 0) & (following < count), slots, ARRIVED)
-        self._costs[rows], self._last_nodes[rows], self._last_sums[rows] = (
-            totals[:, :count],
-            nodes,
-            sums,
-        )
+        self._costs[rows] = totals[:, :count]
+        self._last_nodes[rows], self._last_sums[rows] = nodes, sums
+
+
+def _grown(table: np.ndarray, rows: int) -> np.ndarray:
+    return np.concatenate((table, np.zeros((rows, *table.shape[1:]), table.dtype)))

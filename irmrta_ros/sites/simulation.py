@@ -101,20 +101,16 @@ class SiteSimulation:
     def _mend(self, robot: _Robot) -> None:
         robot.repair_left -= self.step_length
         if robot.repair_left <= 0:
-            robot.at, robot.battery, robot.toughness = (
-                robot.spec.at,
-                1.0,
-                robot.random.exponential(),
-            )
+            robot.at, robot.battery = robot.spec.at, 1.0
+            robot.toughness = robot.random.exponential()
 
     def _suffer(self, robot: _Robot, hazard: float) -> Outcome | None:
         robot.toughness -= hazard
         flat = robot.battery <= 0 and math.dist(robot.at, robot.spec.at) > AT_HOME
         if robot.toughness > 0 and not flat:
             return None
-        attempt = self.errands.end(
-            robot.spec.name, False, "its battery ran flat" if flat else "damaged"
-        )
+        cause = "its battery ran flat" if flat else "damaged"
+        attempt = self.errands.end(robot.spec.name, False, cause)
         robot.repair_left = max(self._settings.repair_time, self.step_length)
         robot.activity, robot.route, robot.worked = Activity.IDLE, None, 0.0
         return Outcome(OutcomeKind.DAMAGED, robot.spec.name, attempt.task if attempt else "")
@@ -149,9 +145,8 @@ class SiteSimulation:
             robot.worked = 0.0
         robot.route, points = route, np.reshape(route.points if route else (), (-1, 2))
         gaps = np.hypot(*(points - robot.at).T)
-        nearest = (
-            int(gaps.argmin()) if gaps.size and gaps.min() < gaps[0] - robot.spec.radius else 0
-        )
+        moved_on = gaps.size and gaps.min() < gaps[0] - robot.spec.radius
+        nearest = int(gaps.argmin()) if moved_on else 0
         robot.ahead = [(x, y) for x, y in points[nearest:][::-1].tolist()]
 
     def _drive(self, robot: _Robot) -> None:

@@ -26,9 +26,9 @@ class Ground:
     @cached_property
     def kept_out(self) -> np.ndarray:
         """Which cells the mask forbids."""
-        return (
-            self.keepout.on(self.map) >= FULL if self.keepout else np.zeros(self.walls.size, bool)
-        )
+        if not self.keepout:
+            return np.zeros(self.walls.size, bool)
+        return self.keepout.on(self.map) >= FULL
 
     @cached_property
     def walls(self) -> np.ndarray:
