@@ -136,7 +136,7 @@ def _plot(means: np.ndarray, errors: np.ndarray) -> Figure:
             axes.axhline(mean[place], color=colour, linestyle=dashes, label=name)
             span = mean[place] - error[place], mean[place] + error[place]
             axes.axhspan(*span, color=colour, alpha=0.12)
-        axes.set(title=title, xlabel="δ (higher is more cautious)", ylim=(0, None))
+        axes.set(title=title, xlabel="δ (higher is more cautious)")
     handles = figure.axes[0].get_legend_handles_labels()
     figure.legend(*handles, loc="outside lower center", ncols=3, frameon=False)
     return figure

@@ -97,8 +97,9 @@ class SiteService:
 
     def alerts(self) -> tuple[Event, ...]:
         """What is wrong with the site."""
-        warning = self.office.damage.warning
-        return (Event(EventKind.FAULT, warning, Level.WARN),) if warning else ()
+        stranded = [f"{robot} has no way home" for robot in self.office.stranded()]
+        warnings = filter(None, [self.office.damage.warning, *stranded])
+        return tuple(Event(EventKind.FAULT, text, Level.WARN) for text in warnings)
 
     def take_events(self) -> list[Event]:
         """What has happened to tasks since the last call."""

@@ -23,6 +23,7 @@ NO_ROUTE = "there is no route"
 TOO_LATE = "it would be too late"
 LOW_BATTERY = "the battery would not last"
 FAILED_BEFORE = "another robot is to try it"
+OTHERS_FIRST = 30.0  # seconds. No longer, as the others may be too risky, or called back.
 UNHURRIED = 3600.0  # the feature time_left, at most
 
 
@@ -34,6 +35,7 @@ class Facts:
     tasks: Mapping[str, TaskState]
     progress: Progress = field(default_factory=Progress)
     out_of_service: tuple[str, ...] = ()
+    failed_at: Mapping[str, float] = field(default_factory=dict)  # by task
 
 
 class SiteModel:
@@ -116,10 +118,11 @@ class _Sorties:
         }
 
     def left_to_others(self, allowed: np.ndarray) -> np.ndarray:
-        """Robots that have failed at a task, if one that has not could take it."""
+        """Robots that have failed at a task lately, if one that has not could take it."""
         failed, names = np.zeros(allowed.shape, bool), self._world.robots
         for column, state in enumerate(self.tasks):
-            if state and state.failed_by:
+            failed_at = self._facts.failed_at.get(self._world.targets[column], -math.inf)
+            if state and 0 <= self._facts.progress.time - failed_at < OTHERS_FIRST:
                 failed[:, column] = np.isin(names, state.failed_by)
         ready = self._world.ready_robots().difference(self._facts.out_of_service)
         others = allowed & ~failed & np.array([name in ready for name in names], bool)[:, None]

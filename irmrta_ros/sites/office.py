@@ -5,8 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.domain import RobotState, World, limits
@@ -23,7 +21,7 @@ from irmrta_ros.sites.records import Route, Routes, Stage, TaskList, TaskState
 from irmrta_ros.sites.routing import Costs
 from irmrta_ros.sites.site import Site
 
-AT_HOME = 0.5  # metres
+UNSTORED = "its attempt has ended, but that cannot be stored yet"
 
 
 class Errand(NamedTuple):
@@ -33,6 +31,7 @@ class Errand(NamedTuple):
     task: str = ""
     ticket: int = 0
     goal: Point | None = None
+    strayed_to: Point | None = None  # which calls for a new route
 
 
 @dataclass(frozen=True)
@@ -56,8 +55,8 @@ class SiteOffice:
         self._routes: dict[tuple[Site, Errand], Route] = {}
         for task in site.description.tasks:  # each once, however often the allocator starts
             request_id = f"site file: {task.name}"
-            if not (queue.knows(request_id) or task.name in queue.open):
-                queue.add([task], request_id)
+            if not queue.knows(request_id):
+                queue.add([] if task.name in queue.open else [task], request_id)
         self._update()
 
     @property
@@ -85,15 +84,18 @@ class SiteOffice:
     def report(self, progress: Progress, abandon: Callable[[Assignment], None]) -> None:
         """Take in the fleet's progress. `abandon` is told each pair that has failed."""
         self.heard = True
+        known = self.model.facts.failed_at
+        failed_at = {name: time for name, time in known.items() if name in self.queue.open}
         try:
             for attempt in progress.attempts:
                 if state := self.queue.settle(attempt):
+                    failed_at[attempt.task] = progress.time  # one that is done is closed
                     self._tell(state, attempt.robot)
                     abandon(Assignment(attempt.robot, attempt.task))
             for state in self.queue.tick(progress.time):
                 self._tell(state, "")
         finally:
-            self._update(progress=progress)
+            self._update(progress=progress, failed_at=failed_at)
 
     def screen(self, world: World) -> World:
         """Take in a world, and return its `open_part`."""
@@ -124,6 +126,7 @@ class SiteOffice:
         progress, queue = self.model.facts.progress, self.queue
         activities = dict(zip(progress.robots, progress.activities, strict=True))
         robots, states = {pair.target: pair.robot for pair in plan.under_way}, []
+        ended = {attempt.ticket for attempt in progress.attempts}
         for name, state in queue.open.items():
             if name in robots:
                 working = activities.get(robots[name]) == Activity.WORKING
@@ -131,7 +134,8 @@ class SiteOffice:
                 states.append(replace(state, state=stage, robot=robots[name], reason=""))
             else:
                 added = 0.0 if math.isnan(state.added) else state.added  # NaN would never be equal
-                states.append(replace(state, reason=why_waiting(name), added=added))
+                reason = UNSTORED if state.ticket in ended else why_waiting(name)
+                states.append(replace(state, reason=reason, added=added))
         return TaskList(
             (*states, *reversed(queue.closed)),
             done=queue.totals[Stage.DONE],
@@ -155,12 +159,13 @@ class SiteOffice:
             able = name in self.site.robots and state == RobotState.READY
             # One that is out of service may be unfit to drive.
             idle = able and name not in busy and name not in plan.out_of_service
-            if idle and np.hypot(*(at - self.site.robots[name].at)) > AT_HOME:
+            if idle and not self.site.at_home(self.site.robots[name], at):
                 homeward.append(Errand(name))
         proposed = (
             set(plan.assignments) - set(plan.under_way) if plan.state == Phase.PROPOSED else ()
         )
-        return RouteOrder(self.site, (*sent, *homeward), self._errands(sorted(proposed)))
+        errands = self._noting_strays((*sent, *homeward))
+        return RouteOrder(self.site, errands, self._errands(sorted(proposed)))
 
     def route_work(self, order: RouteOrder) -> Callable[[], Routes]:
         """What the model's worker is to do for an order. A robot keeps the route that it has."""
@@ -185,6 +190,21 @@ class SiteOffice:
                 raise InputError(unknown(kind, name[: limits.MAX_NAME_LENGTH], names))
         (errand,) = self._errands([Assignment(robot, task)])
         return lambda: self._route(site, errand, places)
+
+    def stranded(self) -> list[str]:
+        """The robots that have no way home."""
+        return [route.robot for route in self._routes.values() if not (route.task or route.points)]
+
+    def _noting_strays(self, errands: Sequence[Errand]) -> tuple[Errand, ...]:
+        site, places, noted = self.site, self._places(), []
+        known = {(r.robot, r.ticket): (errand, r) for (_, errand), r in self._routes.items()}
+        for errand in errands:
+            earlier, route = known.get((errand.robot, errand.ticket), (errand, None))
+            robot, place = site.robots[errand.robot], places.get(errand.robot)
+            if route and place and site.off_route(robot, place, route.points):
+                earlier = errand._replace(strayed_to=place)
+            noted.append(earlier)
+        return tuple(noted)
 
     def _places(self) -> dict[str, Point]:
         if not self._world:

@@ -88,7 +88,7 @@ class TaskQueue:
         """Close an open task."""
         if name not in self.open:
             raise InputError(unknown("open task", name[: limits.MAX_NAME_LENGTH], self.open))
-        state = replace(self.open[name], state=Stage.CANCELLED)
+        state = replace(self.open[name], state=Stage.CANCELLED, reason="")
         return self._commit([state], (request_id, name, f"Cancelled {name}."))
 
     def settle(self, attempt: Attempt) -> TaskState | None:

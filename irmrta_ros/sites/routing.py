@@ -10,13 +10,12 @@ import numpy as np
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.sites.description import Point, SiteRobot
 from irmrta_ros.sites.grid import OUTSIDE
-from irmrta_ros.sites.site import Site
+from irmrta_ros.sites.site import ASTRAY, Site
 
 if TYPE_CHECKING:
     from irmrta_ros.sites.network import Network
     from irmrta_ros.sites.router import Router
 
-ASTRAY = 0.3  # metres beyond its radius that a robot may seem to be inside a wall's margin
 LEAST_PRICE = 1e-3  # of a metre, so that a route does not wander where driving is free
 # Given the number of searches, it gives a function to tell how many more are done.
 ProgressBar = Callable[[int], AbstractContextManager[Callable[[int], object]]]

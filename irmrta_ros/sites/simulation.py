@@ -10,7 +10,6 @@ from irmrta_ros.domain.progress import Activity, Progress
 from irmrta_ros.domain.world import Outcome, OutcomeKind, RobotState, World
 from irmrta_ros.sites.description import Point, SiteRobot, Task
 from irmrta_ros.sites.errands import Errands
-from irmrta_ros.sites.office import AT_HOME
 from irmrta_ros.sites.records import Route
 from irmrta_ros.sites.site import Site
 
@@ -106,7 +105,7 @@ class SiteSimulation:
 
     def _suffer(self, robot: _Robot, hazard: float) -> Outcome | None:
         robot.toughness -= hazard
-        flat = robot.battery <= 0 and math.dist(robot.at, robot.spec.at) > AT_HOME
+        flat = robot.battery <= 0 and not self.site.at_home(robot.spec, robot.at)
         if robot.toughness > 0 and not flat:
             return None
         cause = "its battery ran flat" if flat else "damaged"
@@ -117,6 +116,12 @@ class SiteSimulation:
 
     def _act(self, robot: _Robot) -> Outcome | None:
         name, route = robot.spec.name, self.errands.route_of(robot.spec.name)
+        if (
+            route
+            and route != robot.route
+            and self.site.off_route(robot.spec, robot.at, route.points)
+        ):
+            route = None  # it waits for one from where it is
         if route != robot.route:
             self._take_route(robot, route)
         state = self.errands.task_of(name)
@@ -125,7 +130,7 @@ class SiteSimulation:
             self._drive(robot)
         elif route and state:
             robot.activity, robot.worked = Activity.WORKING, robot.worked + self.step_length
-        elif robot.battery < 1 and math.dist(robot.at, robot.spec.at) <= AT_HOME:
+        elif robot.battery < 1 and self.site.at_home(robot.spec, robot.at):
             robot.activity = Activity.CHARGING
             robot.battery = min(1.0, robot.battery + self.step_length / self._settings.charge_time)
             return None

@@ -1,5 +1,7 @@
 """A site with its layers: where robots can be, and what they risk there."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +15,8 @@ from irmrta_ros.sites.description import Hazard, Point, SiteDescription, SiteRob
 from irmrta_ros.sites.grid import FULL, OUTSIDE, UNKNOWN, Grid
 from irmrta_ros.sites.shapes import in_circle, in_polygon
 
+ASTRAY = 0.3  # metres beyond its radius that a robot may seem to be inside a wall's margin
+OFF_ROUTE = 1.0  # metres
 MAP, KEEPOUT = "/map", "/keepout"  # names of layers, which are unlike those of hazards
 
 
@@ -94,6 +98,24 @@ class Site:
         """Points x hazards: the share of each one's rate."""
         cells = self.ground.map.cells(points)
         return (self.hazards[:, cells] * (cells != OUTSIDE)).T / FULL
+
+    def slack(self, robot: SiteRobot) -> float:
+        """How far from a place a robot's route may begin or end, for walls and cells."""
+        return robot.radius + ASTRAY + self.ground.map.resolution
+
+    def at_home(self, robot: SiteRobot, place: Point) -> bool:
+        """Whether a robot is as near to its home as a route need take it."""
+        return math.dist(place, robot.at) <= self.slack(robot)
+
+    def off_route(self, robot: SiteRobot, place: Point, points: Sequence[float]) -> bool:
+        """Whether a robot is too far from a route to join it."""
+        if not points:
+            return False
+        corners = np.reshape(points, (-1, 2))
+        legs, offsets = np.diff(corners, axis=0, append=corners[-1:]), np.subtract(place, corners)
+        along = (offsets * legs).sum(axis=1) / np.maximum((legs**2).sum(axis=1), 1e-12)
+        gaps = np.hypot(*(offsets - along.clip(0, 1)[:, None] * legs).T)
+        return bool(gaps.min() > max(OFF_ROUTE, self.slack(robot)))
 
     def with_layer(self, name: str, grid: Grid) -> "Site":
         """The site with a new MAP, KEEPOUT or hazard; the same site if that is no news."""

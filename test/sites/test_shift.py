@@ -137,3 +137,50 @@ def test_damage_comes_at_the_true_rate_and_too_much_of_it_is_noticed(danger):
     mean = danger * watch.expected
     assert abs(watch.observed - mean) < 3 * np.sqrt(mean)
     assert bool(watch.warning) == (danger > 1)
+
+
+def test_a_robot_that_failed_tries_again_if_the_others_are_too_risky(tmp_path):
+    robots, heat = (robot(exposure={"h": 0.01}), TWO[1]), Hazard("h", 0.02, polygon=EVERYWHERE)
+    shift = Shift(tmp_path, site(robots=robots, hazards=(heat,), tasks=(FAR,)), min_intact=0.9)
+    shift.run(2)
+    assert shift.fleet.errands.end("ant", False, "blocked")
+    shift.run(model.OTHERS_FIRST - 1)
+    assert not shift.plan.under_way
+    shift.run(until=lambda: shift.is_out("ant", "far"))
+
+
+def test_a_robot_whose_home_is_beside_a_wall_charges(tmp_path):
+    wide, grid = robot(radius=0.65, endurance=60), floor((0, 0, 1, 10), resolution=0.05)
+    shift = Shift(tmp_path, site(grid, [wide], tasks=(FAR,)))
+    shift.run(until=lambda: shift.fleet.progress().activities == (Activity.CHARGING,))
+
+
+def test_a_robot_with_no_way_home_is_named(tmp_path):
+    shift = Shift(tmp_path, site(tasks=(FAR,)))
+    shift.run(until=lambda: shift.listed.done)
+    assert not shift.office.stranded()
+    shift.office.change_layer(MAP, floor((10, 0, 11, 10)))
+    shift.run(1)
+    assert shift.office.stranded() == ["ant"]
+
+
+def test_a_robot_that_is_off_its_route_gets_a_new_one_and_crosses_no_wall(tmp_path):
+    grid = floor((8, 0, 10, 8))
+    shift = Shift(tmp_path, site(grid, tasks=(FAR,)))
+    shift.run(until=lambda: shift.listed.done)
+    shift.office.add([Task("next", (18, 1), 100, duration=5)], "")
+    shift.run(until=lambda: shift.is_out("ant", "next"))
+    errands, shift.fleet = shift.fleet.errands, SiteSimulation(shift.site, step=0.5)
+    shift.fleet.errands = errands  # as a restarted simulator hears them, latched
+    shift.run(until=lambda: shift.listed.done == 2 or grid.values[grid.cells(shift.place())].any())
+    assert shift.listed.done == 2
+
+
+def test_a_task_that_is_added_both_ways_is_done_once(tmp_path):
+    shift = Shift(tmp_path, site())
+    shift.office.add([FAR], "")
+    shift.site = site(tasks=(FAR,))
+    shift.restart_allocator()
+    shift.run(until=lambda: shift.listed.done)
+    shift.restart_allocator()
+    assert not shift.office.queue.open
