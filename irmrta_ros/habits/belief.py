@@ -17,7 +17,7 @@ from irmrta_ros.habits.taste import Habit, Taste, Weighted
 from irmrta_ros.habits.terms import REWEIGHING, Form, Term
 
 # Leads in log-likelihood that one explanation needs over a simpler one.
-HABITS_LEAD, CHANGE_LEAD, WITHHOLDING_LEAD = 3.0, 6.0, 2.0
+HABITS_LEAD, CHANGE_LEAD, WITHHOLDING_LEAD = 3.0, 4.0, 2.0
 CHANGE_WINDOW, FEWEST_BEFORE_CHANGE = 15, 5  # rounds
 STUCK, STUCK_WINDOW = 2, 5  # so many rounds of so many
 THIN = 15  # rounds
@@ -25,7 +25,7 @@ COUPLED = 0.8  # the chance that one alpha serves both the order and the budget
 MOST_FORGOTTEN = 100
 SLIGHT = 0.001  # a weight that is left out
 LIKING_MARGIN = 0.1  # below the least liked pair that was ever chosen
-# While a correction is the only one in this many rounds, it moves alpha and the height this far.
+# A correction that is the first in this many rounds moves alpha and the height this far.
 LONE_WINDOW, LONE_ALPHA, LONE_HEIGHT = 10, 0.07, 0.12
 
 
@@ -159,13 +159,28 @@ class Reasoner:
         """Obey at once, believe slowly: approvals alone move nothing, and one correction little."""
         if not belief.corrected:
             return self._premises.start
-        alpha, height = self._grid.middle(posterior)
-        recent = filter(self._speaks_of_risk, belief.rounds[-LONE_WINDOW:])
-        if sum(item.corrected for item in recent) == 1:
-            old_alpha, old_height = belief.anchor.alpha, self._grid.height(belief.anchor)
-            alpha = clip(alpha, old_alpha - LONE_ALPHA, old_alpha + LONE_ALPHA)
-            height = clip(height, old_height - LONE_HEIGHT, old_height + LONE_HEIGHT)
+        rounds = list(filter(self._speaks_of_risk, belief.rounds))
+        places = [place for place, item in enumerate(rounds) if item.corrected]
+        if not places:
+            return belief.parameters
+        alpha = self._grid.middle_alpha(posterior)
+        height = self._grid.middle_height(posterior, alpha)
+        lone = not places[1:] or places[-1] - places[-2] >= LONE_WINDOW
+        corrections = [rounds[place] for place in places]
+        if lone or height > self._ceiling(corrections, alpha):
+            alpha = clip(alpha, belief.anchor.alpha - LONE_ALPHA, belief.anchor.alpha + LONE_ALPHA)
+            height = self._grid.middle_height(posterior, alpha)
+        if lone:
+            before = self._grid.height(belief.anchor)
+            height = clip(height, before - LONE_HEIGHT, before + LONE_HEIGHT)
+        so_far = self._grid.height(belief.parameters)
+        height = min(height, max(so_far, self._ceiling(corrections, alpha)))
         return self._grid.parameters(alpha, height)
+
+    def _ceiling(self, corrections: Sequence[Evidence], alpha: float) -> float:
+        """The budget rises only a little past the start, or past what two corrections needed."""
+        needed = sorted(self._grid.height_needed(item, alpha) for item in corrections)
+        return max([self._grid.height(self._premises.start), *needed[-2:-1]]) + LONE_HEIGHT
 
     def _speaks_of_risk(self, evidence: Evidence) -> bool:
         return evidence.number > self._premises.risk_since

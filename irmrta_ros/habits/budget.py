@@ -24,6 +24,7 @@ FRESH_START = 0.01  # the chance in each round that the supervisor has new param
 MISTAKE = 0.008  # the likelihood of a round that does not fit
 MISTAKEN_BUDGET = 0.03  # the same, where only its budget is judged
 ORDER_NOISE = 0.005  # of a margin; it also smooths over the steps of alpha
+TIE = 1e-6
 RISKLESS_LEAD = 1e3  # of a pair with no risk, in greedy's order
 
 
@@ -47,6 +48,11 @@ class BudgetGrid:
     def height(self, parameters: RiskParameters) -> float:
         """The height of their budget."""
         return parameters.level - parameters.alpha * self._log_typical
+
+    def height_needed(self, evidence: Evidence, alpha: float) -> float:
+        """That of the least budget in which a round's choice fits."""
+        load = float((_hazards(evidence) ** alpha).sum())
+        return math.log(load) - alpha * self._log_typical if load else -math.inf
 
     def parameters(self, alpha: float, height: float) -> RiskParameters:
         """The way to a point that is nearest to the start, or as near as the bounds allow."""
@@ -77,12 +83,16 @@ class BudgetGrid:
         windows = (self._window_under(item, scores) for item, scores in rounds)
         return self._filter(alpha_prior, windows, MISTAKEN_BUDGET)
 
-    def middle(self, posterior: Floats) -> tuple[float, float]:
-        """The median alpha, and the median height near it."""
-        by_alpha = posterior.sum(axis=1)
-        alpha = _median(self.alphas, by_alpha)
-        spread = math.sqrt(by_alpha @ (self.alphas - alpha) ** 2)
-        return alpha, _median(self._heights, self.near(alpha, max(0.03, 0.3 * spread)) @ posterior)
+    def middle_alpha(self, posterior: Floats) -> float:
+        """The median."""
+        return _median(self.alphas, posterior.sum(axis=1))
+
+    def middle_height(self, posterior: Floats, alpha: float) -> float:
+        """The median near an alpha."""
+        spread = math.sqrt(
+            posterior.sum(axis=1) @ (self.alphas - self.middle_alpha(posterior)) ** 2
+        )
+        return _median(self._heights, self.near(alpha, max(0.03, 0.3 * spread)) @ posterior)
 
     def _filter(
         self, alpha_prior: Floats, likelihoods: Iterable[np.ndarray], mistake: float
@@ -110,7 +120,8 @@ class BudgetGrid:
                 extra = np.array(picks) ** self.alphas
             else:
                 extra = self._lightest(evidence, self._better(evidence, scores))
-                order = (extra > 0).astype(float)
+                tied = (abs(self._gains(evidence, scores)) <= TIE).any()
+                order = (extra > 0) * (0.5 if tied else 1.0)  # a tie leaves the choice to chance
             window = self._window(evidence, extra) * order[:, None].astype(np.float32)
             self._plain[evidence] = order, window
         return self._plain[evidence]
@@ -139,10 +150,15 @@ class BudgetGrid:
         return hazards.item(best) if hazards[best] <= evidence.spare_hazard else math.inf
 
     @staticmethod
-    def _better(evidence: Evidence, scores: Floats) -> np.ndarray:
-        """Which rivals are worth more than the choice."""
+    def _gains(evidence: Evidence, scores: Floats) -> Floats:
+        """By what share each rival is worth more than the pairs that it replaces."""
         worth = np.append(np.exp(scores - scores.max(initial=-1e9)), 0.0)
-        gain = worth[evidence.losers].sum(axis=1) > (1 + 1e-6) * worth[evidence.winners].sum(axis=1)
+        rival, own = worth[evidence.losers].sum(axis=1), worth[evidence.winners].sum(axis=1)
+        return rival / np.maximum(own, 1e-300) - 1
+
+    def _better(self, evidence: Evidence, scores: Floats) -> np.ndarray:
+        """Which rivals are worth more than the choice."""
+        gain = self._gains(evidence, scores) > TIE
         return gain & (np.append(scores, 0.0)[evidence.losers] > -np.inf).all(axis=1)
 
     def _lightest(self, evidence: Evidence, rivals: np.ndarray) -> Floats:
@@ -154,14 +170,17 @@ class BudgetGrid:
 
     def _window(self, evidence: Evidence, extra: Floats) -> np.ndarray:
         """The share of each cell in which the choice fits, and would not with `extra` load."""
-        hazards = np.concatenate((evidence.kept_hazards, evidence.pairs.hazard[evidence.chosen]))
-        load = (hazards ** self.alphas[:, None]).sum(axis=1)
+        load = (_hazards(evidence) ** self.alphas[:, None]).sum(axis=1)
         with np.errstate(divide="ignore"):
             low, high = np.log([load * bool(evidence.chosen.size), load + np.maximum(extra, 0.0)])
         low, high = ((level - self.alphas * self._log_typical)[:, None] for level in (low, high))
         top = np.minimum(high, self._heights + HEIGHT_STEP / 2)
         bottom = np.maximum(low, self._heights - HEIGHT_STEP / 2)
         return np.clip((top - bottom) / HEIGHT_STEP, 0, 1).astype(np.float32)
+
+
+def _hazards(evidence: Evidence) -> Floats:
+    return np.concatenate((evidence.kept_hazards, evidence.pairs.hazard[evidence.chosen]))
 
 
 def _normalised(weights: Floats) -> Floats:

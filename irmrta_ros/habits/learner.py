@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 
 from irmrta_ros.core import (
@@ -100,6 +101,7 @@ class Learner:
         *,
         number: int | None = None,
         strategy: str | None = None,
+        approved: bool = False,
     ) -> None:
         """Learn from the allocation that the supervisor chose, as a correction or an approval.
 
@@ -107,18 +109,23 @@ class Learner:
             pairs: (robot index, target index). The problem's pins may be left out.
             number: By which habits cite this round. By default, rounds are counted from 1.
             strategy: By default, that of the last `allocate`. A new one starts the memory afresh.
+            approved: It was no correction, even if the learner would now propose something else.
 
         Raises:
             InputError: If a pair is out of range, forbidden, or clashes with another. What was
                 learned is then kept as it was.
         """
+        if not isinstance(number, Integral | None):
+            raise InputError(f"number must be a whole number, not {number!r}")
         choice, belief = _added(problem, pairs), self.belief
         strategy = strategy_named(strategy or self._asked_for)
         scored = self.taste.applied_to(problem)
         proposal = allocate(scored, self.parameters, strategy=strategy, deadline=1.0).pairs
-        number = self._latest + 1 if number is None else number
+        number = self._latest + 1 if number is None else int(number)
         proposal = proposal[len(problem.pinned) :]
         evidence = gather(problem, scored, choice, proposal, self.parameters, strategy, number)
+        if approved:
+            evidence = replace(evidence, corrected=False)
         if strategy != self.strategy:
             belief, self.strategy = Belief(belief.parameters, belief.anchor), strategy
             self._asked_for = strategy

@@ -27,7 +27,7 @@ WARMING = -40.0, -25.0, -14.0  # what stands in for that, at first, in a fit fro
 ALPHA_SPREAD = 0.4  # the prior's standard deviation
 PASSES, SWEEPS, DAMPING = 3, 6, 0.5
 SURE = 3.0  # spreads by which a comparison holds, beyond which its site would be all but flat
-MOST_ACTIVE = 1500  # comparisons. With too few for a large fleet, the weights swing to and fro.
+ACTIVE = 400, 1500  # comparisons, at least and at most. With too few, the weights swing to and fro.
 FIRMNESS = 2.0  # of the prior chances of a form, against what its terms show
 UNSEEN = 1e3  # the spread of a comparison that is yet to be looked at
 ALPHA = "alpha"  # the key of the first weight, which is the change of alpha
@@ -138,7 +138,8 @@ class Ranking:
         np.minimum.at(worst, owners, leads)
         broken = worst < -math.sqrt(-2 * self._log_mistake)
         leads = np.where(broken[owners] & (leads > worst[owners]), np.inf, leads)
-        return np.argsort(leads, kind="stable")[: min(MOST_ACTIVE, np.sum(leads < SURE))]
+        count = min(np.clip(np.sum(leads < SURE), *ACTIVE), np.sum(leads < np.inf))
+        return np.argsort(leads, kind="stable")[:count]
 
     def _slopes(self, scores: Floats, members: np.ndarray) -> Floats:
         shares = self.pool.side(scores, members)[1]

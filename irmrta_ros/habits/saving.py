@@ -19,6 +19,7 @@ from irmrta_ros.habits.table import PairTable
 from irmrta_ros.habits.taste import Habit, Taste, Weighted
 from irmrta_ros.habits.terms import Form, Term
 
+DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, TypeError, ValueError
 FORMAT = 1
 # The file names these and their fields, so renaming either takes a new format.
 RECORDS = {
@@ -43,7 +44,7 @@ def write(path: Path, settings: Settings, belief: Belief) -> None:
     """Replace the file in one step."""
     arrays: list[np.ndarray] = []
     header = json.dumps({"format": FORMAT, "learner": _encode((*settings, belief), arrays)})
-    partial = path.with_name(f"{path.name}.partial")
+    partial = path.parent / f"{path.name}.partial"
     try:
         with partial.open("wb") as file:
             np.savez_compressed(file, *arrays, header=np.frombuffer(header.encode(), np.uint8))
@@ -66,7 +67,7 @@ def read(path: Path) -> tuple[Settings, Belief]:
                 return Settings(*settings), belief
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
+    except DAMAGE as error:
         raise InputError(f"{path} is not a saved learner, or is damaged ({error})") from None
     raise InputError(f"{path} has format {header['format']}, from a newer irmrta_ros")
 

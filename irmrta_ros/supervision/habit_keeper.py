@@ -11,7 +11,8 @@ from irmrta_ros.core import Bounds, Problem, RiskParameters, Strategy
 from irmrta_ros.core.problem import Pairs
 from irmrta_ros.habits import Learner, Taste
 from irmrta_ros.habits.belief import Premises
-from irmrta_ros.supervision.lessons import Lesson, Lessons, fingerprint
+from irmrta_ros.habits.learner import MEMORY
+from irmrta_ros.supervision.lessons import Lesson, Lessons, fingerprint, is_full
 
 SNAPSHOTS = 8  # learners that are kept, so that an undo need not learn everything again
 WORLD_UNITS = {"distance": "m", "time": "s", "size": "m", "battery": "%", "time_left": "s"}
@@ -57,12 +58,12 @@ class HabitKeeper:
 
     def _furthest(self, numbers: tuple[int, ...], syllabus: Syllabus) -> tuple[int, Learner]:
         fresh = Learner(syllabus.premises.start, bounds=syllabus.bounds)
-        usable = [(0, True, fresh)]
+        usable, full = [(0, True, fresh)], is_full(syllabus.lessons, MEMORY)
         for seen, learner in self._snapshots:
             done = numbers.index(seen[-1]) + 1 if seen and seen[-1] in numbers else 0
             # It may have seen older lessons, if those have since made room for newer ones.
-            pushed_out = len(seen) - done
-            if done and seen[-done:] == numbers[:done] and pushed_out <= len(numbers) - done:
+            room_made = len(numbers) - done if full else 0
+            if done and seen[-done:] == numbers[:done] and len(seen) - done <= room_made:
                 usable.append((done, learner.premises == syllabus.premises, learner))
         done, _, learner = max(reversed(usable), key=lambda option: option[:2])
         return done, copy.copy(learner)
@@ -74,7 +75,10 @@ def _teach(learner: Learner, lesson: Lesson) -> None:
     if not frozen.submitted and frozen.strategy == Strategy.GREEDY:
         problem = _without_passed_over(learner, problem, pairs)
     learner.units = {} if frozen.submitted else WORLD_UNITS
-    learner.observe(problem, pairs, number=frozen.number, strategy=frozen.strategy)
+    approved = not lesson.corrected
+    learner.observe(
+        problem, pairs, number=frozen.number, strategy=frozen.strategy, approved=approved
+    )
 
 
 def _without_passed_over(learner: Learner, problem: Problem, pairs: Pairs) -> Problem:

@@ -48,6 +48,12 @@ def remembering(lessons: Lessons, new: Lesson, capacity: int) -> Lessons:
     return tuple(kept)
 
 
+def is_full(lessons: Lessons, capacity: int) -> bool:
+    """Whether one more like them would push the oldest out."""
+    sizes = [cells(lesson.round.problem) for lesson in lessons]
+    return len(sizes) >= capacity or sum(sizes) + max(sizes, default=0) > MAX_KEPT_PAIRS
+
+
 def fingerprint(lessons: Lessons) -> str:
     """A short text that tells one list of journalled lessons from another."""
     return hashlib.sha256(repr([lesson.number for lesson in lessons]).encode()).hexdigest()[:16]

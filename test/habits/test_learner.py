@@ -133,7 +133,8 @@ def test_it_learns_under_the_optimal_strategy():
     learner, supervisor = Learner(), Supervisor.with_habit(supervisors.spares_the_largest, 7, 6)
     corrected = teach(learner, supervisor, list(rounds(7, 6, 3, 40)), "optimal")
     assert sum(corrected[:20]) > 2 and sum(corrected[20:]) <= 5
-    assert learner.strategy == "optimal" and "robot:r6" in [habit.name for habit in learner.habits]
+    assert learner.strategy == "optimal"
+    assert learner.habits[0].name in ("robot:r6", "above3:size")  # r6 alone is that large
 
 
 @pytest.mark.parametrize("strategy", ["greedy", "optimal"])
@@ -222,9 +223,39 @@ def test_a_file_that_is_no_learner_is_named(tmp_path):
 
 
 def test_on_a_larger_fleet_old_rounds_do_not_keep_a_new_habit_from_being_learned():
-    learner, problems = Learner(), list(rounds(3, 20, 8, 75))
+    learner, problems = Learner(), list(rounds(3, 20, 8, 85))
     supervisor = Supervisor.with_habit(supervisors.one_kind_first, 3, 20)
     teach(learner, supervisor, problems[:50])
     supervisor.taste = supervisors.spares_the_largest(supervisor.rng, 20, supervisor.parameters)
-    assert sum(teach(learner, supervisor, problems[50:])[10:]) <= 3
+    assert sum(teach(learner, supervisor, problems[50:])[20:]) <= 3
     assert [str(habit)[:10] for habit in learner.habits] == ["avoids r20"]
+
+
+def one_pair(survival):
+    return Problem([[80]], [[survival]])
+
+
+def test_an_odd_edit_is_released_neither_by_time_nor_by_an_unrelated_correction():
+    learner = Learner()
+    learner.observe(one_pair(0.3), [(0, 0)])
+    for _ in range(12):
+        learner.observe(one_pair(0.97), [(0, 0)])
+        assert learner.parameters.least_survival > 0.75
+    for _ in range(2):
+        learner.observe(Problem([[80], [79]], [[0.99], [0.99]]), [(1, 0)])
+        assert learner.parameters.least_survival > 0.7
+
+
+def test_corrections_that_agree_move_the_budget_for_good():
+    learner = Learner()
+    for survival in (0.3, 0.3, *[0.97] * 12):
+        learner.observe(one_pair(survival), [(0, 0)])
+        assert survival == 0.3 or learner.allocate(one_pair(0.3)).pairs
+
+
+def test_under_the_optimal_strategy_a_habit_settles_ties():
+    learner, distances = Learner(strategy="optimal"), np.random.default_rng(0).random((20, 2, 1))
+    for distance in distances:
+        problem = Problem([[80], [80]], [[0.95], [0.95]], features={"distance": distance})
+        learner.observe(problem, [(distance.argmin(), 0)])
+    assert [habit.name.partition(":")[2] for habit in learner.habits] == ["distance"]

@@ -200,3 +200,19 @@ def test_the_learner_is_wanted_only_while_its_latest_lesson_is_remembered(missio
     assert supervision.wants(replace(syllabus, lessons=(unknown, unknown, unknown, first)))
     assert not supervision.wants(replace(syllabus, lessons=(unknown,)))
     assert not supervision.wants(replace(syllabus, lessons=()))
+
+
+@pytest.mark.parametrize("survival", [0.97, 0.78], ids=["safe", "proposed only for the edit"])
+def test_an_undone_suggestion_stays_undone_after_later_approvals(tmp_path, survival):
+    mission = Mission(tmp_path, math.inf, learning="habits")
+    mission.submit(Problem([[80]], [[0.3]]))
+    assert mission.suggest(pairs("r1:t1")).followed
+    for _ in range(2):
+        mission.learn()
+        mission.submit(Problem([[80]], [[survival]]))
+        mission.approve()
+    mission.learn()
+    assert learned(mission)[0] != RiskParameters()
+    mission.undo()
+    mission.learn()
+    assert learned(mission)[0] == RiskParameters()
