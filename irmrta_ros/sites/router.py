@@ -33,6 +33,8 @@ class Router:
         self._next = np.zeros((0, network.nodes.size), np.uint8)
         self._last_nodes = np.zeros((0, LEGS), np.intp)
         self._last_sums = np.zeros((0, LEGS, prices.size))
+        self._latest_goals = np.zeros(0, np.intp)
+        self._latest: dict[int, Floats] = {}  # by start
 
     def unsearched(self, goals: Indices) -> int:
         """How many searches these goals would take."""
@@ -40,7 +42,14 @@ class Router:
 
     def sums(self, starts: Indices, goals: Indices, done: Callable[[int], object]) -> Floats:
         """Starts x goals x the sums of the cheapest route; NaN where there is none."""
-        starts, by_start = np.unique(starts, return_inverse=True)
+        # Homes and idle robots stay where they are, so their rows serve again.
+        known = self._latest if np.array_equal(goals, self._latest_goals) else {}
+        if new := sorted(set(starts.tolist()).difference(known)):
+            known = known | dict(zip(new, self._sums(np.array(new), goals, done), strict=True))
+        self._latest_goals, self._latest = goals, {start: known[start] for start in starts.tolist()}
+        return np.array([known[start] for start in starts.tolist()])
+
+    def _sums(self, starts: Indices, goals: Indices, done: Callable[[int], object]) -> Floats:
         trees = self._trees(goals, done)
         nodes, legs, costs = self._first_legs(starts, trees)[:3]
         sums = legs + self._follow(np.tile(trees, starts.size), nodes.ravel()).reshape(legs.shape)
@@ -51,7 +60,7 @@ class Router:
         direct = self._measure(lines)
         better = clear & ~(direct @ self._prices > sums[near] @ self._prices)
         sums[near[0][better], near[1][better]] = direct[better]
-        return sums[by_start]
+        return sums
 
     def route(self, start: int, goal: int) -> Floats:
         """The points of the route that `sums` measures; none if there is none."""

@@ -82,6 +82,13 @@ def test_a_robot_keeps_its_radius_from_every_wall():
     assert np.array_equal(ground.passable(0.25).ravel(), expected)
 
 
+def test_rows_that_are_kept_from_the_last_call_stay_with_their_starts():
+    router, starts, goals, sums, *_ = compared(1, most_nodes=400)
+    mixed = router.sums(np.array([starts[2], goals[0], starts[2]]), goals, lambda _: None)
+    np.testing.assert_array_equal(mixed[[0, 2]], sums[[2, 2]])
+    assert mixed[1, 0, 0] == 0
+
+
 def test_searches_that_were_dropped_are_made_again():
     router, starts, goals, sums, *_ = compared(1, most_nodes=400)
     for others in np.array_split(np.flatnonzero(router.network.free)[::7], 20):
