@@ -63,7 +63,7 @@ def test_settings_get_the_same_care(saved):
     fleet = "arena: [0, 0, 1, 1]\ntargets: [{radius: 1, value: 1}]\nrobots: [{name: 007, %s}]"
     assert read_settings(Fleet, saved(fleet % "radius: 1, speed: 1")).robots[0].name == "007"
     for keys, message in (("radius: 1, sped: 1", "'speed'"), ("radius: 0, speed: 1", "radius")):
-        with pytest.raises(InputError, match=f"robots: item 1: .*{message}"):
+        with pytest.raises(InputError, match=f"robots: item 1.*: .*{message}"):
             read_settings(Fleet, saved(fleet % keys))
     with pytest.raises(InputError, match="larger than the limit"):
         read_settings(Scenario, saved("#" * 1_000_000))
