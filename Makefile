@@ -11,6 +11,9 @@ export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH RMW_IMPLEMENTATION
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
+# On the learner's small matrices, BLAS threads only wait for each other, above all on a busy host.
+export OPENBLAS_NUM_THREADS ?= 1
+
 .PHONY: demo test lint colcon oldest rules mutants install clean
 
 demo: install
