@@ -87,9 +87,20 @@ def test_a_second_allocator_and_supervisor_stop_without_a_word_to_the_fleet(serv
         second.start("allocator", "supervisor", review=0, beta=2)
         for node, child in second.children.running.items():
             assert child.wait(PATIENCE) == 3 and f"another {node} is running" in second.log(node)
-    assert eventually(lambda: "a second allocator" in served.log("allocator"))
     assert set(served.plans[since:]) <= {heard}
     assert served.client.suggest(Suggestion(BOLD)).followed
+
+
+def test_the_first_allocator_warns_of_a_second_that_it_hears(served):
+    # A real one may stop before the first has discovered it, so this one keeps speaking.
+    kind, qos = TOPICS["presence"].kind, TOPICS["presence"].qos()
+    rival = served.client.node.create_publisher(kind, "presence", qos)
+
+    def warned():
+        rival.publish(kind(role="allocator", instance="", uptime=0.0))
+        return "a second allocator" in served.log("allocator")
+
+    assert eventually(warned)
 
 
 def test_parameters_from_a_program_that_knows_only_the_released_topic(rig):
