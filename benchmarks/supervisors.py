@@ -57,7 +57,8 @@ class Supervisor:
 
 
 def _robot(problem: Problem, row: int) -> np.ndarray:
-    return (np.arange(problem.shape[0]) == row)[:, None]
+    """By name, as a live round leaves out the robots under repair."""
+    return (np.array(problem.robots) == f"r{row + 1}")[:, None]
 
 
 def _kind(problem: Problem, kind: str) -> np.ndarray:
