@@ -122,11 +122,21 @@ def _keys(path, text):
     return walk(path, json.loads(text))
 
 
+def _discovered(graph, node, namespace):
+    """Whose an endpoint is travels apart from the endpoint, and may come later."""
+    topics = [topic for topic, _ in graph.get_topic_names_and_types() if namespace in topic]
+    lists = graph.get_publishers_info_by_topic, graph.get_subscriptions_info_by_topic
+    owners = {end.node_name for topic in topics for ends in lists for end in ends(topic)}
+    known = (node, namespace) in graph.get_node_names_and_namespaces()
+    return known and "_NODE_NAME_UNKNOWN_" not in owners
+
+
 def topics_and_services():
     with temporary_rig() as rig:
         rig.start(*NODES, fleet_file=str(ROOT / "config/fleet.yaml"), speed=0)
         graph = rig.client.node
         eventually(lambda: len(rig.client.health) == len(NODES) and rig.plan().round)
+        eventually(lambda: all(_discovered(graph, node, rig.namespace) for node in NODES))
         for topic, _ in graph.get_topic_names_and_types():
             for verb, ends in (
                 ("publishes", graph.get_publishers_info_by_topic(topic)),

@@ -11,7 +11,7 @@ from irmrta_ros.domain.records import Revision, Suggestion
 from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.graph import TOPICS
 from rig import PATIENCE, Rig, eventually
-from shorthand import BOLD, CAUTIOUS, PAPER, pairs
+from shorthand import CAUTIOUS, PAPER, pairs
 
 
 def test_approve_shows_a_proposal_that_has_gained_a_pair(served):
@@ -87,8 +87,11 @@ def test_a_second_allocator_and_supervisor_stop_without_a_word_to_the_fleet(serv
         second.start("allocator", "supervisor", review=0, beta=2)
         for node, child in second.children.running.items():
             assert child.wait(PATIENCE) == 3 and f"another {node} is running" in second.log(node)
-    assert set(served.plans[since:]) <= {heard}
-    assert served.client.suggest(Suggestion(BOLD)).followed
+    # The first allocator may have proposed the remaining targets meanwhile.
+    told = {(plan.parameters, plan.under_way) for plan in served.plans[since:]}
+    assert told <= {(heard.parameters, heard.under_way)}
+    assert served.client.command("hold_dispatch", data=True).success
+    assert served.plan(lambda plan: plan.held).under_way == heard.under_way
 
 
 def test_the_first_allocator_warns_of_a_second_that_it_hears(served):
