@@ -4,11 +4,12 @@ project(irmrta_ros)
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
+find_package(action_msgs REQUIRED)
 find_package(builtin_interfaces REQUIRED)
 find_package(service_msgs REQUIRED)
 
 # The ROS 2 wheels list include directories of the machine that built them, and CMake refuses those.
-foreach(dependency builtin_interfaces service_msgs)
+foreach(dependency action_msgs builtin_interfaces service_msgs unique_identifier_msgs)
   set(target ${dependency}::${dependency}__rosidl_generator_py)
   if(TARGET ${target})
     get_target_property(listed ${target} INTERFACE_INCLUDE_DIRECTORIES)
@@ -22,7 +23,8 @@ foreach(dependency builtin_interfaces service_msgs)
   endif()
 endforeach()
 
-file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
+file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
+  msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES builtin_interfaces)
 
 # Python's and NumPy's headers may lie in a virtual environment inside the checkout. CMake refuses
@@ -44,6 +46,18 @@ endforeach()
 install(PROGRAMS scripts/irmrta DESTINATION bin)
 install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME}
   PATTERN "__pycache__" EXCLUDE)
+
+if(BUILD_TESTING)
+  # The other folders need tools that rosdep lacks; `make test` runs those too.
+  find_package(Python3 REQUIRED COMPONENTS Interpreter)
+  foreach(folder capture cli core dispatch files fleet habits nodes paper sites supervision system)
+    set(results "${AMENT_TEST_RESULTS_DIR}/${PROJECT_NAME}/${folder}.xunit.xml")
+    ament_add_test(${folder} RESULT_FILE "${results}" TIMEOUT 1800
+      COMMAND "${Python3_EXECUTABLE}" -m pytest "${PROJECT_SOURCE_DIR}/test/${folder}"
+        -p no:cacheprovider "--junit-xml=${results}"
+      WORKING_DIRECTORY "${PROJECT_BINARY_DIR}")
+  endforeach()
+endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

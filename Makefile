@@ -4,7 +4,7 @@ DISTRO ?= kilted
 VENV := $(CURDIR)/.venv$(if $(filter kilted,$(DISTRO)),,-$(DISTRO))
 BIN := $(VENV)/bin
 SOURCES := CMakeLists.txt package.xml pyproject.toml setup.cfg setup.py \
-	$(shell find irmrta_ros msg srv launch config examples resource scripts -not -path '*__pycache__*')
+	$(shell find irmrta_ros msg srv action launch config examples resource scripts -not -path '*__pycache__*')
 
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 # A sourced ROS 2 install must not mix with the wheels.

@@ -8,7 +8,8 @@ string KIND_ORDER="order"            # An operator's hold, call back or change o
 string KIND_WAITING="waiting"        # A target has waited for long.
 string KIND_HABIT="habit"            # A habit decided a pick.
 string KIND_TASK="task"              # A task was added, or has closed, or is to be tried again.
-string KIND_FAULT="fault"            # The model, or the disk, has failed.
+string KIND_ROBOT="robot"            # A real robot has set off, arrived, stopped or given up.
+string KIND_FAULT="fault"            # The model, the disk or a robot has failed.
 
 string kind          # One of the KIND_ constants. Later releases may add more.
 string message       # In plain words.

@@ -1,7 +1,7 @@
 # Every robot and open target. Arrays named robot_* have an entry a robot, target_* one a target.
 
 string ROBOT_READY="ready"    # Idle, or following its target.
-string ROBOT_REPAIR="repair"  # Damaged, and not to be allocated.
+string ROBOT_REPAIR="repair"  # Damaged or stuck, and not to be allocated.
 string ROBOT_SILENT="silent"  # Its position is unknown or too old.
 
 builtin_interfaces/Time stamp  # When this was true, in ROS time.

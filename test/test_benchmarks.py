@@ -1,6 +1,7 @@
 import pytest
 
 import answers
+import bridge
 import careless
 import closed_loop
 import experiments
@@ -48,6 +49,10 @@ def test_scip_agrees_with_our_distances(kind):
         resilience.load,
         resilience.soak,
         resilience.scale,
+        bridge.arrivals,
+        bridge.replacements,
+        bridge.outages,
+        bridge.processor,
         hosts.hosts,
         experiments.qualitative,
         experiments.quantitative,

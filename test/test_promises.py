@@ -9,9 +9,11 @@ import pytest
 
 import surface
 from irmrta_ros.core import Problem, RiskParameters
+from irmrta_ros.fleet.store import BridgeStore
 from irmrta_ros.habits import Learner
 from irmrta_ros.sites.queue import TaskQueue
 from irmrta_ros.storage.database import StorageError
+from irmrta_ros.storage.folders import simulation_directory, state_directory
 from reference import ROOT
 from shorthand import BOLD, SWAPPED, Mission, irmrta
 
@@ -111,3 +113,26 @@ def test_a_migration_that_fails_halfway_changes_nothing(tmp_path):
             Mission(tmp_path)
         assert connection.execute("SELECT sql FROM sqlite_master").fetchall() == schema
     assert contents(path) == before and not list(tmp_path.glob("journal.format*"))
+
+
+@pytest.mark.parametrize("fleet_ran_first", [False, True])
+def test_the_simulation_starts_from_a_copy_of_format_1_and_shares_nothing(fleet_ran_first):
+    (shared := state_directory("", "")).mkdir(parents=True)
+    restore(shared, journal=1, allocator=1)
+    before = contents(shared / "journal.sqlite3")
+    if fleet_ran_first:
+        Mission(shared).supervision.reset("", 0)
+    own = simulation_directory("", "capture")
+    assert contents(own / "journal.sqlite3") == before
+    entries = irmrta("history").out
+    Mission(own).supervision.reset("", 0)
+    assert irmrta("history").out == entries
+    assert irmrta("history", "--simulation", "capture").out.count("Revision") == 4
+    assert simulation_directory("", "capture") == own != simulation_directory("", "site")
+
+
+def test_a_bridge_s_memory_of_format_1_opens(tmp_path):
+    restore(tmp_path, bridge=1)
+    memory = BridgeStore(tmp_path).memory
+    assert (memory.driving[0].navigator, memory.captured) == ("bee/navigate_to_pose", ("crate",))
+    assert (memory.shifts[0].state.ticket, memory.attempts[0].message) == (7, "no grip")

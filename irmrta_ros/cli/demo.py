@@ -34,7 +34,8 @@ from irmrta_ros.files.settings import read_settings
 from irmrta_ros.files.site_file import read_site
 from irmrta_ros.nodes.settings import LEARNING, MEMORY, MIN_INTACT, REVIEW, STRATEGY, Setting
 from irmrta_ros.nodes.stopping import stop_on_signals
-from irmrta_ros.storage.database import locked, state_directory
+from irmrta_ros.storage.database import locked
+from irmrta_ros.storage.folders import state_directory
 
 NODES = "supervisor", "allocator"
 PASSED_ON = "seed", "speed", "review", "memory", "centre", "strategy", "min_intact", "learning"

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import closing
@@ -15,8 +16,8 @@ from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, add_namespace, add_verb, bounded, json_text, writing
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.records import SUGGESTIONS, Entry, History, spell
-from irmrta_ros.storage.database import state_directory
-from irmrta_ros.supervision.journal import Journal
+from irmrta_ros.storage.folders import SIMULATIONS, state_directory
+from irmrta_ros.supervision.journal import FILE_NAME, Journal
 
 FORMULA_STARTS = "=", "+", "-", "@", "\t", "\r"
 STANDARD_OUTPUT = Path("-")
@@ -26,6 +27,7 @@ def register(verbs: Any) -> None:
     parser = add_verb(verbs, "history", history)
     parser.add_argument("--state-dir", default="", metavar="DIR", help="default: in the ROS home")
     add_namespace(parser)
+    parser.add_argument("--simulation", choices=SIMULATIONS, help="of a launched simulation")
     parser.add_argument("--last", type=bounded(int, 1), default=-1, metavar="N", help="entries")
     for flag, what in (("csv", "CSV"), ("json", "JSON"), ("params", "a ROS parameter file")):
         parser.add_argument(
@@ -40,8 +42,7 @@ def register(verbs: Any) -> None:
 
 def history(options: Namespace) -> int:
     """List or export the journal of suggestions and parameters, oldest first."""
-    folder = state_directory(options.state_dir, options.namespace)
-    with closing(Journal(folder, read_only=True)) as journal:
+    with closing(Journal(_folder(options), read_only=True)) as journal:
         entries = journal.entries(options.last)[::-1]
     exports = (options.csv, _csv), (options.json, _json), (options.params, _parameter_file)
     for path, render in [e for e in exports if e[0]] or [(STANDARD_OUTPUT, _listing)]:
@@ -53,6 +54,20 @@ def history(options: Namespace) -> int:
             with writing(path):  # Excel takes a CSV file for UTF-8 only if it has a byte-order mark
                 path.write_bytes(render(entries).encode("utf-8-sig" if render is _csv else "utf-8"))
     return SUCCESS
+
+
+def _folder(options: Namespace) -> Path:
+    """The real fleet's; or, if only a simulation has run, its own."""
+    folder = state_directory(options.state_dir, options.namespace)
+    if options.simulation:
+        return folder / SIMULATIONS[options.simulation]
+    simulated = [model for model, own in SIMULATIONS.items() if (folder / own / FILE_NAME).exists()]
+    if simulated and not (folder / FILE_NAME).exists():
+        logging.warning("this is the journal of the %s simulation", simulated[0])
+        return folder / SIMULATIONS[simulated[0]]
+    if simulated:
+        logging.warning("for the simulation's own journal, add --simulation %s", simulated[0])
+    return folder
 
 
 def _time(entry: Entry) -> str:

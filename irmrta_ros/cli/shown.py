@@ -9,7 +9,7 @@ from pathlib import Path
 
 from irmrta_ros.domain.records import AllocatorState, Assignments, Phase
 from irmrta_ros.storage.codec import from_json, to_json
-from irmrta_ros.storage.database import state_directory
+from irmrta_ros.storage.folders import state_directory
 
 LIFETIME = 600.0  # seconds; by then an operator is going by something else
 

@@ -18,6 +18,7 @@ class EventKind(Word):
     WAITING = "waiting"
     HABIT = "habit"
     TASK = "task"
+    ROBOT = "robot"
     FAULT = "fault"
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.result import Word
+from irmrta_ros.domain.events import Event
 
 
 class Activity(Word):
@@ -15,6 +16,7 @@ class Activity(Word):
     RETURNING = "returning"
     CHARGING = "charging"
     STOPPING = "stopping"
+    STUCK = "stuck"
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Progress:
     batteries: tuple[float, ...] = ()
     worked: tuple[float, ...] = ()
     attempts: tuple[Attempt, ...] = ()
+    alerts: tuple[Event, ...] = ()
 
     def __post_init__(self) -> None:
         lists = self.activities, self.notes, self.batteries, self.worked

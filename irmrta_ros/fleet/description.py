@@ -6,7 +6,7 @@ from irmrta_ros.capture.scenario import Positive
 from irmrta_ros.core import InputError
 from irmrta_ros.core.problem import check_names
 from irmrta_ros.domain import limits
-from irmrta_ros.domain.robot_link import RobotLink
+from irmrta_ros.domain.robot_link import FleetLink, RobotLink
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,18 +28,14 @@ class TargetKind(Positive):
 
 
 @dataclass(frozen=True)
-class Fleet(Positive):
+class Fleet(FleetLink, Positive):
     """Lengths are in metres and times in seconds."""
 
     arena: tuple[float, float, float, float]
     robots: tuple[Robot, ...]
     targets: tuple[TargetKind, ...]
-    frame: str = "map"
     damage_steepness: float = 4.5
-    timeout: float = 2.0
     capture_margin: float = 0.3  # Nav2 ends a goal 0.25 m short of it by default
-    goal_shift: float = 0.25
-    goal_repeat: float = 5.0
 
     def __post_init__(self) -> None:
         super().__post_init__()

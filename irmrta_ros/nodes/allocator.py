@@ -11,8 +11,9 @@ from irmrta_ros.dispatch.health import allocator_health
 from irmrta_ros.dispatch.policy import DispatchPolicy
 from irmrta_ros.dispatch.store import AllocatorStore
 from irmrta_ros.domain import Model, World
-from irmrta_ros.domain.events import DispatchStatus
+from irmrta_ros.domain.events import DispatchStatus, Event
 from irmrta_ros.domain.health import Health
+from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import AllocatorState, Guidance, Receipt, Revision
 from irmrta_ros.domain.round import Round, named
 from irmrta_ros.nodes.convert import details_message, problem_from, round_message, to_message
@@ -25,7 +26,7 @@ from irmrta_ros.nodes.site_service import SiteService
 from irmrta_ros.nodes.sole import SoleNode
 from irmrta_ros.nodes.worker import WorkerThread
 from irmrta_ros.storage.codec import build
-from irmrta_ros.storage.database import state_directory
+from irmrta_ros.storage.folders import state_directory
 
 TICK = 0.05
 MARKER_PERIOD = 0.1
@@ -51,6 +52,7 @@ class Allocator(SoleNode):
         self._dispatcher = Dispatcher(store, _policy(self.settings, model), worker)
         self._plan, self._status = AllocatorState(), DispatchStatus()
         self._message: Any = None  # of `_plan`
+        self._fleet_alerts: tuple[Event, ...] = ()
         self._round: Round | None = None
         self._markers_due = self._unguided_since = 0.0
         self._unguided: Any = None  # parameters from a publisher that gives no guidance
@@ -58,6 +60,7 @@ class Allocator(SoleNode):
     def begin(self) -> None:
         self._out = {topic: self.publisher(topic) for topic in PUBLISHED}
         self.listen("world", self._on_world)
+        self.listen("progress", self._on_progress)
         self.listen("guidance", self._on_guidance, BACKLOG)
         self.listen("risk_parameters", self._on_parameters, BACKLOG)
         self.every(TICK, self._tick)
@@ -108,6 +111,12 @@ class Allocator(SoleNode):
         (self._site or self._dispatcher).observe(build(World, message), time.monotonic())
         self._advance()
 
+    def _on_progress(self, message: Any) -> None:
+        progress = build(Progress, message)
+        self._fleet_alerts = progress.alerts
+        if self._site:
+            self._site.report(progress)
+
     def _on_guidance(self, message: Any) -> None:
         self._dispatcher.adopt(build(Guidance, message), time.monotonic())
         self._advance()
@@ -143,6 +152,8 @@ class Allocator(SoleNode):
         if plan != self._plan:
             self._publish_plan(plan)
         status, events = dispatcher.status(now), dispatcher.take_events()
+        if not plan.world_stale:
+            status = replace(status, alerts=self._fleet_alerts + status.alerts)
         if self._site:
             status = replace(status, alerts=status.alerts + self._site.alerts())
             events = self._site.take_events() + events

@@ -19,7 +19,7 @@ from rclpy.exceptions import InvalidTopicNameException, ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.qos import QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 from rclpy.timer import Timer
 
@@ -27,7 +27,7 @@ from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.domain.health import Health, Level
 from irmrta_ros.domain.records import Receipt
 from irmrta_ros.nodes.convert import to_message
-from irmrta_ros.nodes.graph import LATCHED, SERVICE_QOS, SERVICES, TOPICS
+from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES, TOPICS
 from irmrta_ros.nodes.settings import Setting
 from irmrta_ros.nodes.stopping import stop_on_signals
 
@@ -77,7 +77,8 @@ class BaseNode(Node):
     ) -> None:
         """Subscribe to someone else's topic, once for each profile that its publisher may have."""
         for profile in profiles:
-            quiet = SubscriptionEventCallbacks(use_default_callbacks=profile is not LATCHED)
+            latched = profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
+            quiet = SubscriptionEventCallbacks(use_default_callbacks=not latched)
             guarded = self.guarded(callback, topic)
             try:
                 self.create_subscription(kind, topic, guarded, profile, event_callbacks=quiet)

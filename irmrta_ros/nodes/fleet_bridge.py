@@ -1,102 +1,124 @@
-"""The fleet bridge: the simulator's part, played by real robots with standard messages."""
+"""The fleet bridge: the simulator's part, played by real robots."""
 
-import math
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
-from rclpy.exceptions import InvalidTopicNameException
+from rclpy.exceptions import NameValidationException
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool
 
+import irmrta_ros.msg as msg
 from irmrta_ros.core import InputError
-from irmrta_ros.domain.health import Health
+from irmrta_ros.domain.events import Event
+from irmrta_ros.domain.health import Health, Level, verdict
 from irmrta_ros.domain.limits import MAX_TARGETS
 from irmrta_ros.files.settings import read_settings
+from irmrta_ros.files.site_file import read_site
+from irmrta_ros.fleet.capturing import CaptureCrew
+from irmrta_ros.fleet.crew import Crew
 from irmrta_ros.fleet.description import Fleet, Robot
-from irmrta_ros.fleet.health import bridge_health
-from irmrta_ros.fleet.steering import Steering
-from irmrta_ros.fleet.tracking import Pose, Tracker
+from irmrta_ros.fleet.driver import Driver
+from irmrta_ros.fleet.member import Member
+from irmrta_ros.fleet.serving import SiteCrew
+from irmrta_ros.fleet.store import BridgeStore
+from irmrta_ros.nodes.bridge import navigators, senses
+from irmrta_ros.nodes.bridge.workshop import ActionWorkshop
+from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.fleet_side import FleetSide
-from irmrta_ros.nodes.graph import ANY, LATCHED, RELIABLE
+from irmrta_ros.nodes.graph import LATCHED, RELIABLE
 from irmrta_ros.nodes.settings import FLEET_BRIDGE
+from irmrta_ros.sites.description import SiteDescription, SiteRobot
+from irmrta_ros.storage.folders import state_directory
 
-DISCOVERY = 5.0  # seconds; Fast DDS repeats a missed announcement after 3
 SIGHTINGS = QoSProfile(depth=MAX_TARGETS, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class FleetBridge(FleetSide):
-    """A shell around `Tracker` and `Steering`."""
+    """A shell around a `Crew`."""
 
     def __init__(self) -> None:
         super().__init__("fleet_bridge", FLEET_BRIDGE)
-        if not self.settings["fleet_file"]:
-            raise InputError("set the parameter fleet_file; config/fleet.yaml is an example")
-        fleet = read_settings(Fleet, Path(self.settings["fleet_file"]))
-        self._tracker = Tracker(fleet)
-        self._steering = Steering(self._tracker)
-        self._goals = {robot.name: self._connect(robot) for robot in fleet.robots}
-        self.subscribe(Odometry, "targets", self._on_target, SIGHTINGS)
-        self.on_orders(self._tracker.follow)
-        # A world published before the reports are in would end every pair under way.
-        self._listening_until = time.monotonic() + max(DISCOVERY, fleet.timeout)
+        fleet_file, site_file = self.settings["fleet_file"], self.settings["site_file"]
+        if bool(fleet_file) == bool(site_file):
+            raise InputError(
+                "set the parameter fleet_file, or else site_file; config/fleet.yaml is an example"
+            )
+        self._store = BridgeStore(state_directory(self.settings["state_dir"], self.get_namespace()))
+        self.cleanup.callback(self._store.close)
+        self._crew = self._serve(site_file) if site_file else self._capture(fleet_file)
+        self._events = self.publisher("events")
+        self._alerts: tuple[Event, ...] | None = None
+        if not navigators.NavigateToPose:
+            self.log(Level.OK, "nav2_msgs is not installed, so goals go by topic")
         self.every(1 / self.settings["rate"], self._tick)
 
     def health(self) -> Health:
-        deaf = [robot for robot, goals in self._goals.items() if not goals.get_subscription_count()]
-        return bridge_health(self._tracker, deaf, time.monotonic())
+        if self._alerts is None:
+            return Health(Level.OK, "listening")
+        members = self._crew.members.values()
+        silent = sum(not member.pose for member in members)
+        warnings = [alert.message for alert in self._alerts]
+        health = verdict(warnings, robots=len(members), silent=silent)
+        return replace(health, level=max([Level.OK, *(alert.level for alert in self._alerts)]))
 
-    def _connect(self, robot: Robot) -> Any:
-        """Subscribe to a robot's reports, and return the publisher of its goals."""
-        odometry, pose = robot.topic(robot.odometry_topic), robot.topic(robot.pose_topic)
-        on_odometry, on_pose = (partial(self._on_pose, robot.name, t) for t in (odometry, pose))
-        try:
-            self.subscribe(Odometry, odometry, on_odometry, ANY)
-            self.subscribe(PoseWithCovarianceStamped, pose, on_pose, ANY, LATCHED)
-            on_damage = partial(self._on_damage, robot.name)
-            self.subscribe(Bool, robot.topic(robot.damage_topic), on_damage, RELIABLE, LATCHED)
-            return self.create_publisher(PoseStamped, robot.topic(robot.goal_topic), 1)
-        except (InputError, InvalidTopicNameException) as error:
-            raise InputError(
-                f"{robot.name} needs a valid namespace in the fleet file. {error}"
-            ) from None
+    def _capture(self, path: str) -> Crew:
+        fleet = read_settings(Fleet, Path(path).expanduser())
+        crew = CaptureCrew(fleet, self._members(fleet), self._store, time.monotonic())
+        self.subscribe(Odometry, "targets", partial(_on_target, crew), SIGHTINGS)
+        self.on_orders(crew.follow)
+        return crew
 
-    def _on_pose(self, robot: str, topic: str, message: Any) -> None:
-        self._tracker.locate(
-            robot, topic, message.header.frame_id, _pose(message), time.monotonic()
-        )
+    def _serve(self, path: str) -> Crew:
+        site = read_site(Path(path).expanduser())
+        crew = SiteCrew(site, self._members(site.description), self._store, time.monotonic())
+        self.on_orders(crew.follow)
+        self.on_errands(crew.errands)
+        return crew
+
+    def _members(self, fleet: Fleet | SiteDescription) -> list[Member]:
+        sensed, members = senses.Senses(self, fleet, fleet.robots), []
+        for robot in fleet.robots:
+            try:
+                members.append(self._connect(fleet, robot, sensed))
+            except (InputError, NameValidationException) as error:
+                raise InputError(
+                    f"{robot.name} needs a valid namespace in the fleet file. {error}"
+                ) from None
+        return members
+
+    def _connect(
+        self, fleet: Fleet | SiteDescription, robot: Robot | SiteRobot, sensed: senses.Senses
+    ) -> Member:
+        locator, on_site = sensed.locator(robot), isinstance(fleet, SiteDescription)
+        ways = navigators.navigators(self, robot, fleet.frame, routes=on_site)
+        in_use = {driving.robot: driving.navigator for driving in self._store.memory.driving}
+        driver = Driver(fleet, robot.speed, ways, in_use.get(robot.name, ""))
+        member = Member(robot.name, fleet, locator, driver)
+        if on_site and robot.work_action:
+            member.workshop = ActionWorkshop(self, robot.topic(robot.work_action))
+        sensed.watch_battery(robot, member)
+        on_damage = partial(self._on_damage, robot.name)
+        self.subscribe(Bool, robot.topic(robot.damage_topic), on_damage, RELIABLE, LATCHED)
+        return member
 
     def _on_damage(self, robot: str, message: Any) -> None:
-        self._tracker.report_damage(robot, message.data)
-
-    def _on_target(self, message: Any) -> None:
-        name, frame = message.child_frame_id, message.header.frame_id
-        speed = message.twist.twist.linear
-        self._tracker.sight(name, frame, _pose(message), speed.x, speed.y, time.monotonic())
+        self._crew.report_damage(robot, message.data)
 
     def _tick(self) -> None:
-        if (now := time.monotonic()) < self._listening_until:
-            return
-        outcomes, stamp = self._tracker.advance(now), self.get_clock().now().to_msg()
-        self.tell(self._tracker.world(now), outcomes, stamp)
-        for robot, goals in self._goals.items():
-            if goals.get_subscription_count() and (goal := self._steering.goal(robot, now)):
-                goals.publish(_goal_message(goal, self._tracker.fleet.frame, stamp))
+        clock = self.get_clock().now()
+        if news := self._crew.tick(time.monotonic(), clock.nanoseconds * 1e-9):
+            self._alerts = news.progress.alerts
+            self.tell(news.world, news.outcomes, clock.to_msg(), news.progress)
+        for event in self._crew.take_events():
+            self._events.publish(to_message(msg.Event, replace(event, time=time.time())))
+            self.log(event.level, event.message)
 
 
-def _pose(message: Any) -> Pose:
-    at, q = message.pose.pose.position, message.pose.pose.orientation
-    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), 1 - 2 * (q.y * q.y + q.z * q.z))
-    return Pose(at.x, at.y, yaw)
-
-
-def _goal_message(goal: Pose, frame: str, stamp: Any) -> Any:
-    message = PoseStamped()
-    message.header.frame_id, message.header.stamp = frame, stamp
-    message.pose.position.x, message.pose.position.y = float(goal.x), float(goal.y)
-    message.pose.orientation.z = math.sin(goal.yaw / 2)
-    message.pose.orientation.w = math.cos(goal.yaw / 2)
-    return message
+def _on_target(crew: CaptureCrew, message: Any) -> None:
+    pose = senses.planar(message.pose.pose.position, message.pose.pose.orientation)
+    name, frame, speed = message.child_frame_id, message.header.frame_id, message.twist.twist.linear
+    crew.sight(name, frame, pose, speed.x, speed.y, time.monotonic())

@@ -34,8 +34,7 @@ class FleetSide(BaseNode):
         self.listen("allocation", receive)
 
     def on_errands(self, errands: Errands) -> None:
-        """The same for a site, with its tasks and routes."""
-        self.on_orders(errands.follow)
+        """Pass on a site's tasks and routes."""
         self.listen("tasks", lambda message: errands.on_tasks(build(TaskList, message)))
         self.listen("routes", lambda message: errands.on_routes(build(Routes, message)))
 

@@ -203,4 +203,9 @@ SITE_SIMULATOR = (
     Setting("site_file", "", "Site file; if empty, the sample plant.", fixed=True),
     *STEPPING,
 )
-FLEET_BRIDGE = (Setting("fleet_file", "", "Fleet file; it is required.", fixed=True), RATE)
+FLEET_BRIDGE = (
+    Setting("fleet_file", "", "Fleet file, for the capture study.", fixed=True),
+    Setting("site_file", "", "Site file, in its place.", fixed=True),
+    RATE,
+    STATE_DIR,
+)

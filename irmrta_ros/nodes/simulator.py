@@ -69,7 +69,7 @@ class Simulator(Stepping):
     def __init__(self) -> None:
         super().__init__("simulator", SIMULATOR)
         path = self.settings["scenario"]
-        scenario = read_settings(Scenario, Path(path)) if path else Scenario()
+        scenario = read_settings(Scenario, Path(path).expanduser()) if path else Scenario()
         check_size(scenario.robots.count, scenario.targets.per_wave)
         self._simulation = Simulation(scenario, self.settings["seed"])
         self.on_orders(self._simulation.follow)

@@ -60,7 +60,6 @@ class SiteService:
         node, office, self._dispatcher = self._node, self.office, dispatcher
         self._out = {topic: node.publisher(topic) for topic in PUBLISHED}
         self._waiter = Waiter(node)
-        node.listen("progress", self._on_progress)
         listen_to_layers(node, office.site.description, self._on_layer)
         command("add_tasks", lambda r: self._changed(office.add(_tasks(r.tasks), r.request_id)))
         command("cancel_task", lambda r: self._changed(office.cancel(r.name, r.request_id)))
@@ -77,6 +76,12 @@ class SiteService:
         """Pass a world on to dispatch, once the batteries and the time are known too."""
         if self.office.heard:
             self._dispatcher.observe(self.office.screen(world), now)
+
+    def report(self, progress: Progress) -> None:
+        """Take in the fleet's progress."""
+        self.office.report(progress, self._dispatcher.abandon)
+        if self.office.events:
+            self._changed(Receipt(True, ""))
 
     def follow(self, plan: AllocatorState) -> None:
         """Keep the tasks and the routes in step with the allocation."""
@@ -97,19 +102,15 @@ class SiteService:
 
     def alerts(self) -> tuple[Event, ...]:
         """What is wrong with the site."""
-        stranded = [f"{robot} has no way home" for robot in self.office.stranded()]
-        warnings = filter(None, [self.office.damage.warning, *stranded])
+        office = self.office
+        stranded = [f"{robot} has no way home" for robot in office.stranded()]
+        warnings = filter(None, [*office.strays.warnings, office.damage.warning, *stranded])
         return tuple(Event(EventKind.FAULT, text, Level.WARN) for text in warnings)
 
     def take_events(self) -> list[Event]:
         """What has happened to tasks since the last call."""
         events, self.office.events = self.office.events, []
         return events
-
-    def _on_progress(self, message: Any) -> None:
-        self.office.report(build(Progress, message), self._dispatcher.abandon)
-        if self.office.events:
-            self._changed(Receipt(True, ""))
 
     def _on_layer(self, name: str, grid: Grid) -> None:
         self.office.change_layer(name, grid)

@@ -26,6 +26,7 @@ class SiteSimulator(Stepping):
         path = self.settings["site_file"]
         site = read_site(Path(path).expanduser() if path else sample(PLANT))
         self._simulation = SiteSimulation(site, self.settings["seed"])
+        self.on_orders(self._simulation.errands.follow)
         self.on_errands(self._simulation.errands)
         listen_to_layers(self, site.description, self._on_layer)
         self._adder: Any = self.create_client(

@@ -33,7 +33,8 @@ from irmrta_ros.nodes.sole import SoleNode
 from irmrta_ros.nodes.waiter import Waiter
 from irmrta_ros.nodes.worker import WorkerThread
 from irmrta_ros.storage.codec import build
-from irmrta_ros.storage.database import StorageError, state_directory
+from irmrta_ros.storage.database import StorageError
+from irmrta_ros.storage.folders import state_directory
 from irmrta_ros.supervision.habit_keeper import HabitKeeper, Learned, Syllabus
 from irmrta_ros.supervision.journal import Journal
 from irmrta_ros.supervision.solving import LearningPolicy

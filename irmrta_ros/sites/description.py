@@ -8,7 +8,7 @@ from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.risk import checked
 from irmrta_ros.domain import limits
-from irmrta_ros.domain.robot_link import RobotLink
+from irmrta_ros.domain.robot_link import FleetLink, RobotLink
 from irmrta_ros.sites.shapes import check_polygon
 
 Point = tuple[float, float]
@@ -110,7 +110,7 @@ class Simulated:
 
 
 @dataclass(frozen=True)
-class SiteDescription:
+class SiteDescription(FleetLink):
     """Paths are relative to the file."""
 
     map: str
@@ -118,11 +118,11 @@ class SiteDescription:
     keepout: str = ""
     hazards: tuple[Hazard, ...] = ()
     tasks: tuple[Task, ...] = ()
-    frame: str = "map"
     map_topic: str = ""
     keepout_topic: str = ""
     reach: float = 0.0  # how far from a task a robot may stand to do it
     attempts: int = 3
+    arrival_margin: float = 0.3  # Nav2 ends a goal 0.25 m short of it by default
     simulation: Simulated = field(default_factory=Simulated)
 
     def __post_init__(self) -> None:
@@ -134,6 +134,8 @@ class SiteDescription:
         limits.check_size(len(robots), len(tasks))
         _check_amounts(reach=self.reach)
         checked("attempts", self.attempts)
+        checked("arrival_margin", self.arrival_margin)
+        self.check_link()
         if not (robots and self.frame):
             raise InputError("robots and frame must not be empty")
         if len(hazards) > MAX_HAZARDS:

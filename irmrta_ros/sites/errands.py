@@ -1,6 +1,6 @@
 """The fleet's side of a site, which the simulator and the bridge share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -24,12 +24,13 @@ class Errands:
         self.attempts = {attempt.ticket: attempt for attempt in attempts}
         self.open: dict[str, TaskState] = {}
         self.orders: dict[str, str] = {}
-        self.round = 0
+        self.round, self.listed = 0, False
         self._routes: dict[str, Route] = {}
 
     def on_tasks(self, listed: TaskList) -> None:
         """Take in the queue."""
         self.open = {state.task.name: state for state in listed.tasks if state.state.open}
+        self.listed = True
         tickets = {(state.ticket, name) for name, state in self.open.items()}
         self.attempts = {n: x for n, x in self.attempts.items() if (n, x.task) in tickets}
 
@@ -61,10 +62,16 @@ class Errands:
         return attempt
 
     def world(
-        self, site: Site, states: Sequence[RobotState], positions: np.ndarray, **totals: int
+        self,
+        site: Site,
+        states: Sequence[RobotState],
+        positions: np.ndarray,
+        withheld: Collection[int] = (),
+        **totals: int,
     ) -> World:
-        """The world of the site's robots in these states and places."""
-        tasks = [state.task for state in self.open.values() if state.ticket not in self.attempts]
+        """The world of the site's robots in these states and places, less some tickets."""
+        closed = {*self.attempts, *withheld}
+        tasks = [state.task for state in self.open.values() if state.ticket not in closed]
         goals = [state.task.name if (state := self.task_of(name)) else "" for name in site.robots]
         ready = [state == RobotState.READY for state in states]
         goals = [goal if able else "" for goal, able in zip(goals, ready, strict=True)]

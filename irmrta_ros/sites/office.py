@@ -20,6 +20,7 @@ from irmrta_ros.sites.queue import TaskQueue
 from irmrta_ros.sites.records import Route, Routes, Stage, TaskList, TaskState
 from irmrta_ros.sites.routing import Costs
 from irmrta_ros.sites.site import Site
+from irmrta_ros.sites.strays import StrayWatch
 
 UNSTORED = "its attempt has ended, but that cannot be stored yet"
 
@@ -47,7 +48,7 @@ class SiteOffice:
     """Commands raise InputError or StorageError, and then change nothing."""
 
     def __init__(self, site: Site, queue: TaskQueue, costs: Costs) -> None:
-        self.queue, self.damage = queue, DamageWatch()
+        self.queue, self.damage, self.strays = queue, DamageWatch(), StrayWatch()
         self.model = SiteModel(Facts(site, {}), costs)
         self.events: list[Event] = []  # for the caller to take
         self.heard = False  # whether the fleet has reported its progress
@@ -101,6 +102,7 @@ class SiteOffice:
         """Take in a world, and return its `open_part`."""
         self._world = world
         self.damage.observe(self.site, world, self.model.facts.progress.time)
+        self.strays.observe(self.site, self._places(), list(self._routes.values()))
         return self.open_part(world)
 
     def open_part(self, world: World) -> World:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from irmrta_ros.core import InputError
 from irmrta_ros.sites.grid import Grid
@@ -50,3 +51,13 @@ def _edges(corners: Corners) -> list[tuple[tuple[float, float], tuple[float, flo
 
 def _turn(a: Sequence[float], b: Sequence[float], c: Sequence[float]) -> float:
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+
+
+def nearest_on(corners: np.ndarray, place: ArrayLike) -> tuple[int, tuple[float, float]]:
+    """Which leg of a line through `corners` is nearest to a place, and at what point."""
+    legs, offsets = np.diff(corners, axis=0, append=corners[-1:]), np.subtract(place, corners)
+    along = (offsets * legs).sum(axis=1) / np.maximum((legs**2).sum(axis=1), 1e-12)
+    steps = along.clip(0, 1)[:, None] * legs
+    leg = int(np.hypot(*(offsets - steps).T).argmin())
+    x, y = (corners[leg] + steps[leg]).tolist()
+    return leg, (x, y)

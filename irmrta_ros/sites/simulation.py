@@ -83,7 +83,7 @@ class SiteSimulation:
             RobotState.REPAIR if r.repair_left > 0 else RobotState.READY for r in self._robots
         ]
         positions = np.array([robot.at for robot in self._robots])
-        return self.errands.world(self.site, states, positions, **self._totals)
+        return self.errands.world(self.site, states, positions, (), **self._totals)
 
     def progress(self) -> Progress:
         """The rest of it."""

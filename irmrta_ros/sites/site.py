@@ -13,7 +13,7 @@ from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.sites.description import Hazard, Point, SiteDescription, SiteRobot, Task
 from irmrta_ros.sites.grid import FULL, OUTSIDE, UNKNOWN, Grid
-from irmrta_ros.sites.shapes import in_circle, in_polygon
+from irmrta_ros.sites.shapes import in_circle, in_polygon, nearest_on
 
 ASTRAY = 0.3  # metres beyond its radius that a robot may seem to be inside a wall's margin
 OFF_ROUTE = 1.0  # metres
@@ -111,11 +111,8 @@ class Site:
         """Whether a robot is too far from a route to join it."""
         if not points:
             return False
-        corners = np.reshape(points, (-1, 2))
-        legs, offsets = np.diff(corners, axis=0, append=corners[-1:]), np.subtract(place, corners)
-        along = (offsets * legs).sum(axis=1) / np.maximum((legs**2).sum(axis=1), 1e-12)
-        gaps = np.hypot(*(offsets - along.clip(0, 1)[:, None] * legs).T)
-        return bool(gaps.min() > max(OFF_ROUTE, self.slack(robot)))
+        _, nearest = nearest_on(np.reshape(points, (-1, 2)), place)
+        return math.dist(place, nearest) > max(OFF_ROUTE, self.slack(robot))
 
     def with_layer(self, name: str, grid: Grid) -> "Site":
         """The site with a new MAP, KEEPOUT or hazard; the same site if that is no news."""

@@ -17,14 +17,6 @@ class StorageError(IrmrtaError):
     """Stored state cannot be read or written. The message names the file and the cause."""
 
 
-def state_directory(given: str, namespace: str) -> Path:
-    """`given`, or else a folder for this namespace in the ROS home."""
-    if given:
-        return Path(given).expanduser()
-    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
-    return home / "irmrta_ros" / namespace.strip("/")
-
-
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """A lock that SQLite holds: it is portable, and ends with its process however that ends."""

@@ -1,0 +1,167 @@
+"""What the bridge does on each tick, whether its robots capture targets or serve a site."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from irmrta_ros.domain.events import Event, EventKind
+from irmrta_ros.domain.health import Level
+from irmrta_ros.domain.progress import Progress
+from irmrta_ros.domain.robot_link import FleetLink
+from irmrta_ros.domain.world import Outcome, OutcomeKind, World
+from irmrta_ros.fleet.member import Member
+from irmrta_ros.fleet.store import BridgeStore, Driving, Memory
+
+DISCOVERY = 5.0  # seconds; Fast DDS repeats a missed announcement after 3
+NAMED = 5  # robots in the alerts
+
+
+class News(NamedTuple):
+    """What to publish."""
+
+    world: World
+    outcomes: list[Outcome]
+    progress: Progress
+
+
+class Crew:
+    """Tell it each report, and call `tick` regularly. `now` is on a steady clock.
+
+    After a start or a pause it only listens and brakes, until the reports are in: a world made
+    before that would end every pair under way.
+    """
+
+    def __init__(
+        self, link: FleetLink, members: Iterable[Member], store: BridgeStore, now: float
+    ) -> None:
+        self._link, self._store = link, store
+        self.members = {member.name: member for member in members}
+        self.orders: dict[str, str] = {}
+        self.round = 0
+        self._outcomes: list[Outcome] = []
+        self.totals: Counter[str] = Counter()
+        self._ticked_at, self._listening_until = now, now + max(DISCOVERY, link.timeout)
+        self._counted = set(store.memory.damaged)  # robots whose damage has been reported
+
+    def advance(self, now: float, time: float) -> None:
+        """Give each member its goal, and note what has happened. `time` is the fleet's."""
+        raise NotImplementedError
+
+    def world(self, now: float) -> World:
+        """How things stand."""
+        raise NotImplementedError
+
+    def remember(self, memory: Memory) -> Memory:
+        """`memory`, with what else a restart needs."""
+        raise NotImplementedError
+
+    def caught_up(self, now: float) -> bool:
+        """Whether there is no need to listen any longer."""
+        return all(member.pose for member in self.members.values())
+
+    def send(self, now: float) -> None:
+        """Give the commands that must be stored first."""
+        for member in self.members.values():
+            member.driver.send(now)
+
+    def follow(self, pairs: Iterable[tuple[str, str]], round_number: int) -> None:
+        """Replace all orders with these (robot, target) names."""
+        self.orders, self.round = dict(pairs), max(self.round, round_number)
+
+    def report_damage(self, robot: str, damaged: bool) -> None:
+        """Take a robot's word on whether it is damaged."""
+        if not damaged:
+            self._counted.discard(robot)
+        elif robot not in self._counted:
+            self._counted.add(robot)
+            self.note(Outcome(OutcomeKind.DAMAGED, robot, self.orders.get(robot, "")))
+        self.members[robot].damaged = damaged
+
+    def note(self, outcome: Outcome) -> None:
+        """Add to the next news."""
+        self._outcomes.append(outcome)
+        self.totals[str(outcome.kind)] += 1
+
+    def tick(self, now: float, time: float) -> News | None:
+        """Steer the robots; and return the news, unless it is listening."""
+        gap, self._ticked_at = now - self._ticked_at, now
+        if gap > self._link.timeout / 2:
+            self._paused(gap, now)
+        for member in self.members.values():
+            member.locate(now)
+        if now < self._listening_until and not self.caught_up(now):
+            self._listen(now)
+            return None
+        self._listening_until = -math.inf
+        self.advance(now, time)
+        self._store.keep(self.remember(self._memory()), now)
+        self.send(now)
+        outcomes, self._outcomes = self._outcomes, []
+        return News(self.world(now), outcomes, self.progress(now, time))
+
+    def progress(self, now: float, time: float) -> Progress:
+        """What a world has no field for."""
+        members = self.members.values()
+        return Progress(
+            time,
+            tuple(self.members),
+            tuple(member.activity(now) for member in members),
+            tuple(member.note(now) for member in members),
+            tuple(member.battery for member in members),
+            (0.0,) * len(members),
+            alerts=self.alerts(now),
+        )
+
+    def alerts(self, now: float) -> tuple[Event, ...]:
+        """What is wrong, the gravest first."""
+        alerts = []
+        for name, member in self.members.items():
+            level = Level.ERROR if member.driver.disobeys(now) else Level.WARN
+            texts = [f"{name} {trouble}" for trouble in member.troubles(now)]
+            if not (texts or any(navigator.ready() for navigator in member.driver.navigators)):
+                texts.append(f"nothing listens for the goals of {name}")
+            alerts += [Event(EventKind.FAULT, text, level, robot=name) for text in texts]
+        alerts.sort(key=lambda alert: -alert.level)
+        if more := alerts[NAMED:]:
+            text = f"{len(more)} more alerts are in the robots' notes"
+            alerts[NAMED:] = [Event(EventKind.FAULT, text, more[0].level)]
+        if self._store.fault:
+            text = f"a restarted bridge may repeat work: {self._store.fault}"
+            alerts.append(Event(EventKind.FAULT, text, Level.ERROR))
+        return tuple(alerts)
+
+    def take_events(self) -> list[Event]:
+        """What has happened to robots since the last call."""
+        events = [event for member in self.members.values() for event in member.events]
+        for member in self.members.values():
+            member.events.clear()
+        return [replace(event, round=self.round) for event in events]
+
+    def positions(self, unseen: Sequence[Sequence[float]]) -> np.ndarray:
+        """Where each robot was last seen, or else its place in `unseen`."""
+        places = zip(self.members.values(), unseen, strict=True)
+        return np.array([(member.last_seen or place)[:2] for member, place in places])
+
+    def _paused(self, seconds: float, now: float) -> None:
+        if self._listening_until == -math.inf:  # or a slow bridge would listen for ever
+            self._listening_until = now + self._link.timeout
+        for member in self.members.values():
+            member.driver.excuse(seconds)
+
+    def _listen(self, now: float) -> None:
+        for name, member in self.members.items():
+            goal = member.driver.goal
+            if goal and goal.target != self.orders.get(name, ""):
+                member.call_off()
+            member.brake(now)
+
+    def _memory(self) -> Memory:
+        drivers = {name: member.driver for name, member in self.members.items()}
+        return Memory(
+            driving=tuple(Driving(n, d.navigator.name) for n, d in drivers.items() if d.navigator),
+            damaged=tuple(sorted(self._counted)),
+        )

@@ -1,0 +1,165 @@
+"""Where a robot is, from whichever of odometry, TF and a localiser's fixes it has."""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from irmrta_ros.domain.robot_link import FleetLink
+
+ODOMETRY_KEPT = 100  # reports, among which a late fix finds the one of its own time
+MOST_FRAMES = 5000
+
+
+class Pose(NamedTuple):
+    """A place and a heading in the plane."""
+
+    x: float
+    y: float
+    yaw: float = 0.0
+
+    def then(self, step: "Pose") -> "Pose":
+        """Where `step` ends, if it is given in this pose's frame."""
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        x, y = self.x + cos * step.x - sin * step.y, self.y + sin * step.x + cos * step.y
+        return Pose(x, y, self.yaw + step.yaw)
+
+    def inverse(self) -> "Pose":
+        """The step that leads back to the origin."""
+        return Pose(0.0, 0.0, -self.yaw).then(Pose(-self.x, -self.y))
+
+
+class Report(NamedTuple):
+    """A pose in a frame. `stamp` is on its sender's clock, or 0; `heard_at` is on ours."""
+
+    frame: str
+    pose: Pose
+    stamp: float
+    heard_at: float
+
+    def after(self, last: "Report | None") -> "Report":
+        """A report that repeats the stamp and the pose of the last is no new evidence."""
+        repeated = last and self.stamp and self[:3] == last[:3]
+        return last if last and repeated else self
+
+
+class Estimate(NamedTuple):
+    """A robot's pose, which is only a guess if there is a `doubt`."""
+
+    pose: Pose | None
+    doubt: str = ""
+
+
+def unusable(frame: str, numbers: Iterable[float], wanted: str) -> str:
+    """Why a report cannot be taken as one in the frame `wanted`; empty if it can."""
+    if frame.lstrip("/") != wanted.lstrip("/"):
+        return f"its frame is {frame[:40]!r}, not {wanted!r}"
+    return "" if all(map(math.isfinite, numbers)) else "it holds NaN or infinity"
+
+
+class Frames:
+    """The latest transform to each frame from its parent. Several robots may share one."""
+
+    def __init__(self) -> None:
+        self._links: dict[str, Report] = {}
+
+    def take(self, child: str, link: Report) -> None:
+        """Take in a transform. A static one is heard at infinity, and so never grows old."""
+        child = child.lstrip("/")
+        if child in self._links or len(self._links) < MOST_FRAMES:
+            self._links[child] = link.after(self._links.get(child))
+
+    def look_up(self, frame: str, child: str) -> Report | None:
+        """The pose of `child`, which is as old as the oldest link on the way to it."""
+        frame, child = frame.lstrip("/"), child.lstrip("/")
+        pose, heard_at, seen = Pose(0.0, 0.0), math.inf, set()
+        while child != frame:
+            if child in seen or child not in self._links:
+                return None
+            seen.add(child)
+            link = self._links[child]
+            pose, heard_at = link.pose.then(pose), min(heard_at, link.heard_at)
+            child = link.frame.lstrip("/")
+        return Report(frame, pose, 0.0, heard_at)
+
+
+class Locator:
+    """Tell it each report. The topics' names serve only to say what is wrong."""
+
+    def __init__(
+        self, link: FleetLink, frames: Frames, base_frame: str, topics: tuple[str, str]
+    ) -> None:
+        self._link, self._frames, self._base_frame = link, frames, base_frame
+        self._odometry_topic, self._fix_topic = topics
+        self._odometry: deque[Report] = deque(maxlen=ODOMETRY_KEPT)
+        self._fix: Report | None = None
+        self._odometry_at_fix: Pose | None = None
+
+    def on_odometry(self, report: Report) -> None:
+        """Take in odometry, in any frame."""
+        if all(map(math.isfinite, report.pose)):
+            self._odometry.append(report.after(self._odometry[-1] if self._odometry else None))
+            self._odometry_at_fix = self._odometry_at_fix or report.pose
+
+    def on_fix(self, report: Report) -> None:
+        """Take in a localiser's pose."""
+        if report.after(self._fix) is self._fix:
+            return
+        self._fix, self._odometry_at_fix = report, None
+        if self._odometry:
+            newest_first = reversed(self._odometry)
+            nearest = min(newest_first, key=lambda other: abs(other.stamp - report.stamp))
+            self._odometry_at_fix = (nearest if report.stamp else self._odometry[-1]).pose
+
+    def estimate(self, now: float) -> Estimate:
+        """By the first source that has no doubt; or else the best guess, if there is one."""
+        doubts = []
+        for source in (self._by_odometry, self._by_tf, self._by_fix):
+            if found := source(now):
+                if not found.doubt:
+                    return found
+                doubts.append(found)
+        if not doubts:
+            topics = f"{self._odometry_topic} or {self._fix_topic}"
+            return Estimate(None, f"nothing has come on {topics}, or by TF to {self._base_frame}")
+        return max(reversed(doubts), key=lambda found: found.pose is not None)
+
+    def _stale(self, report: Report, now: float) -> bool:
+        return now - report.heard_at > self._link.timeout
+
+    def _by_odometry(self, now: float) -> Estimate | None:
+        if not self._odometry:
+            return None
+        latest = self._odometry[-1]
+        if fault := unusable(latest.frame, (), self._link.frame):
+            others = f"nothing has come on {self._fix_topic}, or by TF to {self._base_frame}"
+            return Estimate(None, f"{self._odometry_topic} is refused: {fault}; {others}")
+        if self._stale(latest, now):
+            return Estimate(None, f"{self._odometry_topic} has stopped")
+        return Estimate(latest.pose)
+
+    def _by_tf(self, now: float) -> Estimate | None:
+        found = self._frames.look_up(self._link.frame, self._base_frame)
+        if not found or not all(map(math.isfinite, found.pose)):
+            return None
+        if not self._stale(found, now):
+            return Estimate(found.pose)
+        # With odometry alive, the dead link is the localiser's, and the rest is dead reckoning.
+        reckoned = self._odometry and not self._stale(self._odometry[-1], now)
+        doubt = f"TF from {self._link.frame} to {self._base_frame} has stopped"
+        return Estimate(found.pose if reckoned else None, doubt)
+
+    def _by_fix(self, now: float) -> Estimate | None:
+        """AMCL is silent while a robot stands still, so a fix ages by the way driven since."""
+        if not (fix := self._fix):
+            return None
+        if fault := unusable(fix.frame, fix.pose, self._link.frame):
+            return Estimate(None, f"{self._fix_topic} is refused: {fault}")
+        if not self._odometry_at_fix or self._stale(self._odometry[-1], now):
+            if self._stale(fix, now):
+                return Estimate(None, f"{self._odometry_topic} has stopped")
+            return Estimate(fix.pose)
+        step = self._odometry_at_fix.inverse().then(self._odometry[-1].pose)
+        far = math.hypot(step.x, step.y) > self._link.fix_distance
+        doubt = f"it has driven over {self._link.fix_distance:g} m with no fix on {self._fix_topic}"
+        return Estimate(fix.pose.then(step), doubt if far else "")

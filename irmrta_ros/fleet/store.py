@@ -1,0 +1,67 @@
+"""What a restarted bridge must know, so that nothing is lost, repeated or left driving."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from irmrta_ros.domain.progress import Attempt
+from irmrta_ros.sites.records import TaskState
+from irmrta_ros.storage.codec import from_json, to_json
+from irmrta_ros.storage.database import Database, StorageError
+
+FILE_NAME = "bridge.sqlite3"
+FORMATS = ("CREATE TABLE memory (id INTEGER PRIMARY KEY CHECK (id = 1), json TEXT NOT NULL)",)
+RETRY = 1.0  # seconds
+
+
+@dataclass(frozen=True)
+class Driving:
+    """A robot, and the navigator that has its goal."""
+
+    robot: str
+    navigator: str
+
+
+@dataclass(frozen=True)
+class Shift:
+    """The work of one robot at one task. `began` is on the fleet's clock."""
+
+    robot: str
+    state: TaskState
+    began: float
+    goal_id: str
+    accepted: bool = False
+
+
+@dataclass(frozen=True)
+class Memory:
+    """The first two serve any fleet, `captured` the capture study, and the rest a site."""
+
+    driving: tuple[Driving, ...] = ()
+    damaged: tuple[str, ...] = ()
+    captured: tuple[str, ...] = ()
+    sent_out: tuple[str, ...] = ()
+    shifts: tuple[Shift, ...] = ()
+    attempts: tuple[Attempt, ...] = ()
+
+
+class BridgeStore:
+    """A failed write stops no robot from being steered or stopped: it shows in `fault`."""
+
+    def __init__(self, directory: Path) -> None:
+        self._database = Database(directory / FILE_NAME, FORMATS)
+        self.close = self._database.close
+        stored = self._database.read(partial(from_json, Memory), "SELECT json FROM memory")
+        self.memory: Memory = stored[0] if stored else Memory()
+        self.fault, self._retry_at = "", 0.0
+
+    def keep(self, memory: Memory, now: float) -> None:
+        """Write `memory`, if it is news."""
+        if memory == self.memory or now < self._retry_at:
+            return
+        try:
+            with self._database.transaction() as connection:
+                connection.execute("REPLACE INTO memory VALUES (1, ?)", [to_json(memory)])
+            self.memory, self.fault = memory, ""
+        except StorageError as error:
+            self.fault, self._retry_at = str(error), now + RETRY

@@ -1,0 +1,62 @@
+"""A route as the few poses that a navigator needs, less those that the robot has passed.
+
+Nav2 drops a passed pose only if the robot is within 0.7 m of it when it replans, every 3 s. A
+quicker robot would turn back for it, so the bridge sends the remaining poses again.
+"""
+
+import math
+
+import numpy as np
+
+from irmrta_ros.fleet.locating import Pose
+from irmrta_ros.sites.records import Route
+from irmrta_ros.sites.shapes import nearest_on
+
+STRAIGHT_WITHIN = 0.15  # metres
+PASSED_WITHIN = 0.4  # more than Nav2's goal tolerance, so that a robot does not halt at a corner
+BESIDE = 1.0  # how far from the next leg a robot may be, and count as on it
+
+
+class Waypoints:
+    """`facing` is what the robot is to look at in the end, if it does not stand on it."""
+
+    def __init__(self, route: Route, here: Pose, facing: tuple[float, float]) -> None:
+        self.route = route
+        corners = _thinned(np.reshape(route.points, (-1, 2)))
+        # The robot may have moved since the route was planned, or the bridge may have restarted.
+        leg, _ = nearest_on(corners, here[:2])
+        self._corners = corners[min(leg + 1, len(corners) - 1) :].tolist()
+        befores = [here[:2], *self._corners[:-1]]
+        yaws = [_heading(a, b) for a, b in zip(befores, self._corners, strict=True)]
+        if math.dist(facing, self._corners[-1]) > PASSED_WITHIN:
+            yaws[-1] = _heading(self._corners[-1], facing)
+        self._poses = [Pose(x, y, yaw) for (x, y), yaw in zip(self._corners, yaws, strict=True)]
+
+    def ahead(self, here: Pose) -> tuple[Pose, ...]:
+        """The poses still to be reached; always the last."""
+        while len(self._poses) > 1 and _passed(here, *self._poses[:2]):
+            del self._poses[0]
+        return tuple(self._poses)
+
+
+def _heading(start: tuple[float, ...], end: tuple[float, ...]) -> float:
+    return math.atan2(end[1] - start[1], end[0] - start[0])
+
+
+def _passed(here: Pose, corner: Pose, following: Pose) -> bool:
+    if math.dist(here[:2], corner[:2]) <= PASSED_WITHIN:
+        return True
+    beyond = Pose(*corner[:2], corner.yaw).inverse().then(here).x > 0
+    _, nearest = nearest_on(np.array([corner[:2], following[:2]]), here[:2])
+    return beyond and math.dist(here[:2], nearest) <= BESIDE
+
+
+def _thinned(points: np.ndarray) -> np.ndarray:
+    """By the method of Ramer, Douglas and Peucker."""
+    if len(points) < 3:
+        return points
+    gaps = [math.dist(point, nearest_on(points[[0, -1]], point)[1]) for point in points]
+    widest = int(np.argmax(gaps))
+    if gaps[widest] <= STRAIGHT_WITHIN:
+        return points[[0, -1]]
+    return np.vstack((_thinned(points[: widest + 1])[:-1], _thinned(points[widest:])))

@@ -1,0 +1,1 @@
+"""The fleet bridge's ends of the robots' topics and actions."""

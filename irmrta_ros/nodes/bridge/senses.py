@@ -1,0 +1,95 @@
+"""Subscriptions to what robots report of their places and their batteries."""
+
+import math
+import time
+from functools import partial
+from typing import Any
+
+from geometry_msgs.msg import PoseWithCovarianceStamped
+from nav_msgs.msg import Odometry
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import BatteryState
+
+from irmrta_ros.domain.robot_link import FleetLink, RobotLink
+from irmrta_ros.fleet.locating import Frames, Locator, Pose, Report
+from irmrta_ros.fleet.member import Member
+from irmrta_ros.nodes.base import BaseNode
+from irmrta_ros.nodes.graph import ANY, LATCHED
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:
+    TFMessage = None
+
+TF_DEPTH = 8  # for each robot, as several nodes publish on one topic
+STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+class Senses:
+    """Robots that name the same TF topic share one subscription."""
+
+    def __init__(self, node: BaseNode, link: FleetLink, robots: tuple[RobotLink, ...]) -> None:
+        self._node, self._link = node, link
+        self._tf_topics = [robot.topic(robot.tf_topic) for robot in robots]
+        self._trees: dict[str, Frames] = {}
+
+    def locator(self, robot: RobotLink) -> Locator:
+        """One that is told all of the robot's reports."""
+        odometry, fix = robot.topic(robot.odometry_topic), robot.topic(robot.pose_topic)
+        frames = self._frames(robot.topic(robot.tf_topic)) if robot.tf_topic else Frames()
+        locator = Locator(self._link, frames, robot.base_frame, (odometry, fix))
+        subscribe = self._node.subscribe
+        subscribe(Odometry, odometry, lambda m: locator.on_odometry(_report(m)), ANY)
+        subscribe(
+            PoseWithCovarianceStamped, fix, lambda m: locator.on_fix(_report(m)), ANY, LATCHED
+        )
+        return locator
+
+    def watch_battery(self, robot: RobotLink, member: Member) -> None:
+        """Keep a member's battery up to date."""
+        topic = robot.topic(robot.battery_topic)
+        self._node.subscribe(BatteryState, topic, partial(_on_battery, member), ANY)
+
+    def _frames(self, topic: str) -> Frames:
+        if topic not in self._trees:
+            frames = self._trees[topic] = Frames()
+            if TFMessage:
+                depth = TF_DEPTH * self._tf_topics.count(topic)
+                qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+                self._node.subscribe(TFMessage, topic, partial(_on_tf, frames, False), qos)
+                on_static = partial(_on_tf, frames, True)
+                self._node.subscribe(TFMessage, f"{topic}_static", on_static, STATIC_TF)
+        return self._trees[topic]
+
+
+def planar(at: Any, q: Any) -> Pose:
+    """A position and a quaternion, seen from above."""
+    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), 1 - 2 * (q.y * q.y + q.z * q.z))
+    return Pose(at.x, at.y, yaw)
+
+
+def _seconds(header: Any) -> float:
+    return header.stamp.sec + 1e-9 * header.stamp.nanosec
+
+
+def _report(message: Any) -> Report:
+    pose = planar(message.pose.pose.position, message.pose.pose.orientation)
+    return Report(message.header.frame_id, pose, _seconds(message.header), time.monotonic())
+
+
+def _on_tf(frames: Frames, static: bool, message: Any) -> None:
+    heard_at = math.inf if static else time.monotonic()
+    for link in message.transforms:
+        pose = planar(link.transform.translation, link.transform.rotation)
+        report = Report(link.header.frame_id, pose, _seconds(link.header), heard_at)
+        frames.take(link.child_frame_id, report)
+
+
+def _on_battery(member: Member, message: Any) -> None:
+    share = message.percentage
+    if math.isnan(share) and message.capacity > 0:
+        share = message.charge / message.capacity
+    if share > 1.5:  # many drivers give percent, though the message asks for a share
+        share /= 100
+    member.battery = min(share, 1.0) if share >= 0 else math.nan
+    member.charging = message.power_supply_status == BatteryState.POWER_SUPPLY_STATUS_CHARGING

@@ -1,0 +1,44 @@
+"""The user's DoTask action, for the work at a task."""
+
+from typing import Any
+
+from action_msgs.msg import GoalStatus
+from rclpy.node import Node
+
+from irmrta_ros.action import DoTask
+from irmrta_ros.fleet.ports import Answer, Fate
+from irmrta_ros.nodes.bridge.actions import ActionLink
+from irmrta_ros.nodes.convert import to_message
+from irmrta_ros.sites.records import TaskState
+
+LONGEST_TEXT = 200
+
+
+class ActionWorkshop:
+    """A `Workshop`."""
+
+    def __init__(self, node: Node, action: str) -> None:
+        self._link = ActionLink(node, DoTask, action, _feedback, _result)
+        self.ready, self.answer, self.cancel = (
+            self._link.ready,
+            self._link.answer,
+            self._link.cancel,
+        )
+
+    def start(self, state: TaskState, goal_id: str, now: float) -> None:
+        self._link.send(to_message(DoTask.Goal, state), bytes.fromhex(goal_id), now)
+
+    def resume(self, goal_id: str, now: float) -> None:
+        self._link.resume(bytes.fromhex(goal_id), now)
+
+
+def _feedback(feedback: Any) -> str:
+    return feedback.note[:LONGEST_TEXT]
+
+
+def _result(status: int, result: Any) -> Answer:
+    if result.success:
+        return Answer(Fate.SUCCEEDED)
+    cancelled = status == GoalStatus.STATUS_CANCELED
+    fallback = "its work was cancelled" if cancelled else "its work has failed"
+    return Answer(Fate.FAILED, result.message[:LONGEST_TEXT] or fallback)

@@ -1,0 +1,254 @@
+"""The bridge's decisions, in simulated time. test/system/test_nav2.py has the real actions."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+import grounds
+from irmrta_ros.core import InputError
+from irmrta_ros.files.settings import read_settings
+from irmrta_ros.fleet.capturing import CaptureCrew
+from irmrta_ros.fleet.description import Fleet
+from irmrta_ros.fleet.driver import Driver
+from irmrta_ros.fleet.locating import Frames, Locator, Pose, Report
+from irmrta_ros.fleet.member import Member
+from irmrta_ros.fleet.ports import Answer, Fate
+from irmrta_ros.fleet.serving import SiteCrew
+from irmrta_ros.fleet.store import BridgeStore
+from irmrta_ros.fleet.waypoints import Waypoints
+from irmrta_ros.sites.description import Task
+from irmrta_ros.sites.records import Route, Routes, TaskList, TaskState
+from reference import ROOT
+
+FLEET = read_settings(Fleet, ROOT / "config/fleet.yaml")
+FLEET = replace(FLEET, robots=FLEET.robots[:1])
+VALVE = TaskState(Task("valve", (5.0, 5.0), 100, duration=10), ticket=7)
+
+
+class Puppet:
+    """A navigator, or a workshop, that says what the test wants."""
+
+    name, answers, confirmed = "puppet", True, True
+
+    def __init__(self):
+        self.goals, self.said, self.obeys, self.stops = [], Answer(Fate.ACCEPTED), True, 0
+
+    def ready(self):
+        return True
+
+    def go(self, goal, *_):
+        self.goals.append(goal)
+
+    start = go
+
+    def resume(self, goal_id, now):
+        self.resumed = goal_id
+
+    def answer(self, now):
+        return self.said
+
+    def stop(self, *_):
+        self.stops += 1
+        return self.obeys
+
+    cancel = stop
+
+    def drives_for_us(self):
+        return False
+
+
+class Bench:
+    def __init__(self, folder, site=None, workshop=None):
+        self.folder, self.site, self.workshop = folder, site, workshop
+        self.navigator, self.store = Puppet(), None
+        self.now, self.at, self.outcomes = 0.0, Pose(1.1, 5.1) if site else Pose(0, 0), []
+        self.targets = {"crate7": Pose(4, 0)}
+        self.orders = [("ant", "valve")] if site else [("robot1", "crate7")]
+        self.restart()
+
+    def restart(self):
+        if self.store:
+            self.store.close()
+        self.store = BridgeStore(self.folder)
+        link = self.site.description if self.site else FLEET
+        in_use = "puppet" if self.store.memory.driving else ""
+        driver = Driver(link, 0.5, [self.navigator], in_use)
+        locator = Locator(link, Frames(), "base_link", ("odom", "amcl_pose"))
+        self.member = Member(link.robots[0].name, link, locator, driver)
+        self.member.workshop = self.workshop
+        kind = SiteCrew if self.site else CaptureCrew
+        self.crew = kind(self.site or FLEET, [self.member], self.store, self.now)
+        if self.site:
+            self.crew.errands.on_tasks(TaskList((VALVE,)))
+            self.route("valve", 7, 1.1, 5.1, 5, 5)
+        self.run(1 if self.site else 6)
+
+    def route(self, task, ticket, *points):
+        self.crew.errands.on_routes(Routes((Route("ant", task, ticket, points),)))
+
+    def run(self, seconds):
+        for _ in range(round(10 * seconds)):
+            self.now += 0.1
+            self.crew.follow(self.orders, 1)
+            self.member.locator.on_odometry(Report("map", self.at, self.now, self.now))
+            for name, pose in {} if self.site else self.targets.items():
+                self.crew.sight(name, "map", pose, 0, 0, self.now)
+            if news := self.crew.tick(self.now, self.now):
+                self.world, self.progress = news.world, news.progress
+                self.outcomes += [(outcome.kind, outcome.target) for outcome in news.outcomes]
+
+    def arrive(self):
+        self.at, self.navigator.said = Pose(4.8, 5), Answer(Fate.SUCCEEDED)
+        self.run(0.5)
+
+
+@pytest.fixture
+def bench(tmp_path):
+    return Bench(tmp_path)
+
+
+@pytest.fixture
+def working(tmp_path):
+    bench = Bench(tmp_path, grounds.site(), Puppet())
+    bench.arrive()
+    return bench
+
+
+def test_the_goal_is_where_the_robot_meets_a_moving_target(bench):
+    bench.crew.sight("crate7", "map", Pose(4, 0, math.pi / 2), 0.3, 0, bench.now)
+    world = bench.crew.tick(bench.now + 0.6, 0).world
+    assert world.target_values[0] == 120 and world.target_velocities[0] == pytest.approx([0, 0.3])
+    ((goal,),) = bench.navigator.goals[1:]
+    seconds = math.hypot(goal.x, goal.y) / 0.5
+    assert math.dist(goal[:2], (4, 0.3 * seconds)) == pytest.approx(0.35 + 0.15)
+
+
+def test_a_captured_target_stays_closed_over_a_restart_until_its_reports_cease(bench):
+    bench.at = Pose(3.25, 0)
+    bench.run(1)
+    bench.restart()
+    assert bench.outcomes == [("captured", "crate7")] and not bench.world.targets
+    bench.targets, bench.orders = {}, []
+    bench.run(3)
+    bench.targets = {"crate7": Pose(9, 9)}
+    bench.run(0.1)
+    assert bench.world.targets == ("crate7",)
+
+
+def test_a_target_over_the_edge_escapes_only_if_it_stays_and_may_come_back(bench):
+    for x, seconds, targets in ((10.01, 0.3, 1), (9, 2, 1), (10.01, 5, 0), (9, 0.1, 1)):
+        bench.targets["crate7"] = Pose(x, 0)
+        bench.run(seconds)
+        assert len(bench.world.targets) == targets
+    assert bench.outcomes == [("escaped", "crate7")]
+
+
+def test_a_pause_is_no_escape_and_no_stall_and_a_call_back_in_it_is_obeyed_at_once(bench):
+    bench.now += 100
+    assert bench.crew.tick(bench.now, 0) is None
+    bench.run(1)
+    assert not bench.outcomes and bench.world.robot_targets == ("crate7",)
+    bench.crew.follow([], 2)
+    assert bench.crew.tick(bench.now + 100, 0) is None and bench.navigator.stops == 1
+
+
+def test_a_stalled_robot_is_stopped_and_rests_twice_as_long_each_time(bench):
+    for rest in (30, 60):
+        bench.run(17)
+        assert bench.world.robot_states == ("ready",)
+        bench.run(4)
+        assert bench.world.robot_states == ("repair",) and bench.progress.activities == ("stuck",)
+        assert "no progress for 20 s" in bench.progress.alerts[0].message
+        bench.run(rest - 3)
+        assert bench.world.robot_states == ("repair",)
+        bench.run(2.5)
+    assert bench.navigator.stops == 2
+
+
+def test_a_robot_that_drives_in_circles_is_given_up(bench):
+    for second in range(100):
+        bench.at = Pose(math.cos(second), math.sin(second))
+        bench.run(1)
+    assert any("overdue" in event.message for event in bench.crew.take_events())
+
+
+def test_a_robot_gets_no_new_goal_until_its_stop_is_confirmed(bench):
+    bench.navigator.obeys, bench.targets["b"] = False, Pose(-4, 0)
+    bench.orders = [("robot1", "b")]
+    bench.run(6)
+    assert len(bench.navigator.goals) == 1 and bench.world.robot_states == ("repair",)
+    assert "may still be driving" in bench.progress.alerts[0].message
+    bench.navigator.obeys = True
+    bench.run(0.2)
+    assert bench.navigator.goals[1][0].x < 0
+
+
+def test_a_full_disk_stops_no_brake(bench):
+    bench.store._database._connection.execute("PRAGMA query_only=1")
+    bench.orders = []
+    bench.run(0.2)
+    assert bench.navigator.stops == 1 and "may repeat work" in bench.progress.alerts[0].message
+
+
+@pytest.mark.parametrize(("name", "frame", "cause"), [("a", "odom", "frame"), ("", "map", "name")])
+def test_bad_sightings_are_refused(bench, name, frame, cause):
+    with pytest.raises(InputError, match=cause):
+        bench.crew.sight(name, frame, Pose(0, 0), 0, 0, 0)
+
+
+def test_with_no_action_for_it_work_takes_its_duration_across_a_restart(tmp_path):
+    bench = Bench(tmp_path, grounds.site())
+    bench.arrive()
+    bench.run(5)
+    bench.restart()
+    assert bench.progress.activities == ("working",) and not bench.progress.attempts
+    bench.run(4)
+    bench.restart()
+    assert [attempt.success for attempt in bench.progress.attempts] == [True]
+    assert bench.outcomes == [("captured", "valve")] and not bench.world.targets
+
+
+def test_a_success_far_from_the_task_is_not_believed(tmp_path):
+    bench = Bench(tmp_path, grounds.site())
+    bench.navigator.said = Answer(Fate.SUCCEEDED)
+    bench.run(21)
+    assert "not near enough" in bench.progress.attempts[0].message
+
+
+def test_work_that_ends_in_spite_of_a_cancel_counts_and_no_other_robot_is_sent(working):
+    working.orders = []
+    working.run(1)
+    assert working.workshop.stops and not working.world.targets
+    working.workshop.said = Answer(Fate.SUCCEEDED)
+    working.run(0.1)
+    assert working.progress.attempts[0].success
+
+
+def test_work_that_its_server_has_forgotten_is_not_asked_for_again_in_silence(working):
+    working.workshop.said = Answer(Fate.UNKNOWN)
+    working.restart()
+    assert len(working.workshop.goals) == 1
+    assert "may have been done" in working.progress.attempts[0].message
+
+
+def test_only_a_robot_that_was_sent_out_is_sent_home(tmp_path):
+    bench = Bench(tmp_path, grounds.site())
+    bench.orders, bench.at = [], Pose(3, 5)
+    bench.route("", 0, 3, 5, 1.1, 5.1)
+    bench.run(1)
+    assert bench.progress.activities == ("returning",)
+    bench.at, bench.navigator.said = Pose(1.2, 5.1), Answer(Fate.SUCCEEDED)
+    bench.run(1)
+    bench.at, goals = Pose(3, 5), len(bench.navigator.goals)
+    bench.run(5)
+    assert len(bench.navigator.goals) == goals
+
+
+def test_a_staircase_becomes_its_corners_and_passed_ones_are_dropped():
+    stairs = [(0.05 * ((n + 1) // 2), 0.05 * (n // 2)) for n in range(121)]
+    points = [number for point in [*stairs, (3, 9), (9, 9)] for number in point]
+    way = Waypoints(Route("ant", points=tuple(points)), Pose(0, 0), facing=(9, 10))
+    assert len(way.ahead(Pose(1, 1))) == 3
+    corner, end = way.ahead(Pose(3.5, 3.5))
+    assert (corner[:2], end) == ((3, 9), Pose(9, 9, math.pi / 2))

@@ -1,0 +1,60 @@
+import math
+
+import numpy as np
+import pytest
+
+from irmrta_ros.domain.robot_link import FleetLink
+from irmrta_ros.fleet.locating import Frames, Locator, Pose, Report
+
+
+def matrix(x, y, yaw):
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    return np.array([[cos, -sin, x], [sin, cos, y], [0, 0, 1]])
+
+
+@pytest.fixture
+def frames():
+    return Frames()
+
+
+@pytest.fixture
+def locator(frames):
+    return Locator(FleetLink(), frames, "base_link", ("odom", "amcl_pose"))
+
+
+def test_a_late_fix_is_carried_on_by_the_odometry_since_its_stamp(locator):
+    for stamp, (then, now, fix) in enumerate(np.random.default_rng(0).uniform(0, 1, (20, 3, 3))):
+        locator.on_odometry(Report("odom", Pose(*then), stamp + 1.0, 0))
+        locator.on_odometry(Report("odom", Pose(*now), stamp + 1.5, 0))
+        locator.on_fix(Report("map", Pose(*fix), stamp + 1.01, 0))
+        expected = matrix(*fix) @ np.linalg.inv(matrix(*then)) @ matrix(*now)
+        assert matrix(*locator.estimate(0).pose) == pytest.approx(expected)
+
+
+def test_a_fix_ages_by_the_way_driven_and_odometry_by_time(locator):
+    locator.on_fix(Report("map", Pose(5, 5), 1, 0))
+    locator.on_odometry(Report("odom", Pose(0, 0), 600, 600))
+    assert locator.estimate(601) == (Pose(5, 5), "")
+    assert locator.estimate(603) == (None, "odom has stopped")
+    locator.on_odometry(Report("odom", Pose(7.5, 0), 604, 604))
+    guess, doubt = locator.estimate(604)
+    assert guess == Pose(12.5, 5) and "no fix on amcl_pose" in doubt
+    locator.on_fix(Report("map", Pose(math.nan, 0), 604, 604))
+    assert "NaN" in locator.estimate(604).doubt
+
+
+def test_tf_is_as_old_as_its_oldest_link_and_a_repeat_is_no_news(frames, locator):
+    frames.take("base_link", Report("base_footprint", Pose(0.1, 0), 0, math.inf))
+    for now in (0, 5):
+        frames.take("/odom", Report("/map", Pose(1, 0, math.pi / 2), 7, now))
+        frames.take("base_footprint", Report("odom", Pose(2, 0), now + 1, now))
+        locator.on_odometry(Report("odom", Pose(2, 0), now + 1, now))
+        pose, doubt = locator.estimate(now)
+        assert pose == pytest.approx((1, 2.1, math.pi / 2))
+        assert doubt == ("TF from map to base_link has stopped" if now else "")
+
+
+def test_a_loop_of_frames_gives_no_pose(frames, locator):
+    frames.take("base_link", Report("odom", Pose(0, 0), 1, 0))
+    frames.take("odom", Report("base_link", Pose(0, 0), 1, 0))
+    assert "or by TF to base_link" in locator.estimate(0).doubt
