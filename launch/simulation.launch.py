@@ -7,16 +7,7 @@ from launch import LaunchDescription
 
 
 def simulator(launcher: Launcher) -> list[Node]:
-    given = launcher.arguments
-    return [
-        launcher.node(
-            "simulator",
-            scenario=given["scenario"],
-            seed=given["seed"] and int(given["seed"]),
-            speed=given["speed"],
-            publish_clock=launcher.flag("use_sim_time"),
-        )
-    ]
+    return [launcher.simulator("simulator", "capture", scenario=launcher.arguments["scenario"])]
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -1,30 +1,14 @@
 """The allocator and the supervisor on a site, with a simulated fleet."""
 
-from pathlib import Path
-
 from launch_ros.actions import Node
 
-from irmrta_ros.files.site_file import read_site
 from irmrta_ros.nodes.launching import CONFIG, Launcher, argument, describe
-from irmrta_ros.storage.database import state_directory
 from launch import LaunchDescription
 
 
 def simulator(launcher: Launcher) -> list[Node]:
-    given = launcher.arguments
-    read_site(Path(given["site_file"]).expanduser())  # fails here, before anything has started
-    launcher.allocator_parameters |= {"model": "site", "site_file": given["site_file"]}
-    if not given["state_dir"]:  # simulated tasks must never reach a real fleet's queue
-        given["state_dir"] = str(state_directory("", given["namespace"]) / "site-simulation")
-    return [
-        launcher.node(
-            "site_simulator",
-            site_file=given["site_file"],
-            seed=given["seed"] and int(given["seed"]),
-            speed=given["speed"],
-            publish_clock=launcher.flag("use_sim_time"),
-        )
-    ]
+    launcher.use_site(path := launcher.arguments["site_file"])
+    return [launcher.simulator("site_simulator", "site", site_file=path)]
 
 
 def generate_launch_description() -> LaunchDescription:

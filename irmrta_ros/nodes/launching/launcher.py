@@ -1,12 +1,14 @@
 """The arguments and the nodes that every launch file has."""
 
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
 from launch.actions import (
     DeclareLaunchArgument,
+    GroupAction,
     OpaqueFunction,
     SetEnvironmentVariable,
     UnsetEnvironmentVariable,
@@ -14,11 +16,16 @@ from launch.actions import (
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from irmrta_ros.core import InputError, IrmrtaError
+from irmrta_ros.nodes import preflight
 from irmrta_ros.nodes.settings import REVIEW
+from irmrta_ros.storage.folders import simulation_directory
 from launch import LaunchDescription
 
 PACKAGE = "irmrta_ros"
 CONFIG = Path(get_package_share_directory(PACKAGE), "config")
+CRASHED, REFUSED = 1, (2, 3)  # exit codes; a node that has refused would do so again
+START_UP = 10.0  # seconds in which a crash means that a process cannot start
 
 
 def argument(name: str, default: str | bool, description: str) -> DeclareLaunchArgument:
@@ -33,23 +40,38 @@ def argument(name: str, default: str | bool, description: str) -> DeclareLaunchA
 
 
 class Launcher:
-    """Makes the actions of a launch, once its arguments have values."""
+    """Checks and makes the actions of a launch, once its arguments have values."""
 
     def __init__(self, arguments: dict[str, str]) -> None:
+        preflight.check_arguments(arguments)
         self.arguments = arguments
         self.allocator_parameters = {"review": arguments["review"]}
+        self._simulated = ""  # the model, in a simulation
+        self._began = time.monotonic()
 
     def flag(self, name: str) -> bool:
         """The value of a boolean argument."""
         return self.arguments[name].lower() == "true"
 
+    def use_site(self, path: str) -> None:
+        """Have the allocator plan on a site."""
+        self.allocator_parameters |= {"model": "site", "site_file": path}
+
+    def simulator(self, executable: str, model: str, **parameters: Any) -> Node:
+        """A simulator. The other nodes then keep their state apart from a real fleet's."""
+        self._simulated = model
+        if not self.flag("use_sim_time"):
+            parameters["publish_clock"] = False
+        given = self.arguments
+        return self.node(executable, seed=given["seed"], speed=given["speed"], **parameters)
+
     def node(self, executable: str, **parameters: Any) -> Node:
         """One of our nodes. Parameters that are not empty take precedence over the file's."""
-        given = {
-            name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
-            for name, value in parameters.items()
-            if value != ""
-        }
+        given = {name: value for name, value in parameters.items() if value != ""}
+        parsed = preflight.check_parameters(executable, self._from_file(executable) | given)
+        for name, value in given.items():
+            as_text = isinstance(value, str) and not isinstance(parsed[name], int)
+            given[name] = ParameterValue(value, value_type=str) if as_text else parsed[name]
         return Node(
             package=PACKAGE,
             executable=executable,
@@ -61,6 +83,7 @@ class Launcher:
             respawn=self.flag("use_respawn"),
             respawn_delay=1.0,
             output="screen",
+            on_exit=_end_if(self._gave_up),
         )
 
     def common_actions(self) -> list[Any]:
@@ -69,19 +92,37 @@ class Launcher:
         if self.flag("local_only"):
             actions.append(SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"))
             actions.append(UnsetEnvironmentVariable("ROS_STATIC_PEERS"))
-        state_dir = self.arguments["state_dir"]
-        actions.append(self.node("supervisor", state_dir=state_dir))
-        actions.append(self.node("allocator", state_dir=state_dir, **self.allocator_parameters))
+        for name, parameters in (("supervisor", {}), ("allocator", self.allocator_parameters)):
+            actions.append(self.node(name, state_dir=self._state_dir(name), **parameters))
         if self.flag("console"):
             actions.append(self._tool(PACKAGE, "console", ["--port", self.arguments["port"]]))
         if self.flag("rviz"):
-            # RViz warns of a fixed frame that no transform mentions.
-            frames = ["--frame-id", "map", "--child-frame-id", "irmrta_arena"]
-            actions.append(self._tool("tf2_ros", "static_transform_publisher", frames))
-            actions.append(self._tool("rviz2", "rviz2", ["-d", str(CONFIG / "irmrta.rviz")]))
+            actions += self._rviz()
         return actions
 
+    def _rviz(self) -> list[Node]:
+        # RViz warns of a fixed frame that no transform mentions.
+        frames = ["--frame-id", "map", "--child-frame-id", "irmrta_arena"]
+        return [
+            self._tool("rviz2", "rviz2", ["-d", str(CONFIG / "irmrta.rviz")]),
+            self._tool("tf2_ros", "static_transform_publisher", frames),
+        ]
+
+    def _from_file(self, node: str) -> dict[str, Any]:
+        given = self.arguments
+        return preflight.file_parameters(Path(given["params_file"]), given["namespace"], node)
+
+    def _state_dir(self, node: str) -> str:
+        chosen = self.arguments["state_dir"]
+        if chosen or not self._simulated or self._from_file(node).get("state_dir"):
+            return chosen
+        return str(simulation_directory(self.arguments["namespace"], self._simulated))
+
     def _tool(self, package: str, executable: str, arguments: list[str]) -> Node:
+        try:
+            get_package_share_directory(package)
+        except PackageNotFoundError:
+            raise InputError(f"rviz:=true needs the package {package}; install it") from None
         return Node(
             package=package,
             executable=executable,
@@ -89,10 +130,29 @@ class Launcher:
             arguments=arguments,
             parameters=[self._time()],
             output="screen",
+            on_exit=_end_if(self._failed_to_start),
         )
+
+    def _gave_up(self, code: int) -> bool:
+        if code == CRASHED:
+            return self._failed_to_start(code) or not self.flag("use_respawn")
+        return code in REFUSED
+
+    def _failed_to_start(self, code: int) -> bool:
+        interrupted = code in (130, -2, -15)
+        return bool(code) and not interrupted and time.monotonic() - self._began < START_UP
 
     def _time(self) -> dict[str, Any]:
         return {"use_sim_time": self.flag("use_sim_time")}
+
+
+def _end_if(fatal: Callable[[int], bool]) -> Callable[[Any, Any], None]:
+    def on_exit(event: Any, context: Any) -> None:
+        # Unlike the action Shutdown, an error also makes `ros2 launch` return 1.
+        if fatal(event.returncode) and not context.is_shutdown:
+            raise IrmrtaError(f"{event.process_name} has failed; its own message is above")
+
+    return on_exit
 
 
 def describe(
@@ -105,27 +165,23 @@ def describe(
 
     def actions(context: Any) -> list[Any]:
         launcher = Launcher(dict(context.launch_configurations))
-        if not Path(launcher.arguments["params_file"]).is_file():  # launch_ros would only warn
-            raise FileNotFoundError(
-                f"params_file {launcher.arguments['params_file']} does not exist"
-            )
         more = more_nodes(launcher)
         return launcher.common_actions() + more
 
-    return LaunchDescription(
-        [
-            *arguments,  # first, as the first default of a name counts
-            argument("namespace", "", "Namespace of every node."),
-            argument("use_sim_time", simulated, "Stamp messages by /clock."),
-            argument("params_file", str(CONFIG / "parameters.yaml"), "ROS parameter file."),
-            argument("use_respawn", False, "Start a node again when it dies."),
-            argument("log_level", "info", "Log level of our nodes."),
-            argument("review", "", f"{REVIEW.description} Empty: as in params_file."),
-            argument("state_dir", "", "Folder for stored state. Empty: in the ROS home."),
-            argument("console", False, "Serve the operator's web page on this host."),
-            argument("port", "8080", "Port of the console."),
-            argument("rviz", False, "Start RViz, and the transform that it needs."),
-            argument("local_only", simulated, "Keep discovery to this host."),
-            OpaqueFunction(function=actions),
-        ]
-    )
+    entities = [
+        *arguments,  # first, as the first default of a name counts
+        argument("namespace", "", "Namespace of every node."),
+        argument("use_sim_time", simulated, "Stamp messages by /clock."),
+        argument("params_file", str(CONFIG / "parameters.yaml"), "ROS parameter file."),
+        argument("use_respawn", False, "Start a node again when it dies."),
+        argument("log_level", "info", "Log level of our nodes."),
+        argument("review", "", f"{REVIEW.description} Empty: as in params_file."),
+        argument("state_dir", "", "Folder for stored state. Empty: in the ROS home."),
+        argument("console", False, "Serve the operator's web page on this host."),
+        argument("port", "8080", "Port of the console."),
+        argument("rviz", False, "Start RViz, and the transform that it needs."),
+        argument("local_only", simulated, "Keep discovery to this host."),
+        OpaqueFunction(function=actions),
+    ]
+    # In a group, neither these defaults nor the environment reach whatever includes the file.
+    return LaunchDescription([GroupAction(entities)])
