@@ -1,7 +1,9 @@
 """How real robots are reached, in a fleet file as in a site file. docs/fleet.md has the keys."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
+from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.risk import checked
 
 
@@ -22,6 +24,17 @@ class RobotLink:
     route_action: str = "navigate_through_poses"
     work_action: str = ""
 
+    def __post_init__(self) -> None:
+        """Topics that were chosen are not bypassed by defaults that were not."""
+        sources = "odometry_topic", "pose_topic"
+        own_poses = any(getattr(self, key) != getattr(RobotLink, key) for key in sources)
+        unused = ["tf_topic"] if own_poses and self.base_frame == RobotLink.base_frame else []
+        if self.goal_topic != RobotLink.goal_topic:
+            unused += ["goal_action", "route_action"]
+        for key in unused:
+            if getattr(self, key) == getattr(RobotLink, key):
+                object.__setattr__(self, key, "")
+
     def topic(self, name: str) -> str:
         """The name by which the bridge reaches one of the robot's topics."""
         if name.startswith("/"):
@@ -41,8 +54,11 @@ class FleetLink:
     stall_after: float = 20.0
     rest: float = 30.0
 
-    def check_link(self) -> None:
-        """Raise unless the numbers are all positive."""
+    def check_link(self, robots: Sequence[RobotLink]) -> None:
+        """Raise unless the numbers are all positive, and no two robots are one."""
+        for end in ("goal_topic", "goal_action", "route_action"):
+            names = [robot.topic(getattr(robot, end)) for robot in robots if getattr(robot, end)]
+            check_names(end.replace("_", " "), names)
         for key in fields(FleetLink):
             if key.type is float:
                 checked(key.name, getattr(self, key.name))

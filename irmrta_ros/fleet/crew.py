@@ -13,8 +13,9 @@ from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.robot_link import FleetLink
 from irmrta_ros.domain.world import Outcome, OutcomeKind, World
+from irmrta_ros.fleet.locating import Pose
 from irmrta_ros.fleet.member import Member
-from irmrta_ros.fleet.store import BridgeStore, Driving, Memory
+from irmrta_ros.fleet.store import BridgeStore, Correction, Driving, Memory
 
 DISCOVERY = 5.0  # seconds; Fast DDS repeats a missed announcement after 3
 NAMED = 5  # robots in the alerts
@@ -46,6 +47,9 @@ class Crew:
         self.totals: Counter[str] = Counter()
         self._ticked_at, self._listening_until = now, now + max(DISCOVERY, link.timeout)
         self._counted = set(store.memory.damaged)  # robots whose damage has been reported
+        for stored in store.memory.corrections:
+            if stored.robot in self.members:
+                self.members[stored.robot].locator.correction = Pose(*stored.pose)
 
     def advance(self, now: float, time: float) -> None:
         """Give each member its goal, and note what has happened. `time` is the fleet's."""
@@ -94,7 +98,7 @@ class Crew:
         for member in self.members.values():
             member.locate(now)
         if now < self._listening_until and not self.caught_up(now):
-            self._listen(now)
+            self._listen(now, time)
             return None
         self._listening_until = -math.inf
         self.advance(now, time)
@@ -102,6 +106,13 @@ class Crew:
         self.send(now)
         outcomes, self._outcomes = self._outcomes, []
         return News(self.world(now), outcomes, self.progress(now, time))
+
+    def halt(self, now: float) -> bool:
+        """Stop every robot that was sent, as the bridge ends. True once they all have."""
+        for member in self.members.values():
+            member.call_off()
+            member.brake(now)
+        return not any(member.driver.stopping for member in self.members.values())
 
     def progress(self, now: float, time: float) -> Progress:
         """What a world has no field for."""
@@ -152,7 +163,7 @@ class Crew:
         for member in self.members.values():
             member.driver.excuse(seconds)
 
-    def _listen(self, now: float) -> None:
+    def _listen(self, now: float, time: float) -> None:
         for name, member in self.members.items():
             goal = member.driver.goal
             if goal and goal.target != self.orders.get(name, ""):
@@ -161,7 +172,9 @@ class Crew:
 
     def _memory(self) -> Memory:
         drivers = {name: member.driver for name, member in self.members.items()}
+        poses = {name: member.locator.correction for name, member in self.members.items()}
         return Memory(
+            corrections=tuple(Correction(name, pose) for name, pose in poses.items() if pose),
             driving=tuple(Driving(n, d.navigator.name) for n, d in drivers.items() if d.navigator),
             damaged=tuple(sorted(self._counted)),
         )

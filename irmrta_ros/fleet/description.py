@@ -17,6 +17,10 @@ class Robot(RobotLink, Positive):
     speed: float
     repair_cost: float = 50.0
 
+    def __post_init__(self) -> None:
+        RobotLink.__post_init__(self)
+        Positive.__post_init__(self)
+
 
 @dataclass(frozen=True)
 class TargetKind(Positive):
@@ -47,8 +51,7 @@ class Fleet(FleetLink, Positive):
             raise InputError(f"arena must be [x min, y min, x max, y max], not {list(self.arena)}")
         if not (self.frame and self.robots and self.targets):
             raise InputError("frame, robots and targets must not be empty")
-        goals = [robot.topic(robot.goal_topic) for robot in self.robots]
-        check_names("goal topic", goals)
+        self.check_link(self.robots)
 
     def kind_of(self, target: str) -> TargetKind:
         """The kind with the longest prefix of this name."""

@@ -9,6 +9,8 @@ from irmrta_ros.domain.robot_link import FleetLink
 
 ODOMETRY_KEPT = 100  # reports, among which a late fix finds the one of its own time
 MOST_FRAMES = 5000
+SAME_TIME = 0.5  # seconds between a fix and the odometry that belongs to it
+STRIDE = 0.25  # metres; less may be noise
 
 
 class Pose(NamedTuple):
@@ -84,7 +86,12 @@ class Frames:
 
 
 class Locator:
-    """Tell it each report. The topics' names serve only to say what is wrong."""
+    """Tell it each report. The topics' names serve only to say what is wrong.
+
+    Attributes:
+        correction: Odometry's frame in the fleet's, while a robot drives or has outrun its fixes.
+            With it, a bridge that has been away can tell how old a latched fix is.
+    """
 
     def __init__(
         self, link: FleetLink, frames: Frames, base_frame: str, topics: tuple[str, str]
@@ -94,22 +101,47 @@ class Locator:
         self._odometry: deque[Report] = deque(maxlen=ODOMETRY_KEPT)
         self._fix: Report | None = None
         self._odometry_at_fix: Pose | None = None
+        self._way, self._way_end = 0.0, Pose(0.0, 0.0)  # driven since the fix
+        self.correction: Pose | None = None
 
     def on_odometry(self, report: Report) -> None:
         """Take in odometry, in any frame."""
-        if all(map(math.isfinite, report.pose)):
-            self._odometry.append(report.after(self._odometry[-1] if self._odometry else None))
-            self._odometry_at_fix = self._odometry_at_fix or report.pose
+        if not all(map(math.isfinite, report.pose)):
+            return
+        self._odometry.append(report.after(self._odometry[-1] if self._odometry else None))
+        if self._fix and not self._odometry_at_fix:
+            self._anchor(self._fix)
+        if (step := math.dist(report.pose[:2], self._way_end[:2])) >= STRIDE:
+            self._way, self._way_end = self._way + step, report.pose
 
     def on_fix(self, report: Report) -> None:
         """Take in a localiser's pose."""
-        if report.after(self._fix) is self._fix:
+        if report.after(self._fix) is not self._fix:
+            self._fix, self._odometry_at_fix = report, None
+            if self._odometry and report.heard_at - self._odometry[-1].heard_at <= SAME_TIME:
+                self._anchor(report)
+
+    def update_correction(self, driving: bool) -> None:
+        """Change it only when that matters, as it is stored."""
+        if not (self._fix and self._odometry_at_fix and all(map(math.isfinite, self._fix.pose))):
             return
-        self._fix, self._odometry_at_fix = report, None
-        if self._odometry:
-            newest_first = reversed(self._odometry)
-            nearest = min(newest_first, key=lambda other: abs(other.stamp - report.stamp))
-            self._odometry_at_fix = (nearest if report.stamp else self._odometry[-1]).pose
+        if not (driving or self._way > self._link.fix_distance):
+            self.correction = None
+            return
+        known = self.correction and self.correction.then(self._odometry_at_fix)
+        if not (known and math.dist(known[:2], self._fix.pose[:2]) <= STRIDE):
+            self.correction = self._fix.pose.then(self._odometry_at_fix.inverse())
+
+    def _anchor(self, fix: Report) -> None:
+        latest = self._odometry[-1]
+        nearest = min(reversed(self._odometry), key=lambda other: abs(other.stamp - fix.stamp))
+        at_fix = latest.pose  # AMCL would have spoken again if the robot had moved far
+        if fix.stamp and abs(nearest.stamp - fix.stamp) <= SAME_TIME:
+            at_fix = nearest.pose
+        elif fix.stamp and self.correction:
+            at_fix = self.correction.inverse().then(fix.pose)
+        self._odometry_at_fix = at_fix
+        self._way, self._way_end = math.dist(at_fix[:2], latest.pose[:2]), latest.pose
 
     def estimate(self, now: float) -> Estimate:
         """By the first source that has no doubt; or else the best guess, if there is one."""
@@ -160,6 +192,6 @@ class Locator:
                 return Estimate(None, f"{self._odometry_topic} has stopped")
             return Estimate(fix.pose)
         step = self._odometry_at_fix.inverse().then(self._odometry[-1].pose)
-        far = math.hypot(step.x, step.y) > self._link.fix_distance
+        far = self._way > self._link.fix_distance
         doubt = f"it has driven over {self._link.fix_distance:g} m with no fix on {self._fix_topic}"
         return Estimate(fix.pose.then(step), doubt if far else "")

@@ -13,6 +13,7 @@ from irmrta_ros.fleet.locating import Estimate, Locator, Pose
 from irmrta_ros.fleet.ports import Fate, Workshop
 
 LONGEST_REST = 16  # times the first
+MOST_DROPOUTS = 3  # of its pose while it drives, with no success between them
 
 
 class Member:
@@ -27,7 +28,8 @@ class Member:
         self.damaged, self.battery, self.charging = False, math.nan, False
         self.events: list[Event] = []  # for the caller to take
         self._failures, self._failure, self._resting_until = 0, "", -math.inf
-        self._called_off, self._set_off = "", False
+        self._called_off, self._set_off, self._dropouts = "", False, 0
+        self.detained = ""  # why it must stay where it is
 
     @property
     def pose(self) -> Pose | None:
@@ -38,6 +40,7 @@ class Member:
         """Bring `estimate` up to date."""
         self.estimate = self.locator.estimate(now)
         self.last_seen = self.estimate.pose or self.last_seen
+        self.locator.update_correction(driving=bool(self.driver.navigator))
 
     def state(self, now: float) -> RobotState:
         """Whether it can be sent out."""
@@ -63,6 +66,8 @@ class Member:
         """Each reads on from its name, and keeps its words for as long as it holds."""
         if self.driver.disobeys(now):
             yield "has not confirmed a stop, and may still be driving"
+        if self.detained:
+            yield self.detained
         if self.estimate.doubt:
             yield f"has no pose: {self.estimate.doubt}"
         if now < self._resting_until:
@@ -70,6 +75,10 @@ class Member:
 
     def follow(self, goal: Goal | None, now: float) -> str:
         """Drive to a goal, or stop. Returns why the goal is given up, if it is."""
+        if (lost := self.driver.goal) and not self.pose:
+            self._dropouts += 1
+            if self._dropouts >= MOST_DROPOUTS:
+                self._give_up(lost, "it keeps losing its pose", now)
         self._aim(goal)
         self.brake(now)
         failure = self.driver.steer(self.pose, now) if self.pose else ""
@@ -96,7 +105,7 @@ class Member:
 
     def succeed(self) -> None:
         """Note that it has reached its goal."""
-        self._failures = 0
+        self._failures = self._dropouts = 0
         self.driver.aim(None)
 
     def tell(self, text: str, target: str = "", level: Level = Level.OK) -> None:
@@ -111,7 +120,7 @@ class Member:
         self.driver.aim(goal)
 
     def _stuck(self, now: float) -> bool:
-        return now < self._resting_until or self.driver.disobeys(now)
+        return now < self._resting_until or self.driver.disobeys(now) or bool(self.detained)
 
     def _give_up(self, goal: Goal, failure: str, now: float) -> None:
         rest = self._link.rest * min(2**self._failures, LONGEST_REST)

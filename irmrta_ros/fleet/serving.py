@@ -1,5 +1,6 @@
 """Real robots on a site: they drive their routes, work, and come home."""
 
+import math
 import uuid
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,13 +8,14 @@ from dataclasses import replace
 from irmrta_ros.domain.progress import Activity, Attempt, Progress
 from irmrta_ros.domain.world import Outcome, OutcomeKind, RobotState, World
 from irmrta_ros.fleet.crew import Crew
-from irmrta_ros.fleet.driver import Goal
+from irmrta_ros.fleet.driver import SHORT_BY, Goal
 from irmrta_ros.fleet.member import Member
-from irmrta_ros.fleet.ports import Fate
+from irmrta_ros.fleet.ports import Answer, Fate
 from irmrta_ros.fleet.store import BridgeStore, Memory, Shift
 from irmrta_ros.fleet.waypoints import Waypoints
 from irmrta_ros.fleet.working import Work
 from irmrta_ros.sites.errands import Errands
+from irmrta_ros.sites.records import TaskState
 from irmrta_ros.sites.site import Site
 
 
@@ -102,6 +104,17 @@ class SiteCrew(Crew):
         for work in self._work.values():
             work.excuse()
 
+    def _listen(self, now: float, time: float) -> None:
+        super()._listen(now, time)
+        for name, work in list(self._work.items()):
+            if self._ordered and self.orders.get(name) != work.shift.state.task.name:
+                self._carry_on(self.members[name], work, now, time)
+
+    def _away(self, member: Member, state: TaskState) -> bool:
+        robot = self._site.robots[member.name]
+        farthest = self._site.description.reach + self._site.slack(robot) + SHORT_BY
+        return bool(member.pose and math.dist(member.pose[:2], state.task.at) > farthest)
+
     def _goal(self, member: Member, now: float) -> Goal | None:
         name, here = member.name, member.pose
         if not here or member.state(now) != RobotState.READY:
@@ -136,7 +149,12 @@ class SiteCrew(Crew):
     def _carry_on(self, member: Member, work: Work, now: float, time: float) -> None:
         state, ordered = work.shift.state, self.errands.task_of(member.name)
         wanted = bool(ordered and ordered.ticket == state.ticket and not member.damaged)
-        if not (ending := work.advance(wanted, now, time)):
+        ending = work.advance(wanted, now, time)
+        if not member.workshop and self._away(member, state):
+            ending = Answer(Fate.FAILED, "it was moved away during the work")
+        unheeded = not ending and work.disobeys(now)
+        member.detained = "is still at work that was called off" if unheeded else ""
+        if not ending:
             return
         del self._work[member.name]
         done = ending.fate == Fate.SUCCEEDED

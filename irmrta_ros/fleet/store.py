@@ -23,6 +23,14 @@ class Driving:
 
 
 @dataclass(frozen=True)
+class Correction:
+    """A robot's `Locator.correction`."""
+
+    robot: str
+    pose: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Shift:
     """The work of one robot at one task. `began` is on the fleet's clock."""
 
@@ -35,7 +43,7 @@ class Shift:
 
 @dataclass(frozen=True)
 class Memory:
-    """The first two serve any fleet, `captured` the capture study, and the rest a site."""
+    """`captured` serves the capture study, and the three after it a site."""
 
     driving: tuple[Driving, ...] = ()
     damaged: tuple[str, ...] = ()
@@ -43,6 +51,7 @@ class Memory:
     sent_out: tuple[str, ...] = ()
     shifts: tuple[Shift, ...] = ()
     attempts: tuple[Attempt, ...] = ()
+    corrections: tuple[Correction, ...] = ()
 
 
 class BridgeStore:

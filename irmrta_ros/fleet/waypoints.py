@@ -12,8 +12,9 @@ from irmrta_ros.fleet.locating import Pose
 from irmrta_ros.sites.records import Route
 from irmrta_ros.sites.shapes import nearest_on
 
-STRAIGHT_WITHIN = 0.15  # metres
-PASSED_WITHIN = 0.4  # more than Nav2's goal tolerance, so that a robot does not halt at a corner
+PASSED_WITHIN = (
+    0.4  # metres; more than Nav2's goal tolerance, so that a robot does not halt at a corner
+)
 BESIDE = 1.0  # how far from the next leg a robot may be, and count as on it
 
 
@@ -22,7 +23,7 @@ class Waypoints:
 
     def __init__(self, route: Route, here: Pose, facing: tuple[float, float]) -> None:
         self.route = route
-        corners = _thinned(np.reshape(route.points, (-1, 2)))
+        corners = np.array(route.corners)
         # The robot may have moved since the route was planned, or the bridge may have restarted.
         leg, _ = nearest_on(corners, here[:2])
         self._corners = corners[min(leg + 1, len(corners) - 1) :].tolist()
@@ -49,14 +50,3 @@ def _passed(here: Pose, corner: Pose, following: Pose) -> bool:
     beyond = Pose(*corner[:2], corner.yaw).inverse().then(here).x > 0
     _, nearest = nearest_on(np.array([corner[:2], following[:2]]), here[:2])
     return beyond and math.dist(here[:2], nearest) <= BESIDE
-
-
-def _thinned(points: np.ndarray) -> np.ndarray:
-    """By the method of Ramer, Douglas and Peucker."""
-    if len(points) < 3:
-        return points
-    gaps = [math.dist(point, nearest_on(points[[0, -1]], point)[1]) for point in points]
-    widest = int(np.argmax(gaps))
-    if gaps[widest] <= STRAIGHT_WITHIN:
-        return points[[0, -1]]
-    return np.vstack((_thinned(points[: widest + 1])[:-1], _thinned(points[widest:])))

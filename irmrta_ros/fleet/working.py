@@ -9,6 +9,7 @@ from irmrta_ros.fleet.store import Shift
 RESEND = 1.0  # seconds
 OVERRUN = 3.0  # times a task's duration before its work is cancelled
 SHORTEST_LIMIT = 600.0  # seconds, as a task need not state a duration
+LOST = Answer(Fate.FAILED, "its work_action has lost the goal; it may have been done")
 
 
 class Work:
@@ -32,6 +33,10 @@ class Work:
         """Whether it is being cancelled."""
         return self._cancelled_at is not None
 
+    def disobeys(self, now: float) -> bool:
+        """Whether a cancel has gone unheeded for too long."""
+        return self._cancelled_at is not None and now - self._cancelled_at > self._patience
+
     def excuse(self) -> None:
         """Start the patience again, as the bridge has not been watching."""
         self._waiting_since = None
@@ -54,12 +59,12 @@ class Work:
         if answer.fate == Fate.SUCCEEDED:
             return answer
         overrun = worked > max(OVERRUN * duration, SHORTEST_LIMIT)
+        if answer.fate == Fate.UNKNOWN and self.shift.accepted:
+            return LOST
         if overrun or self.called_off or not wanted:
             return self._call_off(self._workshop, answer, overrun, now)
         if answer.fate == Fate.FAILED:
             return answer
-        if answer.fate == Fate.UNKNOWN and self.shift.accepted:
-            return Answer(Fate.FAILED, "its work_action has lost the goal; it may have been done")
         return self._wait(answer, now)
 
     def _hear(self, workshop: Workshop, now: float) -> Answer:
@@ -94,7 +99,7 @@ class Work:
             return (
                 Answer(Fate.FAILED, "its work took too long") if overrun else Answer(Fate.UNKNOWN)
             )
-        if now - self._cancelled_at > self._patience:
-            return Answer(Fate.FAILED, "its work_action did not answer a cancel")
+        if self.disobeys(now) and not workshop.ready():
+            return LOST
         workshop.cancel(now)
         return None

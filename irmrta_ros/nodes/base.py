@@ -1,5 +1,6 @@
 """What every node shares: parameters, diagnostics, guarded callbacks and a clean end."""
 
+import time
 import traceback
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -32,6 +33,7 @@ from irmrta_ros.nodes.settings import Setting
 from irmrta_ros.nodes.stopping import stop_on_signals
 
 DIAGNOSTICS_PERIOD = 0.5
+PARTING = 2.0  # seconds
 
 
 class BaseNode(Node):
@@ -58,6 +60,10 @@ class BaseNode(Node):
 
     def reconfigure(self, settings: dict[str, Any]) -> None:
         """Put changed parameters to use, or raise an IrmrtaError to refuse them."""
+
+    def part(self) -> bool:
+        """Called as the node ends, until it returns true or PARTING has passed."""
+        return True
 
     def destroy_node(self) -> None:
         self.cleanup.close()
@@ -199,6 +205,9 @@ def spin(make_node: Callable[[], BaseNode], ros_arguments: Sequence[str]) -> Non
         executor.add_node(node)
         while not (stopping.is_set() or node.fatal):
             executor.spin_once()  # some timer is always due soon
+        parted_by = time.monotonic() + PARTING
+        while not node.part() and time.monotonic() < parted_by:
+            executor.spin_once(0.05)
         executor.shutdown()
         node.destroy_node()
         if node.fatal:

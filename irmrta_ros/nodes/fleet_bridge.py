@@ -54,7 +54,7 @@ class FleetBridge(FleetSide):
         self._alerts: tuple[Event, ...] | None = None
         if not navigators.NavigateToPose:
             self.log(Level.OK, "nav2_msgs is not installed, so goals go by topic")
-        self.every(1 / self.settings["rate"], self._tick)
+        self._timer = self.every(1 / self.settings["rate"], self._tick)
 
     def health(self) -> Health:
         if self._alerts is None:
@@ -64,6 +64,10 @@ class FleetBridge(FleetSide):
         warnings = [alert.message for alert in self._alerts]
         health = verdict(warnings, robots=len(members), silent=silent)
         return replace(health, level=max([Level.OK, *(alert.level for alert in self._alerts)]))
+
+    def part(self) -> bool:
+        self._timer.cancel()
+        return self._crew.halt(time.monotonic())
 
     def _capture(self, path: str) -> Crew:
         fleet = read_settings(Fleet, Path(path).expanduser())

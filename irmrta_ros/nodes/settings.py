@@ -57,6 +57,11 @@ def review_seconds(value: float | str) -> float:
     return math.inf if value == HOLD else float(value)
 
 
+def bounds_of(values: dict[str, Any]) -> Bounds:
+    """The bounds among the supervisor's parameters."""
+    return Bounds(**{n: (values[f"bounds.{n}_min"], values[f"bounds.{n}_max"]) for n in DOMAINS})
+
+
 STATE_DIR = Setting(
     "state_dir",
     "",

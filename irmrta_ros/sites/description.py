@@ -59,6 +59,7 @@ class SiteRobot(RobotLink):
     repair_cost: float = 50.0
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         checked("radius", self.radius)
         checked("speed", self.speed)
         _check_amounts(repair_cost=self.repair_cost)
@@ -135,7 +136,7 @@ class SiteDescription(FleetLink):
         _check_amounts(reach=self.reach)
         checked("attempts", self.attempts)
         checked("arrival_margin", self.arrival_margin)
-        self.check_link()
+        self.check_link(self.robots)
         if not (robots and self.frame):
             raise InputError("robots and frame must not be empty")
         if len(hazards) > MAX_HAZARDS:

@@ -20,6 +20,11 @@ def hazard_colour(place: int) -> str:
     return HAZARD_COLOURS[place % len(HAZARD_COLOURS)]
 
 
+def is_drawn(hazard: HazardLayer) -> bool:
+    """Whether a hazard shows in the picture."""
+    return bool(np.mean(hazard.grid.values >= FULL) < EVERYWHERE)
+
+
 def layers_of(site: Site) -> SiteLayers:
     """Every layer on the map's own grid."""
     grid, description = site.ground.map, site.description
@@ -49,7 +54,7 @@ def picture(layers: SiteLayers) -> np.ndarray:
         opacity[cells] += (1 - opacity[cells]) * share[:, 0]
 
     for place, hazard in enumerate(layers.hazards):
-        if np.mean(hazard.grid.values >= FULL) < EVERYWHERE:
+        if is_drawn(hazard):
             paint(hazard_colour(place), HAZARD_OPACITY * hazard.grid.values / FULL)
     paint(KEEPOUT_COLOUR, 0.45 * (layers.keepout.values >= FULL))
     paint(UNKNOWN_COLOUR, 0.3 * (grid.values == UNKNOWN))

@@ -2,10 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from irmrta_ros.core.result import Word
 from irmrta_ros.sites.description import Task
 from irmrta_ros.sites.grid import Grid
+from irmrta_ros.sites.shapes import thinned
+
+STRAIGHT_WITHIN = 0.15  # metres
 
 
 class Stage(Word):
@@ -61,6 +67,11 @@ class Route:
     task: str = ""
     ticket: int = 0
     points: tuple[float, ...] = ()
+
+    @cached_property
+    def corners(self) -> list[list[float]]:
+        """Its few main points, without the steps of the grid."""
+        return thinned(np.reshape(self.points, (-1, 2)), STRAIGHT_WITHIN).round(3).tolist()
 
 
 @dataclass(frozen=True)

@@ -61,3 +61,17 @@ def nearest_on(corners: np.ndarray, place: ArrayLike) -> tuple[int, tuple[float,
     leg = int(np.hypot(*(offsets - steps).T).argmin())
     x, y = (corners[leg] + steps[leg]).tolist()
     return leg, (x, y)
+
+
+def thinned(points: np.ndarray, tolerance: float) -> np.ndarray:
+    """The corners that keep a line within `tolerance`, by Ramer, Douglas and Peucker's method."""
+    if len(points) < 3:
+        return points
+    chord, offsets = points[-1] - points[0], points - points[0]
+    along = (offsets @ chord / max(chord @ chord, 1e-12)).clip(0, 1)
+    gaps = np.hypot(*(offsets - along[:, None] * chord).T)
+    widest = int(gaps.argmax())
+    if gaps[widest] <= tolerance:
+        return points[[0, -1]]
+    first, second = thinned(points[: widest + 1], tolerance), thinned(points[widest:], tolerance)
+    return np.vstack((first[:-1], second))

@@ -252,3 +252,51 @@ def test_a_staircase_becomes_its_corners_and_passed_ones_are_dropped():
     assert len(way.ahead(Pose(1, 1))) == 3
     corner, end = way.ahead(Pose(3.5, 3.5))
     assert (corner[:2], end) == ((3, 9), Pose(9, 9, math.pi / 2))
+
+
+def test_a_robot_stays_put_while_work_that_was_called_off_goes_on(working):
+    working.orders = []
+    working.route("", 0, 5, 5, 1.1, 5.1)
+    working.run(100)
+    assert len(working.navigator.goals) == 1 and not working.world.targets
+    assert "still at work" in working.progress.alerts[0].message
+    working.workshop.said = Answer(Fate.UNKNOWN)
+    working.run(0.1)
+    assert "may have been done" in working.progress.attempts[0].message
+
+
+def test_a_robot_that_is_moved_away_has_not_waited_out_its_work(tmp_path):
+    bench = Bench(tmp_path, grounds.site())
+    bench.arrive()
+    bench.at = Pose(9, 5)
+    bench.run(11)
+    assert not bench.progress.attempts[0].success
+
+
+def test_a_robot_that_keeps_losing_its_pose_rests(bench):
+    for _ in range(3):
+        bench.at = Pose(math.nan, 0)
+        bench.run(2.5)
+        bench.at = Pose(0, 0)
+        bench.run(5)
+    assert "keeps losing its pose" in bench.progress.alerts[0].message
+
+
+def test_an_ending_bridge_stops_its_robots(bench):
+    assert bench.crew.halt(bench.now) and bench.navigator.stops == 1
+
+
+def test_topics_that_were_chosen_are_not_bypassed_and_two_robots_are_never_one():
+    plain = FLEET.robots[0]
+    gated = replace(plain, name="b", namespace="robot1", goal_topic="gate", pose_topic="gps")
+    assert (gated.goal_action, gated.route_action, gated.tf_topic) == ("", "", "")
+    replace(FLEET, robots=(plain, gated))
+    with pytest.raises(InputError, match="goal action"):
+        replace(
+            FLEET,
+            robots=(
+                plain,
+                replace(plain, name="b", goal_action="/x"),
+                replace(plain, name="c", goal_action="/x"),
+            ),
+        )

@@ -58,3 +58,23 @@ def test_a_loop_of_frames_gives_no_pose(frames, locator):
     frames.take("base_link", Report("odom", Pose(0, 0), 1, 0))
     frames.take("odom", Report("base_link", Pose(0, 0), 1, 0))
     assert "or by TF to base_link" in locator.estimate(0).doubt
+
+
+def test_the_way_since_a_fix_counts_even_in_circles(locator):
+    locator.on_fix(Report("map", Pose(0, 0), 1, 1))
+    for step in range(1, 20):
+        locator.on_odometry(Report("odom", Pose(0.3 * (step % 2), 0), step, step))
+    assert "no fix" in locator.estimate(19).doubt
+
+
+def test_a_restarted_bridge_knows_how_far_a_latched_fix_is_behind(frames, locator):
+    locator.on_odometry(Report("odom", Pose(7, 7, 1), 1, 1))
+    locator.on_fix(Report("map", Pose(2, 0), 1, 1))
+    locator.update_correction(driving=True)
+    for driven, doubted in ((0.2, False), (4, True)):
+        later = Locator(FleetLink(), frames, "base_link", ("odom", "amcl_pose"))
+        later.correction = locator.correction
+        later.on_fix(Report("map", Pose(2, 0), 1, 50))
+        later.on_odometry(Report("odom", Pose(7, 7, 1).then(Pose(driven, 0)), 50, 50))
+        pose, doubt = later.estimate(50)
+        assert pose == pytest.approx((2 + driven, 0, 0)) and bool(doubt) == doubted

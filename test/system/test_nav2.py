@@ -93,6 +93,11 @@ def test_a_pause_and_a_restart_lose_and_repeat_nothing(rig, depot, nav2_msgs):
     rig.plan(lambda plan: not plan.world_stale)
     assert rig.until("world").targets == ("far",) and len(rig.outcomes) == 1
 
+    assert rig.client.command("allow_pair", robot="ant").success
+    eventually(lambda: not depot.standing())
+    rig.children.running["fleet_bridge"].terminate()
+    eventually(depot.standing)
+
 
 @BOTH_WAYS
 def test_on_a_site_a_robot_keeps_to_its_route_works_and_comes_home(rig, depot, nav2_msgs):

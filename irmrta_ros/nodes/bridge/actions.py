@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from action_msgs.msg import GoalStatus, GoalStatusArray
+from action_msgs.msg import GoalInfo, GoalStatus, GoalStatusArray
 from action_msgs.srv import CancelGoal
 from rclpy.action import ActionClient
 from rclpy.action.client import ClientGoalHandle
@@ -19,12 +19,13 @@ from irmrta_ros.fleet.ports import Answer, Fate
 from irmrta_ros.nodes.graph import ANY
 
 OURS = b"irmrta"  # how the id of each of our navigation goals begins
+ALL = bytes(16)
 ACTIVE = GoalStatus.STATUS_ACCEPTED, GoalStatus.STATUS_EXECUTING, GoalStatus.STATUS_CANCELING
 CANCEL_AGAIN = 0.5  # seconds, as are the next two
 ASK_AGAIN = 5.0  # a restarted server says that it does not know the goal only when asked
 IN_FLIGHT = 2.0  # for a goal with no reply, which may yet overtake a cancel
-# A dead server's last status stands until its successor has a goal. So many replies with nothing to
-# cancel overrule it; a single one may only mean that a goal is being cancelled already.
+# A dead server's status stands until its successor has a goal, or none has come. So many replies
+# with nothing to cancel overrule that; one alone may mean that a goal is being cancelled already.
 OUTVOTED = 20
 
 
@@ -34,13 +35,14 @@ def new_goal_id() -> bytes:
 
 
 class Canceller:
-    """Cancels all goals of an action, whatever its type, and tells when none is active."""
+    """Cancels goals of an action, whatever its type, and tells when none is active."""
 
     def __init__(self, node: Node, action: str) -> None:
         self._client: Any = node.create_client(CancelGoal, f"{action}/_action/cancel_goal")
         status, qos = f"{action}/_action/status", qos_profile_action_status_default
         node.create_subscription(GoalStatusArray, status, self._on_status, qos)
         self.active: set[bytes] = set()
+        self._heard = False
         self._calls: list[Any] = []
         self._called_at = -math.inf
 
@@ -48,17 +50,18 @@ class Canceller:
         """Whether the action's server is there."""
         return self._client.service_is_ready()
 
-    def cancel(self, now: float) -> bool:
+    def cancel(self, now: float, goal_id: bytes = ALL) -> bool:
         """Call this until it returns true."""
         idle = sum(not call.result().goals_canceling for call in self._calls if call.done())
-        if idle and (not self.active or idle > OUTVOTED):
+        if idle > (0 if self._heard and not self.active else OUTVOTED):
             self.active.clear()
             self.reset()
             return True
         answered = bool(self._calls and self._calls[-1].done() and not self.active)
         if self.ready() and (answered or now - self._called_at >= CANCEL_AGAIN):
             self._forget(self._calls[: -2 * OUTVOTED])
-            self._calls.append(self._client.call_async(CancelGoal.Request()))
+            request = CancelGoal.Request(goal_info=GoalInfo(goal_id=_uuid(goal_id)))
+            self._calls.append(self._client.call_async(request))
             self._called_at = now
         return False
 
@@ -73,7 +76,7 @@ class Canceller:
             self._calls.remove(call)
 
     def _on_status(self, message: Any) -> None:
-        goals = message.status_list
+        self._heard, goals = True, message.status_list
         self.active = {bytes(g.goal_info.goal_id.uuid) for g in goals if g.status in ACTIVE}
 
 
@@ -134,6 +137,10 @@ class ActionLink:
         """Call this until it returns true: no goal is active then, and none is on its way."""
         in_flight = self._answer.fate == Fate.SENT and now - self._sent_at < IN_FLIGHT
         return self.canceller.cancel(now) and not in_flight
+
+    def cancel_own(self, now: float) -> None:
+        """Cancel only this goal, as others may use the server too. `answer` tells how it ends."""
+        self.canceller.cancel(now, self._id)
 
     def drives_for_us(self) -> bool:
         """Whether one of our goals is active. The status of one that has ended may lag."""

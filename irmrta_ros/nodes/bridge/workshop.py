@@ -22,7 +22,7 @@ class ActionWorkshop:
         self.ready, self.answer, self.cancel = (
             self._link.ready,
             self._link.answer,
-            self._link.cancel,
+            self._link.cancel_own,
         )
 
     def start(self, state: TaskState, goal_id: str, now: float) -> None:
