@@ -17,7 +17,7 @@ export OPENBLAS_NUM_THREADS ?= 1
 .PHONY: demo test lint colcon oldest rules mutants install clean
 
 demo: install
-	$(BIN)/irmrta demo --learning habits $(ARGS)
+	$(BIN)/irmrta demo --wait --learning habits --review 8 $(ARGS)
 
 test: install
 	$(BIN)/pytest $(ARGS)

@@ -8,6 +8,9 @@ string KIND_ORDER="order"            # An operator's hold, call back or change o
 string KIND_WAITING="waiting"        # A target has waited for long.
 string KIND_HABIT="habit"            # A habit decided a pick.
 string KIND_TASK="task"              # A task was added, or has closed, or is to be tried again.
+string KIND_CAPTURED="captured"      # As in Outcome; on a site, the task's own event tells it.
+string KIND_ESCAPED="escaped"        # As in Outcome.
+string KIND_DAMAGED="damaged"        # As in Outcome.
 string KIND_ROBOT="robot"            # A real robot has set off, arrived, stopped or given up.
 string KIND_FAULT="fault"            # The model, the disk or a robot has failed.
 

@@ -23,7 +23,7 @@ ADVICE = {
     "irmrta_ros.srv": "this install has no generated messages. Install a C++ compiler and "
     "install the package again; and do not run Python from inside the checkout",
     "nicegui": 'the console needs NiceGUI. Run pip install ".[console]" in the checkout, or, '
-    "after a colcon build, pip install nicegui",
+    "after a colcon build, see its README",
 }
 
 

@@ -40,9 +40,14 @@ def add_port(parser: ArgumentParser) -> None:
 def console(options: Namespace) -> int:
     """Serve the operator's web page for a running system."""
     require("nicegui")
+    from irmrta_ros.console.logbook import Logbook
     from irmrta_ros.console.server import serve
     from irmrta_ros.console.situation import TOPICS
+    from irmrta_ros.console.station import Station
 
-    with connect(options, TOPICS) as client:
-        serve(client, options.host, options.port, options.token, options.allow_host)
+    logbook = Logbook()
+    with connect(options, TOPICS, on_record=logbook.hear) as client:
+        serve(
+            Station(client, logbook), options.host, options.port, options.token, options.allow_host
+        )
     return SUCCESS

@@ -32,13 +32,23 @@ from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.files.samples import sample
 from irmrta_ros.files.settings import read_settings
 from irmrta_ros.files.site_file import read_site
-from irmrta_ros.nodes.settings import LEARNING, MEMORY, MIN_INTACT, REVIEW, STRATEGY, Setting
+from irmrta_ros.nodes.preflight import file_parameters
+from irmrta_ros.nodes.settings import (
+    ALLOCATOR,
+    LEARNING,
+    MEMORY,
+    MIN_INTACT,
+    REVIEW,
+    STRATEGY,
+    Setting,
+)
 from irmrta_ros.nodes.stopping import stop_on_signals
 from irmrta_ros.storage.database import locked
 from irmrta_ros.storage.folders import state_directory
 
 NODES = "supervisor", "allocator"
 PASSED_ON = "seed", "speed", "review", "memory", "centre", "strategy", "min_intact", "learning"
+WAITING = {"speed": 0.0, "review": "hold", "stuck_after": 1e6}
 RIVAL_WAIT = 0.7  # seconds to listen for a system that is running already
 
 
@@ -46,6 +56,11 @@ def register(verbs: Any) -> None:
     parser = add_verb(verbs, "demo", demo)
     add = parser.add_argument
     add("--headless", action="store_true", help="leave the console out")
+    add(
+        "--wait",
+        action="store_true",
+        help="stand still until the first round is approved or edited",
+    )
     add("--seed", type=bounded(int, 0, 2**31 - 1), default=0, metavar="N", help="of the simulator")
     add("--rounds", type=bounded(int, 1), metavar="N", help="stop after this many rounds")
     add(
@@ -103,9 +118,15 @@ def demo(options: Namespace) -> int:
             children.start(command, stdout=None if verb == "console" else subprocess.DEVNULL)
         operator = SimulatedOperator(client, options.seed) if options.simulated_supervisor else None
         print("Running on this host only. Ctrl-C stops it.")
+        waiting = options.wait
+        if waiting:
+            print("Nothing moves until you approve the first round, or apply an edit of it.")
         while not stopping.is_set() and narrator.rounds != options.rounds:
             with suppress(queue.Empty):
                 narrator.tell(records.get(timeout=0.1))
+            if waiting and narrator.rounds:
+                waiting = False
+                _set_off(client, options, simulator[0])
             if operator and records.empty():
                 operator.review()
             # Last, so that the first round is heard.
@@ -119,6 +140,22 @@ def demo(options: Namespace) -> int:
     if operator:
         print(operator.summary())
     return SUCCESS
+
+
+def _parameter_files(options: Namespace) -> list[Path]:
+    files = sample("site_parameters.yaml") if options.site else None, options.params_file
+    return [path for path in files if path]
+
+
+def _set_off(client: Any, options: Namespace, simulator: str) -> None:
+    """Put back what `--wait` has replaced."""
+    values = {setting.name: setting.default for setting in ALLOCATOR}
+    for path in _parameter_files(options):
+        values |= file_parameters(path, options.namespace, "allocator")
+    review = values["review"] if options.review is None else options.review
+    client.set_parameters("allocator", review=review, stuck_after=float(values["stuck_after"]))
+    if not options.no_simulator:
+        client.set_parameters(simulator, speed=options.speed)
 
 
 def _first_demo(stack: ExitStack, options: Namespace) -> bool:
@@ -143,24 +180,25 @@ def _checked_by(setting: Setting) -> Callable[[str], Any]:
 
 def _commands(options: Namespace, folder: Path) -> dict[str, list[str]]:
     """The arguments of `irmrta` for each child."""
-    parameters = {
+    parameters: dict[str, Any] = {
         "state_dir": str((options.state_dir or folder).resolve()),
         "scenario": str(options.scenario.resolve()) if options.scenario else "",
     }
-    nodes, files = [*NODES, "simulator"], [options.params_file]
+    nodes = [*NODES, "site_simulator" if options.site else "simulator"]
     if options.site:
-        nodes[-1], files = "site_simulator", [sample("site_parameters.yaml"), *files]
         parameters |= {"model": "site", "site_file": str(options.site.resolve())}
     for name in PASSED_ON:
         if getattr(options, name) is not None:
             parameters[name] = getattr(options, name)
+    if options.wait:
+        parameters |= WAITING
     namespace = f"/{options.namespace.strip('/')}"
     # Under each node's own key: under /**, text would not replace a number from the user's file.
     by_node = {posixpath.join(namespace, name): {"ros__parameters": parameters} for name in nodes}
     ours = folder / "parameters.yaml"
     ours.write_text(json.dumps(by_node, ensure_ascii=False), "utf-8")
     ros = ["--ros-args", "--log-level", "warn", "-r", f"__ns:={namespace}"]
-    for path in filter(None, (*files, ours)):
+    for path in (*_parameter_files(options), ours):
         ros += ["--params-file", str(path.resolve())]
     commands = {name: [name, *ros, *options.ros_arguments] for name in nodes}
     if not options.headless and find_spec("nicegui"):

@@ -16,10 +16,10 @@ from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, add_namespace, add_verb, bounded, json_text, writing
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.records import SUGGESTIONS, Entry, History, spell
+from irmrta_ros.files.sheet import inert
 from irmrta_ros.storage.folders import SIMULATIONS, state_directory
 from irmrta_ros.supervision.journal import FILE_NAME, Journal
 
-FORMULA_STARTS = "=", "+", "-", "@", "\t", "\r"
 STANDARD_OUTPUT = Path("-")
 
 
@@ -94,8 +94,7 @@ def _csv(entries: Sequence[Entry]) -> str:
     writer.writerow(["number", "time", "cause", "status", "round", *risk, "assignments", "message"])
     for entry in entries:
         pairs = " ".join(map(str, entry.assignments))
-        # A spreadsheet would run a text that begins like a formula.
-        texts = ["'" * t.lstrip().startswith(FORMULA_STARTS) + t for t in (pairs, entry.message)]
+        texts = inert(pairs), inert(entry.message)
         values = [getattr(entry.parameters, name) for name in risk]
         row = entry.number, _time(entry), entry.cause, entry.status, entry.round
         writer.writerow([*row, *values, *texts])

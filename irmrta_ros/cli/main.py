@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 
 LIVE_MODULES = "demo", "console", "status", "submit", "suggest", "approve", "control", "task"
-VERB_MODULES = *LIVE_MODULES, "history", "estimate", "allocate", "infer", "habits", "node"
+VERB_MODULES = *LIVE_MODULES, "rviz", "history", "estimate", "allocate", "infer", "habits", "node"
 EXIT_CODES = """exit codes:
   0  success
   1  no solution, or the request was refused

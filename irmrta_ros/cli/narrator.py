@@ -6,12 +6,6 @@ from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.records import AllocatorState, Phase
 from irmrta_ros.domain.world import Outcome, OutcomeKind, World
 
-OUTCOME_LINES = {
-    OutcomeKind.CAPTURED: "{robot} captured {target}",
-    OutcomeKind.ESCAPED: "{target} escaped",
-    OutcomeKind.DAMAGED: "{robot} is damaged, and goes to repair",
-}
-
 
 class Narrator:
     """Prints what is new in each record."""
@@ -30,7 +24,7 @@ class Narrator:
         """Print an outcome, or how a plan differs from the last one."""
         if isinstance(record, Outcome):
             if not (self._on_site and record.kind == OutcomeKind.CAPTURED):  # the queue tells that
-                print("  * " + OUTCOME_LINES[record.kind].format(**vars(record)))
+                print(f"  * {record}")
         elif isinstance(record, Event) and record.kind == EventKind.TASK:
             print(f"  * {record.message}")
         elif isinstance(record, AllocatorState):

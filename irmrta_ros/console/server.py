@@ -4,15 +4,17 @@ import socket
 from collections.abc import Iterable
 
 import uvicorn
-from fastapi import FastAPI
+from fastapi import FastAPI, Response
+from nicegui import app as nicegui_app
 from nicegui import ui
 
 from irmrta_ros.console.guard import Guard
 from irmrta_ros.console.page import build_page
+from irmrta_ros.console.station import Station
 from irmrta_ros.core import IrmrtaError
-from irmrta_ros.nodes.client import Client
 from irmrta_ros.nodes.stopping import stop_on_signals
 
+WATCH_PERIOD = 1.0
 ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
 <path d="M10 22 24 8" stroke="#64748b" stroke-width="3"/>
 <circle cx="10" cy="22" r="9" fill="#2563eb"/>
@@ -25,19 +27,26 @@ class _Server(uvicorn.Server):
         self.should_exit = True
 
 
-def serve(client: Client, host: str, port: int, token: str, names: Iterable[str]) -> None:
+def serve(station: Station, host: str, port: int, token: str, names: Iterable[str]) -> None:
     """Print the console's address, and serve it there."""
     app = FastAPI(openapi_url=None)
     guarded = Guard(app, host, token, names)
+
+    @app.get("/ground.png")
+    def ground() -> Response:
+        return Response(station.ground(), 200, {"Cache-Control": "no-store"}, "image/png")
+
+    nicegui_app.timer(WATCH_PERIOD, station.keep_watch)
     with _listen(host, port) as listener:
         ui.run_with(
             app,
-            root=lambda: build_page(client),
+            root=lambda: build_page(station),
             title="irmrta console",
             favicon=ICON,
             dark=None,
             language="en-US",
             tailwind=False,
+            message_history_length=0,  # a page that reconnects loads afresh
             show_welcome_message=False,
         )
         config = uvicorn.Config(

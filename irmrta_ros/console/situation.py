@@ -3,13 +3,21 @@
 import math
 from dataclasses import dataclass
 
+from irmrta_ros.domain.events import DispatchStatus
 from irmrta_ros.domain.health import Level
-from irmrta_ros.domain.records import AllocatorState, History
-from irmrta_ros.domain.round import Round
+from irmrta_ros.domain.progress import Progress
+from irmrta_ros.domain.records import AllocatorState, Habits
 from irmrta_ros.domain.world import World
+from irmrta_ros.editing.preview import Standing
 from irmrta_ros.nodes.client import Client
+from irmrta_ros.nodes.sole import START_UP
+from irmrta_ros.sites.records import Routes, SiteLayers, TaskList
 
-TOPICS = "world", "problem", "allocation", "history", "/diagnostics"
+TOPICS = (
+    *("world", "problem", "allocation", "dispatch_status", "/diagnostics"),
+    *("history", "events", "habits"),
+    *("site", "tasks", "routes", "progress"),
+)
 SILENCE = 2.5  # seconds: five missed diagnostics
 ESSENTIAL = {
     "allocator": "What you see is out of date, and no robot is sent out.",
@@ -18,41 +26,59 @@ ESSENTIAL = {
 
 
 @dataclass(frozen=True)
-class Situation:
-    """`round` is None until the problem of the plan's round has arrived."""
+class Situation(Standing):
+    """The latest of every topic."""
 
-    plan: AllocatorState
-    round: Round | None
     world: World | None
-    history: History
+    habits: Habits
+    site: SiteLayers | None
+    tasks: TaskList
+    routes: Routes
+    progress: Progress
     alerts: tuple[tuple[Level, str], ...]
     stale: bool
+    starting: bool
+
+    @property
+    def submitted(self) -> bool:
+        """Whether the latest round is a user's own problem, which has no positions."""
+        return bool(self.round and self.round.submitted)
 
     @property
     def mapped(self) -> bool:
-        """Whether the latest round has positions to draw."""
-        return bool(self.world) and not (self.round and self.round.submitted)
+        """Whether there are positions to draw."""
+        return bool(self.world) and not self.submitted
 
 
-def observe(client: Client) -> Situation:
-    """The latest of everything."""
+def observe(client: Client, uptime: float) -> Situation:
+    """In the console's first seconds, a node that has not been heard is no fault."""
     latest, health, alerts = dict(client.latest), dict(client.health), []
+    early = uptime < START_UP
     for node in dict.fromkeys([*ESSENTIAL, *health]):
         age, name = client.age(node), node.replace("_", " ")
+        if age == math.inf and early:
+            continue
         if age > SILENCE:
-            since = f"has been silent for {age:.0f} s" if age < math.inf else "has not been heard"
+            since = "has been silent" if age < math.inf else "has not been heard"
             alerts.append((Level.ERROR, f"The {name} {since}. {ESSENTIAL.get(node, '')}"))
-        elif health[node].level:
+        elif health[node].level and node != "fleet_bridge":  # whose alerts the allocator repeats
             alerts.append((health[node].level, f"{name.capitalize()}: {health[node].message}."))
     old_world = "world" in latest and client.age("world") > SILENCE
     if old_world:
         alerts.append((Level.ERROR, f"The map is {client.age('world'):.0f} s old."))
     plan, frozen = latest.get("allocation", AllocatorState()), latest.get("problem")
+    unheard = client.age("allocator") > SILENCE and not (early and "allocator" not in health)
     return Situation(
         plan,
+        latest.get("dispatch_status", DispatchStatus()),
         frozen if frozen and frozen.number == plan.round else None,
         latest.get("world"),
-        latest.get("history", History()),
+        latest.get("habits", Habits()),
+        latest.get("site"),
+        latest.get("tasks", TaskList()),
+        latest.get("routes", Routes()),
+        latest.get("progress", Progress()),
         tuple(sorted(alerts, key=lambda alert: -alert[0])),
-        stale=old_world or client.age("allocator") > SILENCE,
+        stale=old_world or unheard,
+        starting=early and not plan.round,
     )

@@ -36,8 +36,9 @@ def describe_change(before: RiskParameters, after: RiskParameters) -> str:
     for name in DOMAINS:
         old, new = getattr(before, name), getattr(after, name)
         if old != new:
-            style = ".4g" if abs(new - old) > 1e-3 * old else ".12g"
-            changes.append(f"{name} {old:{style}} to {new:{style}}")
+            slightly = f"{name} {'up' if new > old else 'down'} a trifle from {old:.4g}"
+            visible = f"{old:.4g}" != f"{new:.4g}"
+            changes.append(f"{name} {old:.4g} to {new:.4g}" if visible else slightly)
     return ", ".join(changes) or "no change of parameters"
 
 

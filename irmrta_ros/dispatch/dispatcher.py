@@ -61,7 +61,7 @@ class Dispatcher:
             self._shown,
             under_way=fleet.trips.pairs,
             review_remaining=machine.review.countdown if proposed else 0.0,
-            editing=proposed and bool(machine.review.editors),
+            editing=proposed and bool(machine.review.editing),
             held=self._store.orders.held,
             world_stale=fleet.stale(now) or not (fleet.world or self.round),
             out_of_service=self._store.orders.out_of_service,
@@ -78,7 +78,7 @@ class Dispatcher:
             withdrawn=self._shown.round in machine.review.earlier,
             added=tuple(sorted(machine.review.added)) if proposed else (),
             revised=tuple(sorted(machine.review.revised)) if proposed else (),
-            editors=tuple(machine.review.editors),
+            editors=machine.review.editing,
             called_back=self._store.orders.cancelled,
             min_intact=policy.min_intact,
             warn_below=policy.warn_below,
@@ -169,13 +169,18 @@ class Dispatcher:
 
     def hold_review(self, editor: str, number: int, seconds: float, now: float) -> Receipt:
         """Stop the countdown for an edit, or let it run again."""
-        limits.check_texts([editor])
-        if not 0 <= seconds <= limits.MAX_EDIT_HOLD:
-            raise InputError(f"a hold lasts from 0 to {limits.MAX_EDIT_HOLD:g} s, not {seconds}")
+        _check_hold(editor, seconds)
         number = self._latest(number)
         self.machine.count(now)
         self.machine.review.hold(editor, now + seconds)
         return Receipt(True, f"The countdown of round {number} is {'held' if seconds else 'free'}.")
+
+    def keep_review(self, editor: str, seconds: float, now: float) -> Receipt:
+        """The same for this round and the next. If it lapses, dispatch waits for an approval."""
+        _check_hold(editor, seconds)
+        self.machine.count(now)
+        self.machine.review.keep(editor, now + seconds if seconds else None)
+        return Receipt(True, f"The countdown is {'held' if seconds else 'free'}.")
 
     def hold_dispatch(self, held: bool) -> Receipt:
         """Stop or resume sending robots out. Those under way carry on."""
@@ -213,3 +218,9 @@ class Dispatcher:
         if number not in (0, self.round.number, *self.machine.review.earlier):
             raise InputError(f"round {number} is not the latest; that is round {self.round.number}")
         return self.round.number
+
+
+def _check_hold(editor: str, seconds: float) -> None:
+    limits.check_texts([editor])
+    if not 0 <= seconds <= limits.MAX_EDIT_HOLD:
+        raise InputError(f"a hold lasts from 0 to {limits.MAX_EDIT_HOLD:g} s, not {seconds}")

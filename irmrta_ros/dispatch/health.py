@@ -42,8 +42,12 @@ class Watch:
         proposed = set()
         if shown.state == Phase.PROPOSED:
             proposed = {pair.target for pair in shown.assignments}
-            if review.countdown < 0 and now - review.began_at > patience:
-                text = f"a proposal has waited over {patience:g} s for an approval"
+            if review.deserted:
+                text = "an editor has left with an edit unsent, so the proposal needs an approval"
+                yield Event(EventKind.PROPOSED, text, Level.WARN)
+            elif (review.countdown < 0 or review.keepers) and now - review.began_at > patience:
+                awaited = "an edit" if review.keepers else "an approval"
+                text = f"a proposal has waited over {patience:g} s for {awaited}"
                 yield Event(EventKind.PROPOSED, text, Level.WARN)
         stuck = [
             (since, target)

@@ -87,7 +87,7 @@ class Machine:
     ) -> None:
         """Begin a round. One that replaces an outdated proposal carries on with its review."""
         if trigger != Trigger.OUTDATED:
-            self.review = Review(self.fleet.policy.review, now)
+            self.review = Review(self.fleet.policy.review, now, self.review.keepers)
         follows_submission = self.latest.submission and not (submission or self.fleet.changed)
         reserved = self._reserved(now) if follows_submission else Names()
         self.latest, self._resubmit = LatestRound(number, now, submission, reserved), False

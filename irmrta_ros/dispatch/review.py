@@ -13,7 +13,9 @@ class Review:
     Only `pairs` may go out, once it has `consented` or `expired`. Adding a pair starts it again.
     """
 
-    def __init__(self, seconds: float, now: float) -> None:
+    def __init__(self, seconds: float, now: float, keepers: dict[str, float] | None = None) -> None:
+        # Editors whose changes would be lost. Their holds outlast a review, and a lapse.
+        self.keepers = keepers or {}
         self.pairs: frozenset[Assignment] = frozenset()  # those not under way yet
         self.editors: dict[str, float] = {}  # when each one's hold lapses
         self.earlier: dict[int, frozenset[Assignment]] = {}  # by withdrawn round; see `withdraw`
@@ -26,12 +28,23 @@ class Review:
     @property
     def expired(self) -> bool:
         """Whether the countdown has run out."""
-        return not (self._remaining or self.editors)
+        return not (self._remaining or self.editors or self.keepers)
 
     @property
     def running(self) -> bool:
         """Whether it will end by itself."""
-        return self.seconds < math.inf and not self.editors
+        return self.seconds < math.inf and not (self.editors or self.keepers)
+
+    @property
+    def editing(self) -> tuple[str, ...]:
+        """Those whose edits hold the countdown."""
+        present = (keeper for keeper, until in self.keepers.items() if until > self._counted_at)
+        return tuple(dict.fromkeys((*self.editors, *present)))
+
+    @property
+    def deserted(self) -> bool:
+        """Whether an editor has gone without a word, so that only an approval will do."""
+        return any(until <= self._counted_at for until in self.keepers.values())
 
     @property
     def added(self) -> frozenset[Assignment]:
@@ -48,7 +61,8 @@ class Review:
         """As Allocation.msg gives it."""
         if self.consented:
             return 0.0
-        return float(math.ceil(self._remaining)) if self._remaining < math.inf else -1.0
+        endless = self._remaining == math.inf or self.deserted
+        return -1.0 if endless else float(math.ceil(self._remaining))
 
     def restart(self, seconds: float) -> None:
         """Take back any consent, and count from the start."""
@@ -83,15 +97,27 @@ class Review:
         """Let these pairs go, and no others."""
         self.pairs, self.consented = frozenset(pairs), True
         self.editors.clear()
+        if self.pairs:
+            self.keepers = {
+                k: until for k, until in self.keepers.items() if until > self._counted_at
+            }
 
     def hold(self, editor: str, until: float) -> None:
         """Start, renew or (with a time that has passed) end one editor's hold."""
         if editor in self.editors or len(self.editors) < MAX_PENDING_REQUESTS:
             self.editors[editor] = until
 
+    def keep(self, editor: str, until: float | None) -> None:
+        """Start, renew or (with None) end a keeper's hold."""
+        self.editors.pop(editor, None)
+        if until is None:
+            self.keepers.pop(editor, None)
+        elif editor in self.keepers or len(self.keepers) < MAX_PENDING_REQUESTS:
+            self.keepers[editor] = until
+
     def count(self, now: float, paused: bool) -> None:
         """Count the time since the last call, less any that an edit covered."""
-        if not paused:
+        if not (paused or self.keepers):
             resumed_at = max([self._counted_at, *self.editors.values()])
             elapsed = max(0.0, now - resumed_at)
             self._remaining = max(0.0, self._remaining - elapsed)

@@ -18,6 +18,9 @@ class EventKind(Word):
     WAITING = "waiting"
     HABIT = "habit"
     TASK = "task"
+    CAPTURED = "captured"
+    ESCAPED = "escaped"
+    DAMAGED = "damaged"
     ROBOT = "robot"
     FAULT = "fault"
 

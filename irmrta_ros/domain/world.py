@@ -35,6 +35,13 @@ class Outcome:
     target: str = ""
     survival: float = 0.0
 
+    def __str__(self) -> str:
+        return {
+            OutcomeKind.CAPTURED: f"{self.robot} captured {self.target}",
+            OutcomeKind.ESCAPED: f"{self.target} escaped",
+            OutcomeKind.DAMAGED: f"{self.robot} is damaged, and goes to repair",
+        }[self.kind]
+
 
 @dataclass(eq=False)
 class World:

@@ -5,22 +5,26 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from rclpy.qos import QoSProfile
+
 import irmrta_ros.msg as msg
 from irmrta_ros.dispatch.dispatcher import Dispatcher
 from irmrta_ros.dispatch.health import allocator_health
 from irmrta_ros.dispatch.policy import DispatchPolicy
 from irmrta_ros.dispatch.store import AllocatorStore
 from irmrta_ros.domain import Model, World
-from irmrta_ros.domain.events import DispatchStatus, Event
-from irmrta_ros.domain.health import Health
+from irmrta_ros.domain.events import DispatchStatus, Event, EventKind
+from irmrta_ros.domain.health import Health, Level
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import AllocatorState, Guidance, Receipt, Revision
 from irmrta_ros.domain.round import Round, named
+from irmrta_ros.domain.world import Outcome, OutcomeKind
+from irmrta_ros.editing.preview import Standing
 from irmrta_ros.nodes.convert import details_message, problem_from, round_message, to_message
 from irmrta_ros.nodes.graph import BACKLOG
 from irmrta_ros.nodes.joining import PATIENCE
-from irmrta_ros.nodes.markers import scene
 from irmrta_ros.nodes.models import make_model
+from irmrta_ros.nodes.rviz import viewer
 from irmrta_ros.nodes.settings import ALLOCATOR, review_seconds
 from irmrta_ros.nodes.site_service import SiteService
 from irmrta_ros.nodes.sole import SoleNode
@@ -29,10 +33,8 @@ from irmrta_ros.storage.codec import build
 from irmrta_ros.storage.folders import state_directory
 
 TICK = 0.05
-MARKER_PERIOD = 0.1
-ROBOTS_PER_MARKER_PERIOD = 25  # larger fleets are drawn less often
 LONG_LISTS = "assignments", "picks", "waiting"
-PUBLISHED = "problem", "problem_details", "allocation", "dispatch_status", "events", "markers"
+PUBLISHED = "problem", "problem_details", "allocation", "dispatch_status", "events"
 
 
 class Allocator(SoleNode):
@@ -54,7 +56,8 @@ class Allocator(SoleNode):
         self._message: Any = None  # of `_plan`
         self._fleet_alerts: tuple[Event, ...] = ()
         self._round: Round | None = None
-        self._markers_due = self._unguided_since = 0.0
+        self._unguided_since = 0.0
+        self._commands: dict[str, Callable[[Any], Receipt]] = {}
         self._unguided: Any = None  # parameters from a publisher that gives no guidance
 
     def begin(self) -> None:
@@ -64,7 +67,10 @@ class Allocator(SoleNode):
         self.listen("guidance", self._on_guidance, BACKLOG)
         self.listen("risk_parameters", self._on_parameters, BACKLOG)
         self.every(TICK, self._tick)
-        self.every(MARKER_PERIOD, self._draw)
+        # Not latched: what happened before this node began is no news.
+        self.subscribe(msg.Outcome, "outcomes", self._on_outcome, QoSProfile(depth=1000))
+        self._viewer = viewer.Viewer(self, self._commands)
+        self.every(viewer.PERIOD, self._draw)
         self._serve_commands()
         if self._site:
             self._site.begin(self._dispatcher, self._command)
@@ -75,6 +81,8 @@ class Allocator(SoleNode):
         self._advance()
 
     def own_health(self) -> Health:
+        if self.starting and not (self._plan.round or self._plan.held or self._status.alerts):
+            return Health(Level.OK, "starting")
         return allocator_health(self._plan, self._status)
 
     def reconfigure(self, settings: dict[str, Any]) -> None:
@@ -94,6 +102,7 @@ class Allocator(SoleNode):
         command(
             "hold_review", lambda r: dispatcher.hold_review(r.editor, r.round, r.seconds, now())
         )
+        command("keep_review", lambda r: dispatcher.keep_review(r.editor, r.seconds, now()))
         command("hold_dispatch", lambda r: dispatcher.hold_dispatch(r.data))
         command("cancel_pair", lambda r: dispatcher.cancel(r.robot, r.target))
         command("allow_pair", lambda r: dispatcher.allow(r.robot, r.target))
@@ -105,6 +114,7 @@ class Allocator(SoleNode):
             self.guarded(self._advance, service)()
             return receipt
 
+        self._commands[service] = handle
         self.serve(service, handle)
 
     def _on_world(self, message: Any) -> None:
@@ -116,6 +126,17 @@ class Allocator(SoleNode):
         self._fleet_alerts = progress.alerts
         if self._site:
             self._site.report(progress)
+
+    def _on_outcome(self, message: Any) -> None:
+        outcome = build(Outcome, message)
+        if not (self._site and outcome.kind == OutcomeKind.CAPTURED):  # the queue tells that
+            level = Level.WARN if outcome.kind == OutcomeKind.DAMAGED else Level.OK
+            event = Event(outcome.kind, f"{outcome}.", level, self._plan.round, outcome.robot)
+            self._tell(replace(event, target=outcome.target))
+
+    def _tell(self, event: Event) -> None:
+        self._out["events"].publish(to_message(msg.Event, replace(event, time=time.time())))
+        self.log(Level.OK if event.kind == EventKind.DAMAGED else event.level, event.message)
 
     def _on_guidance(self, message: Any) -> None:
         self._dispatcher.adopt(build(Guidance, message), time.monotonic())
@@ -161,8 +182,7 @@ class Allocator(SoleNode):
             self._out["dispatch_status"].publish(to_message(msg.DispatchStatus, status))
         self._round, self._plan, self._status = latest, plan, status
         for event in events:
-            self._out["events"].publish(to_message(msg.Event, replace(event, time=time.time())))
-            self.log(event.level, event.message)
+            self._tell(event)
         if self._site:
             self._site.follow(plan)
 
@@ -174,11 +194,9 @@ class Allocator(SoleNode):
         self._out["allocation"].publish(self._message)
 
     def _draw(self) -> None:
-        world, markers, now = self._dispatcher.fleet.world, self._out["markers"], time.monotonic()
-        if world and now >= self._markers_due and markers.get_subscription_count():
-            markers.publish(scene(world, self._plan))
-            periods = len(world.robots) // ROBOTS_PER_MARKER_PERIOD
-            self._markers_due = now + MARKER_PERIOD * periods
+        standing = Standing(self._plan, self._status, self._round)
+        routes = self._site.routes if self._site else None
+        self._viewer.draw(self._dispatcher.fleet.world, standing, routes)
 
 
 def _policy(settings: dict[str, Any], model: Model) -> DispatchPolicy:

@@ -6,7 +6,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_srvs.srv import SetBool
-from visualization_msgs.msg import MarkerArray
+from visualization_msgs.msg import InteractiveMarkerFeedback, InteractiveMarkerUpdate, MarkerArray
 
 import irmrta_ros.msg as msg
 import irmrta_ros.srv as srv
@@ -45,6 +45,8 @@ TOPICS = {
     "site_map": Topic(OccupancyGrid, latched=True),
     "site_hazards": Topic(OccupancyGrid, latched=True),
     "markers": Topic(MarkerArray),
+    "suggest_markers/update": Topic(InteractiveMarkerUpdate, depth=100),
+    "suggest_markers/feedback": Topic(InteractiveMarkerFeedback, depth=100),
     "/diagnostics": Topic(DiagnosticArray, depth=10),
 }
 
@@ -58,6 +60,7 @@ SERVICES = {
     "submit_detailed_problem": srv.SubmitDetailedProblem,
     "approve_round": srv.ApproveRound,
     "hold_review": srv.HoldReview,
+    "keep_review": srv.HoldReview,
     "hold_dispatch": SetBool,
     "cancel_pair": srv.CancelPair,
     "allow_pair": srv.CancelPair,

@@ -3,7 +3,7 @@
 import fnmatch
 import posixpath
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 
 from irmrta_ros.capture.scenario import Scenario
+from irmrta_ros.capture.simulation import Simulation
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.files.settings import read_settings
@@ -20,7 +21,7 @@ from irmrta_ros.fleet.description import Fleet
 from irmrta_ros.nodes import settings
 
 LOG_LEVELS = "debug", "info", "warn", "error", "fatal"
-READERS: dict[str, Callable[[Path], object]] = {
+READERS: dict[str, Callable[[Path], Any]] = {
     "scenario": lambda path: read_settings(Scenario, path),
     "fleet_file": lambda path: read_settings(Fleet, path),
     "site_file": read_site,
@@ -52,7 +53,18 @@ def check_parameters(node: str, parameters: Mapping[str, Any]) -> dict[str, Any]
         parsed[name] = declared[name].parse(value)
         if name in READERS and value:
             READERS[name](Path(value).expanduser())
+    if node == "supervisor":
+        settings.bounds_of({name: setting.default for name, setting in declared.items()} | parsed)
     return parsed
+
+
+def view_of(parameter: str, path: str) -> tuple[str, Sequence[float], bool]:
+    """The frame and the arena of the world that a file describes, and whether it is a site."""
+    described = READERS[parameter](Path(path).expanduser())
+    if parameter == "site_file":
+        return described.description.frame, described.ground.map.bounds, True
+    world = Simulation(described).world() if parameter == "scenario" else described
+    return world.frame, list(world.arena), False
 
 
 def file_parameters(path: Path, namespace: str, node: str) -> dict[str, Any]:

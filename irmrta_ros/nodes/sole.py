@@ -18,6 +18,7 @@ LISTENING = 0.6
 PATIENT_LISTENING = 3.5  # if the graph shows a twin, which may be one that has died
 CLOSE_START = 0.5  # uptimes nearer than this may differ only by their messages' delay
 RIVAL_WARNING = 10.0
+START_UP = 10.0  # in which it is no fault that the other nodes are not heard yet
 
 
 class SoleNode(BaseNode):
@@ -35,6 +36,11 @@ class SoleNode(BaseNode):
         self._presence = self.publisher("presence")
         self.listen("presence", self._on_presence)
         self._heartbeat = self.every(HEARTBEAT, self._beat)
+
+    @property
+    def starting(self) -> bool:
+        """Whether the other nodes may still be starting."""
+        return time.monotonic() - self._started_at < START_UP
 
     def begin(self) -> None:
         """Make the publishers, subscriptions and services."""

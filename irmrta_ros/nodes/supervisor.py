@@ -11,7 +11,7 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.parameter import Parameter
 
 import irmrta_ros.msg as msg
-from irmrta_ros.core import Bounds, RiskParameters, Status, Weights
+from irmrta_ros.core import RiskParameters, Status, Weights
 from irmrta_ros.core.risk import DOMAINS
 from irmrta_ros.domain.health import Health, verdict
 from irmrta_ros.domain.limits import MAX_PENDING_REQUESTS
@@ -28,7 +28,7 @@ from irmrta_ros.domain.round import Round
 from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.graph import BACKLOG, SERVICE_QOS, SERVICES
 from irmrta_ros.nodes.joining import RoundJoiner
-from irmrta_ros.nodes.settings import SUPERVISOR
+from irmrta_ros.nodes.settings import SUPERVISOR, bounds_of
 from irmrta_ros.nodes.sole import SoleNode
 from irmrta_ros.nodes.waiter import Waiter
 from irmrta_ros.nodes.worker import WorkerThread
@@ -103,7 +103,8 @@ class Supervisor(SoleNode):
 
     def own_health(self) -> Health:
         supervision = self._supervision
-        alone = [] if self.count_publishers("allocation") else ["no allocator is heard"]
+        heard = self.starting or self.count_publishers("allocation")
+        alone = [] if heard else ["no allocator is heard"]
         return verdict(
             alone + supervision.journal.warnings(),
             **vars(supervision.revision.values),
@@ -271,10 +272,9 @@ def _values(settings: dict[str, Any]) -> RiskParameters:
 
 
 def _policy(settings: dict[str, Any]) -> LearningPolicy:
-    bounds = {n: (settings[f"bounds.{n}_min"], settings[f"bounds.{n}_max"]) for n in DOMAINS}
     plain = "pin_cost", "memory", "centre", "deadline", "solver", "paper_depth", "learning"
     return LearningPolicy(
         weights=Weights(**{name: settings[f"weights.{name}"] for name in DOMAINS}),
-        bounds=Bounds(**bounds),
+        bounds=bounds_of(settings),
         **{name: settings[name] for name in plain},
     )

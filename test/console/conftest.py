@@ -3,6 +3,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from operating import PROPOSAL
 from rig import PATIENCE
 from shorthand import needs
 
@@ -18,6 +19,14 @@ def browser():
     expect.set_options(timeout=PATIENCE * 1000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def paused(rig):
+    """The default scenario at a standstill, with round 1 under review."""
+    rig.start("simulator", "allocator", "supervisor", review="hold", speed=0)
+    assert rig.plan(lambda plan: plan.round).assignments == PROPOSAL
+    return rig
 
 
 @pytest.fixture

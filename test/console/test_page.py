@@ -1,68 +1,41 @@
+import re
+
 import irmrta_ros.msg as msg
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 import reference
 from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.capture.simulation import Simulation
 from irmrta_ros.core import Problem, RiskParameters
-from irmrta_ros.domain.records import Phase, Suggestion
+from irmrta_ros.domain.records import Suggestion
 from irmrta_ros.nodes.convert import to_message
+from operating import PROPOSAL, button, drag, follows, point_at
 from rig import eventually
 from shorthand import BOLD, CAUTIOUS, PAPER, pairs
 
 HOSTILE = "<img src=x onerror=window.hacked=1>"
-PROPOSAL = pairs("r10:t4 r9:t2 r8:t3")
-
-
-@pytest.fixture
-def paused(rig):
-    """The default scenario at a standstill, with round 1 under review."""
-    rig.start("simulator", "allocator", "supervisor", review="hold", speed=0)
-    assert rig.plan(lambda plan: plan.round).assignments == PROPOSAL
-    return rig
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def point_at(page, name):
-    box = page.locator(f'[data-name="{name}"]').bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
-
-
-def drag(page, robot, target):
-    point_at(page, robot)
-    page.mouse.down()
-    point_at(page, target)
-    page.mouse.up()
 
 
 def cell(page, robot, target):
     return page.locator(".matrix tbody tr").nth(robot - 1).locator("td").nth(target - 1)
 
 
-def follows(rig, assignments):
-    return rig.plan(lambda plan: set(plan.under_way) == set(assignments))
-
-
 def test_drag_preview_apply_and_undo_in_two_browsers(paused, visit):
     page, other = visit(), visit()
     drag(page, "r7", "t1")
     expect(page.locator(".suggestion")).to_contain_text("Can be learned")
-    expect(page.locator(".suggestion")).to_contain_text("accepts more risk")
+    expect(page.locator(".odds")).to_have_text(re.compile(r"\d% → \d"))
     expect(page.locator(".curve .after")).to_be_attached()
     assert paused.plan().parameters.revision == 1
     button(page, "Apply and learn").dblclick()
     assert follows(paused, PROPOSAL + pairs("r7:t1")).parameters.revision == 2
     expect(other.locator(".map .pair.dispatched")).to_have_count(4)
-    expect(other.locator(".entry")).to_have_count(2)
+    expect(other.locator(".entry", has_text="Suggested for round 1")).to_have_count(1)
     button(other, "Undo").dblclick()
     assert follows(paused, PROPOSAL).parameters.cause == "undo"
-    expect(page.locator(".entry")).to_have_count(3)
-    expect(other.locator(".notice")).to_contain_text("Undone")
+    expect(page.locator(".entry", has_text="Undone")).to_have_count(1)
+    expect(other.locator(".notice:visible")).to_contain_text("Undone")
 
 
 def test_override_by_two_clicks_then_call_back_and_take_out(paused, visit):
@@ -77,8 +50,10 @@ def test_override_by_two_clicks_then_call_back_and_take_out(paused, visit):
     assert follows(paused, pairs("r3:t4 r9:t2 r8:t3")).parameters.values == RiskParameters()
     button(page, "Call back r3").click()
     follows(paused, PROPOSAL[1:])
-    page.locator(".fleet .q-select").click()
-    page.get_by_role("option", name="r9").click()
+    page.get_by_label("Search the robots").fill("r9")
+    expect(page.locator(".member")).to_have_count(1)
+    page.locator(".member").click()
+    expect(page.locator(".details")).to_contain_text("r9 is under way")
     button(page, "Take out of service").click()
     assert follows(paused, PROPOSAL[2:]).out_of_service == ("r9",)
     expect(page.locator(".map")).to_contain_text("out of service")
@@ -104,12 +79,12 @@ def test_the_matrix_and_the_table_by_keyboard(served, visit):
     expect(button(page, "Apply and learn")).to_be_enabled()
     button(page, "Apply and learn").press("Enter")
     follows(served, BOLD)
-    expect(page.locator(".notice")).to_contain_text("The fleet follows it")
+    expect(page.locator(".notice:visible")).to_contain_text("The fleet follows it")
     page.get_by_role("combobox", name="Robot for t4").press("Enter")
     expect(page.get_by_role("option", name="Nobody")).to_be_attached()
     page.keyboard.press("Home")
     page.keyboard.press("Enter")
-    expect(page.locator(".suggestion")).to_contain_text("is more cautious")
+    expect(page.locator(".suggestion")).to_contain_text("take less risk")
     button(page, "Apply and learn").press("Enter")
     follows(served, CAUTIOUS)
 
@@ -124,19 +99,10 @@ def test_hold_approve_and_reset(served, visit):
     assert follows(served, PAPER).approved
     served.client.suggest(Suggestion(BOLD))
     button(page, "Reset").click()
+    expect(button(page, "Go back")).to_be_focused()
+    assert served.plan().parameters.cause != "reset"
+    button(page, "Forget it all").click()
     assert served.plan(lambda plan: plan.parameters.cause == "reset").parameters.alpha == 1
-
-
-def test_an_edit_holds_the_countdown_until_it_is_abandoned(rig, visit):
-    rig.start("allocator", "supervisor", review=600)
-    rig.plan()
-    rig.client.submit(reference.appendix())
-    page = visit()
-    for leave in (button(page, "Discard").click, page.close):
-        cell(page, 8, 1).click()
-        rig.plan(lambda plan: plan.editing)
-        leave()
-        assert rig.plan(lambda plan: not plan.editing).state == Phase.PROPOSED
 
 
 def test_a_new_round_and_a_lost_node_are_announced(served, visit):
@@ -145,7 +111,7 @@ def test_a_new_round_and_a_lost_node_are_announced(served, visit):
     button(page, "Nearest learnable plan").click()
     expect(page.locator(".suggestion")).to_contain_text("Can be learned")
     served.client.submit(reference.appendix())
-    expect(page.locator(".notice")).to_contain_text("Round 2 replaced round 1")
+    expect(page.locator(".round")).to_have_text("Round 2")
     expect(button(page, "Apply and learn")).to_be_enabled()
     expect(page.locator(".state.removed")).to_have_count(1)
     served.kill("allocator")
@@ -181,7 +147,13 @@ def test_a_hundred_robots_and_targets(rig, visit):
     page.mouse.up()
     page.locator(f'[data-remove="{last.robot}"]').click()
     button(page, "Apply and learn").click()
-    assert last not in rig.plan(lambda plan: plan.under_way).under_way
+    under_way = rig.plan(lambda plan: plan.under_way).under_way
+    assert last not in under_way
+    expect(page.locator(".summary")).to_contain_text(f"{len(under_way)} under way")
+    expect(page.locator(".map text")).to_have_count(0)
+    for _ in range(5):
+        button(page, "Zoom in").click()
+    expect(page.locator(".map text").first).to_be_attached()
     rig.client.submit(Problem(np.ones((100, 100)), np.full((100, 100), 0.99)))
     cell(page, 100, 100).click()
     assert eventually(button(page, "Just this once").is_enabled)

@@ -170,3 +170,13 @@ def test_ctrl_c_stops_the_demo_and_its_nodes(rig):
         ProcessLookupError
     ):  # a helper that Python starts ends just after the console
         eventually(lambda: os.killpg(demo.pid, 0))
+
+
+def test_the_demo_can_wait_for_its_operator_with_no_false_alarm(rig):
+    rig.spawn("demo", "--headless", "--wait", "--review", "0", "--namespace", rig.namespace)
+    assert rig.plan(lambda plan: plan.round).review_remaining == -1
+    places = rig.until("world").target_positions
+    assert rig.run("status").returncode == 0
+    assert (rig.until("world").target_positions == places).all() and "WARN" not in rig.log("demo")
+    assert rig.client.command("approve_round").success
+    rig.until("world", lambda world: (world.target_positions[0] != places[0]).any())

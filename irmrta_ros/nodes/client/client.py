@@ -9,10 +9,12 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
+from rcl_interfaces.srv import SetParameters
 from rclpy.context import Context
 from rclpy.exceptions import InvalidNamespaceException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 
 from irmrta_ros.core import InputError, IrmrtaError, Problem
 from irmrta_ros.domain.events import DispatchStatus, Event
@@ -40,6 +42,7 @@ from irmrta_ros.storage.codec import build
 Found = TypeVar("Found")
 REPLY_TIMEOUT = 15.0
 FIRST_RETRY = 1.0  # a reply sent during discovery can be lost; doubles each time
+TUNABLE = "allocator", "supervisor", "simulator", "site_simulator"
 DECODERS: dict[str, Callable[[Any], Any]] = {
     "world": partial(build, World),
     "dispatch_status": partial(build, DispatchStatus),
@@ -105,6 +108,9 @@ class Client:
             name: self.node.create_client(kind, name, qos_profile=SERVICE_QOS)
             for name, kind in SERVICES.items()
         }
+        for node in TUNABLE:
+            name = f"{node}/set_parameters"
+            self._services[name] = self.node.create_client(SetParameters, name)
         for topic in topics:
             self._subscribe(topic)
         self._executor = SingleThreadedExecutor(context=self._context)
@@ -183,9 +189,16 @@ class Client:
         """Call any other service. All are safe to retry."""
         return build(Receipt, self._call(service, {"request_id": new_id()} | fields))
 
+    def set_parameters(self, node: str, **values: Any) -> Receipt:
+        """As `ros2 param set`."""
+        parameters = [Parameter(name, value=v).to_parameter_msg() for name, v in values.items()]
+        results = self._call(f"{node}/set_parameters", {"parameters": parameters}).results
+        reasons = [f"Refused: {result.reason}." for result in results if not result.successful]
+        return Receipt(not reasons, " ".join(reasons))
+
     def _call(self, service: str, fields: dict[str, Any]) -> Any:
         client = self._services[service]
-        request = to_message(SERVICES[service].Request, **fields)
+        request = to_message(client.srv_type.Request, **fields)
         expiry = time.monotonic() + self.timeout
         while not client.service_is_ready():  # discovery raises no event to wait on
             if time.monotonic() > expiry or self._closed:

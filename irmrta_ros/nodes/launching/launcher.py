@@ -1,5 +1,10 @@
 """The arguments and the nodes that every launch file has."""
 
+import atexit
+import posixpath
+import shutil
+import signal
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -18,13 +23,15 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.nodes import preflight
+from irmrta_ros.nodes.rviz.config import fitted
 from irmrta_ros.nodes.settings import REVIEW
 from irmrta_ros.storage.folders import simulation_directory
 from launch import LaunchDescription
 
 PACKAGE = "irmrta_ros"
 CONFIG = Path(get_package_share_directory(PACKAGE), "config")
-CRASHED, REFUSED = 1, (2, 3)  # exit codes; a node that has refused would do so again
+# Exit codes. A node that has refused would do so again, however often it were started.
+REFUSED, CRASHED = (2, 3), (1, 127, -signal.SIGABRT, -signal.SIGSEGV)
 START_UP = 10.0  # seconds in which a crash means that a process cannot start
 
 
@@ -46,7 +53,10 @@ class Launcher:
         preflight.check_arguments(arguments)
         self.arguments = arguments
         self.allocator_parameters = {"review": arguments["review"]}
+        # With any that an including file has pushed.
+        self._namespace = posixpath.join(arguments.get("ros_namespace", ""), arguments["namespace"])
         self._simulated = ""  # the model, in a simulation
+        self._described: tuple[str, str] | None = None  # the parameter that names the world's file
         self._began = time.monotonic()
 
     def flag(self, name: str) -> bool:
@@ -69,6 +79,9 @@ class Launcher:
         """One of our nodes. Parameters that are not empty take precedence over the file's."""
         given = {name: value for name, value in parameters.items() if value != ""}
         parsed = preflight.check_parameters(executable, self._from_file(executable) | given)
+        for name in preflight.READERS:
+            if parsed.get(name):
+                self._described = name, parsed[name]
         for name, value in given.items():
             as_text = isinstance(value, str) and not isinstance(parsed[name], int)
             given[name] = ParameterValue(value, value_type=str) if as_text else parsed[name]
@@ -83,7 +96,7 @@ class Launcher:
             respawn=self.flag("use_respawn"),
             respawn_delay=1.0,
             output="screen",
-            on_exit=_end_if(self._gave_up),
+            on_exit=_end_if(self._cannot_run),
         )
 
     def common_actions(self) -> list[Any]:
@@ -101,22 +114,27 @@ class Launcher:
         return actions
 
     def _rviz(self) -> list[Node]:
+        frame, config = "map", CONFIG / "irmrta.rviz"
+        if self._described:
+            frame, arena, on_site = preflight.view_of(*self._described)
+            folder = tempfile.mkdtemp(prefix="irmrta-")
+            atexit.register(shutil.rmtree, folder, ignore_errors=True)
+            (config := Path(folder, "irmrta.rviz")).write_text(fitted(frame, arena, on_site))
         # RViz warns of a fixed frame that no transform mentions.
-        frames = ["--frame-id", "map", "--child-frame-id", "irmrta_arena"]
+        frames = ["--frame-id", frame, "--child-frame-id", "irmrta_arena"]
         return [
-            self._tool("rviz2", "rviz2", ["-d", str(CONFIG / "irmrta.rviz")]),
+            self._tool("rviz2", "rviz2", ["-d", str(config)]),
             self._tool("tf2_ros", "static_transform_publisher", frames),
         ]
 
     def _from_file(self, node: str) -> dict[str, Any]:
-        given = self.arguments
-        return preflight.file_parameters(Path(given["params_file"]), given["namespace"], node)
+        return preflight.file_parameters(Path(self.arguments["params_file"]), self._namespace, node)
 
     def _state_dir(self, node: str) -> str:
         chosen = self.arguments["state_dir"]
         if chosen or not self._simulated or self._from_file(node).get("state_dir"):
             return chosen
-        return str(simulation_directory(self.arguments["namespace"], self._simulated))
+        return str(simulation_directory(self._namespace, self._simulated))
 
     def _tool(self, package: str, executable: str, arguments: list[str]) -> Node:
         try:
@@ -130,17 +148,12 @@ class Launcher:
             arguments=arguments,
             parameters=[self._time()],
             output="screen",
-            on_exit=_end_if(self._failed_to_start),
+            on_exit=_end_if(self._cannot_run),
         )
 
-    def _gave_up(self, code: int) -> bool:
-        if code == CRASHED:
-            return self._failed_to_start(code) or not self.flag("use_respawn")
-        return code in REFUSED
-
-    def _failed_to_start(self, code: int) -> bool:
-        interrupted = code in (130, -2, -15)
-        return bool(code) and not interrupted and time.monotonic() - self._began < START_UP
+    def _cannot_run(self, code: int) -> bool:
+        crashed = code in CRASHED and time.monotonic() - self._began < START_UP
+        return crashed or code in REFUSED
 
     def _time(self) -> dict[str, Any]:
         return {"use_sim_time": self.flag("use_sim_time")}

@@ -1,5 +1,6 @@
 """An operator's edit of a round, before it is sent as a suggestion."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -53,6 +54,12 @@ class Draft:
     def on(self, frozen: Round, base: Assignments) -> "Draft":
         """The same changes to another allocation."""
         return replace(self, round=frozen, base=base)
+
+    def sparing(self, pairs: Collection[Assignment]) -> "Draft":
+        """The same changes, but for those that would end these pairs."""
+        robots, targets = {pair.robot for pair in pairs}, {pair.target for pair in pairs}
+        added = tuple(p for p in self.added if p.robot not in robots and p.target not in targets)
+        return replace(self, added=added, removed=self.removed.difference(pairs))
 
     def assigning(self, robot: str, target: str) -> "Draft":
         """Send a robot to a target. If both were taken, the other two get each other."""

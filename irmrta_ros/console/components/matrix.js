@@ -1,6 +1,6 @@
 // Robots by targets. One cell is in the tab order; the arrow keys move it, and Enter toggles it.
 const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
-const MARKS = { dispatched: "●", proposed: "○", added: "+", removed: "×" };
+const MARKS = { dispatched: "●", proposed: "○", added: "+", removed: "×", ending: "×" };
 const format = new Intl.NumberFormat("en", { maximumSignificantDigits: 4, useGrouping: false }).format;
 
 export default {
@@ -37,7 +37,7 @@ export default {
       return this.kinds.get(`${r} ${t}`);
     },
     isChosen(r, t) {
-      return (this.kindAt(r, t) ?? "removed") !== "removed";
+      return ![undefined, "removed", "ending"].includes(this.kindAt(r, t));
     },
     text(r, t) {
       const [reward, survival] = [this.view.rewards[r][t], this.view.survival[r][t]];

@@ -1,0 +1,48 @@
+"""The page's own Vue components. Vue renders names as text, in SVG as in HTML."""
+
+import json
+from typing import Any
+
+from nicegui import ui
+
+
+class Component(ui.element):
+    """Draws `show`'s data."""
+
+    def show(self, data: dict[str, Any]) -> None:
+        """As one text, which is cheap to compare and which NiceGUI does not look into."""
+        if (text := json.dumps(data, separators=(",", ":"))) != self.props.get("json"):
+            self.props["json"] = text
+            self.update()
+
+
+class Map(Component, component="map.js"):
+    """Drag a robot onto a target, or click one and then the other."""
+
+
+class Matrix(Component, component="matrix.js"):
+    """Robots by targets, for a problem with no positions."""
+
+
+class TargetTable(Component, component="targets.js"):
+    """A row for each target, with a choice of robot."""
+
+
+class RobotList(Component, component="robots.js"):
+    """The robots, and the details of one."""
+
+
+class HabitList(Component, component="habits.js"):
+    """The habits, and a chart of the corrections."""
+
+
+class EventList(Component, component="log.js"):
+    """The lines of the log."""
+
+
+class Introduction(Component, component="introduction.js"):
+    """Three steps, until they are dismissed in this browser."""
+
+
+class Pulse(Component, component="pulse.js"):
+    """Shuts the page when its data stops changing."""

@@ -1,0 +1,1 @@
+"""The parts of the page. Each is built once, and brought up to date by `show`."""

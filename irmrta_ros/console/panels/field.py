@@ -1,0 +1,138 @@
+"""The map, or the matrix of a submitted problem."""
+
+from concurrent.futures import Future
+from typing import Any
+
+import numpy as np
+from nicegui import ui
+
+from irmrta_ros.console.components import Map, Matrix
+from irmrta_ros.console.pairs import pair_figures, pair_kinds
+from irmrta_ros.console.panels.new_task import NewTask
+from irmrta_ros.console.panels.parts import box, editing
+from irmrta_ros.console.station import Seat
+from irmrta_ros.domain.records import Assignment
+from irmrta_ros.sites.picture import hazard_colour, is_drawn
+from irmrta_ros.sites.records import Route, SiteLayers
+
+MATRIX_CELLS = 12_000  # beyond this a browser is slow, and the table of targets does the job
+KEYS = {"dispatched": "Under way", "proposed": "Proposed", "added": "Your edit"}
+
+
+class Field:
+    def __init__(self, seat: Seat) -> None:
+        self._seat, new_task = seat, NewTask(seat)
+        with box("card field", "section") as self._card:
+            self._map, self._matrix = Map(), Matrix()
+            self._empty = ui.label("Nothing to show yet.").classes("hint")
+            self._legend = box("legend")
+        editing(self._map, seat)
+        editing(self._matrix, seat)
+        self._map.on("peek", self._on_peek)
+        self._map.on("robot", lambda e: setattr(seat, "robot", e.args))
+        self._map.on("ground", lambda e: new_task.open(*e.args))
+        self._peek: Assignment | None = None
+        self._ways: dict[tuple[Assignment, int], Future[Route]] = {}  # by pair and round
+        self._tabled: object = None
+        self._site: SiteLayers | None = None
+        self._grounds = 0
+        self._write_legend()
+
+    def show(self) -> None:
+        situation, draft = self._seat.situation, self._seat.session.draft
+        self._card.classes(replace=f"card field {'stale' * situation.stale}")
+        if situation.round or not situation.plan.round:  # or the two would flicker
+            self._map.visible = self._legend.visible = situation.mapped
+            self._matrix.visible = situation.submitted
+        self._empty.visible = not (self._map.visible or self._matrix.visible)
+        if situation.site is not self._site:
+            self._site, self._grounds = situation.site, self._grounds + 1
+            self._write_legend()
+        if situation.mapped:
+            self._map.show(self._map_view())
+        shown = situation.plan, situation.round, draft
+        if situation.submitted and shown != self._tabled:
+            self._tabled = shown
+            self._matrix.show(self._matrix_view())
+
+    def _on_peek(self, event: Any) -> None:
+        self._peek = Assignment(*event.args) if event.args and all(event.args) else None
+
+    def _write_legend(self) -> None:
+        self._legend.clear()
+        with self._legend:
+            discs = {"robot": "Robot", "target": "Task" if self._site else "Target"}
+            for style, text in (discs | KEYS).items():
+                ui.label(text).classes(f"key {style}")
+            for place, hazard in enumerate(self._site.hazards if self._site else ()):
+                drawn = is_drawn(hazard)
+                key = ui.label(hazard.name if drawn else f"{hazard.name} (everywhere)")
+                key.classes("key hazard").style(f"--tone: {hazard_colour(place) * drawn or 'none'}")
+
+    def _map_view(self) -> dict[str, Any]:
+        """In the world's own coordinates."""
+        situation = self._seat.situation
+        world, out, progress = situation.world, situation.plan.out_of_service, situation.progress
+        assert world
+        charges = dict(zip(progress.robots, np.nan_to_num(progress.batteries, nan=-1), strict=True))
+        robots = np.column_stack((world.robot_positions, world.robot_radii)).round(2).tolist()
+        targets = world.target_positions, world.target_radii, world.target_velocities
+        homeward = (route for route in situation.routes.routes if route.points and not route.task)
+        return {
+            "arena": world.arena.tolist(),
+            "ground": f"ground.png?{self._grounds}" if self._site else "",
+            "robots": [
+                [name, *disc, "out" if name in out else state, round(charges.get(name, -1), 2)]
+                for name, state, disc in zip(world.robots, world.robot_states, robots, strict=True)
+            ],
+            "targets": [
+                [name, *row]
+                for name, row in zip(
+                    world.targets, np.column_stack(targets).round(2).tolist(), strict=True
+                )
+            ],
+            "pairs": self._routed(self._pairs()),
+            "homeward": [(r.robot, r.corners) for r in homeward if r.robot in world.robots],
+        }
+
+    def _pairs(self) -> list[dict[str, Any]]:
+        situation = self._seat.situation
+        kept = set(situation.round.kept if situation.round else ())
+        return [
+            {**pair._asdict(), "kind": kind, "fixed": pair in kept}
+            for pair, kind in pair_kinds(situation, self._seat.session.draft).items()
+        ]
+
+    def _routed(self, pairs: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """With the pair under the pointer; and on a site, each with its way once that is known."""
+        situation, asked = self._seat.situation, {}
+        if self._peek:
+            text = pair_figures(situation.round, self._peek)
+            pairs.append({**self._peek._asdict(), "kind": "peek", "fixed": True, "text": text})
+        routes = (*situation.routes.proposed, *situation.routes.routes)
+        known = {Assignment(route.robot, route.task): route for route in routes}
+        for shown in pairs if self._site else ():
+            pair = Assignment(shown["robot"], shown["target"])
+            if pair not in known and shown["kind"] in ("added", "peek"):
+                key = pair, situation.plan.round
+                call = asked[key] = self._ways.get(key) or self._seat.station.calls.route(pair)
+                if call.done() and not call.exception():
+                    known[pair] = call.result()
+            if pair in known and known[pair].points:
+                shown["way"] = known[pair].corners
+        self._ways = asked
+        return pairs
+
+    def _matrix_view(self) -> dict[str, Any]:
+        """A forbidden pair has no reward."""
+        assert self._seat.situation.round
+        problem = self._seat.situation.round.problem
+        if problem.rewards.size > MATRIX_CELLS:
+            return {"tooLarge": "{} robots and {} targets".format(*problem.shape)}
+        return {
+            "robots": problem.robots,
+            "targets": problem.targets,
+            "rewards": np.where(problem.allowed, problem.rewards, 0.0).tolist(),
+            "survival": problem.survival.round(4).tolist(),
+            "pairs": self._pairs(),
+        }

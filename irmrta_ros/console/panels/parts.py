@@ -1,0 +1,72 @@
+"""What the panels are made of."""
+
+from collections.abc import Callable
+
+from nicegui import ui
+
+from irmrta_ros.console.components import Component
+from irmrta_ros.console.station import Seat
+
+
+def box(classes: str, tag: str = "div") -> ui.element:
+    """A plain container."""
+    return ui.element(tag).classes(classes)
+
+
+def heading(text: str = "", classes: str = "title", level: int = 2) -> ui.label:
+    """A title that screen readers can jump to."""
+    return ui.label(text).classes(classes).props(f"role=heading aria-level={level}")
+
+
+def card(name: str, title: str) -> ui.element:
+    """A titled section, placed by its name."""
+    with box(f"card {name}", "section") as section:
+        heading(title)
+    return section
+
+
+def button(label: str, act: Callable[[], object], style: str = "outline") -> ui.button:
+    """A button in the page's own colours."""
+    return ui.button(label, on_click=act, color=None).props("unelevated no-caps").classes(style)
+
+
+def write(label: ui.label, text: str, classes: str = "") -> None:
+    """Set a label, which takes no room while it is empty."""
+    label.text = text
+    label.classes(replace=classes if text else "hidden")
+
+
+def editing(component: Component, seat: Seat) -> None:
+    """Let a component's events edit the round."""
+    component.on("begin", lambda: seat.session.edit())
+    component.on("assign", lambda e: seat.session.edit(lambda draft: draft.assigning(*e.args)))
+    component.on("remove", lambda e: seat.session.edit(lambda draft: draft.without(*e.args)))
+
+
+def commanding(component: Component, seat: Seat, *services: str) -> None:
+    """Let a component call these services, by events of their names."""
+    for service in services:
+        component.on(service, lambda e, name=service: seat.session.command(name, **e.args))
+
+
+class Question:
+    """A dialog that asks before a grave step. Its safe answer has the focus."""
+
+    def __init__(self, title: str, yes: str, act: Callable[[], object]) -> None:
+        self._act = act
+        self.dialog = ui.dialog().props(f'aria-label="{title}"')
+        with self.dialog, card("dialog", title):
+            self._text = ui.label()
+            with box("buttons"):
+                button("Go back", self.dialog.close).props("autofocus")
+                button(yes, self._agree, "danger")
+
+    def ask(self, text: str) -> None:
+        """Open it."""
+        self._text.text = text
+        self.dialog.open()
+
+    def _agree(self) -> None:
+        if self.dialog.value:  # not the second click of two
+            self._act()
+        self.dialog.close()

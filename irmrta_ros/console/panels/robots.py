@@ -1,0 +1,58 @@
+"""What each robot is doing, and the orders that concern one robot."""
+
+import math
+from collections import Counter
+from typing import Any
+
+from irmrta_ros.console.components import RobotList
+from irmrta_ros.console.panels.parts import card, commanding
+from irmrta_ros.console.situation import Situation
+from irmrta_ros.console.station import Seat
+from irmrta_ros.domain.progress import Activity
+from irmrta_ros.domain.world import RobotState
+
+STATES = {RobotState.REPAIR: "in repair", RobotState.SILENT: "silent"}
+
+
+class Robots:
+    def __init__(self, seat: Seat) -> None:
+        self._seat = seat
+        with card("fleet", "Robots"):
+            self._list = RobotList()
+        commanding(self._list, seat, "cancel_pair", "allow_pair", "set_robot_service")
+        self._list.on("choose", self._on_choose)
+
+    def show(self) -> None:
+        rows = _rows(self._seat.situation)
+        counts = Counter(row["status"] for row in rows).most_common()
+        summary = " · ".join(f"{number} {status}" for status, number in counts)
+        self._list.show({"summary": summary, "rows": rows, "chosen": self._seat.robot})
+
+    def _on_choose(self, event: Any) -> None:
+        self._seat.robot = event.args
+        self.show()
+
+
+def _rows(situation: Situation) -> list[dict[str, Any]]:
+    world, plan, progress = situation.world, situation.plan, situation.progress
+    names = world.robots if world else situation.round.problem.robots if situation.round else ()
+    rows: dict[str, dict[str, Any]] = {name: {"name": name, "status": "idle"} for name in names}
+    for robot, target in plan.under_way:
+        rows.setdefault(robot, {"name": robot}).update(status="under way", target=target)
+    for robot, target in situation.status.called_back:
+        rows.get(robot, {}).setdefault("barred", []).append(target)
+    for place, name in enumerate(world.robots if world else ()):
+        assert world
+        row, (x, y) = rows[name], world.robot_positions[place]
+        row["status"] = STATES.get(world.robot_states[place], row["status"])
+        size, speed = world.robot_radii[place], world.robot_speeds[place]
+        row["facts"] = f"Radius {size:.2g} m · {speed:.2g} m/s · at {x:.0f}, {y:.0f}"
+    reports = progress.robots, progress.activities, progress.notes, progress.batteries
+    for name, activity, note, battery in zip(*reports, strict=True):
+        row = rows.get(name, {})
+        if activity not in (Activity.IDLE, Activity.DRIVING) and row.get("status") != "silent":
+            row["status"] = str(activity)
+        row |= {"note": note, "battery": "" if math.isnan(battery) else f"{battery:.0%}"}
+    for name in plan.out_of_service:
+        rows.setdefault(name, {"name": name})["status"] = "out of service"
+    return list(rows.values())

@@ -1,0 +1,70 @@
+"""What the edit would do, and the buttons that settle it."""
+
+from nicegui import ui
+
+from irmrta_ros.console.panels.parts import Question, box, button, card, write
+from irmrta_ros.console.station import Seat
+from irmrta_ros.editing import wording
+
+OTHERS = "Someone else is editing this round, and the countdown waits for them."
+
+
+class Suggesting:
+    def __init__(self, seat: Seat) -> None:
+        self._seat = seat
+        self._risky = Question("This is risky", "Send it anyway", lambda: seat.session.answer(True))
+        self._risky.dialog.on_value_change(self._on_dialog)
+        with card("suggestion", "Your suggestion").props("aria-live=polite"):
+            self._others = ui.label(OTHERS).classes("notice warn")
+            self._headline, self._reason = ui.label(), ui.label()
+            self._later = ui.label()
+            self._odds = ui.label()
+            with box("buttons") as self._buttons:
+                self._learn = button("Apply and learn", lambda: seat.session.apply(False), "main")
+                self._once = button("Just this once", lambda: seat.session.apply(True), "force")
+                button("Discard", lambda: seat.session.discard())
+                self._closest = button(
+                    "Nearest learnable plan", lambda: seat.session.take_closest(), "link"
+                )
+            self._notice = ui.label()
+
+    def show(self) -> None:
+        situation, session = self._seat.situation, self._seat.session
+        preview, verdict = session.preview, self._verdict()
+        self._others.visible = session.others_editing
+        write(self._headline, verdict.headline, f"verdict {verdict.style}")
+        write(self._reason, verdict.reason)
+        learnable = bool(preview and preview.allows(once=False))
+        write(self._later, f"If it learns: {verdict.later}" if learnable else verdict.later)
+        odds = "Chance of no damage: {:.1%} → {:.1%}".format(*preview.chances) if preview else ""
+        alarming = bool(preview and preview.alarming(situation.status.warn_below))
+        write(self._odds, odds, "odds refused" if alarming else "odds")
+        ready = not (session.sending or situation.stale)
+        self._buttons.visible = session.changed
+        self._learn.enabled = ready and learnable
+        self._once.enabled = ready and bool(preview and preview.allows(once=True))
+        self._closest.visible = bool(preview and preview.alone.explanation.has_closest)
+        write(
+            self._notice,
+            session.notice.message,
+            "notice" if session.notice.success else "notice warn",
+        )
+        if session.question:
+            self._risky.ask(wording.question(session.question))
+        else:
+            self._risky.dialog.close()
+
+    def _on_dialog(self) -> None:
+        if not self._risky.dialog.value:
+            self._seat.session.answer(False)
+
+    def _verdict(self) -> wording.Verdict:
+        situation, session = self._seat.situation, self._seat.session
+        if session.preview:
+            return wording.verdict(session.preview, situation.status.warn_below)
+        if session.changed:
+            return wording.Verdict("pending", "Checking…")
+        how = "Click a cell" if situation.submitted else "Drag a robot onto a target"
+        return wording.Verdict(
+            "", "", f"{how}, or use the table. Nothing changes until you apply it."
+        )

@@ -1,0 +1,110 @@
+"""A row for each target: its robot and why, or why it waits. On a site, this is the queue."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from irmrta_ros.console.components import TargetTable
+from irmrta_ros.console.pairs import pair_kinds
+from irmrta_ros.console.panels.parts import box, commanding, editing
+from irmrta_ros.console.situation import Situation
+from irmrta_ros.console.station import Seat
+from irmrta_ros.core.wording import duration, figure
+from irmrta_ros.domain.records import Basis, Pick
+from irmrta_ros.editing.draft import Draft
+from irmrta_ros.sites.records import Stage, TaskState
+
+CLOSED_SHOWN = 20
+CLOCK_STEP = 10.0  # seconds of the fleet's time between two looks at the deadlines
+BASES = {
+    Basis.KEPT: "sent in an earlier round",
+    Basis.OVERRIDE: "an operator's choice",
+    Basis.HABIT: "decided by a learned habit",
+}
+
+
+class Targets:
+    def __init__(self, seat: Seat) -> None:
+        self._seat = seat
+        with box("card table", "section"):
+            self._table = TargetTable()
+        editing(self._table, seat)
+        commanding(self._table, seat, "cancel_pair", "cancel_task")
+        self._shown: object = None
+
+    def show(self) -> None:
+        situation, draft = self._seat.situation, self._seat.session.draft
+        plan, frozen, clock = situation.plan, situation.round, situation.progress.time // CLOCK_STEP
+        shown = plan, frozen, draft, situation.tasks, clock, _present(situation)
+        if shown != self._shown and (frozen or not plan.round):
+            self._shown = shown
+            robots = frozen.problem.robots if frozen else ()
+            rows = [*_rows(situation, draft), *_closed_rows(situation)]
+            self._table.show({"site": bool(situation.site), "robots": robots, "rows": rows})
+
+
+def _present(situation: Situation) -> tuple[str, ...]:
+    if situation.world and situation.mapped:
+        return situation.world.targets
+    return situation.round.problem.targets if situation.round else ()
+
+
+def _rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str, Any]]:
+    plan, frozen, kinds = situation.plan, situation.round, pair_kinds(situation, draft)
+    in_round = set(frozen.problem.targets if frozen else ())
+    live = {pair.target: pair for pair, kind in kinds.items() if kind in ("proposed", "dispatched")}
+    live |= {pair.target: pair for pair, kind in kinds.items() if kind == "added"}
+    leaving = {pair.target: kind for pair, kind in kinds.items() if kind in ("removed", "ending")}
+    sent = {pair.target: pair.robot for pair in plan.under_way}
+    picks, notes = {pick.target: pick for pick in plan.picks}, _notes(situation)
+    tasks = {state.task.name: state for state in situation.tasks.tasks if state.state.open}
+    known = tuple(set(live.values()).intersection((draft or plan).assignments))
+    cells = dict(zip(known, frozen.indexed(known), strict=True)) if frozen else {}
+    for target in _present(situation):
+        pair, pick, task = live.get(target), picks.get(target), tasks.get(target)
+        kind = kinds[pair] if pair else leaving.get(target, "waiting")
+        row: dict[str, Any] = {
+            "target": target,
+            "robot": pair and pair.robot,
+            "kind": kind,
+            "sent": sent.get(target),
+        }
+        row["editable"] = target in in_round
+        if kind == "waiting":
+            row["note"] = (task and task.reason) or notes.get(target, "it joins the next round")
+        elif pick and kind in ("proposed", "dispatched"):
+            row |= {"note": notes[target, pick.robot], "score": _score(pick)}
+        if frozen and pair in cells:
+            row["reward"] = figure(round(frozen.problem.rewards[cells[pair]], 1))
+            row["survival"] = f"{frozen.problem.survival[cells[pair]]:.1%}"
+        if task:
+            row["due"] = _due(task, situation)
+            row["kind"] = "working" if (task.state, kind) == (Stage.WORKING, "dispatched") else kind
+        yield row
+
+
+def _notes(situation: Situation) -> dict[Any, str]:
+    """By target, why it waits; by target and robot, why that was picked."""
+    notes: dict[Any, str] = {item.target: item.message for item in situation.plan.waiting}
+    habits = {(event.target, event.robot): event.message for event in situation.status.habit_picks}
+    for pick in situation.plan.picks:
+        rival = f"next best is {pick.runner_up}" if pick.runner_up else "no other robot can go"
+        plainly = BASES.get(pick.basis, f"most reward for its risk; {rival}")
+        notes[pick.target, pick.robot] = habits.get((pick.target, pick.robot), plainly)
+    return notes
+
+
+def _score(pick: Pick) -> str:
+    rival = f" against {pick.runner_up_score:.0f}" if pick.runner_up else ""
+    return f"{pick.score:.0f}{rival}" if pick.basis == Basis.CHOSEN else ""
+
+
+def _due(state: TaskState, situation: Situation) -> str:
+    return duration(state.due - situation.progress.time) if state.due < math.inf else ""
+
+
+def _closed_rows(situation: Situation) -> Iterator[dict[str, Any]]:
+    closed = [state for state in situation.tasks.tasks if not state.state.open]
+    for state in closed[:CLOSED_SHOWN]:
+        row = {"target": state.task.name, "robot": state.robot, "kind": state.state}
+        yield row | {"note": state.reason, "closed": state.ticket}

@@ -1,0 +1,101 @@
+"""What all pages share: the client, the log, and the edits, which outlive their pages."""
+
+import io
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+from PIL import Image
+
+from irmrta_ros.console.logbook import Logbook
+from irmrta_ros.console.situation import Situation, observe
+from irmrta_ros.domain.records import Assignment, Receipt, Reply, Suggestion
+from irmrta_ros.editing.session import EditSession
+from irmrta_ros.nodes.client import Client
+from irmrta_ros.sites.picture import picture
+from irmrta_ros.sites.records import Route, SiteLayers
+
+THREADS = 32  # so that a brake never queues behind calls to a node that is dead
+RECONNECTION = 5.0  # seconds after which a lost page's edit goes even to an older page
+
+
+class ClientCalls:
+    """`Calls`, off the event loop that all pages share."""
+
+    def __init__(self, client: Client) -> None:
+        self._client, self._threads = client, ThreadPoolExecutor(THREADS)
+
+    def suggest(self, request: Suggestion, once: bool) -> Future[Reply]:
+        return self._threads.submit(self._client.suggest, request, once=once)
+
+    def command(self, service: str, **fields: Any) -> Future[Receipt]:
+        if service == "supervisor/set_parameters":
+            return self._threads.submit(self._client.set_parameters, "supervisor", **fields)
+        return self._threads.submit(self._client.command, service, **fields)
+
+    def route(self, pair: Assignment) -> Future[Route]:
+        """The way that a robot would take."""
+        return self._threads.submit(self._client.route, *pair)
+
+
+@dataclass(eq=False)
+class Seat:
+    """One page's place: its edit, and what it points at."""
+
+    station: "Station"
+    session: EditSession
+    connected: Callable[[], bool]
+    situation: Situation
+    opened_at: float
+    seen_at: float
+    robot: str = ""  # whose details are shown
+
+
+class Station:
+    """For the event loop's thread alone."""
+
+    def __init__(self, client: Client, logbook: Logbook) -> None:
+        self._client, self.logbook, self.calls = client, logbook, ClientCalls(client)
+        self._began = time.monotonic()
+        self._seats: list[Seat] = []
+        self._painted: tuple[SiteLayers | None, bytes] = None, b""
+
+    def seat(self, connected: Callable[[], bool]) -> Seat:
+        """A place for a new page."""
+        now = time.monotonic()
+        seat = Seat(self, EditSession(self.calls), connected, self._observe(), now, now)
+        seat.session.tick(seat.situation, now)
+        self._seats.append(seat)
+        return seat
+
+    def attend(self, seat: Seat) -> None:
+        """Bring a connected page's seat up to date, and hand it an edit whose page has gone."""
+        seat.situation, seat.seen_at = self._observe(), time.monotonic()
+        if seat not in self._seats:
+            self._seats.append(seat)
+        for gone in self._seats:
+            patient = seat.opened_at < gone.opened_at and seat.seen_at - gone.seen_at < RECONNECTION
+            if gone.session.changed and not (gone.connected() or seat.session.changed or patient):
+                seat.session.discard()
+                seat.session, gone.session = gone.session, EditSession(self.calls)
+                seat.session.tick(seat.situation, seat.seen_at)
+                if not seat.session.notice.message:
+                    seat.session.tell("This edit, from an earlier page, has not been sent.")
+        seat.session.tick(seat.situation, seat.seen_at)
+
+    def keep_watch(self) -> None:
+        """Log the alerts, and forget the pages that have gone and left no edit."""
+        self.logbook.note_alerts(self._observe().alerts)
+        self._seats = [seat for seat in self._seats if seat.connected() or seat.session.changed]
+
+    def ground(self) -> bytes:
+        """The site's walls and hazards, as a PNG."""
+        if (site := self._client.latest.get("site")) and site is not self._painted[0]:
+            Image.fromarray(picture(site)).save(output := io.BytesIO(), "png")
+            self._painted = site, output.getvalue()
+        return self._painted[1]
+
+    def _observe(self) -> Situation:
+        return observe(self._client, time.monotonic() - self._began)

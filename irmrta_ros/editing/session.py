@@ -1,0 +1,278 @@
+"""One operator's edit: it is kept previewed, and holds the countdown for as long as it differs."""
+
+import math
+import uuid
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+from irmrta_ros.core import IrmrtaError, Status
+from irmrta_ros.domain.events import DispatchStatus
+from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, Receipt, Reply, Suggestion
+from irmrta_ros.editing.draft import Draft
+from irmrta_ros.editing.preview import Preview, Standing
+from irmrta_ros.editing.wording import listed
+
+# Seconds.
+LEASE, RENEWAL = 4.0, 1.0
+NEVER_BEGUN = 15.0  # for which a click that changes nothing holds the countdown
+DOUBLE_CLICK = 0.6
+REACTION = 0.5  # a click this soon after a change was aimed at what was there before
+WISH_LASTS = 20.0
+SHOWN_FOR = {True: 8.0, False: 25.0}  # good news, and bad
+SLIP = 0.01  # by which the true chance may fall between a click and its sending
+NOTHING = Receipt(True, "")
+
+
+class Calls(Protocol):
+    """The system's services. A future fails with an IrmrtaError if no answer comes."""
+
+    def suggest(self, request: Suggestion, once: bool) -> Future[Reply]: ...
+
+    def command(self, service: str, **fields: Any) -> Future[Receipt]: ...
+
+
+@dataclass(frozen=True)
+class Wish:
+    """A click on one of the two ways to apply, with what the operator saw."""
+
+    once: bool
+    seen: Preview
+    confirmed: bool = False
+
+
+class EditSession:
+    """Call `tick` regularly while the operator is there. Times are on a steady clock.
+
+    If the ticks cease during an edit, the round waits for an approval; see `keep_review`.
+    """
+
+    def __init__(self, calls: Calls) -> None:
+        self._calls, self.editor = calls, uuid.uuid4().hex
+        self.standing = Standing(AllocatorState(), DispatchStatus(), None)
+        self.draft: Draft | None = None
+        self.notice = NOTHING  # the last thing that the operator should be told
+        self._preview: Preview | None = None
+        self._wish: Wish | None = None
+        self._running: dict[str, tuple[list[Future], Callable[..., None]]] = {}
+        self._clicked_at: dict[str, float] = {}
+        self._holding, self._under_review = "", False  # the service in use; the draft's round
+        self._now = self._touched_at = self._told_at = self._renew_at = self._ask_at = 0.0
+        self._shifted_at = self._wished_at = -math.inf
+
+    @property
+    def changed(self) -> bool:
+        """Whether there is an edit that differs from the allocation."""
+        return bool(self.draft and self.draft.changed)
+
+    @property
+    def preview(self) -> Preview | None:
+        """The preview of the edit, once that is known. It may be for the round before."""
+        known, draft = self._preview, self.draft
+        same = known and draft and set(known.draft.assignments) == set(draft.assignments)
+        return known if same and self.changed else None
+
+    @property
+    def question(self) -> Preview | None:
+        """The preview whose risk the operator has yet to confirm."""
+        wish = self._wish
+        alarming = wish and wish.seen.alarming(self.standing.status.warn_below)
+        return wish.seen if wish and alarming and not wish.confirmed else None
+
+    @property
+    def sending(self) -> bool:
+        """Whether the edit has been applied, and is not answered yet."""
+        return "suggest" in self._running or bool(self._wish and not self.question)
+
+    @property
+    def others_editing(self) -> bool:
+        """Whether someone else's edit holds the countdown."""
+        return any(editor != self.editor for editor in self.standing.status.editors)
+
+    def tick(self, standing: Standing, now: float) -> None:
+        """Take in the latest news, and the answers that have come."""
+        self.standing, self._now = standing, now
+        self._collect()
+        if now - self._told_at > SHOWN_FOR[self.notice.success]:
+            self.notice = NOTHING
+        if self.draft and "suggest" not in self._running:
+            self._carry_over(self.draft)
+        if not self.changed and now - self._touched_at > NEVER_BEGUN:
+            self.discard()
+        self._hold()
+        if self.draft and self.changed and "suggest" not in self._running:
+            if self._fresh(self._preview):
+                self._grant()
+            elif self.sending and now - self._wished_at > WISH_LASTS:
+                self._wish = None
+                self.tell("Your edit could not be checked in time. It is kept; apply it again.")
+            elif now >= self._ask_at:
+                self._look_ahead(self.draft)
+
+    def edit(self, step: Callable[[Draft], Draft] = lambda draft: draft) -> None:
+        """Begin an edit if there is none, and take one step."""
+        frozen, plan = self.standing.round, self.standing.plan
+        if "suggest" in self._running:
+            self.tell("Your edit is being sent.")
+            return
+        if not self.draft and frozen:
+            self.draft = Draft(frozen, plan.assignments)
+            self._under_review = plan.state == Phase.PROPOSED
+        if not self.draft:
+            return
+        self._touched_at, before = self._now, self.draft
+        try:
+            self.draft = step(before)
+        except IrmrtaError as error:
+            self.tell(f"{error}.")
+        if self.draft != before:
+            self.notice, self._wish, self._shifted_at = NOTHING, None, -math.inf
+        self._hold()
+
+    def take_closest(self) -> None:
+        """Replace the edit with the nearest allocation that can be learned."""
+        if preview := self.preview:
+            self.edit(lambda draft: draft.becoming(preview.alone.explanation.closest))
+
+    def discard(self) -> None:
+        """Drop the edit, and let the countdown run."""
+        self.draft = self._wish = None
+        self._hold()
+
+    def apply(self, once: bool) -> None:
+        """Send the edit as it was previewed; or first raise the `question`."""
+        if not (preview := self.preview) or self.sending:
+            return
+        if self._now - self._shifted_at < REACTION:
+            self.tell("The plan changed just as you clicked. Look at it again.")
+        else:
+            self._wish, self._wished_at = Wish(once, preview), self._now
+
+    def answer(self, confirmed: bool) -> None:
+        """Settle the `question`."""
+        if self._wish and self.question:
+            self._wish = replace(self._wish, confirmed=True) if confirmed else None
+            self._wished_at = self._now
+
+    def command(self, service: str, **fields: Any) -> None:
+        """Call a service, unless this is the second click of two."""
+        key = f"{service} {fields.get('robot', '')} {fields.get('name', '')}"
+        recent = self._clicked_at.items()
+        self._clicked_at = {k: at for k, at in recent if self._now - at < DOUBLE_CLICK}
+        if key not in self._clicked_at and key not in self._running:
+            self._clicked_at[key] = self._now
+            self._running[key] = [self._calls.command(service, **fields)], self._on_receipt
+
+    def tell(self, message: str, good: bool = False) -> None:
+        """Set the notice."""
+        self.notice, self._told_at = Receipt(good, message), self._now
+
+    def _carry_over(self, draft: Draft) -> None:
+        frozen, plan = self.standing.round, self.standing.plan
+        if not frozen:
+            return
+        new = draft.on(frozen, plan.assignments)
+        left = set(draft.base).difference(draft.assignments).intersection(plan.under_way)
+        left = left.difference(draft.round.kept) if self._under_review else set()
+        self._under_review = plan.state == Phase.PROPOSED
+        if left:
+            new = new.sparing(left)
+            self.tell(
+                f"Someone else approved the proposal during your edit, so {listed(sorted(left))} "
+                "has left. Call it back if need be."
+            )
+        elif lost := set(new.impossible).difference(draft.impossible):
+            self.tell(f"Your edit has lost {listed(sorted(lost))}, which can no longer go.")
+        elif draft.changed and not new.changed:
+            self.tell(f"Round {frozen.number} is as you had edited it.", good=True)
+        elif draft.changed and _new_pairs(new, draft):
+            news = f"Round {frozen.number} now also sends {listed(_new_pairs(new, draft))}."
+            self.tell(f"{news} Your edit was carried over.")
+        if set(new.assignments) != set(draft.assignments):
+            self._shifted_at, self._wish = self._now, None
+        self.draft = new
+
+    def _hold(self) -> None:
+        """One call at a time, so that a release never overtakes a renewal."""
+        wanted = "keep_review" if self.changed else "hold_review" if self.draft else ""
+        due = wanted != self._holding or (wanted and self._now >= self._renew_at)
+        if not due or "hold" in self._running:
+            return
+        releasing = self._holding and wanted != self._holding and wanted != "keep_review"
+        service, seconds = (self._holding, 0.0) if releasing else (wanted, LEASE)
+        self._holding, self._renew_at = "" if releasing else wanted, self._now + RENEWAL
+        call = self._calls.command(service, editor=self.editor, round=0, seconds=seconds)
+        self._running["hold"] = [call], lambda _: None
+
+    def _fresh(self, preview: Preview | None) -> bool:
+        revision = self.standing.plan.parameters.revision
+        return bool(preview and (preview.draft, preview.revision) == (self.draft, revision))
+
+    def _look_ahead(self, draft: Draft) -> None:
+        if "preview" in self._running:
+            return
+        revision = self.standing.plan.parameters.revision
+        request = Suggestion(draft.assignments, draft.round.number, preview=True)
+        forcing = replace(request, override=True)
+
+        def keep(once: Reply, alone: Reply, overriding: Reply | None = None) -> None:
+            if {once.status, alone.status} & {
+                Status.STALE_ROUND,
+                Status.UNKNOWN_ROUND,
+                Status.BUSY,
+            }:
+                self._ask_at = self._now + RENEWAL / 4
+            elif alone.explanation.override_possible and not overriding:
+                call = self._calls.suggest(forcing, False)
+                self._running["preview"] = [call], lambda reply: keep(once, alone, reply)
+            else:
+                self._preview = Preview(draft, revision, once, alone, overriding)
+
+        calls = [self._calls.suggest(forcing, True), self._calls.suggest(request, False)]
+        self._running["preview"] = calls, keep
+
+    def _grant(self) -> None:
+        """Send the wish, if the latest preview is no worse than the one that was seen."""
+        wish, preview = self._wish, self._preview
+        if not (wish and preview):
+            return
+        if not preview.allows(wish.once):
+            self._wish = None
+            self.tell((preview.learning if preview.once.success else preview.once).message)
+        elif preview.chances[1] < wish.seen.chances[1] - SLIP:
+            self._wish = None
+            self.tell("The plan has become riskier since you saw it. Look at it again.")
+        elif not self.question:
+            draft = preview.draft
+            override = bool(draft.redirected) if wish.once else not preview.alone.success
+            request = Suggestion(draft.assignments, draft.round.number, override=override)
+            self._running["suggest"] = [self._calls.suggest(request, wish.once)], self._on_reply
+
+    def _collect(self) -> None:
+        for kind, (futures, then) in list(self._running.items()):
+            if not all(future.done() for future in futures):
+                continue
+            del self._running[kind]
+            try:
+                then(*(future.result() for future in futures))
+            except IrmrtaError as error:
+                kept = " Your edit is kept, and still holds the round." if self.changed else ""
+                self.tell(f"No answer: {error}.{kept}")
+                self._wish = None
+
+    def _on_receipt(self, receipt: Receipt) -> None:
+        self.tell(receipt.message, receipt.success)
+
+    def _on_reply(self, reply: Reply) -> None:
+        if reply.status == Status.STALE_ROUND:  # the wish stands, if the next round has these pairs
+            self._preview = self._preview and replace(self._preview, revision=0)
+            return
+        self.tell(reply.message, reply.success)
+        self._wish = None
+        if reply.success:
+            self.discard()
+
+
+def _new_pairs(new: Draft, old: Draft) -> list[Assignment]:
+    return sorted(set(new.assignments).difference(old.assignments))

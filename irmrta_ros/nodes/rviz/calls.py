@@ -1,0 +1,56 @@
+"""The services of an edit, for the allocator's own thread, which must never wait."""
+
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from types import SimpleNamespace
+from typing import Any
+
+from irmrta_ros.core import IrmrtaError
+from irmrta_ros.domain.records import Receipt, Reply, Suggestion
+from irmrta_ros.nodes.base import BaseNode
+from irmrta_ros.nodes.convert import to_message
+from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES
+from irmrta_ros.storage.codec import build
+
+PATIENCE = 15.0
+
+
+class AllocatorCalls:
+    """`Calls`. `commands` are the allocator's own handlers, by service."""
+
+    def __init__(self, node: BaseNode, commands: Mapping[str, Callable[[Any], Receipt]]) -> None:
+        self._commands = commands
+        self._clients: dict[bool, Any] = {
+            once: node.create_client(SERVICES[name], name, qos_profile=SERVICE_QOS)
+            for once, name in ((False, "suggest_allocation"), (True, "suggest_once"))
+        }
+        self._pending: list[tuple[Any, Any, Future[Reply], float]] = []
+
+    def suggest(self, request: Suggestion, once: bool) -> Future[Reply]:
+        client, future = self._clients[once], Future[Reply]()
+        message = to_message(client.srv_type.Request, request, request_id=uuid.uuid4().hex)
+        patience = PATIENCE if client.service_is_ready() else 1.0
+        self._pending.append(
+            (client, client.call_async(message), future, time.monotonic() + patience)
+        )
+        return future
+
+    def command(self, service: str, **fields: Any) -> Future[Receipt]:
+        future = Future[Receipt]()
+        try:
+            future.set_result(self._commands[service](SimpleNamespace(**fields)))
+        except IrmrtaError as error:
+            future.set_result(Receipt(False, f"Refused: {error}."))
+        return future
+
+    def collect(self) -> None:
+        """Settle the futures whose answers have come, or are overdue."""
+        for client, call, future, expiry in self._pending:
+            if call.done():
+                future.set_result(build(Reply, call.result()))
+            elif time.monotonic() > expiry:
+                client.remove_pending_request(call)
+                future.set_exception(IrmrtaError("the supervisor is not heard"))
+        self._pending = [entry for entry in self._pending if not entry[2].done()]
