@@ -17,6 +17,7 @@ Assignment[] called_back  # Pairs that are not proposed, for as long as their ta
 float64 min_intact        # The floor.
 float64 warn_below        # The true chance of no damage below which to warn.
 float64 true_intact       # The true chance that all robots under way stay intact.
+float64 gap               # The most that an unproven round lacks of the best reward, as a share.
 Event[] habit_picks       # For each pick that a habit decided, which one.
 Event[] alerts            # What is stuck or failing.
 NamedValue[] values       # Room to grow.

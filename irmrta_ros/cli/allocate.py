@@ -15,7 +15,7 @@ from irmrta_ros.domain.records import Revision, WaitReason, spell
 from irmrta_ros.habits import Learner
 from irmrta_ros.storage.codec import plain
 
-FIELDS = "assignments", "assessment", "picks", "waiting", "proven"
+FIELDS = "assignments", "assessment", "picks", "waiting", "proven", "gap"
 
 
 def register(verbs: Any) -> None:
@@ -54,7 +54,8 @@ def allocate(options: Namespace) -> int:
         fields = {name: plain(getattr(plan, name)) for name in FIELDS}
         print_json(fields | {"parameters": vars(revision.values), "habit_picks": plain(notes)})
     else:
-        note = "" if plan.proven else " (not proven best within the deadline)"
+        short = f"it lacks {plan.gap:.3%} of the best reward"
+        note = "" if plan.proven else f" (not proven best within the deadline; {short} at most)"
         details = display.allocation_lines(plan.picks, plan.waiting, plan.assessment)
         print(
             f"Allocation: {spell(plan.assignments)}{note}",

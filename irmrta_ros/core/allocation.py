@@ -39,7 +39,8 @@ class Allocation:
     """Who is sent where."""
 
     pairs: Pairs  # (robot index, target index): pinned first, then in pick order
-    proven: bool = True  # False if the optimal strategy ran out of time
+    proven: bool = True  # False if the optimal strategy could not prove it best in time
+    gap: float = 0.0  # then, the share of the best reward that it lacks at most
 
 
 def allocate(
@@ -59,7 +60,7 @@ def allocate(
     Args:
         pinned: Pairs to keep beside the problem's own, such as those of an override.
         strategy: "greedy", or "optimal" for the highest total reward that fits.
-        deadline: Seconds for the optimal strategy, which then returns its best, or greedy's.
+        deadline: Seconds for the optimal strategy, which then returns its best, with a `gap`.
 
     Example:
         >>> allocate(Problem([[9, 1], [8, 7]], [[0.9, 0.9], [0.9, 0.5]])).pairs

@@ -143,7 +143,7 @@ class OptimalDemand(Demand):
 
     def allocate(self, parameters: RiskParameters, pinned: Pairs, search: Search) -> Pairs:
         if (key := (parameters, frozenset(pinned))) not in self._runs:
-            pairs, proven = optimal(self.problem, parameters, pinned, search.stop_at)
+            pairs, proven, _ = optimal(self.problem, parameters, pinned, search.stop_at)
             if not proven:
                 raise OutOfTimeError
             self._runs[key] = pairs

@@ -64,10 +64,16 @@ def _blocked(problem: Problem, blockers: tuple[Blocker, ...]) -> Explanation:
 def _outearned(demand: Demand, rival: Pairs) -> Explanation:
     problem = demand.problem
     theirs, ours = (problem.rewards.take(problem.flat(p)).sum() for p in (rival, demand.pairs))
+    style = ".6g" if f"{theirs:.6g}" != f"{ours:.6g}" else ".15g"
     message = (
         f"Whenever this fits the risk budget, a better allocation does too, such as "
-        f"{problem.brief_label(rival)} (reward {theirs:.6g} against {ours:.6g})."
+        f"{problem.brief_label(rival)} (reward {theirs:{style}} against {ours:{style}})."
     )
+    if math.isclose(theirs, ours, rel_tol=1e-14):
+        message = (
+            f"This ties with {problem.brief_label(rival)}, which earns the same ({ours:.6g}). "
+            "The allocator breaks ties by safety, and then in a fixed order."
+        )
     return Explanation(Obstacle.OUTEARNED, message, rival=rival)
 
 

@@ -83,6 +83,7 @@ class Dispatcher:
             min_intact=policy.min_intact,
             warn_below=policy.warn_below,
             true_intact=math.prod(self.fleet.trips.chances.values()),
+            gap=self._shown.gap or 0.0,
             habit_picks=machine.latest.habit_picks,
             alerts=self._watch.alerts(self._shown, now),
         )

@@ -64,6 +64,7 @@ def explain(
         picks=tuple(picks),
         waiting=_waiting(problem, pairs, scores, values),
         proven=allocation.proven,
+        gap=allocation.gap,
     )
 
 

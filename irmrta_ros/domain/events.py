@@ -53,5 +53,6 @@ class DispatchStatus:
     min_intact: float = 0.0
     warn_below: float = 0.0
     true_intact: float = 1.0
+    gap: float = 0.0
     habit_picks: tuple[Event, ...] = ()
     alerts: tuple[Event, ...] = ()

@@ -1,5 +1,6 @@
 """The allocator node: worlds and guidance in, rounds out."""
 
+import importlib
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,6 +9,7 @@ from typing import Any
 from rclpy.qos import QoSProfile
 
 import irmrta_ros.msg as msg
+from irmrta_ros.core import Strategy
 from irmrta_ros.dispatch.dispatcher import Dispatcher
 from irmrta_ros.dispatch.health import allocator_health
 from irmrta_ros.dispatch.policy import DispatchPolicy
@@ -200,6 +202,8 @@ class Allocator(SoleNode):
 
 
 def _policy(settings: dict[str, Any], model: Model) -> DispatchPolicy:
+    if settings["strategy"] == Strategy.OPTIMAL:
+        importlib.import_module("scipy.optimize")  # or that would eat the first round's deadline
     plain = "world_timeout", "strategy", "deadline", "min_intact", "warn_below", "stuck_after"
     review = review_seconds(settings["review"])
     return DispatchPolicy(model, review, **{name: settings[name] for name in plain})

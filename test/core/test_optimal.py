@@ -1,10 +1,24 @@
+import itertools
 import math
+import time
+from fractions import Fraction
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint, milp
 
 import reference
-from irmrta_ros.core import InputError, Problem, RiskParameters, Status, Weights, allocate, infer
+from irmrta_ros.core import (
+    InputError,
+    Problem,
+    RiskParameters,
+    Status,
+    Weights,
+    allocate,
+    assess,
+    infer,
+)
+from irmrta_ros.core.optimal import anytime
 
 
 @pytest.mark.parametrize("kind", ["uniform", "ties"])
@@ -76,3 +90,84 @@ def test_with_no_time_the_statuses_are_honest():
 def test_bad_options_are_named(options, message):
     with pytest.raises(InputError, match=message):
         infer(reference.appendix(), [], **options)
+
+
+def best_of_all(problem, parameters):
+    """The highest total, in exact arithmetic, of every matching that fits."""
+    robots, targets = problem.shape
+    totals = [0]
+    for choice in itertools.product(range(-1, targets), repeat=robots):
+        pairs = [(robot, target) for robot, target in enumerate(choice) if target >= 0]
+        if len({target for _, target in pairs}) == len(pairs):
+            hazards = [-math.log(problem.survival[pair]) for pair in pairs]
+            fits = sum(hazard**parameters.alpha for hazard in hazards) <= parameters.budget
+            if fits and math.exp(-sum(hazards)) >= problem.min_intact:
+                totals.append(sum(Fraction(problem.rewards[pair]) for pair in pairs))
+    return max(totals)
+
+
+@pytest.mark.parametrize(
+    "scaled",
+    [lambda r: 1e9 - r, lambda r: 1e14 + r, lambda r: r * 2.0**-1000, lambda r: 10.0 ** (r + 2)],
+)
+def test_proven_means_best_at_any_scale_and_under_a_floor(scaled):
+    rng = np.random.default_rng(3)
+    for trial in range(40):
+        rewards, survival = rng.integers(1, 10, (4, 4)), rng.uniform(0.85, 0.999, (4, 4))
+        problem = Problem(scaled(rewards), survival, min_intact=0.85 * (trial % 2))
+        parameters = reference.random_parameters(rng)
+        allocation = allocate(problem, parameters, strategy="optimal")
+        earned = sum(Fraction(problem.rewards[pair]) for pair in allocation.pairs)
+        assert (allocation.proven, allocation.gap, earned) == (
+            True,
+            0,
+            best_of_all(problem, parameters),
+        )
+
+
+def by_highs(problem, parameters):
+    hazards, (robots, targets) = -np.log(problem.survival).ravel(), problem.shape
+    rows = [np.repeat(np.eye(robots), targets, axis=1), np.tile(np.eye(targets), robots)]
+    rows += [[hazards**parameters.alpha / parameters.budget], [hazards / problem.most_hazard]]
+    limits = LinearConstraint(np.vstack(rows), ub=1)
+    options = {"integrality": 1, "bounds": (0, 1), "options": {"mip_rel_gap": 0}}
+    return -milp(-problem.rewards.ravel(), constraints=limits, **options).fun
+
+
+@pytest.mark.parametrize("kind", ["floats", "few values", "equal robots", "all equal"])
+def test_larger_teams_agree_with_highs(kind):
+    rng = np.random.default_rng(4)
+    for trial in range(4):
+        rewards, survival = rng.uniform(1, 100, (18, 14)), rng.uniform(0.93, 0.99, (18, 14))
+        if kind == "few values":
+            rewards = rewards // 30 + 1
+        elif kind == "equal robots":
+            rewards[:], survival[:] = rewards[0], survival[0]
+        elif kind == "all equal":
+            rewards[:], survival[:] = 7, 0.97
+        problem = Problem(rewards, survival, min_intact=0.8 * (trial % 2))
+        parameters = RiskParameters(alpha=rng.uniform(0.9, 1.2))
+        allocation = allocate(problem, parameters, strategy="optimal", deadline=60)
+        totals = assess(problem, allocation.pairs, parameters)
+        assert allocation.proven and totals.reward == pytest.approx(by_highs(problem, parameters))
+        assert totals.budget_used <= 1 and totals.true_intact >= problem.min_intact
+
+
+def test_wherever_it_is_stopped_the_gap_holds(monkeypatch):
+    rng = np.random.default_rng(5)
+    problem = Problem(rng.uniform(50, 100, (16, 16)), rng.uniform(0.95, 0.99, (16, 16)))
+    best, gaps = by_highs(problem, RiskParameters()), []
+    monkeypatch.setattr(anytime, "WIDTHS", (1, 3, 20_000))
+    for deadline in range(0, 150, 4):
+        monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
+        allocation = allocate(problem, strategy="optimal", deadline=deadline)
+        reward = assess(problem, allocation.pairs, RiskParameters()).reward
+        assert best * (1 - allocation.gap) <= reward + 1e-6 <= best + 2e-6
+        gaps.append(allocation.gap)
+    assert gaps == sorted(gaps, reverse=True) and len(set(gaps)) > 3 and allocation.proven
+
+
+def test_a_refusal_for_a_tie_says_so():
+    problem = Problem(np.full((3, 3), 7), np.full((3, 3), 0.99))
+    result = infer(problem, [(0, 0), (1, 1), (2, 2)], strategy="optimal")
+    assert "ties with" in result.message and result.explanation.override_possible
