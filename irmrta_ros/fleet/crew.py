@@ -93,7 +93,7 @@ class Crew:
     def tick(self, now: float, time: float) -> News | None:
         """Steer the robots; and return the news, unless it is listening."""
         gap, self._ticked_at = now - self._ticked_at, now
-        if gap > self._link.timeout / 2:
+        if gap > 0.75 * self._link.timeout:
             self._paused(gap, now)
         for member in self.members.values():
             member.locate(now)

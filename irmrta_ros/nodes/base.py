@@ -79,17 +79,24 @@ class BaseNode(Node):
         self.create_subscription(kind, topic, self.guarded(callback, topic), qos)
 
     def subscribe(
-        self, kind: Any, topic: str, callback: Callable[[Any], None], *profiles: QoSProfile
-    ) -> None:
+        self,
+        kind: Any,
+        topic: str,
+        callback: Callable[[Any], None],
+        *profiles: QoSProfile,
+        group: Any = None,
+    ) -> list[Any]:
         """Subscribe to someone else's topic, once for each profile that its publisher may have."""
+        made, guarded = [], self.guarded(callback, topic)
         for profile in profiles:
             latched = profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
-            quiet = SubscriptionEventCallbacks(use_default_callbacks=not latched)
-            guarded = self.guarded(callback, topic)
+            quiet = SubscriptionEventCallbacks(use_default_callbacks=not (latched or group))
+            options = {"event_callbacks": quiet, "callback_group": group}
             try:
-                self.create_subscription(kind, topic, guarded, profile, event_callbacks=quiet)
+                made.append(self.create_subscription(kind, topic, guarded, profile, **options))
             except InvalidTopicNameException:
                 raise InputError(f"{topic!r} is not a valid name for a topic") from None
+        return made
 
     def every(self, seconds: float, callback: Callable[[], None]) -> Timer:
         """Call back regularly, whatever /clock does."""

@@ -26,6 +26,7 @@ from irmrta_ros.fleet.member import Member
 from irmrta_ros.fleet.serving import SiteCrew
 from irmrta_ros.fleet.store import BridgeStore
 from irmrta_ros.nodes.bridge import navigators, senses
+from irmrta_ros.nodes.bridge.inbox import Inbox
 from irmrta_ros.nodes.bridge.workshop import ActionWorkshop
 from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.fleet_side import FleetSide
@@ -49,6 +50,7 @@ class FleetBridge(FleetSide):
             )
         self._store = BridgeStore(state_directory(self.settings["state_dir"], self.get_namespace()))
         self.cleanup.callback(self._store.close)
+        self._inbox = Inbox(self)
         self._crew = self._serve(site_file) if site_file else self._capture(fleet_file)
         self._events = self.publisher("events")
         self._alerts: tuple[Event, ...] | None = None
@@ -72,7 +74,7 @@ class FleetBridge(FleetSide):
     def _capture(self, path: str) -> Crew:
         fleet = read_settings(Fleet, Path(path).expanduser())
         crew = CaptureCrew(fleet, self._members(fleet), self._store, time.monotonic())
-        self.subscribe(Odometry, "targets", partial(_on_target, crew), SIGHTINGS)
+        self._inbox.subscribe(Odometry, "targets", partial(_on_target, crew), SIGHTINGS)
         self.on_orders(crew.follow)
         return crew
 
@@ -84,7 +86,7 @@ class FleetBridge(FleetSide):
         return crew
 
     def _members(self, fleet: Fleet | SiteDescription) -> list[Member]:
-        sensed, members = senses.Senses(self, fleet, fleet.robots), []
+        sensed, members = senses.Senses(self._inbox, fleet, fleet.robots), []
         for robot in fleet.robots:
             try:
                 members.append(self._connect(fleet, robot, sensed))
@@ -106,13 +108,14 @@ class FleetBridge(FleetSide):
             member.workshop = ActionWorkshop(self, robot.topic(robot.work_action))
         sensed.watch_battery(robot, member)
         on_damage = partial(self._on_damage, robot.name)
-        self.subscribe(Bool, robot.topic(robot.damage_topic), on_damage, RELIABLE, LATCHED)
+        self._inbox.subscribe(Bool, robot.topic(robot.damage_topic), on_damage, RELIABLE, LATCHED)
         return member
 
     def _on_damage(self, robot: str, message: Any) -> None:
         self._crew.report_damage(robot, message.data)
 
     def _tick(self) -> None:
+        self._inbox.read()
         clock = self.get_clock().now()
         if news := self._crew.tick(time.monotonic(), clock.nanoseconds * 1e-9):
             self._alerts = news.progress.alerts

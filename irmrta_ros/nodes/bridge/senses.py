@@ -13,7 +13,7 @@ from sensor_msgs.msg import BatteryState
 from irmrta_ros.domain.robot_link import FleetLink, RobotLink
 from irmrta_ros.fleet.locating import Frames, Locator, Pose, Report
 from irmrta_ros.fleet.member import Member
-from irmrta_ros.nodes.base import BaseNode
+from irmrta_ros.nodes.bridge.inbox import Inbox
 from irmrta_ros.nodes.graph import ANY, LATCHED
 
 try:
@@ -28,8 +28,8 @@ STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 class Senses:
     """Robots that name the same TF topic share one subscription."""
 
-    def __init__(self, node: BaseNode, link: FleetLink, robots: tuple[RobotLink, ...]) -> None:
-        self._node, self._link = node, link
+    def __init__(self, inbox: Inbox, link: FleetLink, robots: tuple[RobotLink, ...]) -> None:
+        self._inbox, self._link = inbox, link
         self._tf_topics = [robot.topic(robot.tf_topic) for robot in robots]
         self._trees: dict[str, Frames] = {}
 
@@ -38,7 +38,7 @@ class Senses:
         odometry, fix = robot.topic(robot.odometry_topic), robot.topic(robot.pose_topic)
         frames = self._frames(robot.topic(robot.tf_topic)) if robot.tf_topic else Frames()
         locator = Locator(self._link, frames, robot.base_frame, (odometry, fix))
-        subscribe = self._node.subscribe
+        subscribe = self._inbox.subscribe
         subscribe(Odometry, odometry, lambda m: locator.on_odometry(_report(m)), ANY)
         subscribe(
             PoseWithCovarianceStamped, fix, lambda m: locator.on_fix(_report(m)), ANY, LATCHED
@@ -48,7 +48,7 @@ class Senses:
     def watch_battery(self, robot: RobotLink, member: Member) -> None:
         """Keep a member's battery up to date."""
         topic = robot.topic(robot.battery_topic)
-        self._node.subscribe(BatteryState, topic, partial(_on_battery, member), ANY)
+        self._inbox.subscribe(BatteryState, topic, partial(_on_battery, member), ANY)
 
     def _frames(self, topic: str) -> Frames:
         if topic not in self._trees:
@@ -56,9 +56,9 @@ class Senses:
             if TFMessage:
                 depth = TF_DEPTH * self._tf_topics.count(topic)
                 qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
-                self._node.subscribe(TFMessage, topic, partial(_on_tf, frames, False), qos)
+                self._inbox.subscribe(TFMessage, topic, partial(_on_tf, frames, False), qos)
                 on_static = partial(_on_tf, frames, True)
-                self._node.subscribe(TFMessage, f"{topic}_static", on_static, STATIC_TF)
+                self._inbox.subscribe(TFMessage, f"{topic}_static", on_static, STATIC_TF)
         return self._trees[topic]
 
 
