@@ -1,15 +1,13 @@
-"""What becomes of edits that people make, and what the optimal allocator gains and costs."""
+"""What becomes of edits that people make."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from tqdm import tqdm
 
 from instances import KINDS, Case, matchable, matrices, sending
-from irmrta_ros.core import Inference, Problem, allocate, assess, infer
+from irmrta_ros.core import Inference, Problem, allocate, infer
 from irmrta_ros.core.problem import Pair
-from irmrta_ros.supervision.simulated import random_preferences
 from report import Report, main, spread, timed
 
 Edit = Callable[[list[Pair], list[int], list[int]], list[Pair]]
@@ -97,41 +95,9 @@ def large_overrides(report: Report) -> None:
     report.table("large_overrides", rows)
 
 
-def optimal(report: Report) -> None:
-    """Greedy's share of the best reward, and the times of the optimal strategy and its inverse."""
-    rows, best = [], partial(allocate, strategy="optimal")
-    counts = report.size({4: 100, 8: 100, 20: 30, 50: 10, 100: 5}, {4: 2})
-    for kind in KINDS:
-        for size, count in tqdm(counts.items(), f"optimal {kind}"):
-            rng, shares, forward, inverse = np.random.default_rng(size), [], [], []
-            for case in matchable(kind, size, count):
-                problem, current = case.problem(), case.current
-                taken, allocation = timed(best, problem, current)
-                greedy, most = (
-                    assess(problem, pairs, current).reward
-                    for pairs in (allocate(problem, current).pairs, allocation.pairs)
-                )
-                shares.append(greedy / most if most else 1.0)
-                forward.append(taken)
-                suggestion = best(problem, random_preferences(rng)).pairs
-                inverse.append(timed(infer, problem, suggestion, current, strategy="optimal"))
-            rows.append(
-                {
-                    "matrices": kind,
-                    "robots": size,
-                    "greedy_mean_share": np.mean(shares),
-                    "greedy_worst_share": min(shares),
-                    "forward_median_ms": np.median(forward),
-                    "inverse_median_ms": np.median([ms for ms, _ in inverse]),
-                    **_shares([result for _, result in inverse]),
-                }
-            )
-    report.table("optimal", rows)
-
-
 def _shares(results: list[Inference]) -> dict[str, float]:
     return {key: np.mean([getattr(r, key) for r in results]) for key in ("success", "proven")}
 
 
 if __name__ == "__main__":
-    main(__doc__, edits, large_overrides, optimal)
+    main(__doc__, edits, large_overrides)

@@ -9,6 +9,8 @@ import hosts
 import latency
 import learning
 import missions
+import optimal
+import reading
 import resilience
 import site_speed
 import speed
@@ -34,7 +36,10 @@ def test_scip_agrees_with_our_distances(kind):
         latency.latency,
         answers.edits,
         answers.large_overrides,
-        answers.optimal,
+        optimal.peers,
+        optimal.deadlines,
+        optimal.inverse,
+        reading.reading,
         learning.habits,
         learning.unsteady,
         learning.optimal,

@@ -54,8 +54,6 @@ def register(verbs: Any) -> None:
 
 def infer(options: Namespace) -> int:
     """Find the least change of parameters that gives your allocation. Needs no ROS."""
-    if options.rewards and options.file:  # with two tables, the first word is already a pair
-        options.file, options.pairs = None, [options.file, *options.pairs]
     frozen, revision = prepare(options)
     request = Suggestion(parse_suggestion(options.pairs), override=options.override)
     policy = LearningPolicy(

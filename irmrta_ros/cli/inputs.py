@@ -5,15 +5,21 @@ from pathlib import Path
 
 from irmrta_ros.cli.common import bounded
 from irmrta_ros.cli.estimate import Survey
+from irmrta_ros.cli.progress import progress_bar
 from irmrta_ros.core import InputError, Problem
+from irmrta_ros.core.wording import count
 from irmrta_ros.domain.records import Assignments
 from irmrta_ros.files.document import read_document
 from irmrta_ros.files.problem_file import parse_assignment, problem_of
 from irmrta_ros.files.problem_tables import read_problem_tables
 from irmrta_ros.files.sheet import WORKBOOKS
 from irmrta_ros.files.site_file import is_site, read_site
-from irmrta_ros.files.text import located
+from irmrta_ros.files.text import located, notices
 from irmrta_ros.nodes.settings import MIN_INTACT
+
+TABLES = ".csv", ".tsv", ".xls", ".ods", ".npz", *WORKBOOKS
+INVERTED = {"costs": ("rewards", "costs"), "failure": ("survival", "chances of failure")}
+ANSWERS = {"yes": True, "no": False}
 
 
 def add_problem_options(parser: ArgumentParser) -> None:
@@ -25,16 +31,46 @@ def add_problem_options(parser: ArgumentParser) -> None:
     )
     add = parser.add_argument_group("a problem in two tables, robots x targets").add_argument
     for kind in ("rewards", "survival"):
-        add(f"--{kind}", type=Path, metavar="FILE", help="CSV, TSV or xlsx")
+        add(f"--{kind}", type=Path, metavar="FILE", help="CSV, TSV, xlsx, npy or npz")
         add(f"--{kind}-sheet", metavar="NAME", help=f"default: the sheet named {kind}")
+    for flag, (kind, what) in INVERTED.items():
+        meaning = f"the {kind} table holds {what}; a FILE stands for --{kind}"
+        add(f"--{flag}", nargs="?", const="", metavar="FILE", help=meaning)
+    add("--worth", type=float, metavar="X", help="of a target, from which its cost is taken")
+    add("--header", choices=ANSWERS, help="whether a first row of numbers names the targets")
+    add("--robot-names", choices=ANSWERS, help="whether a first column of numbers names the robots")
     add("--encoding", help="of text with no byte-order mark, such as cp1251")
     add("--decimal", choices=(".", ","), metavar="SIGN", help="where 1,234 leaves it in doubt")
 
 
 def read_problem(options: Namespace, file: str | None = None) -> Problem:
     """The problem that the options name; or, read in the same way, another `file`."""
+    _settle(options)
     problem = _read(options, file)
     return problem if options.min_intact is None else problem.replace(min_intact=options.min_intact)
+
+
+def _settle(options: Namespace) -> None:
+    """Give the words that argparse may have put in the wrong place to their options."""
+    pairs = getattr(options, "pairs", None)
+    two_files = options.rewards or options.survival or (options.costs and options.failure)
+    for flag, (kind, _) in INVERTED.items():
+        if not (word := getattr(options, flag)):
+            continue
+        setattr(options, flag, "")
+        if two_files and not getattr(options, kind):
+            setattr(options, kind, Path(word))
+        elif not options.file:
+            options.file = word
+        elif pairs is not None and Path(word).suffix.lower() in TABLES:
+            pairs.insert(0, options.file)
+            options.file = word
+        elif pairs is not None:
+            pairs.insert(0, word)
+        else:
+            raise InputError(f"--{flag} {word}: there is a table of {kind} already")
+    if options.rewards and options.file and pairs is not None:  # the first word is already a pair
+        options.file, options.pairs = None, [options.file, *pairs]
 
 
 def _read(options: Namespace, file: str | None) -> Problem:
@@ -42,17 +78,17 @@ def _read(options: Namespace, file: str | None) -> Problem:
     file = file or options.file
     if any(tables) if file else not all(tables):
         raise InputError("give a problem FILE, or else both --rewards and --survival")
-    if file:
-        suffix = Path(file).suffix.lower()
-        if suffix in (".csv", ".tsv", ".xls", ".ods"):
-            raise InputError(
-                f"{file}: give two CSV, TSV or xlsx tables as --rewards and --survival"
-            )
-        if suffix not in WORKBOOKS:
-            return _read_document(Path(file), options)
-    names = "rewards_sheet", "survival_sheet", "encoding", "decimal"
+    told = {name: getattr(options, name) is not None for name in INVERTED}
+    if file and Path(file).suffix.lower() not in TABLES:
+        if any(told.values()):
+            raise InputError(f"--costs and --failure are for tables, and {file} is none")
+        return _read_document(Path(file), options)
+    names = "rewards_sheet", "survival_sheet", "encoding", "decimal", "worth"
+    given = {name: getattr(options, name) for name in names} | told
+    given |= {name: ANSWERS.get(getattr(options, name)) for name in ("header", "robot_names")}
     rewards, survival = (Path(table or file) for table in tables)
-    return read_problem_tables(rewards, survival, **{n: getattr(options, n) for n in names})
+    with progress_bar(None, "rows") as progress:
+        return read_problem_tables(rewards, survival, progress=progress, **given)
 
 
 def _read_document(path: Path, options: Namespace) -> Problem:
@@ -60,7 +96,10 @@ def _read_document(path: Path, options: Namespace) -> Problem:
     with located(path):
         document = read_document(path, options.encoding)
         if not is_site(document):
-            return problem_of(document, options.decimal)
+            problem = problem_of(document, options.decimal)
+            robots, targets = map(count, problem.shape, ("robot", "target"))
+            notices.info("read %s and %s from %s", robots, targets, path)
+            return problem
     survey = Survey.of(read_site(path, document))
     options.survey = options.survey or survey
     return survey.problem

@@ -22,6 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """The entry point of `irmrta` and of every node's executable."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.basicConfig(format="irmrta: %(message)s")
+    logging.getLogger("irmrta_ros.files").setLevel(logging.INFO)  # what was understood
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")
     try:

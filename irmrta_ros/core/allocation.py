@@ -4,10 +4,11 @@ import math
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 
-from irmrta_ros.core.errors import InputError, unknown
+from irmrta_ros.core.errors import InputError, check_kinds, unknown
 from irmrta_ros.core.greedy import greedy
 from irmrta_ros.core.optimal import optimal
 from irmrta_ros.core.problem import Pairs, Problem
@@ -66,7 +67,8 @@ def allocate(
         >>> allocate(Problem([[9, 1], [8, 7]], [[0.9, 0.9], [0.9, 0.5]])).pairs
         ((0, 0),)
     """
-    kept = problem.checked_pairs([*problem.pinned, *pinned])
+    check_kinds(problem=(problem, Problem), parameters=(parameters, RiskParameters))
+    kept = problem.checked_pairs([*problem.pinned, *problem.checked_pairs(pinned)])
     if strategy_named(strategy) == Strategy.OPTIMAL:
         return Allocation(*optimal(problem, parameters, kept, stop_time(deadline)))
     return Allocation(greedy(problem, parameters, kept))
@@ -82,14 +84,15 @@ def strategy_named(name: str) -> Strategy:
 
 def stop_time(deadline: float) -> float:
     """When a deadline of this many seconds passes, by `time.monotonic`."""
-    if not isinstance(deadline, int | float) or not deadline >= 0:
+    if not isinstance(deadline, Real) or not deadline >= 0:
         raise InputError(f"deadline must be a number of seconds, not {deadline!r}")
     return time.monotonic() + deadline
 
 
 def assess(problem: Problem, pairs: Pairs, parameters: RiskParameters) -> Assessment:
     """Total the reward and the risk of `pairs`."""
-    cells = problem.flat(pairs)
+    check_kinds(problem=(problem, Problem), parameters=(parameters, RiskParameters))
+    cells = problem.flat(problem.checked_pairs(pairs))
     survival = problem.survival.take(cells)
     with np.errstate(divide="ignore"):  # a refused suggestion may have no chance at all
         cost = float(parameters.costs(survival).sum())

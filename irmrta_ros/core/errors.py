@@ -27,3 +27,10 @@ def unknown(kind: str, name: str, choices: Iterable[str]) -> str:
     listed = ", ".join(repr(choice)[1:-1] for choice in islice(choices, LISTED_CHOICES)) or "none"
     more = ", ..." if len(choices) > LISTED_CHOICES else ""
     return f"unknown {kind} {name!r}{hint}; valid: {listed}{more}"
+
+
+def check_kinds(**arguments: tuple[object, type]) -> None:
+    """Raise unless each named argument, given with its class, is one of those."""
+    for name, (value, kind) in arguments.items():
+        if not isinstance(value, kind):
+            raise InputError(f"{name} must be a {kind.__name__}, not a {type(value).__name__}")

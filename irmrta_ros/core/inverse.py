@@ -7,7 +7,7 @@ from dataclasses import replace
 from irmrta_ros.core.allocation import DEFAULT_DEADLINE, Strategy, stop_time, strategy_named
 from irmrta_ros.core.closest import closest
 from irmrta_ros.core.demand import Demand, GreedyDemand, OptimalDemand
-from irmrta_ros.core.errors import InputError, OutOfTimeError
+from irmrta_ros.core.errors import InputError, OutOfTimeError, check_kinds
 from irmrta_ros.core.explain import explain
 from irmrta_ros.core.override import override as least_override
 from irmrta_ros.core.problem import Pairs, Problem
@@ -71,6 +71,7 @@ def infer(
         >>> infer(problem, [(0, 0), (1, 1)]).message
         'Learned: beta 1 to 0.2795.'
     """
+    check_objective(current, weights, bounds)
     demand = make_demand(strategy, problem, suggestion)
     if refusal := screen(problem, demand.chosen, current):
         return refusal
@@ -84,10 +85,18 @@ def infer(
         return result
 
 
+def check_objective(current: RiskParameters, weights: Weights, bounds: Bounds) -> None:
+    """Raise unless each is of its class."""
+    check_kinds(
+        current=(current, RiskParameters), weights=(weights, Weights), bounds=(bounds, Bounds)
+    )
+
+
 def make_demand(
     strategy: str, problem: Problem, suggestion: Suggestion, pins: Suggestion = ()
 ) -> Demand:
     """A checked suggestion, some of whose pairs an override may have pinned."""
+    check_kinds(problem=(problem, Problem))
     pairs, kept = problem.checked_pairs(suggestion), set(problem.pinned)
     chosen = tuple([pair for pair in pairs if pair not in kept]) if kept else pairs
     pinned = problem.checked_pairs(pins) if pins else ()

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from irmrta_ros.core.allocation import DEFAULT_DEADLINE, Strategy, stop_time
 from irmrta_ros.core.demand import Demand
-from irmrta_ros.core.errors import OutOfTimeError
-from irmrta_ros.core.inverse import Suggestion, make_demand, screen
+from irmrta_ros.core.errors import InputError, OutOfTimeError
+from irmrta_ros.core.inverse import Suggestion, check_objective, make_demand, screen
 from irmrta_ros.core.problem import Problem
 from irmrta_ros.core.region import overlap
 from irmrta_ros.core.result import Inference, Status
@@ -48,7 +48,11 @@ def infer_many(
         a refusal, of a set that conflicts though no smaller part of it does; on success, of those
         forgotten.
     """
-    demands = [make_demand(strategy, *item) for item in suggestions]
+    check_objective(current, weights, bounds)
+    items = list(suggestions) if isinstance(suggestions, Iterable) else [suggestions]
+    if not all(isinstance(item, tuple | list) and len(item) in (2, 3) for item in items):
+        raise InputError("suggestions must be a list of (problem, suggestion)")
+    demands = [make_demand(strategy, *item) for item in items]
     if not demands:
         return Inference(Status.UNCHANGED, "There are no suggestions.", current, 0.0, proven=True)
     for position, demand in enumerate(demands):

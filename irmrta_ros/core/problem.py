@@ -3,7 +3,7 @@
 import math
 import operator
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irmrta_ros.core.errors import InputError
+from irmrta_ros.core.matrices import labels_of, matrix_of
 from irmrta_ros.core.risk import Floats
 
 Pair = tuple[int, int]
@@ -31,7 +32,9 @@ ARGUMENTS = (
 class Problem:
     """Rewards and survival probabilities, robots x targets. The matrices are copied and frozen.
 
-    A pair with a reward of at most 0, or survival 0, is never chosen.
+    A pair with a reward of at most 0, or survival 0, is never chosen. Nor is one that is masked,
+    that a sparse matrix lacks, or that a data frame has as NaN. Frames are matched by their labels,
+    which become the names.
 
     Greedy ranks pairs by the logarithm of reward per risk, which is a line in alpha:
     `log_reward - alpha * log_hazard`, with hazard = -log(survival). Forbidden pairs get a line at
@@ -61,14 +64,15 @@ class Problem:
         kinds: Sequence[str] | None = None,
         preference: ArrayLike | None = None,
     ) -> None:
-        self.rewards = _matrix("rewards", rewards)
-        self.survival = _matrix("survival", survival)
+        self._labels = labels = labels_of(rewards, survival)
+        self.rewards = matrix_of("rewards", rewards, -np.inf, labels)
+        self.survival = matrix_of("survival", survival, 0.0, labels)
         if self.rewards.shape != self.survival.shape:
             shapes = self.rewards.shape + self.survival.shape
             raise InputError("rewards is {}x{}, but survival is {}x{}".format(*shapes))
         self.shape: tuple[int, int] = self.rewards.shape[0], self.rewards.shape[1]
-        self.robots = _names("robot", robots, self.shape[0])
-        self.targets = _names("target", targets, self.shape[1])
+        self.robots = _names("robot", robots, labels.robots, self.shape[0])
+        self.targets = _names("target", targets, labels.targets, self.shape[1])
         self.min_intact = _floor(min_intact)
         self.kinds = _kinds(kinds, self.shape[1])
         self.preference = self._preference(preference)
@@ -181,7 +185,7 @@ class Problem:
 
     def _table(self, name: str, values: ArrayLike, also: float = 0.0) -> Floats:
         """A finite number for each pair. A forbidden pair may lack one, and then gets 0."""
-        matrix = _matrix(name, values)
+        matrix = matrix_of(name, values, np.nan, self._labels)
         if matrix.shape != self.shape:
             raise InputError("{} is {}x{}, not {}x{}".format(name, *matrix.shape, *self.shape))
         finite = np.isfinite(matrix) | (matrix == also)
@@ -189,7 +193,7 @@ class Problem:
             return matrix
         forbidden = (self.rewards <= 0) | (self.survival == 0)
         self._require(name, matrix, finite | forbidden, "a finite number")
-        return _matrix(name, np.where(finite, matrix, 0.0))
+        return matrix_of(name, np.where(finite, matrix, 0.0), np.nan)
 
     def _require(self, kind: str, values: Floats, valid: NDArray[np.bool_], rule: str) -> None:
         if not valid.all():
@@ -219,24 +223,15 @@ def _floor(value: float) -> float:
 def _kinds(given: Sequence[str] | None, count: int) -> tuple[str, ...]:
     if given is None:
         return ()
-    if isinstance(given, str) or not all(isinstance(kind, str) for kind in given):
+    if (
+        isinstance(given, str)
+        or not isinstance(given, Collection)
+        or not all(isinstance(kind, str) for kind in given)
+    ):
         raise InputError("kinds must be a list of texts, one for each target")
     if len(given) not in (0, count):
         raise InputError(f"there are {len(given)} kinds for {count} targets")
     return tuple(map(str, given))
-
-
-def _matrix(name: str, values: ArrayLike) -> Floats:
-    try:
-        matrix = np.array(values, dtype=float, order="C")
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} must be a rectangular table of numbers: {error}") from None
-    if matrix.shape == (0,):
-        matrix = matrix.reshape(0, 0)
-    if matrix.ndim != 2:
-        raise InputError(f"{name} must be robots x targets, but its shape is {matrix.shape}")
-    matrix.setflags(write=False)
-    return matrix
 
 
 @lru_cache(maxsize=16)
@@ -244,13 +239,22 @@ def _default_names(prefix: str, count: int) -> tuple[str, ...]:
     return tuple(f"{prefix}{number}" for number in range(1, count + 1))
 
 
-def _names(kind: str, given: Sequence[str] | None, count: int) -> tuple[str, ...]:
-    if given is None:
+def _names(
+    kind: str, given: Iterable[str] | None, labels: Sequence[str] | None, count: int
+) -> tuple[str, ...]:
+    if given is None and labels is None:
         return _default_names(kind[0], count)
+    if not isinstance(given, Iterable | None):
+        raise InputError(f"{kind}s must be a list of names, not {given!r}")
+    given = tuple(labels or () if given is None else given)
+    if labels and given != tuple(labels) and set(given) == set(labels):
+        raise InputError(
+            f"the {kind} names are the frame's labels in another order; leave them out"
+        )
     if len(given) != count:
         raise InputError(f"there are {len(given)} {kind} names for {count} {kind}s")
     check_names(kind, given)
-    return tuple(given)
+    return given
 
 
 def check_names(kind: str, names: Iterable[str]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from irmrta_ros.core.errors import InputError
+from irmrta_ros.core.errors import InputError, check_kinds
 
 Floats = NDArray[np.float64]
 Interval = tuple[float, float]
@@ -116,7 +116,11 @@ DEFAULT_BOUNDS = Bounds()
 
 def prelec(probability: ArrayLike, parameters: RiskParameters) -> Floats:
     """How each probability is perceived."""
-    values = np.asarray(probability, dtype=float)
+    check_kinds(parameters=(parameters, RiskParameters))
+    try:
+        values = np.asarray(probability, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"probabilities must be numbers: {error}") from None
     if not np.all((values >= 0) & (values <= 1)):
         raise InputError("probabilities must lie between 0 and 1")
     with np.errstate(divide="ignore"):

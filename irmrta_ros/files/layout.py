@@ -1,146 +1,219 @@
-"""Where a sheet's title, names and numbers are."""
+"""The ways in which a sheet may hold a matrix: where its title, its names and its numbers are."""
 
 import re
-from collections.abc import Sequence
-from itertools import takewhile
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from statistics import median_high
+from typing import NamedTuple
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.problem import check_names
+from irmrta_ros.core.wording import count
 from irmrta_ros.domain import limits
 from irmrta_ros.files.numbers import is_mark, is_number
-from irmrta_ros.files.sheet import Row
+from irmrta_ros.files.sheet import Row, column_name
 from irmrta_ros.files.table import TRANSPOSED, Table
-from irmrta_ros.files.text import brief, located, notices
+from irmrta_ros.files.text import brief, located
 
+ROBOT_HEADING = re.compile(r"(robot|agent)s?([ _]?(name|id)s?)?", re.IGNORECASE)
 ROBOT_CORNER = re.compile(r"|names?|ids?|(robot|agent)s?\b.*", re.IGNORECASE)
+INDEX_CORNER = re.compile(r"|index|unnamed: 0|#|x|\.\.\.1", re.IGNORECASE)
 TARGET_CORNER = re.compile(r"(target|task)s?", re.IGNORECASE)
 ROBOT_NAME = re.compile(r"(r|robot)[ _-]?\d+", re.IGNORECASE)
 TARGET_NAME = re.compile(r"(t|target|task)[ _-]?\d+", re.IGNORECASE)
+MONEY = re.compile(r"[-(]?[$€£¥₹] ?[-\d.,' ]+\)?|[-\d.,' ]+[$€£¥₹]")
+SAMPLED = 50  # rows that show how wide a sheet is
 
 
-class Layout:
-    """A sheet without its title and its empty margins.
+class Told(NamedTuple):
+    """What the user has said of the first row and the first column; None for nothing."""
 
-    Names that look like numbers are told from data by the other table having the same ones.
-    """
+    header: bool | None = None
+    robot_names: bool | None = None
+
+
+class Layout(NamedTuple):
+    """One that is `unusual` counts only if no usual one fits the other table."""
+
+    table: Table | InputError
+    unusual: int = 0
+
+
+class Sheet:
+    """A file's rows, with its title set apart."""
 
     def __init__(self, source: str, rows: list[Row]) -> None:
-        self.source = source
-        rows = _without_title(rows)
-        self._origins = _column_order(rows)
-        self.rows = [
-            Row(number, [cells[at] for at in takewhile(len(cells).__gt__, self._origins)])
-            for number, cells in rows
-        ]
+        self.source, self._all = source, rows
+        filled = [row for row in rows if row]
+        start = _title_length(filled)
+        self._above, self.rows = filled[:start], filled[start:]
+        self.title = " ".join(text for row in self._above for text in row.cells if text)
+        _check_for_a_size(self.rows)
 
-    def table(self, other: "Layout") -> Table:
-        """The numbers, and the names where there are any."""
-        headed = self._has_header(other)
-        header = self.rows[0].cells if headed else None
-        body, other_body = self.rows[headed:], other.rows[other._has_header(self) :]
-        firsts, others = ([[*r.cells, ""][0] for r in rows] for rows in (body, other_body))
-        width = median_high(len(row.cells) for row in body or self.rows)
-        shifted = header and all(len(row.cells) == len(header) + 1 for row in body)
-        if header and shifted and _mostly_text(firsts):
-            header = ["", *header]  # as R writes it
-        named = _mostly_text(firsts) or _same_names(firsts, others)
-        named |= bool(header and ROBOT_CORNER.fullmatch(header[0]))
-        columns = self._columns(header, body, named, width)
-        cells = [[row.cells[c] if c < len(row.cells) else "" for c in columns] for row in body]
-        if named and "" in firsts:
-            raise InputError(f"{self._cell(body[firsts.index('')], 0)} has no robot's name")
-        robots, targets = firsts if named else None, header and [header[c] for c in columns]
-        self._check_names(robots, targets, header[0] if header and named else "")
+    @cached_property
+    def used(self) -> list[int]:
+        """The columns that are not empty."""
+        used: set[int] = set()
+        for row in self.rows:
+            if len(used) < len(row):
+                used.update(at for at, text in enumerate(row.cells) if text)
+        return sorted(used)
 
-        def place(row: int, column: int) -> str:
-            return self._cell(body[row], columns[column])
+    @cached_property
+    def edges(self) -> list[list[str]]:
+        """Its first row and its first column, each with and without the corner."""
+        row = self.rows[0].cells[self.used[0] : self.used[-1] + 1]
+        column = [other.cell(self.used[0]) for other in self.rows]
+        return [row, row[1:], column, column[1:]]
 
-        return Table(self.source, cells, len(columns), robots, targets, place)
+    @cached_property
+    def comment(self) -> Row | None:
+        """A comment with a word for each column, which is how NumPy writes a header."""
+        words = self._above[-1].uncommented() if self._above else None
+        return words if words and len(words) == len(self.rows[0]) else None
 
-    def _has_header(self, other: "Layout") -> bool:
-        first, others = self.rows[0].cells, other.rows[0].cells
-        names = first[1:] or first
-        if _mostly_text(names):
-            return True
-        return len(self.rows) > 1 and _same_names(names, others[1:] or others)
+    def layouts(self, other: "Sheet | None", told: Told) -> Iterator[Layout]:
+        """All that its first row and column allow, the plainest first."""
+        if len(self.rows) > limits.MAX_ROBOTS + 1:
+            raise InputError(f"has more than {limits.MAX_ROBOTS} robots")
+        theirs = other.edges if other else [[]] * 4
+        for header, body, unusual in self._headers(
+            theirs[:2], other.comment if other else None, told
+        ):
+            for names_at, skipped in self._name_columns(header, body, theirs[2:], told):
+                yield from self._with_blanks(header, body, names_at, skipped, unusual)
 
-    def _columns(
-        self, header: list[str] | None, body: list[Row], named: bool, width: int
-    ) -> list[int]:
-        """The columns that hold targets."""
-        width = len(header) if header else width
-        columns = [c for c in range(named, width) if not header or header[c]]
+    def _headers(
+        self, theirs: list[list[str]], their_comment: Row | None, told: Told
+    ) -> Iterator[tuple[Row | None, list[Row], int]]:
+        first, rest = self.edges[:2]
+        cornered = len(first) > 1 and bool(ROBOT_HEADING.fullmatch(first[0]))
+        if is_text_mostly(rest or first) or cornered:
+            roles = [True]
+        else:
+            shared = self.rows[1:] and any(_same_names(a, b) for a in (first, rest) for b in theirs)
+            doubt = not first[0] or _counts(first) or _counts(rest)
+            roles = _roles(bool(shared), doubt, told.header)
+        for headed in roles:
+            if headed:
+                yield _aligned(self.rows[0], self.rows[1:]), self.rows[1:], 0
+                continue
+            comment = self.comment if told.header is not False else None
+            if comment and set(comment.cells) == set((their_comment or comment).cells):
+                yield comment, self.rows, 0
+                yield None, self.rows, 1
+            else:
+                yield None, self.rows, 0
+
+    def _name_columns(
+        self, header: Row | None, body: list[Row], theirs: list[list[str]], told: Told
+    ) -> Iterator[tuple[int | None, int | None]]:
+        """Where the robots' names may be, each with the column of row numbers that is left out."""
+        start, headings = self.used[0], header.cells if header else []
+        firsts, corner = [row.cell(start) for row in body], header.cell(start) if header else None
+        numbered = corner is not None and INDEX_CORNER.fullmatch(corner) and _whole(firsts)
+        headed = [at for at, text in enumerate(headings) if ROBOT_HEADING.fullmatch(text)]
+        if numbered and is_text_mostly([row.cell(start + 1) for row in body]):
+            headed.append(start + 1)
+        if headed:
+            yield headed[0], start if numbered and headed[0] != start else None
+            return
+        cornered = corner is not None and bool(ROBOT_CORNER.fullmatch(corner))
+        if is_text_mostly(firsts) or cornered:
+            roles = [True]
+        else:
+            shared = any(_same_names(firsts, other) for other in theirs)
+            roles = _roles(shared, _counts(firsts), told.robot_names)
+        for named in roles:
+            yield start if named else None, None
+
+    def _with_blanks(
+        self,
+        header: Row | None,
+        body: list[Row],
+        names_at: int | None,
+        skipped: int | None,
+        rank: int,
+    ) -> Iterator[Layout]:
+        """Where there are no names, an empty row or column between others is a robot or a target.
+
+        One at the edge is a margin, unless the other table has something there.
+        """
+        bodies, spans = [body], [range(self.used[0], self.used[-1] + 1)]
+        if names_at is None and body:
+            top = max((row.number for row in (*self._above, header) if row), default=0)
+            below = [row for row in self._all if row.number > top]
+            between = [row for row in below if body[0].number <= row.number <= body[-1].number]
+            bodies = list({len(rows): rows for rows in (between, body, below)}.values())
+        if header is None:
+            left = 0 if names_at is None else self.used[0]
+            spans = list(dict.fromkeys([*spans, range(left, median_high(map(len, body)))]))
+        for unusual_rows, rows in enumerate(bodies):
+            for unusual_columns, span in enumerate(spans):
+                columns = [at for at in span if at not in (names_at, skipped)]
+                try:
+                    table: Table | InputError = self._table(header, rows, names_at, columns)
+                except InputError as error:
+                    table = InputError(f"{self.source}: {error}")
+                yield Layout(table, rank + unusual_rows + unusual_columns)
+
+    def _table(
+        self, header: Row | None, body: list[Row], names_at: int | None, columns: list[int]
+    ) -> Table:
+        headings = header.cells if header else []
+        width = len(headings) if header else median_high(map(len, body))
+        strays = [at for at in columns if at >= width or (header and not headings[at])]
+        _check_strays(body, set(strays).intersection(self.used), header is not None, width)
+        columns = sorted(set(columns).difference(strays))
         limits.check_size(len(body), len(columns))
-        known = {*range(named), *columns}
-        for row in body:
-            for column, text in enumerate(row.cells):
-                if text and column not in known:
-                    where = (
-                        "has no name above it" if header else f"is beyond the {width} of most rows"
-                    )
-                    raise InputError(f"{self._cell(row, column)}: {brief(text)} {where}")
-            if columns and len(row.cells) <= columns[-1]:
-                notices.warning("%s: row %d ends early", self.source, row.number)
-        return columns
-
-    def _check_names(
-        self, robots: list[str] | None, targets: list[str] | None, corner: str
-    ) -> None:
-        for kind, names in (("robot", robots), ("target", targets)):
-            with located("the first column" if kind == "robot" else f"row {self.rows[0].number}"):
-                check_names(kind, names or ())
-        if TARGET_CORNER.fullmatch(corner) and not _all_like(TARGET_NAME, targets):
-            raise InputError(f"its first column is headed {brief(corner)}, so it {TRANSPOSED}")
-        if _all_like(TARGET_NAME, robots) and _all_like(ROBOT_NAME, targets):
-            raise InputError(f"it {TRANSPOSED}")
-
-    def _cell(self, row: Row, column: int) -> str:
-        """As a spreadsheet names it."""
-        letters, number = "", self._origins[min(column, len(self._origins) - 1)] + 1
-        while number:
-            number, digit = divmod(number - 1, 26)
-            letters = chr(ord("A") + digit) + letters
-        return f"cell {letters}{row.number}"
+        robots = None if names_at is None else [row.cell(names_at) for row in body]
+        targets = [headings[at] for at in columns] if header else None
+        corner = header.cell(names_at) if header and names_at is not None else ""
+        if robots and names_at is not None and "" in robots:
+            row = body[robots.index("")]
+            raise InputError(f"cell {column_name(names_at)}{row.number} has no robot's name")
+        table = Table(
+            self.source,
+            body,
+            columns,
+            robots,
+            targets,
+            place=lambda row, column: f"cell {column_name(columns[column])}{body[row].number}",
+            robots_from="" if names_at is None else f"column {column_name(names_at)}",
+            targets_from=f"row {header.number}" if header else "",
+            heading=f"{self.title} {corner}",
+            remarks=tuple(_remarks(body, columns, margin=not (header or robots))),
+        )
+        _check_names(table, corner)
+        return table
 
 
-def _without_title(rows: list[Row]) -> list[Row]:
-    """Leave out the leading rows of text that are too narrow to be a header or a robot."""
-    filled = [[text for text in row.cells if text] for row in rows]
-    usual = median_high(map(len, filled))
-    start = 0
-    while start < len(rows) - 1 and _is_text(filled[start][0]):
-        texts, below = filled[start], filled[start + 1]
-        above_names = all(map(_is_text, below)) and len(texts) <= len(below)
-        lone = len(texts) == 1 and len(rows[start + 1].cells) > 1 and bool(rows[start].cells[0])
-        if not (above_names or lone or (len(texts) < usual - 1 and all(map(_is_text, texts)))):
-            break
-        start += 1
-    return rows[start:]
+def is_text(cell: str) -> bool:
+    """Whether a cell is meant as a word, and not as an amount."""
+    return not (is_number(cell) or is_mark(cell) or MONEY.fullmatch(cell))
 
 
-def _column_order(rows: list[Row]) -> list[int]:
-    """The columns to read, with the robots' names first."""
-    used = sorted({column for row in rows for column, text in enumerate(row.cells) if text})
-    header = dict(enumerate(rows[0].cells))
-    if not _mostly_text(rows[0].cells[used[0] + 1 :]):
-        return list(range(used[0], used[-1] + 1))  # with no header, an empty column is a target
-    return sorted(
-        used, key=lambda column: header.get(column, "").lower() not in ("robot", "robots")
-    )
-
-
-def _all_like(pattern: re.Pattern[str], names: list[str] | None) -> bool:
-    return bool(names and all(map(pattern.fullmatch, names)))
-
-
-def _is_text(cell: str) -> bool:
-    return not (is_number(cell) or is_mark(cell))
-
-
-def _mostly_text(cells: Sequence[str]) -> bool:
-    texts = sum(map(_is_text, cells))
+def is_text_mostly(cells: Sequence[str]) -> bool:
+    """Whether cells are names, which one slip among numbers does not make them."""
+    texts = sum(map(is_text, cells))
     return texts > 0 and texts >= sum(map(is_number, cells))
+
+
+def _roles(shared: bool, doubt: bool, told: bool | None) -> list[bool]:
+    """Whether a line of numbers may be data (False), names (True), or either."""
+    if told is not None:
+        return [False, True] if told else [False]
+    return [True] if shared else [False, True] if doubt else [False]
+
+
+def _whole(cells: Sequence[str]) -> bool:
+    return all(cell.isdecimal() for cell in cells)
+
+
+def _counts(cells: Sequence[str]) -> bool:
+    """As programs number rows and columns: from 0, or from 1."""
+    numbers = [str(number) for number in range(len(cells) + 1)]
+    return bool(cells) and (cells == numbers[:-1] or (cells == numbers[1:] and len(cells) > 1))
 
 
 def _same_names(ours: Sequence[str], theirs: Sequence[str]) -> bool:
@@ -148,3 +221,69 @@ def _same_names(ours: Sequence[str], theirs: Sequence[str]) -> bool:
     distinct = len(set(ours)) == len(ours) and not any(map(is_mark, ours))
     chances = all(re.fullmatch(r"0|1|[01]?[.,]\d*", cell) for cell in ours)
     return distinct and set(ours) == set(theirs) and (not chances or set(ours) == {"0", "1"})
+
+
+def _aligned(header: Row, body: list[Row]) -> Row:
+    """R writes no corner above the names of its rows."""
+    if not body or any(len(row) != len(header) + 1 for row in body):
+        return header
+    firsts = [row.cell(0) for row in body]
+    names = is_text_mostly(firsts) or (_whole(firsts) and len(set(firsts)) == len(firsts))
+    filled = any(row.cell(len(header)) for row in body) or is_text_mostly(firsts)
+    return Row(header.number, ["", *header.cells]) if names and filled else header
+
+
+def _title_length(rows: list[Row]) -> int:
+    """The leading comments, and rows of text that are too narrow to be a header or a robot."""
+    filled = [[text for text in row.cells if text] for row in rows[:SAMPLED]]
+    usual, start = median_high(map(len, filled)), 0
+    while start < len(filled) - 1 and is_text(filled[start][0]):
+        texts, below = filled[start], filled[start + 1]
+        above_names = all(map(is_text, below)) and len(texts) <= len(below)
+        lone = len(texts) == 1 and len(rows[start + 1]) > 1 and bool(rows[start].cell(0))
+        narrow = len(texts) < usual - 1 and all(map(is_text, texts))
+        if not (above_names or lone or narrow or rows[start].is_comment_above(rows[start + 1])):
+            break
+        start += 1
+    return start
+
+
+def _check_for_a_size(rows: list[Row]) -> None:
+    first = [text for text in rows[0].cells if text]
+    if len(rows) > 1 and len(first) < min(3, len(rows[1])) and _whole(first):
+        size = int(first[0][:9]) * int(first[-1][:9])
+        if size > 1 and size == sum(map(len, rows[1:])):
+            raise InputError(
+                f"row {rows[0].number} seems to give the size, with {size} numbers after it; "
+                "remove it, and put each robot's numbers on one line"
+            )
+
+
+def _check_strays(body: list[Row], strays: set[int], headed: bool, width: int) -> None:
+    where = "has no name above it" if headed else f"is beyond the {width} of most rows"
+    for row in body if strays else ():
+        for at in sorted(strays):
+            if text := row.cell(at):
+                raise InputError(f"cell {column_name(at)}{row.number}: {brief(text)} {where}")
+
+
+def _remarks(body: list[Row], columns: list[int], margin: bool) -> Iterator[str]:
+    if columns and (short := [row for row in body if row and len(row) <= columns[-1]]):
+        yield f"{count(len(short), 'row')} cut short, first row {short[0].number}"
+    if margin and columns and columns[0]:
+        yield f"the empty columns before {column_name(columns[0])} are taken as a margin"
+
+
+def _check_names(table: Table, corner: str) -> None:
+    with located(table.robots_from):
+        check_names("robot", table.robots or ())
+    with located(table.targets_from):
+        check_names("target", table.targets or ())
+    if TARGET_CORNER.fullmatch(corner) and not _all_like(TARGET_NAME, table.targets):
+        raise InputError(f"its first column is headed {brief(corner)}, so it {TRANSPOSED}")
+    if _all_like(TARGET_NAME, table.robots) and _all_like(ROBOT_NAME, table.targets):
+        raise InputError(f"it {TRANSPOSED}")
+
+
+def _all_like(pattern: re.Pattern[str], names: list[str] | None) -> bool:
+    return bool(names and all(map(pattern.fullmatch, names)))

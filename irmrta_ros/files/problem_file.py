@@ -1,5 +1,6 @@
 """A whole problem in one YAML or JSON file."""
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from irmrta_ros.domain.records import Assignment, Assignments
 from irmrta_ros.domain.round import indexed
 from irmrta_ros.files.document import keyed, listed, read_document, scalar
 from irmrta_ros.files.numbers import parse_number
+from irmrta_ros.files.sheet import Row
 from irmrta_ros.files.table import TRANSPOSED, Table, shape_mismatch
 from irmrta_ros.files.text import brief, located
 
@@ -47,8 +49,8 @@ def problem_of(node: Any, decimal: str | None = None) -> Problem:
     if rewards.shape != survival.shape:
         raise InputError(shape_mismatch(rewards, survival))
     problem = Problem(
-        rewards.numbers(probabilities=False, decimal=decimal),
-        survival.numbers(probabilities=True, decimal=decimal),
+        rewards.forbidding(_numbers(rewards, decimal), -math.inf),
+        survival.forbidding(_numbers(survival, decimal, chances=True), 0.0),
         robots=robots,
         targets=targets,
         min_intact=_floor(document.get("min_intact", "0")),
@@ -80,10 +82,11 @@ def _features(
             raise InputError(f"expected a name and a matrix for each, not {brief(node)}")
         limits.check_features(node)
         tables = {name: _table(name, rows, robots, targets) for name, rows in node.items()}
-        return {
-            n: t.numbers(probabilities=False, decimal=decimal, quiet=True)
-            for n, t in tables.items()
-        }
+        return {name: _numbers(table, decimal) for name, table in tables.items()}
+
+
+def _numbers(table: Table, decimal: str | None, chances: bool = False) -> Any:
+    return table.numbers(decimal or table.decimal_sign(), chances=chances)
 
 
 def _names(key: str, document: dict[str, Any]) -> list[str] | None:
@@ -105,8 +108,10 @@ def _table(key: str, node: Any, robots: list[str] | None, targets: list[str] | N
             and (len(targets), len(robots)) == (len(rows), width) != (width, width)
         ):
             raise InputError(f"it {TRANSPOSED}")
-        cells = [[scalar(cell) for cell in row] for row in rows]
-    return Table(key, cells, width, robots, targets, lambda r, c: f"row {r + 1}, column {c + 1}")
+        cells = [Row(number, [scalar(cell) for cell in row]) for number, row in enumerate(rows)]
+    return Table(
+        key, cells, range(width), robots, targets, lambda r, c: f"row {r + 1}, column {c + 1}"
+    )
 
 
 def _pin(node: Any) -> Assignment:

@@ -1,17 +1,44 @@
-"""A problem in two tables, whose rows and columns are matched by name."""
+"""A problem in two tables. Of all the ways to read each, exactly one pair has to fit together."""
 
 import unicodedata
+from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from irmrta_ros.core import InputError, Problem
 from irmrta_ros.core.errors import unknown
+from irmrta_ros.core.risk import Floats
+from irmrta_ros.core.wording import count
 from irmrta_ros.domain import limits
-from irmrta_ros.files.layout import Layout
-from irmrta_ros.files.sheet import WORKBOOKS, read_rows
+from irmrta_ros.files import meaning
+from irmrta_ros.files.array_file import ARRAYS, array_table
+from irmrta_ros.files.layout import Layout, Sheet, Told
+from irmrta_ros.files.pair_list import PairList, pair_list
+from irmrta_ros.files.sheet import WORKBOOKS, Progress, read_rows
 from irmrta_ros.files.table import TRANSPOSED, Table, shape_mismatch
-from irmrta_ros.files.text import located
+from irmrta_ros.files.text import located, notices
+
+Order = np.ndarray | slice
+
+
+class Fit(NamedTuple):
+    """Two tables, and where the second has each row and column of the first."""
+
+    first: Table
+    second: Table
+    rows: Order
+    columns: Order
+
+    def __str__(self) -> str:
+        first, second, sides = self.first, self.second, []
+        for kind, size in zip(("robot", "target"), first.shape, strict=True):
+            table = first if getattr(first, f"{kind}s") else second
+            place = getattr(table, f"{kind}s_from")
+            names = f"named in {place} of {table.source}" if place else f"called {kind[0]}1 and on"
+            sides.append(f"{count(size, kind)} ({names})")
+        return " and ".join(sides)
 
 
 def read_problem_tables(
@@ -22,45 +49,147 @@ def read_problem_tables(
     survival_sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    header: bool | None = None,
+    robot_names: bool | None = None,
+    costs: bool = False,
+    worth: float | None = None,
+    failure: bool = False,
+    progress: Progress = int,
 ) -> Problem:
-    """Read two CSV, TSV or xlsx files; one workbook may be both. The rewards set the order."""
-    layouts = (
-        _layout(rewards, "rewards", rewards_sheet, encoding),
-        _layout(survival, "survival", survival_sheet, encoding),
+    """Read two files; a workbook or a list of pairs may be both. The rewards set the order."""
+    fit = _only_fit(
+        _open(rewards, "rewards", rewards_sheet, encoding, progress),
+        _open(survival, "survival", survival_sheet, encoding, progress),
+        Told(header, robot_names),
+        one_file=rewards == survival,
     )
-    if rewards == survival and layouts[0].rows == layouts[1].rows:
-        raise InputError(f"{rewards} has one table, but rewards and survival need one each")
-    first, second = _table(*layouts), _table(*layouts[::-1])
-    values = first.numbers(probabilities=False, decimal=decimal)
+    values = _rewards(fit, decimal, costs, worth, progress)
+    chances = _survival(fit.second, decimal, failure, progress)[fit.rows][:, fit.columns]
+    robots, targets = fit.first.robots or fit.second.robots, fit.first.targets or fit.second.targets
+    for table in fit[:2]:
+        for remark in table.remarks:
+            notices.warning("%s: %s", table.source, remark)
+    understood, source = str(fit), fit.first.source
+    del fit, table  # the files' text may take more memory than the problem
+    with located(source):
+        limits.check_texts([*(robots or ()), *(targets or ())])
+        problem = Problem(values, chances, robots=robots, targets=targets)
+    notices.info("read %s", understood)
+    return problem
+
+
+def _open(
+    path: Path, kind: str, sheet: str | None, encoding: str | None, progress: Progress
+) -> Sheet | Table:
+    """A table, if the file leaves no choice."""
+    several = path.suffix.lower() in (*WORKBOOKS, ".npz")
+    source = f"{path} ({sheet or kind})" if several else str(path)
+    with located(source):
+        if path.suffix.lower() in ARRAYS:
+            return array_table(source, path, kind)
+        found = Sheet(source, read_rows(path, kind, sheet, encoding, progress))
+        return pair_list(found, kind) or found
+
+
+def _only_fit(first: Sheet | Table, second: Sheet | Table, told: Told, one_file: bool) -> Fit:
+    if one_file and _content(first) == _content(second):
+        raise InputError(
+            f"{first.source} has one table, but --rewards and --survival need one each"
+        )
+    fits: dict[int, list[Fit]] = {}
+    errors = []
+    for ours, theirs in product(_layouts(first, second, told), _layouts(second, first, told)):
+        try:
+            fit = _fit(ours.table, theirs.table)
+            _check_told(fit, told)
+            fits.setdefault(ours.unusual + theirs.unusual, []).append(fit)
+        except InputError as error:
+            errors.append(error)
+    if not fits:
+        raise errors[0]
+    best, *others = fits[min(fits)]
+    if others:
+        ways = (f"{fit}, with {_options(fit)}" for fit in (best, *others))
+        raise InputError(f"the tables can be read in more than one way: {'; or '.join(ways)}")
+    return best
+
+
+def _content(opened: Sheet | Table) -> object:
+    if isinstance(opened, Sheet):
+        return [row.cells for row in opened.rows]
+    return opened.columns if isinstance(opened, PairList) else opened.numbers(None).tobytes()
+
+
+def _layouts(opened: Sheet | Table, other: Sheet | Table, told: Told) -> list[Layout]:
+    if isinstance(opened, Table):
+        return [Layout(opened)]
+    with located(opened.source):
+        return list(opened.layouts(other if isinstance(other, Sheet) else None, told))
+
+
+def _fit(first: Table | InputError, second: Table | InputError) -> Fit:
+    if isinstance(first, InputError):
+        raise first
+    if isinstance(second, InputError):
+        raise second
     if first.robots and set(second.targets or ()) == set(first.robots) != set(second.robots or ()):
         raise InputError(f"{second.source} {TRANSPOSED}, or else {first.source} does")
     rows = _matched("robot", first, second, first.robots, second.robots)
     columns = _matched("target", first, second, first.targets, second.targets)
     if first.shape != second.shape:
-        raise InputError(shape_mismatch(first, second))
-    chances = second.numbers(probabilities=True, decimal=decimal)[rows][:, columns]
-    robots, targets = first.robots or second.robots, first.targets or second.targets
-    with located(first.source):
-        limits.check_texts([*(robots or ()), *(targets or ())])
-        return Problem(values, chances, robots=robots, targets=targets)
+        raise InputError(f"{shape_mismatch(first, second)} (see --header and --robot-names)")
+    return Fit(first, second, rows, columns)
 
 
-def _layout(path: Path, kind: str, sheet: str | None, encoding: str | None) -> Layout:
-    source = f"{path} ({sheet or kind})" if path.suffix.lower() in WORKBOOKS else str(path)
-    with located(source):
-        return Layout(source, read_rows(path, kind, sheet, encoding))
+def _names_in(fit: Fit) -> Told:
+    return Told(*(any(getattr(table, key) for table in fit[:2]) for key in ("targets", "robots")))
 
 
-def _table(layout: Layout, other: Layout) -> Table:
-    with located(layout.source):
-        return layout.table(other)
+def _check_told(fit: Fit, told: Told) -> None:
+    if any(said not in (None, found) for said, found in zip(told, _names_in(fit), strict=True)):
+        raise InputError(f"{fit.first.source} can be read only with {_options(fit)}")
+
+
+def _options(fit: Fit) -> str:
+    return "--header {} --robot-names {}".format(*("yes" if x else "no" for x in _names_in(fit)))
+
+
+def _rewards(
+    fit: Fit, decimal: str | None, costs: bool, worth: float | None, progress: Progress
+) -> Floats:
+    table, other = fit[:2]
+    decimal = decimal or table.decimal_sign()
+    # 1.200 beside 0,95 is a thousand and more, if one program can have written both.
+    if not decimal and table.rows and other.rows and table.rows[0].matches(other.rows[0]):
+        decimal = other.decimal_sign()
+    costs |= isinstance(table, PairList) and bool(meaning.COSTS.match(table.heading))
+    values = table.numbers(decimal, costs=costs, progress=progress)
+    if costs:
+        values = meaning.rewards_from_costs(table.source, values, worth)
+    else:
+        meaning.doubt_rewards(table.source, _words(table), values)
+    return table.forbidding(values, -np.inf)
+
+
+def _survival(table: Table, decimal: str | None, failure: bool, progress: Progress) -> Floats:
+    values = table.numbers(decimal or table.decimal_sign(), chances=True, progress=progress)
+    if failure or (isinstance(table, PairList) and meaning.FAILURE.search(table.heading)):
+        notices.info("%s: each survival is 1 less the chance of failure", table.source)
+        values = 1 - values
+    else:
+        meaning.doubt_survival(table.source, _words(table), values)
+    return table.forbidding(values, 0.0)
+
+
+def _words(table: Table) -> str:
+    return f"{Path(table.source).name} {table.heading}"
 
 
 def _matched(
     kind: str, first: Table, second: Table, ours: list[str] | None, theirs: list[str] | None
-) -> np.ndarray | slice:
+) -> Order:
     """Where the second table has each of the first one's names."""
-    if not (ours and theirs):
+    if not (ours and theirs) or ours == theirs:
         return slice(None)
     key = str if set(ours) == set(theirs) else _loose
     for table, names, other, known in (

@@ -5,10 +5,10 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
@@ -19,52 +19,130 @@ from irmrta_ros.files.text import MAX_FILE_SIZE, read_bytes, read_text
 DELIMITERS = "\t;,|"
 MARGIN = 100  # rows or columns beyond the limits, for titles and names
 WORKBOOKS = ".xlsx", ".xlsm"
+MAX_TABLE_SIZE = 128 << 20  # the largest problem, as numpy.savetxt writes it
+MAX_ROWS = 1_100_000  # as in a spreadsheet
+Progress = Callable[[int], object]  # is told how many more rows are done
 
 
-class Row(NamedTuple):
-    """A row that is not empty, with its number in the file."""
+class Row:
+    """A row with its number in the file; false if it is empty.
 
-    number: int
-    cells: list[str]
+    A text file's stays one string until its cells are wanted, as millions of strings take long.
+    """
+
+    __slots__ = "_cells", "_delimiter", "_separator", "number"
+
+    def __init__(self, number: int, cells: list[str] | str, delimiter: str = "") -> None:
+        self.number, self._cells, self._delimiter = number, cells, delimiter
+        self._separator = delimiter
+        if delimiter and isinstance(cells, list):
+            self._cells, self._separator = "\0".join(cells), "\0"  # which no text file has
+
+    def __len__(self) -> int:
+        if isinstance(self._cells, list):
+            return len(self._cells)
+        return self._cells.count(self._separator) + 1
+
+    def __bool__(self) -> bool:
+        return bool(self.cell(0)) or any(self.cells)
+
+    def __contains__(self, sign: str) -> bool:
+        """Whether a cell has this character."""
+        if isinstance(self._cells, list):
+            return any(sign in cell for cell in self._cells)
+        return sign != self._separator and sign in self._cells
+
+    @property
+    def cells(self) -> list[str]:
+        """Without the spaces around each."""
+        if isinstance(self._cells, list):
+            return self._cells
+        return list(map(_unwrapped, self._cells.split(self._separator)))
+
+    def cell(self, at: int) -> str:
+        """One of them; empty beyond the end."""
+        if isinstance(self._cells, list):
+            return self._cells[at] if at < len(self._cells) else ""
+        return _unwrapped([*self._cells.split(self._separator, at + 1), *[""] * at][at])
+
+    def plain_cells(self, decimal: str | None) -> list[str]:
+        """Cells that `float` reads as `parse_number` would, if it reads them as finite at all."""
+        listed = isinstance(self._cells, list)
+        text = "\0".join(self._cells) if listed else str(self._cells)
+        if "_" in text or (decimal == "," and "." in text):
+            return []
+        separator = "\0" if listed else self._separator
+        return (text.replace(",", ".") if decimal == "," != separator else text).split(separator)
+
+    def matches(self, other: "Row") -> bool:
+        """Whether both are from files with the same delimiter."""
+        return self._delimiter == other._delimiter
+
+    def uncommented(self) -> "Row | None":
+        """The row after its #, if it has one."""
+        first, *rest = self.cells
+        if not first.startswith("#"):
+            return None
+        return Row(self.number, [*filter(None, [first.lstrip("# ")]), *rest])
+
+    def is_comment_above(self, below: "Row") -> bool:
+        """Whether its # begins a comment, and is neither a robot's name nor a column's."""
+        first, *rest = self.cells
+        if first == "#":
+            return self._delimiter == " " or not any(rest)
+        return first.startswith("# ") and not below.cell(0).startswith("# ")
 
 
-def read_rows(path: Path, kind: str, sheet: str | None, encoding: str | None) -> list[Row]:
+def column_name(at: int) -> str:
+    """As a spreadsheet has it."""
+    rest, digit = divmod(at, 26)
+    return (column_name(rest - 1) if rest else "") + chr(ord("A") + digit)
+
+
+def read_rows(
+    path: Path, kind: str, sheet: str | None, encoding: str | None, progress: Progress = int
+) -> list[Row]:
     """A workbook gives the `sheet`, or else its only one, or the one named like `kind`."""
     if path.suffix.lower() in (".xls", ".ods", ".numbers"):
         raise InputError("this format is not read; save it as xlsx or CSV")
     if path.suffix.lower() in WORKBOOKS:
-        return _workbook_rows(read_bytes(path), kind, sheet)
-    text = read_text(path, encoding)
-    declared = re.match(r'"?sep=([^"\n])"?\n', text)  # Excel's hint
-    text = "\n" + text[declared.end() :] if declared else text
-    delimiter = declared[1] if declared else _delimiter(text)
-    return _collect(_split(text, delimiter))
+        return _workbook_rows(read_bytes(path), kind, sheet, progress)
+    lines = read_text(path, encoding, MAX_TABLE_SIZE).split("\n")
+    if declared := re.fullmatch(r'"?sep=([^"\n])"?', lines[0]):  # Excel's hint
+        lines[0] = ""
+    return _collect(_split(lines, declared[1] if declared else _delimiter(lines)), progress)
 
 
-def _collect(rows: Iterable[tuple[int, list[str]]]) -> list[Row]:
-    found = []
-    for number, cells in rows:
-        if len(cells) > limits.MAX_TARGETS + MARGIN and any(cells[limits.MAX_TARGETS + MARGIN :]):
-            raise InputError(f"row {number} has more than {limits.MAX_TARGETS} targets")
-        if any(cells):
-            found.append(Row(number, cells[: limits.MAX_TARGETS + MARGIN]))
-        if len(found) > limits.MAX_ROBOTS + MARGIN:
-            raise InputError(f"has more than {limits.MAX_ROBOTS} robots")
-    if not found:
+def _collect(rows: Iterable[Row], progress: Progress) -> list[Row]:
+    found, widest = [], limits.MAX_TARGETS + MARGIN
+    for row in rows:
+        if len(row) > widest:
+            if any(row.cells[widest:]):
+                raise InputError(f"row {row.number} has more than {limits.MAX_TARGETS} targets")
+            row = Row(row.number, row.cells[:widest])
+        found.append(row)
+        if len(found) > MAX_ROWS:
+            raise InputError(f"has more than {MAX_ROWS:,} rows")
+        progress(1)
+    if not any(found):
         raise InputError("is empty")
     return found
 
 
-def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    lines: Iterable[str] = io.StringIO(text)
-    if delimiter == " ":
-        lines = map(str.strip, lines)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in filter(None, reader):
-            yield reader.line_num, list(map(_unwrapped, cells))
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}") from None
+def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
+    numbered = enumerate(map(str.strip, lines) if delimiter == " " else lines, start=1)
+    for number, line in numbered:
+        if '"' in line or (delimiter == " " and "  " in line):
+            further = (f"{more}\n" for _, more in numbered)  # a quoted cell may span lines
+            reader = csv.reader(
+                chain([f"{line}\n"], further), delimiter=delimiter, skipinitialspace=True
+            )
+            try:
+                yield Row(number, next(reader), delimiter)
+            except csv.Error as error:
+                raise InputError(f"line {number}: {error}") from None
+        elif line.strip(" "):
+            yield Row(number, line, delimiter)
 
 
 def _unwrapped(cell: str) -> str:
@@ -72,18 +150,19 @@ def _unwrapped(cell: str) -> str:
     return (cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell).strip()
 
 
-def _delimiter(text: str) -> str:
+def _delimiter(lines: list[str]) -> str:
     """The one that leaves most of the first rows in cells that are numbers; else a space."""
+    sample = [line[:2000] for line in islice(filter(None, lines), 50)]
 
     def digits(delimiter: str) -> int:
-        rows = (cells for _, cells in islice(_split(text[:100_000], delimiter), 50) if cells[1:])
+        rows = (row.cells for row in _split(sample, delimiter) if len(row) > 1)
         return sum(len(cell) for cells in rows for cell in cells if is_number(cell))
 
     best = max(DELIMITERS, key=digits)
     return best if digits(best) else " " if digits(" ") else ","
 
 
-def _workbook_rows(data: bytes, kind: str, sheet: str | None) -> list[Row]:
+def _workbook_rows(data: bytes, kind: str, sheet: str | None, progress: Progress) -> list[Row]:
     from openpyxl import load_workbook  # slow to import
 
     try:
@@ -99,7 +178,7 @@ def _workbook_rows(data: bytes, kind: str, sheet: str | None) -> list[Row]:
             for book in books:
                 book[title].reset_dimensions()  # some programs state them wrongly
             rows = enumerate(zip(*(book[title].rows for book in books), strict=True), start=1)
-            return _collect((number, list(map(_cell_text, *row))) for number, row in rows)
+            return _collect((Row(n, list(map(_cell_text, *row))) for n, row in rows), progress)
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged file causes

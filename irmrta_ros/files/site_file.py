@@ -51,7 +51,9 @@ def read_tasks(
     """Tasks from a table with a header, or from a YAML or JSON list."""
     with located(path):
         if path.suffix.lower() not in (".yaml", ".yml", ".json"):
-            return _from_table(read_rows(path, "tasks", sheet, encoding), decimal)
+            return _from_table(
+                list(filter(None, read_rows(path, "tasks", sheet, encoding))), decimal
+            )
         document = read_document(path, encoding)
         if isinstance(document, dict):
             document = keyed(document, ["tasks"], required=["tasks"])["tasks"]

@@ -1,8 +1,10 @@
 """A table of rewards or probabilities, from any kind of file, and its cells as numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain
+from itertools import islice
+from operator import itemgetter
 
 import numpy as np
 
@@ -10,46 +12,88 @@ from irmrta_ros.core import InputError
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.core.wording import count
 from irmrta_ros.files.numbers import decimal_sign, is_mark, parse_number
+from irmrta_ros.files.sheet import Progress, Row
 from irmrta_ros.files.text import notices
 
 TRANSPOSED = "seems transposed (robots go in rows, targets in columns)"
+TELLING_CELLS = 2000  # in which a decimal point is looked for; a comma is looked for everywhere
+INFINITIES = "inf", "+inf", "infinity", "∞"
 
 
 @dataclass
 class Table:
-    """Cells as text, robots x targets. Names are None where the file gives none."""
+    """One way to read a file, as robots x targets. Names are None where it gives none."""
 
     source: str
-    cells: list[list[str]]
-    width: int
+    rows: Sequence[Row]
+    columns: Sequence[int]
     robots: list[str] | None
     targets: list[str] | None
     place: Callable[[int, int], str]  # where a cell is, in the file's own terms
+    robots_from: str = ""  # where the names are, likewise
+    targets_from: str = ""
+    heading: str = ""  # what the file calls its numbers
+    remarks: tuple[str, ...] = ()  # for the user, if it is read in this way
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Rows and columns."""
-        return len(self.cells), self.width
+        """Robots and targets."""
+        return len(self.rows), len(self.columns)
 
-    def numbers(self, *, probabilities: bool, decimal: str | None, quiet: bool = False) -> Floats:
-        """The cells' values, with forbidden pairs as survival 0 or reward -inf."""
-        decimal = decimal or decimal_sign(chain.from_iterable(self.cells))
-        values, marked = np.empty(self.shape), []
-        for row, texts in enumerate(self.cells):
-            for column, text in enumerate(texts):
-                try:
-                    values[row, column] = _value(text, decimal, probabilities)
-                except InputError as error:
-                    if not is_mark(text):
-                        raise InputError(
-                            f"{self.source}, {self.place(row, column)}: {error}"
-                        ) from None
-                    values[row, column] = 0.0 if probabilities else -np.inf
-                    marked.append((row, column))
-        if marked and not quiet:
-            pairs, first = count(len(marked), "pair"), self.place(*marked[0])
-            notices.warning("%s: %s marked as forbidden, first at %s", self.source, pairs, first)
+    def decimal_sign(self) -> str | None:
+        """That of its numbers, if they leave no doubt."""
+        first = islice(self._texts(self.rows), TELLING_CELLS)
+        return decimal_sign(first) or decimal_sign(self._texts(r for r in self.rows if "," in r))
+
+    def numbers(
+        self,
+        decimal: str | None,
+        *,
+        chances: bool = False,
+        costs: bool = False,
+        progress: Progress = int,
+    ) -> Floats:
+        """The cells' values; NaN for a mark, which among `costs` infinity is too."""
+        values = np.full((len(self.rows), len(self.columns)), np.nan)
+        if not values.size:
+            return values
+        pick = itemgetter(*self.columns)
+        for place, row in enumerate(self.rows):
+            with suppress(ValueError, IndexError):  # most rows hold plain numbers alone
+                values[place] = np.array(pick(row.plain_cells(decimal)), float)
+            found = values[place]
+            valid = (found >= 0) & (found <= 1) if chances else np.isfinite(found)
+            if not valid.all():
+                cells = row.cells
+                for column in np.flatnonzero(~valid).tolist():
+                    text = cells[at] if (at := self.columns[column]) < len(cells) else ""
+                    marked = is_mark(text) or (costs and text.lower() in INFINITIES)
+                    try:
+                        values[place, column] = np.nan if marked else _value(text, decimal, chances)
+                    except InputError as error:
+                        where = self.place(place, column)
+                        raise InputError(f"{self.source}, {where}: {error}") from None
+            progress(1)
         return values
+
+    def forbidding(self, values: Floats, forbidden: float) -> Floats:
+        """`values`, with the marks replaced and the user told."""
+        marked = np.isnan(values)
+        if marked.any():
+            pairs = count(int(marked.sum()), "pair")
+            notices.warning("%s: %s %s", self.source, pairs, self.marks(marked))
+            values[marked] = forbidden
+        return values
+
+    def marks(self, marked: np.ndarray) -> str:
+        """Words that follow "3 pairs"."""
+        first = self.place(*divmod(int(marked.argmax()), marked.shape[1]))
+        return f"marked as forbidden, first at {first}"
+
+    def _texts(self, rows: Iterator[Row] | Sequence[Row]) -> Iterator[str]:
+        for row in rows:
+            cells = row.cells
+            yield from (cells[at] for at in self.columns if at < len(cells))
 
 
 def shape_mismatch(rewards: Table, survival: Table) -> str:

@@ -40,7 +40,8 @@ def read_bytes(path: Path, limit: int = MAX_FILE_SIZE) -> bytes:
     """A file's content, if it is within `limit`."""
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            # A read sets aside all that it may need, and a pipe has no size.
+            data = file.read(min(limit, path.stat().st_size or limit) + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if len(data) > limit:
@@ -63,6 +64,7 @@ def read_text(path: Path, encoding: str | None = None, limit: int = MAX_FILE_SIZ
             raise InputError(f"byte {error.start} is not valid {error.encoding}") from None
         notices.warning("%s is not UTF-8; read as Windows-1252 (see --encoding)", path)
         text = data.decode("cp1252", errors="replace")
+    del data
     if "\0" in text:
         raise InputError("is not a text file")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

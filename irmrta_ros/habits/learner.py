@@ -16,6 +16,7 @@ from irmrta_ros.core import (
     allocate,
 )
 from irmrta_ros.core.allocation import DEFAULT_DEADLINE, strategy_named
+from irmrta_ros.core.errors import check_kinds
 from irmrta_ros.core.problem import Pairs
 from irmrta_ros.core.risk import DEFAULT_BOUNDS, DEFAULT_PARAMETERS
 from irmrta_ros.habits import saving
@@ -56,6 +57,7 @@ class Learner:
         strategy: str = Strategy.GREEDY,
         units: Mapping[str, str] | None = None,
     ) -> None:
+        check_kinds(parameters=(parameters, RiskParameters), bounds=(bounds, Bounds))
         if parameters not in bounds:
             raise InputError(f"{parameters} is outside {bounds}")
         self.bounds, self.units = bounds, dict(units or {})
@@ -88,6 +90,7 @@ class Learner:
         deadline: float = DEFAULT_DEADLINE,
     ) -> Allocation:
         """As `core.allocate`, with what it has learned. The floor and forbidden pairs hold."""
+        check_kinds(problem=(problem, Problem))
         self._asked_for = strategy_named(strategy or self.strategy)
         scored = self.taste.applied_to(problem)
         return allocate(
@@ -115,6 +118,7 @@ class Learner:
             InputError: If a pair is out of range, forbidden, or clashes with another. What was
                 learned is then kept as it was.
         """
+        check_kinds(problem=(problem, Problem))
         if not isinstance(number, Integral | None):
             raise InputError(f"number must be a whole number, not {number!r}")
         choice, belief = _added(problem, pairs), self.belief

@@ -5,7 +5,7 @@ import numpy as np
 from irmrta_ros.core.greedy import pick_order
 from irmrta_ros.core.problem import Pairs
 from irmrta_ros.core.risk import DOMAINS, RiskParameters
-from irmrta_ros.paper.ordered import Instance, Solution
+from irmrta_ros.paper.ordered import Instance, Solution, checked_request
 
 
 def grid_search(instance: Instance, suggestion: Pairs, steps: int = 100) -> Solution | None:
@@ -14,6 +14,7 @@ def grid_search(instance: Instance, suggestion: Pairs, steps: int = 100) -> Solu
     Each axis also has the current value. Greedy runs once for each alpha, since beta and delta
     only decide where it stops; sorted by budget, those that stop it rightly are one slice.
     """
+    suggestion = checked_request(instance, suggestion, steps=steps)
     problem, current, weights = instance.problem, instance.current, instance.weights
     alphas, betas, deltas = (
         np.union1d(np.linspace(low, high, steps), np.clip(getattr(current, name), low, high))

@@ -5,10 +5,13 @@ from collections import deque
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
+from irmrta_ros.core.errors import InputError, check_kinds
+from irmrta_ros.core.inverse import check_objective
 from irmrta_ros.core.order import SCORE_MARGIN
 from irmrta_ros.core.price import clip
 from irmrta_ros.core.problem import Pair, Pairs, Problem
@@ -35,6 +38,10 @@ class Instance:
     weights: Weights = DEFAULT_WEIGHTS
     bounds: Bounds = DEFAULT_BOUNDS
 
+    def __post_init__(self) -> None:
+        check_kinds(problem=(self.problem, Problem))
+        check_objective(self.current, self.weights, self.bounds)
+
     def gap(self, depth: int) -> float:
         """Theorem 1's bound on how far an answer of this depth is from the least."""
         beta = max(abs(end - self.current.beta) for end in self.bounds.beta)
@@ -49,8 +56,18 @@ class Solution(NamedTuple):
     parameters: RiskParameters
 
 
+def checked_request(instance: Instance, pairs: Pairs, **counts: int) -> Pairs:
+    """The pairs as tuples, if the arguments of one of the paper's methods are valid."""
+    check_kinds(instance=(instance, Instance))
+    for name, number in counts.items():
+        if not isinstance(number, Integral) or number < 1:
+            raise InputError(f"{name} must be a whole number from 1 up, not {number!r}")
+    return instance.problem.checked_pairs(pairs)
+
+
 def solve_ordered(instance: Instance, sequence: Pairs, depth: int = 8) -> Solution | None:
     """Solve Problem 2 to within `instance.gap(depth)`; None if it is infeasible."""
+    sequence = checked_request(instance, sequence, depth=depth)
     alphas: Interval | None = instance.bounds.alpha
     for step, pick in enumerate(sequence):
         alphas = alphas and narrow(instance.problem, sequence[:step], pick, alphas)

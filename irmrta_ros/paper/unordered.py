@@ -2,13 +2,14 @@
 
 import math
 import time
+from numbers import Real
 
-from irmrta_ros.core import Inference, InputError, Status, allocate
-from irmrta_ros.core.errors import OutOfTimeError
+from irmrta_ros.core import Inference, Status, allocate
+from irmrta_ros.core.errors import InputError, OutOfTimeError
 from irmrta_ros.core.inverse import screen
 from irmrta_ros.core.problem import Pairs
 from irmrta_ros.core.wording import describe_change
-from irmrta_ros.paper.ordered import Instance, Solution, branch_and_bound, narrow
+from irmrta_ros.paper.ordered import Instance, Solution, branch_and_bound, checked_request, narrow
 
 
 def solve_unordered(
@@ -18,10 +19,11 @@ def solve_unordered(
 
     That problem does not ask greedy to stop after the suggestion, so it may well pick more.
     """
-    if depth < 1:
-        raise InputError(f"depth must be at least 1, not {depth}")
+    suggestion = checked_request(instance, suggestion, depth=depth)
     if not suggestion:
         return branch_and_bound(instance, (), instance.bounds.alpha, depth)
+    if not isinstance(deadline, Real):
+        raise InputError(f"deadline must be a number of seconds, not {deadline!r}")
     tolerance, stop_at = instance.gap(depth), time.monotonic() + deadline
     best, upper_bound = None, math.inf
     stack: list[tuple[Pairs, tuple[float, float]]] = [((), instance.bounds.alpha)]
@@ -48,8 +50,9 @@ def infer_as_paper(
     instance: Instance, suggestion: Pairs, depth: int = 8, deadline: float = math.inf
 ) -> Inference:
     """`solve_unordered` with the result of `infer`: it succeeds only if the answer replays."""
+    pairs = checked_request(instance, suggestion, depth=depth)
     problem, current = instance.problem, instance.current
-    chosen = tuple(pair for pair in problem.checked_pairs(suggestion) if pair not in problem.pinned)
+    chosen = tuple(pair for pair in pairs if pair not in problem.pinned)
     if refusal := screen(problem, chosen, current):
         return refusal
     try:

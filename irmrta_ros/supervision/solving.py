@@ -187,7 +187,11 @@ class SuggestionJob:
         if allocated is None:
             allocated = self.round.allocate(current, deadline=self.policy.deadline).pairs
         before = assess(problem, allocated, current)
-        wanted = result.pairs if result.success else tuple({*problem.pinned, *self.pairs})
+        wanted = result.pairs
+        if not result.success:  # it may clash with a pin, which then gives way in the figures
+            robots, targets = {robot for robot, _ in self.pairs}, {t for _, t in self.pairs}
+            kept = (pin for pin in problem.pinned if pin[0] not in robots and pin[1] not in targets)
+            wanted = (*kept, *self.pairs)
         reply = Reply(
             result.success,
             result.status,
