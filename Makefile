@@ -1,6 +1,8 @@
 # Every target sets up what it needs. DISTRO=jazzy runs it on the Jazzy wheels.
 PYTHON ?= python3
 DISTRO ?= kilted
+# Tests at once. Most of them wait for other processes, so more than the cores is quicker.
+JOBS ?= 3
 VENV := $(CURDIR)/.venv$(if $(filter kilted,$(DISTRO)),,-$(DISTRO))
 BIN := $(VENV)/bin
 SOURCES := CMakeLists.txt package.xml pyproject.toml setup.cfg setup.py \
@@ -20,7 +22,7 @@ demo: install
 	$(BIN)/irmrta demo --wait --learning habits --review 8 $(ARGS)
 
 test: install
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) $(ARGS)
 
 lint: $(VENV)/.requirements
 	$(BIN)/ruff check .

@@ -18,7 +18,7 @@ from reference import APPENDIX, ROOT
 from rig import eventually, temporary_rig
 from shorthand import irmrta
 
-LIBRARIES = "core", "paper"
+LIBRARIES = "core", "paper", "habits", "domain"
 NODES = "allocator", "supervisor", "simulator", "fleet_bridge"
 
 
@@ -82,7 +82,7 @@ def launch_arguments():
 
 
 def constants():
-    for folder in ("msg", "srv"):
+    for folder in ("msg", "srv", "action"):
         for path in ROOT.glob(f"{folder}/*"):
             for name, value in re.findall(r'(?m)^string ([A-Z_]+)="(.*?)"', path.read_text()):
                 yield f"{path.name} {name}", value

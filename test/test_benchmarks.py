@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 import answers
@@ -12,6 +14,7 @@ import missions
 import optimal
 import reading
 import resilience
+import shift
 import site_speed
 import speed
 from instances import KINDS, matchable
@@ -58,6 +61,7 @@ def test_scip_agrees_with_our_distances(kind):
         bridge.replacements,
         bridge.outages,
         bridge.processor,
+        shift.memory,
         hosts.hosts,
         experiments.qualitative,
         experiments.quantitative,
@@ -66,6 +70,7 @@ def test_scip_agrees_with_our_distances(kind):
 )
 def test_each_benchmark_runs_and_writes_its_table(part, tmp_path):
     needs(part is not hosts.hosts or hosts.possible(), "root, iproute2 and nftables")
+    needs(part is not shift.memory or shutil.which("chromium"), "Chromium on PATH")
     part(Report(tmp_path, quick=True))
     assert all(len(path.read_text().splitlines()) > 1 for path in tmp_path.glob("*.csv"))
     assert list(tmp_path.glob("*.csv"))

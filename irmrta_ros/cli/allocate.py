@@ -9,13 +9,13 @@ from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, print_json
 from irmrta_ros.cli.inputs import parse_suggestion
 from irmrta_ros.cli.offline import add_offline_verb, prepare
-from irmrta_ros.dispatch.reasons import credit_habits, propose
+from irmrta_ros.dispatch.reasons import credit_habits, explain
 from irmrta_ros.domain.events import Event
 from irmrta_ros.domain.records import Revision, WaitReason, spell
 from irmrta_ros.habits import Learner
 from irmrta_ros.storage.codec import plain
 
-FIELDS = "assignments", "assessment", "picks", "waiting", "proven", "gap"
+FIELDS = "assignments", "assessment", "picks", "waiting", "proven"
 
 
 def register(verbs: Any) -> None:
@@ -41,7 +41,8 @@ def allocate(options: Namespace) -> int:
         habitless = replace(frozen, strategy=learner.strategy)
         frozen = replace(habitless, problem=learner.taste.applied_to(frozen.problem))
         revision = Revision(**vars(learner.parameters))
-    plan = propose(frozen, revision, pins, options.deadline)
+    allocation = frozen.allocate(revision.values, pins, options.deadline)
+    plan = explain(frozen, revision, allocation, pins)
     if options.habits and learner.taste.weights:
         plan, notes = credit_habits(habitless, plan, learner.taste, options.deadline)
     if options.survey:
@@ -51,10 +52,10 @@ def allocate(options: Namespace) -> int:
         )
         plan = replace(plan, waiting=tuple(waiting))
     if options.json:
-        fields = {name: plain(getattr(plan, name)) for name in FIELDS}
+        fields = {name: plain(getattr(plan, name)) for name in FIELDS} | {"gap": allocation.gap}
         print_json(fields | {"parameters": vars(revision.values), "habit_picks": plain(notes)})
     else:
-        short = f"it lacks {plan.gap:.3%} of the best reward"
+        short = f"it lacks {allocation.gap:.3%} of the best reward"
         note = "" if plan.proven else f" (not proven best within the deadline; {short} at most)"
         details = display.allocation_lines(plan.picks, plan.waiting, plan.assessment)
         print(

@@ -23,7 +23,7 @@ def status(options: Namespace) -> int:
         plan, details = client.plan_and_status()
     shown.remember(options, plan)
     if options.json:
-        print_json(plain(plan) | {"gap": details.gap, "dispatch": plain(details)})
+        print_json(plain(plan) | {"dispatch": plain(details)})
         return SUCCESS
     print(display.plan_text(plan), *display.habit_lines(details.habit_picks), sep="\n")
     print(f"Under way: {spell(plan.under_way)}")

@@ -19,7 +19,8 @@ LENGTH = 5000  # lines
 GROUPS = {
     "Rounds": (EventKind.PROPOSED, EventKind.WITHDRAWN, EventKind.DISPATCHED),
     "Suggestions": (),
-    "Arrivals": (EventKind.CAPTURED, EventKind.ESCAPED, EventKind.ROBOT, EventKind.TASK),
+    "Arrivals": (EventKind.CAPTURED, EventKind.ESCAPED, EventKind.ROBOT),
+    "Tasks": (EventKind.TASK,),
     "Damage": (EventKind.DAMAGED,),
     "Call backs": (EventKind.ENDED, EventKind.ORDER),
     "Alerts": (),

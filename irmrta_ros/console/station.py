@@ -18,6 +18,7 @@ from irmrta_ros.sites.picture import picture
 from irmrta_ros.sites.records import Route, SiteLayers
 
 THREADS = 32  # so that a brake never queues behind calls to a node that is dead
+RELOAD = 2.0  # seconds by which a reloaded page may come before the old one goes
 RECONNECTION = 5.0  # seconds after which a lost page's edit goes even to an older page
 
 
@@ -76,8 +77,11 @@ class Station:
         if seat not in self._seats:
             self._seats.append(seat)
         for gone in self._seats:
-            patient = seat.opened_at < gone.opened_at and seat.seen_at - gone.seen_at < RECONNECTION
-            if gone.session.changed and not (gone.connected() or seat.session.changed or patient):
+            patient = (
+                seat.opened_at < gone.seen_at - RELOAD
+                and seat.seen_at - gone.seen_at < RECONNECTION
+            )
+            if gone.session.open and not (gone.connected() or seat.session.open or patient):
                 seat.session.discard()
                 seat.session, gone.session = gone.session, EditSession(self.calls)
                 seat.session.tick(seat.situation, seat.seen_at)
@@ -87,8 +91,13 @@ class Station:
 
     def keep_watch(self) -> None:
         """Log the alerts, and forget the pages that have gone and left no edit."""
-        self.logbook.note_alerts(self._observe().alerts)
-        self._seats = [seat for seat in self._seats if seat.connected() or seat.session.changed]
+        self.logbook.note_alerts((situation := self._observe()).alerts)
+        for seat in self._seats:
+            if not (seat.connected() or seat.session.open):
+                seat.session.tick(situation, time.monotonic())  # which ends its hold
+        self._seats = [
+            s for s in self._seats if s.connected() or s.session.open or s.session.holding
+        ]
 
     def ground(self) -> bytes:
         """The site's walls and hazards, as a PNG."""

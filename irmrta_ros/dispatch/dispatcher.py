@@ -36,6 +36,7 @@ class Dispatcher:
         self._store = store
         self.fleet = FleetState(store, policy, worker)
         self.machine = Machine(self.fleet, worker)
+        self.machine.review.keepers = dict.fromkeys(store.orders.keepers, -math.inf)
         self.round: Round | None = None  # the one that is published
         self._shown = AllocatorState()
         self._watch = Watch(self.machine)
@@ -53,6 +54,8 @@ class Dispatcher:
             self._retry_store_at = now + STORE_RETRY
             self._store.enforce()
         machine.step(now)
+        if (keepers := tuple(machine.review.keepers)) != self._store.orders.keepers:
+            self._store.enforce(keepers=keepers)
         if machine.state != State.PLANNING:
             self._shown = machine.latest.proposal
             self.round = machine.latest.frozen.round if machine.latest.frozen else None
@@ -83,7 +86,7 @@ class Dispatcher:
             min_intact=policy.min_intact,
             warn_below=policy.warn_below,
             true_intact=math.prod(self.fleet.trips.chances.values()),
-            gap=self._shown.gap or 0.0,
+            gap=machine.latest.gap,
             habit_picks=machine.latest.habit_picks,
             alerts=self._watch.alerts(self._shown, now),
         )

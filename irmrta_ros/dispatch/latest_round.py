@@ -20,6 +20,7 @@ class LatestRound:
     frozen: Frozen | None = None
     proposal: AllocatorState = field(default_factory=AllocatorState)
     habit_picks: tuple[Event, ...] = ()
+    gap: float = 0.0
     habits_outdated: bool = False  # by an operator, not by the learner
     direction: Guidance | None = None  # the last suggestion or undo for this round
     sent: frozenset[Assignment] | None = None  # once dispatched: all that it has had under way

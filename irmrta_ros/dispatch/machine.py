@@ -136,7 +136,7 @@ class Machine:
         if not (planned := self.planner.collect(now)):
             return
         latest, again = self.latest, bool(self.latest.frozen)
-        latest.frozen, latest.proposal, latest.habit_picks = planned
+        latest.frozen, latest.proposal, latest.habit_picks, latest.gap = planned
         if latest.frozen.outlook and not again:
             self.fleet.lookout.take(latest.frozen.outlook, now)
             self._end_hopeless(now)

@@ -90,6 +90,7 @@ class Planned(NamedTuple):
     frozen: Frozen
     proposal: AllocatorState
     habit_picks: tuple[Event, ...]
+    gap: float
 
 
 class Planner:
@@ -192,13 +193,12 @@ def _propose(frozen: Frozen, brief: Brief) -> Planned:
         waiting = [_refined(item, frozen.outlook, frozen.fleet) for item in proposal.waiting]
         proposal = replace(proposal, waiting=tuple(waiting))
     if not frozen.taste.weights or (direction and direction.suggested):
-        return Planned(frozen, proposal, ())
+        return Planned(frozen, proposal, (), allocation.gap)
     plain = latest.problem.replace(preference=None)
     if frozen.outlook and latest.strategy == Strategy.GREEDY:
         plain = passing_over(plain, revision.values)
-    return Planned(
-        frozen, *credit_habits(replace(latest, problem=plain), proposal, frozen.taste, deadline)
-    )
+    credited = credit_habits(replace(latest, problem=plain), proposal, frozen.taste, deadline)
+    return Planned(frozen, *credited, allocation.gap)
 
 
 def _refined(item: WaitingTarget, outlook: Outlook, fleet: Snapshot) -> WaitingTarget:

@@ -39,17 +39,13 @@ class _Scores:
         return robot, scores.item(robot)
 
 
-def propose(
-    frozen: Round, revision: Revision, forced: Assignments, deadline: float
-) -> AllocatorState:
-    """Allocate a round, with the pairs that an override has `forced`."""
-    return explain(frozen, revision, frozen.allocate(revision.values, forced, deadline), forced)
-
-
 def explain(
     frozen: Round, revision: Revision, allocation: Allocation, forced: Assignments
 ) -> AllocatorState:
-    """An allocation by name, with a reason for each pick and each target left."""
+    """An allocation by name, with a reason for each pick and each target left.
+
+    `forced` are the pairs that an override has pinned.
+    """
     problem, values, pairs = frozen.problem, revision.values, allocation.pairs
     bases = dict.fromkeys(frozen.indexed(forced), Basis.OVERRIDE)
     bases |= dict.fromkeys(problem.pinned, Basis.KEPT)
@@ -64,7 +60,6 @@ def explain(
         picks=tuple(picks),
         waiting=_waiting(problem, pairs, scores, values),
         proven=allocation.proven,
-        gap=allocation.gap,
     )
 
 

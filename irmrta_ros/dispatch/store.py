@@ -30,6 +30,7 @@ class StandingOrders:
     held: bool = False
     out_of_service: tuple[str, ...] = ()
     cancelled: Assignments = ()
+    keepers: tuple[str, ...] = ()  # editors whose changes are unsent
     submissions: tuple[SubmitReceipt, ...] = ()
 
 

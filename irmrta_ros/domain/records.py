@@ -163,7 +163,6 @@ class AllocatorState:
     held: bool = False
     world_stale: bool = False
     out_of_service: tuple[str, ...] = ()
-    gap: float | None = None  # it travels in DispatchStatus.msg
 
 
 @dataclass(frozen=True)

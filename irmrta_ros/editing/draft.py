@@ -55,18 +55,26 @@ class Draft:
         """The same changes to another allocation."""
         return replace(self, round=frozen, base=base)
 
-    def sparing(self, pairs: Collection[Assignment]) -> "Draft":
-        """The same changes, but for those that would end these pairs."""
-        robots, targets = {pair.robot for pair in pairs}, {pair.target for pair in pairs}
+    def after(self, sent: Collection[Assignment]) -> "Draft":
+        """What is left of it once these pairs have left, in spite of it."""
+        robots, targets = {pair.robot for pair in sent}, {pair.target for pair in sent}
         added = tuple(p for p in self.added if p.robot not in robots and p.target not in targets)
-        return replace(self, added=added, removed=self.removed.difference(pairs))
+        return replace(self, added=added, removed=self.removed.difference(sent))
+
+    def possible(self) -> "Draft":
+        """Without its impossible pairs; nor any redirection, which may be half of a swap."""
+        added = tuple(pair for pair in self.added if pair not in self.impossible)
+        return replace(self, added=added).after(self.round.kept)
 
     def assigning(self, robot: str, target: str) -> "Draft":
         """Send a robot to a target. If both were taken, the other two get each other."""
         problem = self.round.problem
         for name, names in ((robot, problem.robots), (target, problem.targets)):
             if name not in names:
-                raise InputError(f"{name} is not part of round {self.round.number}")
+                raise InputError(
+                    f"{name} is not in round {self.round.number}, as it was not there or not "
+                    "ready when that opened; try again in the next"
+                )
         pairs = [Assignment(robot, target)]
         if pairs[0] in self.assignments:
             return self

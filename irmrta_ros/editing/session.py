@@ -9,14 +9,14 @@ from typing import Any, Protocol
 
 from irmrta_ros.core import IrmrtaError, Status
 from irmrta_ros.domain.events import DispatchStatus
-from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, Receipt, Reply, Suggestion
+from irmrta_ros.domain.records import AllocatorState, Assignments, Receipt, Reply, Suggestion
 from irmrta_ros.editing.draft import Draft
 from irmrta_ros.editing.preview import Preview, Standing
-from irmrta_ros.editing.wording import listed
+from irmrta_ros.editing.wording import listed, question
 
 # Seconds.
 LEASE, RENEWAL = 4.0, 1.0
-NEVER_BEGUN = 15.0  # for which a click that changes nothing holds the countdown
+NEVER_BEGUN = 8.0  # for which a click that changes nothing holds the countdown
 DOUBLE_CLICK = 0.6
 REACTION = 0.5  # a click this soon after a change was aimed at what was there before
 WISH_LASTS = 20.0
@@ -39,6 +39,7 @@ class Wish:
 
     once: bool
     seen: Preview
+    overrules: bool  # another operator's edit
     confirmed: bool = False
 
 
@@ -57,9 +58,20 @@ class EditSession:
         self._wish: Wish | None = None
         self._running: dict[str, tuple[list[Future], Callable[..., None]]] = {}
         self._clicked_at: dict[str, float] = {}
-        self._holding, self._under_review = "", False  # the service in use; the draft's round
+        self._holding = ""  # the service whose hold is in force, until its release is answered
+        self._under_way: Assignments = ()  # when the draft was last carried over
         self._now = self._touched_at = self._told_at = self._renew_at = self._ask_at = 0.0
         self._shifted_at = self._wished_at = -math.inf
+
+    @property
+    def open(self) -> bool:
+        """Whether there is an edit, even if the latest round happens to agree with it."""
+        return bool(self.draft and (self.draft.added or self.draft.removed))
+
+    @property
+    def holding(self) -> bool:
+        """Whether the allocator may still hold the countdown for it."""
+        return bool(self._holding)
 
     @property
     def changed(self) -> bool:
@@ -74,11 +86,12 @@ class EditSession:
         return known if same and self.changed else None
 
     @property
-    def question(self) -> Preview | None:
-        """The preview whose risk the operator has yet to confirm."""
+    def question(self) -> str:
+        """What the operator has yet to confirm, if anything."""
         wish = self._wish
-        alarming = wish and wish.seen.alarming(self.standing.status.warn_below)
-        return wish.seen if wish and alarming and not wish.confirmed else None
+        if not wish or wish.confirmed:
+            return ""
+        return question(wish.seen, self._warn_below, wish.overrules)
 
     @property
     def sending(self) -> bool:
@@ -92,21 +105,25 @@ class EditSession:
 
     def tick(self, standing: Standing, now: float) -> None:
         """Take in the latest news, and the answers that have come."""
+        if (
+            self._wish and now - self._now > LEASE
+        ):  # a click must not act long after its page has gone
+            self._wish = None
         self.standing, self._now = standing, now
         self._collect()
         if now - self._told_at > SHOWN_FOR[self.notice.success]:
             self.notice = NOTHING
         if self.draft and "suggest" not in self._running:
             self._carry_over(self.draft)
-        if not self.changed and now - self._touched_at > NEVER_BEGUN:
+        if not self.open and now - self._touched_at > NEVER_BEGUN:
             self.discard()
         self._hold()
         if self.draft and self.changed and "suggest" not in self._running:
-            if self._fresh(self._preview):
-                self._grant()
-            elif self.sending and now - self._wished_at > WISH_LASTS:
+            if self.sending and now - self._wished_at > WISH_LASTS:
                 self._wish = None
                 self.tell("Your edit could not be checked in time. It is kept; apply it again.")
+            elif self._fresh(self._preview):
+                self._grant()
             elif now >= self._ask_at:
                 self._look_ahead(self.draft)
 
@@ -118,7 +135,7 @@ class EditSession:
             return
         if not self.draft and frozen:
             self.draft = Draft(frozen, plan.assignments)
-            self._under_review = plan.state == Phase.PROPOSED
+            self._under_way = plan.under_way
         if not self.draft:
             return
         self._touched_at, before = self._now, self.draft
@@ -137,6 +154,11 @@ class EditSession:
 
     def discard(self) -> None:
         """Drop the edit, and let the countdown run."""
+        if "suggest" in self._running:
+            self.tell("Your edit is being sent. Undo can take it back.")
+            return
+        if self.open:
+            self.notice = NOTHING
         self.draft = self._wish = None
         self._hold()
 
@@ -147,7 +169,7 @@ class EditSession:
         if self._now - self._shifted_at < REACTION:
             self.tell("The plan changed just as you clicked. Look at it again.")
         else:
-            self._wish, self._wished_at = Wish(once, preview), self._now
+            self._wish, self._wished_at = Wish(once, preview, self.others_editing), self._now
 
     def answer(self, confirmed: bool) -> None:
         """Settle the `question`."""
@@ -172,38 +194,51 @@ class EditSession:
         frozen, plan = self.standing.round, self.standing.plan
         if not frozen:
             return
-        new = draft.on(frozen, plan.assignments)
-        left = set(draft.base).difference(draft.assignments).intersection(plan.under_way)
-        left = left.difference(draft.round.kept) if self._under_review else set()
-        self._under_review = plan.state == Phase.PROPOSED
-        if left:
-            new = new.sparing(left)
-            self.tell(
-                f"Someone else approved the proposal during your edit, so {listed(sorted(left))} "
-                "has left. Call it back if need be."
+        new, news = draft.on(frozen, plan.assignments), []
+        gone_out = set(plan.under_way).difference(self._under_way)
+        left = new.removed.intersection((*gone_out, *frozen.kept))
+        left = left.difference(draft.redirected)
+        self._under_way = plan.under_way
+        if gone_out and self.open:
+            cause = (
+                "Someone else approved the proposal" if plan.approved else "The proposal went out"
             )
-        elif lost := set(new.impossible).difference(draft.impossible):
-            self.tell(f"Your edit has lost {listed(sorted(lost))}, which can no longer go.")
-        elif draft.changed and not new.changed:
-            self.tell(f"Round {frozen.number} is as you had edited it.", good=True)
-        elif draft.changed and _new_pairs(new, draft):
-            news = f"Round {frozen.number} now also sends {listed(_new_pairs(new, draft))}."
-            self.tell(f"{news} Your edit was carried over.")
+            news.append(f"{cause} during your edit.")
+            new = new.after(gone_out)
+        if left:
+            news.append(f"{listed(sorted(left))} is under way; call it back if need be.")
+            new = new.after(left)
+        if new.impossible:
+            news.append(f"Your edit has lost {listed(new.impossible)}, which can no longer go.")
+            new = new.possible()
+        fresh = sorted(set(new.assignments).difference(draft.assignments, plan.under_way))
+        if fresh and self.open:
+            news.append(f"Round {frozen.number} also proposes {listed(fresh)}.")
+        if news:
+            self.tell(" ".join(news))
         if set(new.assignments) != set(draft.assignments):
             self._shifted_at, self._wish = self._now, None
         self.draft = new
 
     def _hold(self) -> None:
         """One call at a time, so that a release never overtakes a renewal."""
-        wanted = "keep_review" if self.changed else "hold_review" if self.draft else ""
+        wanted = "keep_review" if self.open else "hold_review" if self.draft else ""
         due = wanted != self._holding or (wanted and self._now >= self._renew_at)
         if not due or "hold" in self._running:
             return
         releasing = self._holding and wanted != self._holding and wanted != "keep_review"
         service, seconds = (self._holding, 0.0) if releasing else (wanted, LEASE)
-        self._holding, self._renew_at = "" if releasing else wanted, self._now + RENEWAL
+        self._holding, self._renew_at = service, self._now + RENEWAL
+
+        def answered(_: Receipt) -> None:
+            self._holding = "" if releasing else service
+
         call = self._calls.command(service, editor=self.editor, round=0, seconds=seconds)
-        self._running["hold"] = [call], lambda _: None
+        self._running["hold"] = [call], answered
+
+    @property
+    def _warn_below(self) -> float:
+        return self.standing.status.warn_below
 
     def _fresh(self, preview: Preview | None) -> bool:
         revision = self.standing.plan.parameters.revision
@@ -243,6 +278,8 @@ class EditSession:
         elif preview.chances[1] < wish.seen.chances[1] - SLIP:
             self._wish = None
             self.tell("The plan has become riskier since you saw it. Look at it again.")
+        elif not self.question and not wish.confirmed and preview.alarming(self._warn_below):
+            self._wish = replace(wish, seen=preview)
         elif not self.question:
             draft = preview.draft
             override = bool(draft.redirected) if wish.once else not preview.alone.success
@@ -257,9 +294,9 @@ class EditSession:
             try:
                 then(*(future.result() for future in futures))
             except IrmrtaError as error:
-                kept = " Your edit is kept, and still holds the round." if self.changed else ""
-                self.tell(f"No answer: {error}.{kept}")
-                self._wish = None
+                self.tell(f"No answer: {error}." + " Your edit is kept." * self.open)
+                if kind in ("preview", "suggest"):
+                    self._wish = None
 
     def _on_receipt(self, receipt: Receipt) -> None:
         self.tell(receipt.message, receipt.success)
@@ -268,11 +305,8 @@ class EditSession:
         if reply.status == Status.STALE_ROUND:  # the wish stands, if the next round has these pairs
             self._preview = self._preview and replace(self._preview, revision=0)
             return
-        self.tell(reply.message, reply.success)
         self._wish = None
         if reply.success:
             self.discard()
-
-
-def _new_pairs(new: Draft, old: Draft) -> list[Assignment]:
-    return sorted(set(new.assignments).difference(old.assignments))
+        unsent = "Nobody has left on it. " if reply.success and not reply.followed else ""
+        self.tell(unsent + reply.message, reply.followed)

@@ -12,6 +12,7 @@ from irmrta_ros.habits.wording import PHRASES
 from irmrta_ros.supervision.wording import LEARNS_SLOWLY, later_rounds
 
 SPOKEN = 3
+AGREES = "This round already agrees with your edit, which still holds the countdown."
 STRIKING = 0.5  # standard deviations of a feature
 
 
@@ -58,13 +59,17 @@ def verdict(preview: Preview, warn_below: float) -> Verdict:
     return Verdict("refused", "Much riskier", reason.strip(), found.later)
 
 
-def question(preview: Preview) -> str:
-    """What an alarming plan has to be confirmed by."""
-    before, after = preview.chances
-    return (
-        f"The chance that no robot is damaged falls from {before:.0%} to {after:.0%}. "
-        "Send this plan all the same?"
-    )
+def question(preview: Preview, warn_below: float, overrules: bool) -> str:
+    """What a plan has to be confirmed by; empty if it need not be."""
+    doubts = []
+    if preview.alarming(warn_below):
+        before, after = preview.chances
+        doubts.append(
+            f"The chance that no robot is damaged falls from {before:.0%} to {after:.0%}."
+        )
+    if overrules:
+        doubts.append("Someone else is editing this round, and their changes are not in your plan.")
+    return " ".join([*doubts, "Send this plan all the same?"]) if doubts else ""
 
 
 def listed(pairs: Sequence[Assignment]) -> str:

@@ -13,6 +13,7 @@ from irmrta_ros.domain import limits
 from irmrta_ros.files.table import Table
 
 ARRAYS = ".npy", ".npz"
+LARGEST_PART = 16 * limits.MAX_ROBOTS * limits.MAX_TARGETS  # bytes
 
 
 @dataclass
@@ -47,18 +48,13 @@ def array_table(source: str, path: Path, kind: str) -> ArrayTable:
 
 
 def _from_archive(archive: Any, path: Path, kind: str) -> Any:
-    if any(
-        item.file_size > 16 * limits.MAX_ROBOTS * limits.MAX_TARGETS
-        for item in archive.zip.filelist
-    ):
+    if any(part.file_size > LARGEST_PART for part in archive.zip.filelist):
         raise InputError("unpacks to more than a problem can have")
     if "format" in archive.files:
         from scipy.sparse import load_npz
 
         return load_npz(path)
-    names = (
-        archive.files if len(archive.files) == 1 else [n for n in archive.files if kind[:6] in n]
-    )
+    names = [name for name in archive.files if len(archive.files) == 1 or kind[:6] in name]
     if len(names) != 1:
         raise InputError(f"needs one array named {kind}, and has {', '.join(archive.files)}")
     return archive[names[0]]

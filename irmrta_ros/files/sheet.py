@@ -166,10 +166,8 @@ def _workbook_rows(data: bytes, kind: str, sheet: str | None, progress: Progress
     from openpyxl import load_workbook  # slow to import
 
     try:
-        if (
-            sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).filelist)
-            > MAX_FILE_SIZE
-        ):
+        parts = zipfile.ZipFile(io.BytesIO(data)).filelist
+        if sum(part.file_size for part in parts) > MAX_FILE_SIZE:
             raise InputError(f"unpacks to more than the limit of {MAX_FILE_SIZE >> 20} MB")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and features that we do not read

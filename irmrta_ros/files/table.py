@@ -109,8 +109,7 @@ def shape_mismatch(rewards: Table, survival: Table) -> str:
 def _value(text: str, decimal: str | None, probability: bool) -> float:
     value = parse_number(text, decimal, percent=probability)
     if probability and not 0 <= value <= 1:
-        hint = (
-            f"; write {text}% if it is a percentage" if 1 < value <= 100 and "%" not in text else ""
-        )
+        lacks_sign = 1 < value <= 100 and "%" not in text
+        hint = f"; write {text}% if it is a percentage" if lacks_sign else ""
         raise InputError(f"{text} is not a probability from 0 to 1{hint}")
     return value

@@ -10,7 +10,7 @@ NOTICEABLE = 0.005  # of a chance
 
 def attitude(before: float, after: float) -> str:
     """A change in the true chance of no damage, in words that follow "this"."""
-    if math.isclose(before, after):
+    if math.isclose(before, after, abs_tol=5e-4):
         return "is as safe"
     return "is more cautious" if after > before else "accepts more risk"
 

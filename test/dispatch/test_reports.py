@@ -223,3 +223,32 @@ def test_a_restart_takes_each_target_from_the_fleet_once(tmp_path):
     yard.approve()
     yard.following = {"a": "x", "b": "x", "c": "y", "d": "z"}
     assert yard.observe().under_way == pairs("c:z a:x")
+
+
+def test_a_proposal_that_waits_says_what_for(tmp_path):
+    yard = Yard(tmp_path, TWO, math.inf)
+    yard.observe()
+    yard.observe(after=61)
+    (alert,) = yard.dispatcher.status(yard.now).alerts
+    assert alert == Event("proposed", "a proposal has waited over 60 s for an approval", Level.WARN)
+
+
+def test_an_allocation_that_is_not_proven_says_how_good_it_is(tmp_path):
+    yard = Yard(tmp_path, TWO, math.inf, dispatch={"strategy": "optimal", "deadline": 0})
+    plan = yard.observe()
+    assert not plan.proven
+    assert "(within 0.00% of the best)" in warnings(plan, yard.dispatcher.status(yard.now))[0]
+
+
+def test_a_failed_write_is_named_and_tried_again_only_once_a_second(tmp_path):
+    yard = Yard(tmp_path, TWO, math.inf)
+    yard.observe()
+    fail_writes(yard.store)
+    yard.dispatcher.hold_dispatch(True)
+    yard.observe(after=0.1)
+    assert "allocator.sqlite3" in yard.store.fault
+    fail_writes(yard.store, False)
+    yard.observe(after=0.1)
+    assert yard.store.fault
+    yard.observe(after=1)
+    assert not yard.store.fault

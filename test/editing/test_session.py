@@ -146,3 +146,42 @@ def test_with_habits_the_preview_says_which_way_later_rounds_lean(tmp_path):
     desk = Desk(tmp_path, learning="habits")
     desk.edit("r5", "t4")
     assert "nearer robots" in wording.verdict(desk.session.preview, 0).later
+
+
+def test_a_removal_is_kept_while_its_pair_is_away(desk):
+    desk.edit("", "t2")
+    desk.new_round("r9")
+    desk.run(60)
+    desk.dispatcher.set_service("r9", True)
+    desk.new_round("r7")
+    assert not desk.plan.under_way and PROPOSAL[1] not in desk.session.draft.assignments
+
+
+def test_a_restarted_allocator_knows_of_a_deserted_edit(desk):
+    desk.edit("", "t2")
+    desk.restart_allocator()
+    desk.run(30, attended=False)
+    assert desk.plan.round == 2 and not desk.plan.under_way
+
+
+def test_a_click_does_not_outlast_its_page(desk):
+    desk.edit("r7", "t1")
+    desk.session.apply(once=True)
+    desk.run(10, attended=False)
+    desk.run(2)
+    assert not desk.plan.under_way and desk.session.changed
+
+
+def test_removing_a_pair_that_stays_under_way_is_not_lost_in_silence(desk):
+    desk.run(2)
+    desk.edit("", "t2")
+    desk.new_round()
+    assert "is under way; call it back" in desk.session.notice.message and not desk.session.open
+
+
+def test_overruling_another_editor_needs_a_confirmation(desk):
+    desk.dispatcher.keep_review("other", 60, desk.now)
+    desk.edit("", "t2")
+    desk.session.apply(once=True)
+    desk.run(1)
+    assert "Someone else is editing" in desk.session.question and not desk.plan.under_way

@@ -96,3 +96,20 @@ def test_its_request_id_is_not_one_of_suggest_allocation(mission):
     first = mission.suggest(BOLD, once=True, request_id="a")
     assert mission.suggest(BOLD, once=True, request_id="a") == first
     assert mission.suggest(BOLD, request_id="a").status == Status.INVALID_REQUEST
+
+
+def test_just_this_once_keeps_what_was_remembered(mission):
+    mission.suggest(BOLD)
+    lessons = mission.supervision.lessons
+    mission.submit(reference.appendix())
+    mission.suggest(CAUTIOUS, once=True)
+    assert mission.supervision.lessons == lessons != ()
+
+
+def test_an_approved_override_is_remembered_with_its_pins(mission):
+    mission.dispatcher.hold_dispatch(True)
+    mission.suggest(SWAPPED, override=True)
+    mission.dispatcher.hold_dispatch(False)
+    mission.dispatcher.approve(0, 0, mission.now)
+    assert mission.sync().approved
+    assert mission.supervision.lessons[0].forced == pairs("r5:t1")

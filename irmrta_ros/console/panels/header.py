@@ -61,10 +61,12 @@ class Header:
 
     def _approve_meant(self) -> None:
         number, revision = self._meant.round, self._meant.parameters.revision
+        if not self._seat.session.changed:
+            self._seat.session.discard()
         self._seat.session.command("approve_round", round=number, revision=revision)
 
     def _on_hold(self) -> None:
-        self._seat.session.command("hold_dispatch", data=not self._seat.situation.plan.held)
+        self._seat.session.command("hold_dispatch", data=not self._shown[0].held)
 
 
 def _totals(situation: Situation) -> str:

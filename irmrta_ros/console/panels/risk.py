@@ -59,7 +59,9 @@ class Risk:
         self._chance.classes(replace=f"chance {'refused' * (chance < status.warn_below)}")
         which = "if this proposal goes" if proposed else "among those under way"
         self._meaning.text = f"true chance that no robot is damaged, {which}"
-        floor = f" Never below {status.min_intact:.0%}." if status.min_intact else ""
+        floor = (
+            f" The chance is never let below {status.min_intact:.0%}." if status.min_intact else ""
+        )
         self._limits.text = (
             f"The round uses {plan.assessment.budget_used:.0%} of the risk budget.{floor}"
         )

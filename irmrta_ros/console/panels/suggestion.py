@@ -12,7 +12,7 @@ OTHERS = "Someone else is editing this round, and the countdown waits for them."
 class Suggesting:
     def __init__(self, seat: Seat) -> None:
         self._seat = seat
-        self._risky = Question("This is risky", "Send it anyway", lambda: seat.session.answer(True))
+        self._risky = Question("Are you sure?", "Send it anyway", lambda: seat.session.answer(True))
         self._risky.dialog.on_value_change(self._on_dialog)
         with card("suggestion", "Your suggestion").props("aria-live=polite"):
             self._others = ui.label(OTHERS).classes("notice warn")
@@ -22,7 +22,7 @@ class Suggesting:
             with box("buttons") as self._buttons:
                 self._learn = button("Apply and learn", lambda: seat.session.apply(False), "main")
                 self._once = button("Just this once", lambda: seat.session.apply(True), "force")
-                button("Discard", lambda: seat.session.discard())
+                self._discard = button("Discard", lambda: seat.session.discard())
                 self._closest = button(
                     "Nearest learnable plan", lambda: seat.session.take_closest(), "link"
                 )
@@ -36,11 +36,14 @@ class Suggesting:
         write(self._reason, verdict.reason)
         learnable = bool(preview and preview.allows(once=False))
         write(self._later, f"If it learns: {verdict.later}" if learnable else verdict.later)
-        odds = "Chance of no damage: {:.1%} → {:.1%}".format(*preview.chances) if preview else ""
+        odds = ""
+        if preview and preview.once.success:
+            odds = "Chance of no damage: {:.1%} → {:.1%}".format(*preview.chances)
         alarming = bool(preview and preview.alarming(situation.status.warn_below))
         write(self._odds, odds, "odds refused" if alarming else "odds")
         ready = not (session.sending or situation.stale)
-        self._buttons.visible = session.changed
+        self._buttons.visible = session.open
+        self._discard.enabled = not session.sending
         self._learn.enabled = ready and learnable
         self._once.enabled = ready and bool(preview and preview.allows(once=True))
         self._closest.visible = bool(preview and preview.alone.explanation.has_closest)
@@ -50,7 +53,7 @@ class Suggesting:
             "notice" if session.notice.success else "notice warn",
         )
         if session.question:
-            self._risky.ask(wording.question(session.question))
+            self._risky.ask(session.question)
         else:
             self._risky.dialog.close()
 
@@ -64,6 +67,10 @@ class Suggesting:
             return wording.verdict(session.preview, situation.status.warn_below)
         if session.changed:
             return wording.Verdict("pending", "Checking…")
+        if session.open:
+            return wording.Verdict(
+                "", "", f"{wording.AGREES} Approve the round, or discard the edit."
+            )
         how = "Click a cell" if situation.submitted else "Drag a robot onto a target"
         return wording.Verdict(
             "", "", f"{how}, or use the table. Nothing changes until you apply it."

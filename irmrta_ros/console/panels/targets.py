@@ -58,7 +58,8 @@ def _rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str, Any]]
     sent = {pair.target: pair.robot for pair in plan.under_way}
     picks, notes = {pick.target: pick for pick in plan.picks}, _notes(situation)
     tasks = {state.task.name: state for state in situation.tasks.tasks if state.state.open}
-    known = tuple(set(live.values()).intersection((draft or plan).assignments))
+    source = draft if draft and draft.round is frozen else plan
+    known = tuple(set(live.values()).intersection(source.assignments))
     cells = dict(zip(known, frozen.indexed(known), strict=True)) if frozen else {}
     for target in _present(situation):
         pair, pick, task = live.get(target), picks.get(target), tasks.get(target)

@@ -16,10 +16,8 @@ from irmrta_ros.core.risk import RiskParameters
 
 WIDTHS = 100, 2000, 15_000, 100_000  # states in each sweep
 CELLS_PER_STATE = 20
-OTHER_PRICES = (
-    0.8,
-    1.25,
-)  # their bounds rule out partial matchings with too much risk, or too little
+# Their bounds rule out partial matchings with too much risk, or too little.
+OTHER_PRICES = 0.8, 1.25
 
 
 class Best(NamedTuple):

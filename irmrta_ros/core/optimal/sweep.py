@@ -113,12 +113,12 @@ class _Steps:
         bounds = self._bounds
         idle = np.delete(bounds.by_robot, self.robots, axis=0).sum(axis=0)
         idle += np.delete(bounds.by_target, self._targets, axis=0).sum(axis=0)
-        loads, used = (
-            np.zeros((1, self._loads.shape[1])),
-            np.zeros((1, self._bits.shape[1]), np.uint64),
-        )
         return _States(
-            (bounds.totals - idle)[None], loads, np.zeros(1, np.int64), np.zeros(1), used
+            hopes=(bounds.totals - idle)[None],
+            loads=np.zeros((1, self._loads.shape[1])),
+            value=np.zeros(1, np.int64),
+            bonus=np.zeros(1),
+            used=np.zeros((1, self._bits.shape[1]), np.uint64),
         )
 
     def choices(self, step: int) -> int:
@@ -144,9 +144,8 @@ class _Steps:
         spare = hopes - self._contest.threshold
         parents, choices = np.nonzero((spare[:, :1] >= losses[:, 0]) & ~taken)
         loads = states.loads[parents] + options(self._loads)[choices]
-        viable = (spare[parents] >= losses[choices]).all(axis=1) & (loads <= 1 + LOAD_SLACK).all(
-            axis=1
-        )
+        viable = (spare[parents] >= losses[choices]).all(axis=1)
+        viable &= (loads <= 1 + LOAD_SLACK).all(axis=1)
         parents, choices = parents[viable], choices[viable]
         children = _States(
             hopes[parents] - losses[choices],

@@ -172,7 +172,7 @@ def _status(world: World, standing: Standing, on_site: bool) -> list[str]:
 def _suggestion(session: EditSession) -> Iterator[str]:
     preview = session.preview
     if session.question:
-        yield f"{wording.question(session.question)} Choose Confirm the risk, or Discard."
+        yield f"{session.question} Choose Confirm the risk, or Discard."
     elif preview:
         verdict = wording.verdict(preview, session.standing.status.warn_below)
         yield "Your edit: true chance of no damage {:.0%} before, {:.0%} after.".format(
@@ -183,6 +183,8 @@ def _suggestion(session: EditSession) -> Iterator[str]:
             yield "Apply carries it out just this once."
     elif session.changed:
         yield "Checking your edit..."
+    elif session.open:
+        yield f"{wording.AGREES} Choose Discard to let it run."
     elif session.others_editing:
         yield "Someone else is editing this round."
     yield session.notice.message

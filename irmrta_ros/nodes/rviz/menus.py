@@ -16,6 +16,7 @@ from visualization_msgs.msg import (
 from visualization_msgs.srv import GetInteractiveMarkers
 
 from irmrta_ros.domain import World
+from irmrta_ros.domain.records import Assignment
 from irmrta_ros.editing.preview import Standing
 from irmrta_ros.editing.session import Calls, EditSession
 from irmrta_ros.nodes.base import BaseNode
@@ -48,6 +49,7 @@ class Menus:
         self._ids: dict[str, int] = {}
         self._look: tuple[object, ...] = ()  # all that the markers were made from, but their places
         self._sequence, self._standing = 0, self.session.standing
+        self._meant: set[Assignment] | None = None  # by an Apply that waits for its preview
         self._clicks: deque[tuple[float, str, int]] = deque(maxlen=100)  # time, target and entry
 
     def follow(self, world: World | None, standing: Standing) -> None:
@@ -79,13 +81,19 @@ class Menus:
         while self._clicks:
             clicked_at, target, entry = self._clicks[0]
             unchecked = entry in (APPLY, ONCE) and session.changed and not session.preview
-            if not (session.sending or unchecked):
+            pairs = set(session.draft.assignments if session.draft else ())
+            if unchecked and self._meant is None:
+                self._meant = pairs
+            if self._meant is not None and self._meant != pairs:
+                session.tell("The plan changed just as you clicked. Look at it again.")
+            elif not (session.sending or unchecked):
                 self._choose(target, entry)
             elif time.monotonic() - clicked_at > CLICK_PATIENCE:
                 session.tell("The supervisor has not answered, so your click did nothing.")
             else:
                 return
             self._clicks.popleft()
+            self._meant = None
 
     def _choose(self, target: str, entry: int) -> None:
         session, robots = self.session, {number: name for name, number in self._ids.items()}
