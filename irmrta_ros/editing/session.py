@@ -23,6 +23,7 @@ WISH_LASTS = 20.0
 SHOWN_FOR = {True: 8.0, False: 25.0}  # good news, and bad
 SLIP = 0.01  # by which the true chance may fall between a click and its sending
 NOTHING = Receipt(True, "")
+ASK_AGAIN = {Status.STALE_ROUND, Status.UNKNOWN_ROUND, Status.BUSY}
 
 
 class Calls(Protocol):
@@ -105,9 +106,7 @@ class EditSession:
 
     def tick(self, standing: Standing, now: float) -> None:
         """Take in the latest news, and the answers that have come."""
-        if (
-            self._wish and now - self._now > LEASE
-        ):  # a click must not act long after its page has gone
+        if now - self._now > LEASE:  # a click must not act long after its page has gone
             self._wish = None
         self.standing, self._now = standing, now
         self._collect()
@@ -200,9 +199,7 @@ class EditSession:
         left = left.difference(draft.redirected)
         self._under_way = plan.under_way
         if gone_out and self.open:
-            cause = (
-                "Someone else approved the proposal" if plan.approved else "The proposal went out"
-            )
+            cause = "Someone else approved the round" if plan.approved else "The round went out"
             news.append(f"{cause} during your edit.")
             new = new.after(gone_out)
         if left:
@@ -252,11 +249,7 @@ class EditSession:
         forcing = replace(request, override=True)
 
         def keep(once: Reply, alone: Reply, overriding: Reply | None = None) -> None:
-            if {once.status, alone.status} & {
-                Status.STALE_ROUND,
-                Status.UNKNOWN_ROUND,
-                Status.BUSY,
-            }:
+            if {once.status, alone.status} & ASK_AGAIN:
                 self._ask_at = self._now + RENEWAL / 4
             elif alone.explanation.override_possible and not overriding:
                 call = self._calls.suggest(forcing, False)

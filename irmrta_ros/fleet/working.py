@@ -10,6 +10,7 @@ RESEND = 1.0  # seconds
 OVERRUN = 3.0  # times a task's duration before its work is cancelled
 SHORTEST_LIMIT = 600.0  # seconds, as a task need not state a duration
 LOST = Answer(Fate.FAILED, "its work_action has lost the goal; it may have been done")
+OVERDUE = Answer(Fate.FAILED, "its work took too long")
 
 
 class Work:
@@ -96,9 +97,7 @@ class Work:
         if self._cancelled_at is None:
             self._cancelled_at = now
         if answer.fate in (Fate.REJECTED, Fate.UNKNOWN, Fate.FAILED):
-            return (
-                Answer(Fate.FAILED, "its work took too long") if overrun else Answer(Fate.UNKNOWN)
-            )
+            return OVERDUE if overrun else Answer(Fate.UNKNOWN)
         if self.disobeys(now) and not workshop.ready():
             return LOST
         workshop.cancel(now)

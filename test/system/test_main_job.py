@@ -166,9 +166,8 @@ def test_ctrl_c_stops_the_demo_and_its_nodes(rig):
         output, _ = demo.communicate(timeout=PATIENCE)
     assert demo.returncode == 0 and "Traceback" not in output
     assert "running here already" in second.stdout
-    with pytest.raises(
-        ProcessLookupError
-    ):  # a helper that Python starts ends just after the console
+    # A helper that Python starts ends just after the console.
+    with pytest.raises(ProcessLookupError):
         eventually(lambda: os.killpg(demo.pid, 0))
 
 

@@ -9,8 +9,13 @@ from irmrta_ros.console.station import Seat
 from irmrta_ros.core import InputError
 from irmrta_ros.sites.description import Task
 
-NUMBERS = {"x": "x (m)", "y": "y (m)", "value": "Value", "duration": "Work (s)"}
-NUMBERS["deadline"] = "Deadline (s; 0 for none)"
+NUMBERS = {
+    "x": "x (m)",
+    "y": "y (m)",
+    "value": "Value",
+    "duration": "Work (s)",
+    "deadline": "Deadline (s; 0 for none)",
+}
 LOOK = "dense outlined"
 
 

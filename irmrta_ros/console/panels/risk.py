@@ -59,12 +59,10 @@ class Risk:
         self._chance.classes(replace=f"chance {'refused' * (chance < status.warn_below)}")
         which = "if this proposal goes" if proposed else "among those under way"
         self._meaning.text = f"true chance that no robot is damaged, {which}"
-        floor = (
-            f" The chance is never let below {status.min_intact:.0%}." if status.min_intact else ""
-        )
-        self._limits.text = (
-            f"The round uses {plan.assessment.budget_used:.0%} of the risk budget.{floor}"
-        )
+        limits = f"The round uses {plan.assessment.budget_used:.0%} of the risk budget."
+        if status.min_intact:
+            limits += f" The chance is never let below {status.min_intact:.0%}."
+        self._limits.text = limits
         after = preview.learning if preview and preview.allows(once=False) else None
         self._figures.classes(replace=f"figures {'compared' * bool(after)}")
         for (_, text_of, _), (now, then) in zip(FIGURES, self._cells, strict=True):

@@ -47,11 +47,8 @@ class Suggesting:
         self._learn.enabled = ready and learnable
         self._once.enabled = ready and bool(preview and preview.allows(once=True))
         self._closest.visible = bool(preview and preview.alone.explanation.has_closest)
-        write(
-            self._notice,
-            session.notice.message,
-            "notice" if session.notice.success else "notice warn",
-        )
+        notice = session.notice
+        write(self._notice, notice.message, "notice" if notice.success else "notice warn")
         if session.question:
             self._risky.ask(session.question)
         else:
@@ -68,10 +65,8 @@ class Suggesting:
         if session.changed:
             return wording.Verdict("pending", "Checking…")
         if session.open:
-            return wording.Verdict(
-                "", "", f"{wording.AGREES} Approve the round, or discard the edit."
-            )
-        how = "Click a cell" if situation.submitted else "Drag a robot onto a target"
-        return wording.Verdict(
-            "", "", f"{how}, or use the table. Nothing changes until you apply it."
-        )
+            hint = f"{wording.AGREES} Approve the round, or discard the edit."
+        else:
+            how = "Click a cell" if situation.submitted else "Drag a robot onto a target"
+            hint = f"{how}, or use the table. Nothing changes until you apply it."
+        return wording.Verdict("", "", hint)

@@ -18,12 +18,8 @@ class ActionWorkshop:
     """A `Workshop`."""
 
     def __init__(self, node: Node, action: str) -> None:
-        self._link = ActionLink(node, DoTask, action, _feedback, _result)
-        self.ready, self.answer, self.cancel = (
-            self._link.ready,
-            self._link.answer,
-            self._link.cancel_own,
-        )
+        self._link = link = ActionLink(node, DoTask, action, _feedback, _result)
+        self.ready, self.answer, self.cancel = link.ready, link.answer, link.cancel_own
 
     def start(self, state: TaskState, goal_id: str, now: float) -> None:
         self._link.send(to_message(DoTask.Goal, state), bytes.fromhex(goal_id), now)
