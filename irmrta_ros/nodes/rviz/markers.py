@@ -109,18 +109,19 @@ def scene(
 
 
 def _draw_discs(canvas: _Canvas, world: World, standing: Standing) -> None:
-    plan, above = standing.plan, 0.7 * canvas.unit
+    """Robots are named below and targets above, as the two end in one place."""
+    plan, margin = standing.plan, 0.7 * canvas.unit
     robots = world.robots, world.robot_positions, world.robot_radii, world.robot_states
     for name, (x, y), radius, state in zip(*robots, strict=True):
         out = name in plan.out_of_service
         colour = GREY if out or plan.world_stale else STATE_COLOURS[state]
         canvas.disc("robots", (x, y), radius, colour)
         note = " (out)" if out else "" if state == RobotState.READY else f" ({state})"
-        canvas.label("robot_labels", (x, y + radius + above), name + note)
+        canvas.label("robot_labels", (x, y - radius - margin), name + note)
     targets = world.targets, world.target_positions, world.target_radii
     for name, (x, y), radius in zip(*targets, strict=True):
         canvas.disc("targets", (x, y), radius, GREY if plan.world_stale else VIOLET)
-        canvas.label("target_labels", (x, y + radius + above), name)
+        canvas.label("target_labels", (x, y + radius + margin), name)
 
 
 def _draw_pairs(
@@ -136,9 +137,7 @@ def _draw_pairs(
         return [segment for line in lines for segment in pairwise(line)]
 
     plan, draft = standing.plan, session.draft
-    proposed = (
-        set(plan.assignments) - set(plan.under_way) if plan.state == Phase.PROPOSED else set()
-    )
+    proposed = set(plan.assignments if plan.state == Phase.PROPOSED else ()) - set(plan.under_way)
     edited = set(draft.assignments if draft else plan.assignments)
     canvas.lines("dispatched", segments(plan.under_way), GREEN, 0.25)
     canvas.lines("proposed", segments(proposed & edited), AMBER, 0.15)
