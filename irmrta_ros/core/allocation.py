@@ -1,6 +1,7 @@
 """The forward problem: from risk parameters to an allocation."""
 
 import math
+import sys
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -86,7 +87,7 @@ def stop_time(deadline: float) -> float:
     """When a deadline of this many seconds passes, by `time.monotonic`."""
     if not isinstance(deadline, Real) or not deadline >= 0:
         raise InputError(f"deadline must be a number of seconds, not {deadline!r}")
-    return time.monotonic() + deadline
+    return time.monotonic() + min(deadline, sys.float_info.max)
 
 
 def assess(problem: Problem, pairs: Pairs, parameters: RiskParameters) -> Assessment:

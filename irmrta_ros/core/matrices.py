@@ -39,7 +39,7 @@ def matrix_of(name: str, table: Any, missing: float, labels: Labels = NO_LABELS)
         matrix = matrix.reshape(0, 0)
     if matrix.ndim != 2:
         raise InputError(f"{name} must be robots x targets, but its shape is {matrix.shape}")
-    if hasattr(table, "columns") and any(labels):
+    if hasattr(table, "columns"):
         for axis, (own, wanted) in enumerate(zip(_labels(table), labels, strict=True)):
             if wanted and own != wanted:
                 matrix = matrix.take(_order(name, axis, own, wanted, matrix.shape[axis]), axis)
@@ -52,12 +52,15 @@ def _filled(table: Any, missing: float) -> Floats:
         stored = table.tocoo(copy=True)
         stored.sum_duplicates()
         matrix = np.full(stored.shape, missing)
-        matrix[stored.row, stored.col] = stored.data
+        if matrix.ndim == 2:
+            matrix[stored.row, stored.col] = _filled(stored.data, missing)
         return matrix
     if hasattr(table, "columns") and hasattr(table, "isna"):
         return np.array(table.astype(float).fillna(missing), order="C")
     if isinstance(table, np.ndarray) and table.dtype.kind == "c":
         raise TypeError("they are complex")
+    if isinstance(table, list | tuple) and any(map(np.ma.isMaskedArray, table)):
+        table = np.ma.stack(table)
     if np.ma.isMaskedArray(table):
         return np.array(np.ma.filled(table.astype(float), missing), order="C")
     return np.array(table, dtype=float, order="C")
@@ -74,11 +77,11 @@ def _labels(frame: Any) -> Labels:
 def _order(
     name: str, axis: int, own: Sequence[str] | None, wanted: Sequence[str], size: int
 ) -> list[int]:
-    """Where a frame has each wanted label. One that is only numbered may go by position."""
+    """Where a frame has each wanted label. One that is only numbered goes by its numbers."""
     kind, numbers = ("robot", "target")[axis], [str(number) for number in range(size)]
-    if not own and set(numbers) != set(wanted):
-        return list(range(size))
     places = {label: place for place, label in enumerate(own or numbers)}
+    if set(places) == set(numbers) != set(wanted):
+        wanted = numbers
     if len(places) < size:
         raise InputError(f"{name} has a {kind} label twice")
     for label in set(wanted).symmetric_difference(places):

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from irmrta_ros.core.errors import InputError
-from irmrta_ros.core.matrices import labels_of, matrix_of
+from irmrta_ros.core.errors import InputError, unknown
+from irmrta_ros.core.matrices import Labels, labels_of, matrix_of
 from irmrta_ros.core.risk import Floats
 
 Pair = tuple[int, int]
@@ -23,6 +23,7 @@ Indices = NDArray[np.intp]
 RISK_FREE_SCORE = 1e4
 SPOKEN_PAIRS = 8
 FLOOR_SLACK = 1e-12  # so that rounding does not put 0.9 x 0.9 below a floor of 0.81
+MISSING = {"rewards": -np.inf, "survival": 0.0}  # what forbids a pair
 ARGUMENTS = (
     *("rewards", "survival", "robots", "targets", "pinned"),
     *("min_intact", "features", "kinds", "preference"),
@@ -64,15 +65,16 @@ class Problem:
         kinds: Sequence[str] | None = None,
         preference: ArrayLike | None = None,
     ) -> None:
-        self._labels = labels = labels_of(rewards, survival)
-        self.rewards = matrix_of("rewards", rewards, -np.inf, labels)
-        self.survival = matrix_of("survival", survival, 0.0, labels)
+        labels = labels_of(rewards, survival)
+        self.rewards = matrix_of("rewards", rewards, MISSING["rewards"], labels)
+        self.survival = matrix_of("survival", survival, MISSING["survival"], labels)
         if self.rewards.shape != self.survival.shape:
             shapes = self.rewards.shape + self.survival.shape
             raise InputError("rewards is {}x{}, but survival is {}x{}".format(*shapes))
         self.shape: tuple[int, int] = self.rewards.shape[0], self.rewards.shape[1]
         self.robots = _names("robot", robots, labels.robots, self.shape[0])
         self.targets = _names("target", targets, labels.targets, self.shape[1])
+        self._labels = Labels(labels.robots or self.robots, labels.targets or self.targets)
         self.min_intact = _floor(min_intact)
         self.kinds = _kinds(kinds, self.shape[1])
         self.preference = self._preference(preference)
@@ -86,6 +88,11 @@ class Problem:
     def replace(self, **changes: Any) -> "Problem":
         """The same problem with other values for some of the constructor's arguments."""
         arguments = {name: getattr(self, name) for name in ARGUMENTS}
+        for name, value in changes.items():
+            if name not in arguments:
+                raise InputError(unknown("argument", name, ARGUMENTS))
+            if name in MISSING and changes.keys().isdisjoint(Labels._fields):
+                changes[name] = matrix_of(name, value, MISSING[name], self._labels)
         return Problem(**(arguments | changes))
 
     @cached_property

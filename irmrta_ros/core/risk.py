@@ -21,7 +21,7 @@ def checked(label: str, value: float, domain: Interval = (0.0, math.inf)) -> flo
     try:
         if low < value < high:
             return float(value)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         pass
     limit = f"below {high:g}" if high < math.inf else "finite"
     raise InputError(f"{label} must be a number above {low:g} and {limit}, not {value!r}")
@@ -94,7 +94,7 @@ class Bounds:
     def __post_init__(self) -> None:
         for name, domain in DOMAINS.items():
             given = getattr(self, name)
-            if np.shape(given) != (2,):
+            if np.array(given, dtype=object).shape != (2,):
                 raise InputError(f"the bounds of {name} must be (low, high), not {given!r}")
             low, high = (checked(f"a bound of {name}", end, domain) for end in given)
             if low > high:
@@ -119,7 +119,7 @@ def prelec(probability: ArrayLike, parameters: RiskParameters) -> Floats:
     check_kinds(parameters=(parameters, RiskParameters))
     try:
         values = np.asarray(probability, dtype=float)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"probabilities must be numbers: {error}") from None
     if not np.all((values >= 0) & (values <= 1)):
         raise InputError("probabilities must lie between 0 and 1")

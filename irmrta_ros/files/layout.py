@@ -13,7 +13,7 @@ from irmrta_ros.domain import limits
 from irmrta_ros.files.numbers import is_mark, is_number
 from irmrta_ros.files.sheet import Row, column_name
 from irmrta_ros.files.table import TRANSPOSED, Table
-from irmrta_ros.files.text import brief, located
+from irmrta_ros.files.text import brief, located, loose
 
 ROBOT_HEADING = re.compile(r"(robot|agent)s?([ _]?(name|id)s?)?", re.IGNORECASE)
 ROBOT_CORNER = re.compile(r"|names?|ids?|(robot|agent)s?\b.*", re.IGNORECASE)
@@ -99,7 +99,7 @@ class Sheet:
                 yield _aligned(self.rows[0], self.rows[1:]), self.rows[1:], 0
                 continue
             comment = self.comment if told.header is not False else None
-            if comment and set(comment.cells) == set((their_comment or comment).cells):
+            if comment and _words(comment) == _words(their_comment or comment):
                 yield comment, self.rows, 0
                 yield None, self.rows, 1
             else:
@@ -145,6 +145,8 @@ class Sheet:
             below = [row for row in self._all if row.number > top]
             between = [row for row in below if body[0].number <= row.number <= body[-1].number]
             bodies = list({len(rows): rows for rows in (between, body, below)}.values())
+        elif self._above and header is None:  # what looks like a title may be a robot
+            bodies.append([self._above[-1], *body])
         if header is None:
             left = 0 if names_at is None else self.used[0]
             spans = list(dict.fromkeys([*spans, range(left, median_high(map(len, body)))]))
@@ -206,6 +208,10 @@ def _roles(shared: bool, doubt: bool, told: bool | None) -> list[bool]:
     return [True] if shared else [False, True] if doubt else [False]
 
 
+def _words(row: Row) -> set[str]:
+    return set(map(loose, row.cells))
+
+
 def _whole(cells: Sequence[str]) -> bool:
     return all(cell.isdecimal() for cell in cells)
 
@@ -213,13 +219,13 @@ def _whole(cells: Sequence[str]) -> bool:
 def _counts(cells: Sequence[str]) -> bool:
     """As programs number rows and columns: from 0, or from 1."""
     numbers = [str(number) for number in range(len(cells) + 1)]
-    return bool(cells) and (cells == numbers[:-1] or (cells == numbers[1:] and len(cells) > 1))
+    return bool(cells) and cells in (numbers[:-1], numbers[1:])
 
 
 def _same_names(ours: Sequence[str], theirs: Sequence[str]) -> bool:
     """Whether both list the same distinct things, which as data would hardly be the same."""
-    distinct = len(set(ours)) == len(ours) and not any(map(is_mark, ours))
-    chances = all(re.fullmatch(r"0|1|[01]?[.,]\d*", cell) for cell in ours)
+    distinct = len(set(ours)) == len(ours) == len(theirs) and not any(map(is_mark, ours))
+    chances = all(re.fullmatch(r"0|1|[01]?[.,]\d*", cell) for cell in filter(is_number, ours))
     return distinct and set(ours) == set(theirs) and (not chances or set(ours) == {"0", "1"})
 
 
@@ -240,7 +246,8 @@ def _title_length(rows: list[Row]) -> int:
     while start < len(filled) - 1 and is_text(filled[start][0]):
         texts, below = filled[start], filled[start + 1]
         above_names = all(map(is_text, below)) and len(texts) <= len(below)
-        lone = len(texts) == 1 and len(rows[start + 1]) > 1 and bool(rows[start].cell(0))
+        by_r = rows[start].delimiter == " " and len(below) == 2  # its header of one target
+        lone = len(texts) == 1 and len(rows[start + 1]) > 1 and rows[start].cell(0) and not by_r
         narrow = len(texts) < usual - 1 and all(map(is_text, texts))
         if not (above_names or lone or narrow or rows[start].is_comment_above(rows[start + 1])):
             break

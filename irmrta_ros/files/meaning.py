@@ -8,9 +8,26 @@ from irmrta_ros.core.risk import Floats
 from irmrta_ros.core.wording import figure
 from irmrta_ros.files.text import notices
 
-COSTS = re.compile(r"\b(cost|distance|dist|price|penalt)", re.IGNORECASE)
-FAILURE = re.compile(r"\b(fail|(?<!no )damage|risk|loss)", re.IGNORECASE)
+REWARDS, COSTS = "reward|value|gain|profit|utility", r"cost|\bdist|\bprice|\bpenalt"
+SURVIVAL, FAILURE = "surviv|intact|success", r"fail|damage|\brisk|\bloss"
+NEGATION = r"\b(no|non|not|un|without|1) ?(fail|damage)|free\b"
 FAR_ABOVE = 1000  # times the next highest; people write such a cost for "never"
+
+
+def mentions(pattern: str, heading: str) -> bool:
+    """Whether it is among the words of a heading, however those are joined."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", heading).lower()
+    return bool(re.search(pattern, words))
+
+
+def names_costs(heading: str) -> bool:
+    """Whether lower is better under this heading."""
+    return mentions(COSTS, heading) and not mentions(REWARDS, heading)
+
+
+def names_failure(heading: str) -> bool:
+    """Whether 0 is safe under this heading."""
+    return mentions(FAILURE, heading) and not mentions(f"{SURVIVAL}|{NEGATION}", heading)
 
 
 def rewards_from_costs(source: str, costs: Floats, worth: float | None) -> Floats:
@@ -27,14 +44,14 @@ def rewards_from_costs(source: str, costs: Floats, worth: float | None) -> Float
 
 def doubt_rewards(source: str, words: str, rewards: Floats) -> None:
     """Warn if they look like costs."""
-    if COSTS.search(words.replace("_", " ")) or _outlier(rewards):
+    if mentions(COSTS, words) or _outlier(rewards):
         notices.warning("%s may hold costs, but higher counts as better here (see --costs)", source)
 
 
 def doubt_survival(source: str, words: str, survival: Floats) -> None:
     """Warn if they look like chances of failure."""
     mostly_low = ((survival > 0) & (survival < 0.3)).sum() > (survival >= 0.3).sum()
-    if FAILURE.search(words.replace("_", " ")) or mostly_low:
+    if names_failure(words) or mostly_low:
         notices.warning(
             "%s may hold chances of failure, but 1 is safe here (see --failure)", source
         )

@@ -1,6 +1,5 @@
 """A problem in two tables. Of all the ways to read each, exactly one pair has to fit together."""
 
-import unicodedata
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +17,7 @@ from irmrta_ros.files.layout import Layout, Sheet, Told
 from irmrta_ros.files.pair_list import PairList, pair_list
 from irmrta_ros.files.sheet import WORKBOOKS, Progress, read_rows
 from irmrta_ros.files.table import TRANSPOSED, Table, shape_mismatch
-from irmrta_ros.files.text import located, notices
+from irmrta_ros.files.text import located, loose, notices
 
 Order = np.ndarray | slice
 
@@ -58,8 +57,8 @@ def read_problem_tables(
 ) -> Problem:
     """Read two files; a workbook or a list of pairs may be both. The rewards set the order."""
     fit = _only_fit(
-        _open(rewards, "rewards", rewards_sheet, encoding, progress),
-        _open(survival, "survival", survival_sheet, encoding, progress),
+        _open(rewards, "rewards", rewards_sheet, encoding, decimal, progress),
+        _open(survival, "survival", survival_sheet, encoding, decimal, progress),
         Told(header, robot_names),
         one_file=rewards == survival,
     )
@@ -79,7 +78,12 @@ def read_problem_tables(
 
 
 def _open(
-    path: Path, kind: str, sheet: str | None, encoding: str | None, progress: Progress
+    path: Path,
+    kind: str,
+    sheet: str | None,
+    encoding: str | None,
+    decimal: str | None,
+    progress: Progress,
 ) -> Sheet | Table:
     """A table, if the file leaves no choice."""
     several = path.suffix.lower() in (*WORKBOOKS, ".npz")
@@ -87,7 +91,7 @@ def _open(
     with located(source):
         if path.suffix.lower() in ARRAYS:
             return array_table(source, path, kind)
-        found = Sheet(source, read_rows(path, kind, sheet, encoding, progress))
+        found = Sheet(source, read_rows(path, kind, sheet, encoding, progress, decimal))
         return pair_list(found, kind) or found
 
 
@@ -96,13 +100,14 @@ def _only_fit(first: Sheet | Table, second: Sheet | Table, told: Told, one_file:
         raise InputError(
             f"{first.source} has one table, but --rewards and --survival need one each"
         )
-    fits: dict[int, list[Fit]] = {}
+    fits: dict[tuple[bool, int], list[Fit]] = {}
     errors = []
     for ours, theirs in product(_layouts(first, second, told), _layouts(second, first, told)):
         try:
             fit = _fit(ours.table, theirs.table)
             _check_told(fit, told)
-            fits.setdefault(ours.unusual + theirs.unusual, []).append(fit)
+            empty = 0 in fit.first.shape
+            fits.setdefault((empty, ours.unusual + theirs.unusual), []).append(fit)
         except InputError as error:
             errors.append(error)
     if not fits:
@@ -132,13 +137,21 @@ def _fit(first: Table | InputError, second: Table | InputError) -> Fit:
         raise first
     if isinstance(second, InputError):
         raise second
-    if first.robots and set(second.targets or ()) == set(first.robots) != set(second.robots or ()):
+    first, second = _widened(first, second), _widened(second, first)
+    robots, targets = set(first.robots or ()), set(second.targets or ())
+    if robots and robots == targets not in (set(second.robots or ()), set(first.targets or ())):
         raise InputError(f"{second.source} {TRANSPOSED}, or else {first.source} does")
     rows = _matched("robot", first, second, first.robots, second.robots)
     columns = _matched("target", first, second, first.targets, second.targets)
     if first.shape != second.shape:
-        raise InputError(f"{shape_mismatch(first, second)} (see --header and --robot-names)")
+        raise InputError(
+            f"{shape_mismatch(first, second)} (see --header, --robot-names and --decimal)"
+        )
     return Fit(first, second, rows, columns)
+
+
+def _widened(table: Table, other: Table) -> Table:
+    return table.beside(other) if isinstance(table, PairList) else table
 
 
 def _names_in(fit: Fit) -> Told:
@@ -157,12 +170,9 @@ def _options(fit: Fit) -> str:
 def _rewards(
     fit: Fit, decimal: str | None, costs: bool, worth: float | None, progress: Progress
 ) -> Floats:
-    table, other = fit[:2]
-    decimal = decimal or table.decimal_sign()
-    # 1.200 beside 0,95 is a thousand and more, if one program can have written both.
-    if not decimal and table.rows and other.rows and table.rows[0].matches(other.rows[0]):
-        decimal = other.decimal_sign()
-    costs |= isinstance(table, PairList) and bool(meaning.COSTS.match(table.heading))
+    table = fit.first
+    decimal = decimal or table.decimal_sign() or _borrowed_sign(table, fit.second)
+    costs |= isinstance(table, PairList) and meaning.names_costs(table.heading)
     values = table.numbers(decimal, costs=costs, progress=progress)
     if costs:
         values = meaning.rewards_from_costs(table.source, values, worth)
@@ -171,9 +181,20 @@ def _rewards(
     return table.forbidding(values, -np.inf)
 
 
+def _borrowed_sign(rewards: Table, survival: Table) -> str | None:
+    """1.200 beside 0,95 is a thousand and more, if one program can have written both."""
+    theirs = survival.decimal_sign()
+    alike = len({row.delimiter for table in (rewards, survival) for row in table.rows[:1]}) == 1
+    sign = theirs if alike else None
+    if theirs != "." and (cell := rewards.doubtful_cell()):
+        role = "thousands" if sign else "decimals"
+        notices.warning("%s: the point in %s marks %s (see --decimal)", rewards.source, cell, role)
+    return sign
+
+
 def _survival(table: Table, decimal: str | None, failure: bool, progress: Progress) -> Floats:
     values = table.numbers(decimal or table.decimal_sign(), chances=True, progress=progress)
-    if failure or (isinstance(table, PairList) and meaning.FAILURE.search(table.heading)):
+    if failure or (isinstance(table, PairList) and meaning.names_failure(table.heading)):
         notices.info("%s: each survival is 1 less the chance of failure", table.source)
         values = 1 - values
     else:
@@ -191,7 +212,7 @@ def _matched(
     """Where the second table has each of the first one's names."""
     if not (ours and theirs) or ours == theirs:
         return slice(None)
-    key = str if set(ours) == set(theirs) else _loose
+    key = str if set(ours) == set(theirs) else loose
     for table, names, other, known in (
         (second, theirs, first, ours),
         (first, ours, second, theirs),
@@ -206,7 +227,3 @@ def _matched(
             raise InputError(f"{other.source}: two {kind} names differ only in case or spaces")
     position = {key(name): index for index, name in enumerate(theirs)}
     return np.array([position[key(name)] for name in ours])
-
-
-def _loose(name: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())

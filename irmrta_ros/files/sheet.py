@@ -17,6 +17,7 @@ from irmrta_ros.files.numbers import Exact, is_number
 from irmrta_ros.files.text import MAX_FILE_SIZE, read_bytes, read_text
 
 DELIMITERS = "\t;,|"
+LONE_NUMBER = re.compile(r"-?[\d.]+(,\d+)?%?\s*")  # a line of one cell, if commas mark decimals
 MARGIN = 100  # rows or columns beyond the limits, for titles and names
 WORKBOOKS = ".xlsx", ".xlsm"
 MAX_TABLE_SIZE = 128 << 20  # the largest problem, as numpy.savetxt writes it
@@ -30,10 +31,10 @@ class Row:
     A text file's stays one string until its cells are wanted, as millions of strings take long.
     """
 
-    __slots__ = "_cells", "_delimiter", "_separator", "number"
+    __slots__ = "_cells", "_separator", "delimiter", "number"
 
     def __init__(self, number: int, cells: list[str] | str, delimiter: str = "") -> None:
-        self.number, self._cells, self._delimiter = number, cells, delimiter
+        self.number, self._cells, self.delimiter = number, cells, delimiter
         self._separator = delimiter
         if delimiter and isinstance(cells, list):
             self._cells, self._separator = "\0".join(cells), "\0"  # which no text file has
@@ -74,10 +75,6 @@ class Row:
         separator = "\0" if listed else self._separator
         return (text.replace(",", ".") if decimal == "," != separator else text).split(separator)
 
-    def matches(self, other: "Row") -> bool:
-        """Whether both are from files with the same delimiter."""
-        return self._delimiter == other._delimiter
-
     def uncommented(self) -> "Row | None":
         """The row after its #, if it has one."""
         first, *rest = self.cells
@@ -89,7 +86,7 @@ class Row:
         """Whether its # begins a comment, and is neither a robot's name nor a column's."""
         first, *rest = self.cells
         if first == "#":
-            return self._delimiter == " " or not any(rest)
+            return self.delimiter == " " or not any(rest)
         return first.startswith("# ") and not below.cell(0).startswith("# ")
 
 
@@ -100,7 +97,12 @@ def column_name(at: int) -> str:
 
 
 def read_rows(
-    path: Path, kind: str, sheet: str | None, encoding: str | None, progress: Progress = int
+    path: Path,
+    kind: str,
+    sheet: str | None,
+    encoding: str | None,
+    progress: Progress = int,
+    decimal: str | None = None,
 ) -> list[Row]:
     """A workbook gives the `sheet`, or else its only one, or the one named like `kind`."""
     if path.suffix.lower() in (".xls", ".ods", ".numbers"):
@@ -110,7 +112,9 @@ def read_rows(
     lines = read_text(path, encoding, MAX_TABLE_SIZE).split("\n")
     if declared := re.fullmatch(r'"?sep=([^"\n])"?', lines[0]):  # Excel's hint
         lines[0] = ""
-    return _collect(_split(lines, declared[1] if declared else _delimiter(lines)), progress)
+    return _collect(
+        _split(lines, declared[1] if declared else _delimiter(lines, decimal)), progress
+    )
 
 
 def _collect(rows: Iterable[Row], progress: Progress) -> list[Row]:
@@ -150,9 +154,11 @@ def _unwrapped(cell: str) -> str:
     return (cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell).strip()
 
 
-def _delimiter(lines: list[str]) -> str:
+def _delimiter(lines: list[str], decimal: str | None) -> str:
     """The one that leaves most of the first rows in cells that are numbers; else a space."""
     sample = [line[:2000] for line in islice(filter(None, lines), 50)]
+    if decimal == "," and all(map(LONE_NUMBER.fullmatch, sample[1:] or sample)):
+        return ";"
 
     def digits(delimiter: str) -> int:
         rows = (row.cells for row in _split(sample, delimiter) if len(row) > 1)

@@ -11,7 +11,7 @@ import numpy as np
 from irmrta_ros.core import InputError
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.core.wording import count
-from irmrta_ros.files.numbers import decimal_sign, is_mark, parse_number
+from irmrta_ros.files.numbers import Exact, decimal_sign, is_mark, parse_number
 from irmrta_ros.files.sheet import Progress, Row
 from irmrta_ros.files.text import notices
 
@@ -44,6 +44,11 @@ class Table:
         """That of its numbers, if they leave no doubt."""
         first = islice(self._texts(self.rows), TELLING_CELLS)
         return decimal_sign(first) or decimal_sign(self._texts(r for r in self.rows if "," in r))
+
+    def doubtful_cell(self) -> str:
+        """If it has no `decimal_sign`, a cell whose point may mark decimals or thousands."""
+        first = islice(self._texts(self.rows), TELLING_CELLS)
+        return next((text for text in first if "." in text and not isinstance(text, Exact)), "")
 
     def numbers(
         self,

@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -68,3 +69,8 @@ def read_text(path: Path, encoding: str | None = None, limit: int = MAX_FILE_SIZ
     if "\0" in text:
         raise InputError("is not a text file")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def loose(name: str) -> str:
+    """A name without what people vary by accident: case, spaces and the form of a letter."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())

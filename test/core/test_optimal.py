@@ -40,6 +40,13 @@ def test_the_budget_is_exact_whatever_the_solvers_tolerance(excess, size):
     assert len(allocate(problem, parameters, strategy="optimal").pairs) == size
 
 
+def test_a_vast_reward_that_is_no_choice_hides_no_difference():
+    problem = Problem([[1e16, 0, 0], [0, 4, 3]], [[0.01, 1, 1], [1, 0.9, 0.95]])
+    assert allocate(problem, strategy="optimal").pairs == ((1, 1),)
+    problem = problem.replace(survival=[[1, 1, 1], [1, 0.9, 0.95]], pinned=[(0, 0)])
+    assert allocate(problem, strategy="optimal").pairs == ((0, 0), (1, 1))
+
+
 def test_of_equal_rewards_the_safer_wins():
     assert allocate(Problem([[5, 5, 5]], [[0.9, 0.99, 0.95]]), strategy="optimal").pairs == (
         (0, 1),

@@ -4,7 +4,16 @@ import pytest
 from scipy.sparse import csr_array
 
 from irmrta_ros import paper
-from irmrta_ros.core import InputError, Problem, RiskParameters, allocate, assess, infer, infer_many
+from irmrta_ros.core import (
+    Bounds,
+    InputError,
+    Problem,
+    RiskParameters,
+    allocate,
+    assess,
+    infer,
+    infer_many,
+)
 from irmrta_ros.habits import Learner
 
 GOOD = [[0.5, 0.5], [0.5, 0.5]]
@@ -62,9 +71,38 @@ def test_frames_are_matched_by_their_labels():
     assert Problem(numbered[::-1], numbered).survival[0, 0] == 0.7
 
 
+@pytest.mark.parametrize("names", [["ant", "bee"], None])
+def test_a_later_frame_is_matched_too(names):
+    frame = pd.DataFrame([[0.5], [0.7]], names)
+    problem = Problem(frame.to_numpy(), frame.to_numpy(), robots=names, preference=frame[::-1])
+    changed = problem.replace(survival=frame[::-1], features={"f": frame[::-1]})
+    for matrix in (problem.preference, changed.survival, changed.features["f"]):
+        assert matrix.tolist() == [[0.5], [0.7]]
+    with pytest.raises(InputError, match="other labels"):
+        problem.replace(survival=frame.set_axis(["cat", "dog"]))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: SMALL.replace(reward=1),
+        lambda: Bounds(alpha=(1, (2, 3))),
+        lambda: RiskParameters(beta=10**400),
+        lambda: Problem(csr_array([[1j]]), [[1]]),
+    ],
+)
+def test_odd_arguments_are_input_errors(call):
+    with pytest.raises(InputError):
+        call()
+
+
 @pytest.mark.parametrize(
     "without_a_cell",
-    [lambda m: np.ma.masked_equal(m, m[0][0]), lambda m: csr_array(np.array(m) * [0, 1])],
+    [
+        lambda m: np.ma.masked_equal(m, m[0][0]),
+        lambda m: list(np.ma.masked_equal(m, m[0][0])),
+        lambda m: csr_array(np.array(m) * [0, 1]),
+    ],
 )
 def test_masked_and_missing_cells_are_forbidden(without_a_cell):
     rewards, survival = [[9, 1]], [[0.99, 0.9]]

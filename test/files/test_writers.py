@@ -84,9 +84,13 @@ def round_trip(folder, frames, writers):
 def test_a_round_trip_with_the_same_writer_or_any_other(tmp_path, writer):
     rng = np.random.default_rng(0)
     for other in [writer] * 10 + list(WRITERS):
-        frames = random_frames(rng)
+        frames, names = random_frames(rng), WRITERS[writer][1:3] + WRITERS[other][1:3]
+        if "pairs" in (writer, other) and not all(names):
+            with pytest.raises(InputError, match="lists pairs in no set order"):
+                round_trip(tmp_path, frames, (writer, other))
+            continue
         problem = round_trip(tmp_path, frames, (writer, other))
-        robots, targets = (WRITERS[writer][side] or WRITERS[other][side] for side in (1, 2))
+        robots, targets = any(names[::2]), any(names[1::2])
         assert problem.robots[0] == (frames[0].index[0] if robots else "r1")
         assert problem.targets[0] == (frames[0].columns[0] if targets else "t1")
 
@@ -136,6 +140,19 @@ def run(tmp_path, caplog):
         ("robot,dock,gate/ant,$90,$40/bee,$80,$70", NAMED, "r.csv, cell B2: '$90' is not a number"),
         ("3/1 2 3 4/5 6 7 8/9", "3/1 1 1 1/1 1 1 1/1", "r.csv: row 1 seems to give the size"),
         ("ant,dock,9/bee,dock,8/ant,dock,7", NAMED, "rows 1 and 3 both have ant:dock"),
+        ("ant,dock,9/bee,Dock,8", NAMED, "'dock' and 'Dock' differ only in case"),
+        ("robot,target,0/bee,gate,9", NAMED, "bee:gate"),
+        (",,0/ant,dock,9/ant,gate,5/bee,gate,4", NAMED, "ant:dock bee:gate"),
+        ("i,j,value/0,0,9/0,1,5/1,1,4", "i,j,survival/0,0,.95/0,1,.95/1,1,.95", "0:0 1:1"),
+        ("site,robot,reward/dock,bee,9/gate,ant,4", NAMED, "bee:dock ant:gate"),
+        ("robot,dock,gate/ant,1,2/bee,9,3", "robot,target,survival/ant,dock,.9", "ant:dock"),
+        ("2,0,1/2,2,0/0,3,0", "0,1,1/0.9,0.85,1/1,1,1", "r3:t2 r1:t3 r2:t1"),
+        ("1,53,58", "1,0.91,0.82", "more than one way"),
+        ("1", "1", "r1:t1"),
+        ('"door"/"ant" 90/"bee" 80', '"door"/"ant" 0.9/"bee" 0.9', "ant:door"),
+        ("ant,,/bee,43,50", "ant,0,0/bee,.9,.9", "bee:t2"),
+        ("# a b/90 10", "# B A/0.5 0.95", "r1:a"),
+        (",0,1,2/0,1,2,90/1,1,1,1/2,1,1,1", "0,1,2/.1,.1,.9/.1,.1,.1/.1,.1,.1", "0:2"),
     ],
 )
 def test_tables_that_are_easily_misread(run, rewards, survival, expected):
@@ -151,6 +168,28 @@ def test_a_doubt_lists_the_layouts_and_the_option_that_settles_it(run, caplog):
     assert run(*tables, "--header", "no") == "r2:t1"
 
 
+def test_a_decimal_sign_that_is_in_doubt(run, caplog):
+    assert run("door/90/80,5", "door/0,8/0,9", "--decimal", ",") == "r2:door"
+    assert run("a;b/1.200;950", "a;b/0,9;0,9") == "r1:a" and "1.200 marks thousands" in caplog.text
+    assert run("a;b/1.200;950", "a;b/90%;90%") == "r1:b" and "1.200 marks decimals" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("headings", "reward", "survival"),
+    [
+        ("reward,P(no failure)", 30, 0.75),
+        ("value_less_cost,P.no.damage.", 30, 0.75),
+        ("profit,undamaged", 30, 0.75),
+        ("TravelCost,pfail", 70, 0.25),
+        ("distance,risk", 70, 0.25),
+    ],
+)
+def test_what_the_headings_of_a_list_mean(tmp_path, headings, reward, survival):
+    (path := tmp_path / "pairs.csv").write_text(f"robot,target,{headings}\nant,dock,30,0.75")
+    problem = read_problem_tables(path, path, worth=100)
+    assert (problem.rewards.item(), problem.survival.item()) == (reward, survival)
+
+
 def test_costs_and_chances_of_failure(run, caplog):
     costs, failure = (
         "cost,dock,gate/ant,2,30/bee,25,999999",
@@ -164,7 +203,9 @@ def test_costs_and_chances_of_failure(run, caplog):
 
 
 def test_a_list_of_pairs_is_a_whole_problem(tmp_path):
-    text = "Target,Robot,Cost,Survival,Note\ndock,ant,2,0.95,x\ngate,bee,9,0.9,\ndock,bee,1,0.5,"
+    text = (
+        "Target,Robot,Cost,Survival,Distance\ndock,ant,2,0.95,x\ngate,bee,9,0.9,\ndock,bee,1,0.5,"
+    )
     (path := tmp_path / "pairs.csv").write_text(text)
     problem = read_problem_tables(path, path)
     assert problem.rewards.tolist() == [[16, -np.inf], [17, 9]] and problem.survival[0, 1] == 0

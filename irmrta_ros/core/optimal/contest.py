@@ -10,7 +10,7 @@ from irmrta_ros.core.errors import OutOfTimeError
 from irmrta_ros.core.problem import Indices, Pairs, Problem
 from irmrta_ros.core.risk import Floats, RiskParameters
 
-DIGITS = 15  # of the largest reward, to which all rewards count
+DIGITS = 15  # of the largest reward that can be taken, to which all rewards count
 SHUFFLE = 0.01  # beside survival, in the breaking of ties
 ROUNDING = 1e-13  # the share of a total by which a bound may be too low
 
@@ -18,7 +18,7 @@ ROUNDING = 1e-13  # the share of a total by which a bound may be too low
 class Contest:
     """Matchings are arrays of cells, which are positions in the flattened matrices.
 
-    They are ranked by `merit`, which does not depend on the risk parameters.
+    They are ranked by `merit`, which only through its last digit depends on the risk parameters.
 
     Attributes:
         values: Rewards in units of their last digit; 0 for a pair that cannot be taken.
@@ -31,12 +31,10 @@ class Contest:
     ) -> None:
         self.problem, self.stop_at, self.width = problem, stop_at, problem.shape[1]
         self.open = problem.log_reward > -np.inf
-        self.values = _whole_numbers(problem, self.open)
-        self.kept = float(self.values.take(problem.flat(pinned)).sum())
         for robot, target in pinned:
             self.open[robot] = self.open[:, target] = False
         self.shares = self._shares(parameters, pinned)
-        self.values *= self.open
+        self.values, self.kept = _whole_numbers(problem, self.open, pinned)
         self.best, self._merit = np.zeros(0, np.intp), (0, 0.0)
         tops = self.values.max(axis=0, initial=0), self.values.max(axis=1, initial=0)
         self.bound = float(min(top.sum() for top in tops))
@@ -104,14 +102,19 @@ class Contest:
         return tightest[:1] or shares
 
 
-def _whole_numbers(problem: Problem, allowed: np.ndarray) -> Floats:
-    """By a power of ten, so that 1.1 + 2.2 ties with 3.3."""
-    rewards = np.where(allowed, problem.rewards, 0.0)
-    if problem.preference is not None:
-        preference = np.where(allowed, problem.preference, -np.inf)
-        rewards *= np.exp(preference - preference.max(initial=-1e9))
-    if largest := rewards.max(initial=0.0):
-        exponent = DIGITS - 1 - math.floor(math.log10(largest))
-        for part in (exponent // 2, exponent - exponent // 2):  # the whole may overflow
-            rewards *= 10.0**part
-    return np.rint(rewards, out=rewards)
+def _whole_numbers(problem: Problem, allowed: np.ndarray, pinned: Pairs) -> tuple[Floats, float]:
+    """The allowed rewards, and the pinned total. By a power of ten, so 1.1 + 2.2 ties with 3.3."""
+    rewards, cells = np.where(allowed, problem.rewards, 0.0), problem.flat(pinned)
+    kept = np.maximum(problem.rewards.take(cells), 0.0)
+    with np.errstate(over="ignore", invalid="ignore"):  # the pinned total may dwarf the others
+        if problem.preference is not None:
+            preference = np.where(allowed, problem.preference, -np.inf)
+            highest = preference.max(initial=-1e9)
+            rewards *= np.exp(preference - highest)
+            kept *= np.exp(problem.preference.take(cells) - highest)
+        if largest := rewards.max(initial=0.0):
+            exponent = DIGITS - 1 - math.floor(math.log10(largest))
+            for part in (exponent // 2, exponent - exponent // 2):  # the whole may overflow
+                rewards *= 10.0**part
+                kept *= 10.0**part
+        return np.rint(rewards, out=rewards), float(np.nansum(kept))
