@@ -10,7 +10,7 @@ from irmrta_ros.core import InputError
 from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.wording import count
 from irmrta_ros.domain import limits
-from irmrta_ros.files.numbers import is_mark, is_number
+from irmrta_ros.files.numbers import is_mark, is_number, parse_number
 from irmrta_ros.files.sheet import Row, column_name
 from irmrta_ros.files.table import TRANSPOSED, Table
 from irmrta_ros.files.text import brief, located, loose
@@ -149,7 +149,8 @@ class Sheet:
             bodies.append([self._above[-1], *body])
         if header is None:
             left = 0 if names_at is None else self.used[0]
-            spans = list(dict.fromkeys([*spans, range(left, median_high(map(len, body)))]))
+            right = max(self.used[-1] + 1, median_high(map(len, body)))
+            spans = list(dict.fromkeys([*spans, range(left, right)]))
         for unusual_rows, rows in enumerate(bodies):
             for unusual_columns, span in enumerate(spans):
                 columns = [at for at in span if at not in (names_at, skipped)]
@@ -225,8 +226,16 @@ def _counts(cells: Sequence[str]) -> bool:
 def _same_names(ours: Sequence[str], theirs: Sequence[str]) -> bool:
     """Whether both list the same distinct things, which as data would hardly be the same."""
     distinct = len(set(ours)) == len(ours) == len(theirs) and not any(map(is_mark, ours))
-    chances = all(re.fullmatch(r"0|1|[01]?[.,]\d*", cell) for cell in filter(is_number, ours))
-    return distinct and set(ours) == set(theirs) and (not chances or set(ours) == {"0", "1"})
+    if not (distinct and set(ours) == set(theirs)):
+        return False
+    return ours == theirs == ["0", "1"] or not all(map(_is_chance, filter(is_number, ours)))
+
+
+def _is_chance(cell: str) -> bool:
+    try:
+        return 0 <= parse_number(cell, percent=True) <= 1
+    except InputError:
+        return False
 
 
 def _aligned(header: Row, body: list[Row]) -> Row:
@@ -257,7 +266,7 @@ def _title_length(rows: list[Row]) -> int:
 
 def _check_for_a_size(rows: list[Row]) -> None:
     first = [text for text in rows[0].cells if text]
-    if len(rows) > 1 and len(first) < min(3, len(rows[1])) and _whole(first):
+    if len(rows) > 1 and len(rows[0]) < min(3, len(rows[1])) and _whole(first):
         size = int(first[0][:9]) * int(first[-1][:9])
         if size > 1 and size == sum(map(len, rows[1:])):
             raise InputError(
