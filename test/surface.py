@@ -1,6 +1,6 @@
-"""All that a program can rely on, as flat facts. A release's facts go to released/surface-N.json.
+"""All that a program can rely on, as flat facts. Each release's new ones are in released/.
 
-To record them: `python test/surface.py FILE`, with test/ and benchmarks/ on PYTHONPATH.
+To record them: `python test/surface.py surface-N.json`, with test/ and benchmarks/ on PYTHONPATH.
 """
 
 import enum
@@ -9,6 +9,7 @@ import inspect
 import json
 import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from irmrta_ros.cli.main import make_parser
@@ -122,33 +123,38 @@ def _keys(path, text):
     return walk(path, json.loads(text))
 
 
-def _discovered(graph, node, namespace):
-    """Whose an endpoint is travels apart from the endpoint, and may come later."""
-    topics = [topic for topic, _ in graph.get_topic_names_and_types() if namespace in topic]
-    lists = graph.get_publishers_info_by_topic, graph.get_subscriptions_info_by_topic
-    owners = {end.node_name for topic in topics for ends in lists for end in ends(topic)}
-    known = (node, namespace) in graph.get_node_names_and_namespaces()
-    return known and "_NODE_NAME_UNKNOWN_" not in owners
+def released(part):
+    """The facts of every release so far."""
+    files = sorted(ROOT.glob("test/released/surface-*.json"))
+    return {k: v for path in files for k, v in json.loads(path.read_text())[part].items()}
 
 
 def topics_and_services():
     with temporary_rig() as rig:
         rig.start(*NODES, fleet_file=str(ROOT / "config/fleet.yaml"), speed=0)
-        graph = rig.client.node
         eventually(lambda: len(rig.client.health) == len(NODES) and rig.plan().round)
-        eventually(lambda: all(_discovered(graph, node, rig.namespace) for node in NODES))
-        for topic, _ in graph.get_topic_names_and_types():
-            for verb, ends in (
-                ("publishes", graph.get_publishers_info_by_topic(topic)),
-                ("hears", graph.get_subscriptions_info_by_topic(topic)),
-            ):
-                for end in ends:
-                    if end.node_name in NODES and end.node_namespace == rig.namespace:
-                        name = f"{end.node_name} {verb} {topic.removeprefix(rig.namespace + '/')}"
-                        qos = end.qos_profile
-                        yield f"{name} {qos.reliability.name} {qos.durability.name}", end.topic_type
-        for node in NODES:
-            for service, kinds in graph.get_service_names_and_types_by_node(node, rig.namespace):
+        # Discovery tells of endpoints one by one, and of their owners apart from them.
+        wanted = released("topics_and_services").keys()
+        with suppress(TimeoutError):
+            eventually(lambda: wanted <= dict(_endpoints(rig)).keys())
+        yield from _endpoints(rig)
+
+
+def _endpoints(rig):
+    graph = rig.client.node
+    for topic, _ in graph.get_topic_names_and_types():
+        for verb, ends in (
+            ("publishes", graph.get_publishers_info_by_topic(topic)),
+            ("hears", graph.get_subscriptions_info_by_topic(topic)),
+        ):
+            for end in ends:
+                if end.node_name in NODES and end.node_namespace == rig.namespace:
+                    name = f"{end.node_name} {verb} {topic.removeprefix(rig.namespace + '/')}"
+                    qos = end.qos_profile
+                    yield f"{name} {qos.reliability.name} {qos.durability.name}", end.topic_type
+    for node, namespace in graph.get_node_names_and_namespaces():
+        if node in NODES and namespace == rig.namespace:
+            for service, kinds in graph.get_service_names_and_types_by_node(node, namespace):
                 if f"/{node}/" not in service:
                     yield f"{node} serves {service.rpartition('/')[2]}", kinds[0]
 
@@ -167,5 +173,8 @@ PARTS = {
 }
 
 if __name__ == "__main__":
-    facts = {name: dict(sorted(part())) for name, part in PARTS.items()}
+    facts = {
+        name: {fact: value for fact, value in sorted(part()) if fact not in released(name)}
+        for name, part in PARTS.items()
+    }
     Path(sys.argv[1]).write_text(json.dumps(facts, indent=1) + "\n")

@@ -50,10 +50,8 @@ def test_released_messages_keep_their_fields():
 
 @pytest.mark.parametrize("part", surface.PARTS)
 def test_all_that_was_released_is_still_offered(part):
-    offered = dict(surface.PARTS[part]())
-    for path in RELEASED.glob("surface-*.json"):
-        released = json.loads(path.read_text())[part]
-        assert released and {fact: offered.get(fact) for fact in released} == released
+    offered, released = dict(surface.PARTS[part]()), surface.released(part)
+    assert released and {fact: offered.get(fact) for fact in released} == released
 
 
 def test_stored_state_of_format_1_opens(tmp_path):
