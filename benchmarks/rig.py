@@ -9,7 +9,7 @@ import tempfile
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -129,7 +129,12 @@ class Rig:
             self._clients[service] = self.client.node.create_client(kind, service)
         client = self._clients[service]
         assert client.wait_for_service(PATIENCE)
-        return eventually(lambda: client.call(kind.Request(**fields), timeout_sec=1))
+
+        def reply() -> Any:
+            with suppress(TimeoutError):  # Kilted's; Jazzy returns None
+                return client.call(kind.Request(**fields), timeout_sec=1)
+
+        return eventually(reply)
 
     def set_parameter(self, node: str, name: str, value: object) -> Any:
         """As `ros2 param set`."""

@@ -2,6 +2,7 @@
 
 from axe_playwright_python.sync_playwright import Axe
 
+from rig import eventually
 from shorthand import pairs
 
 PROPOSAL = pairs("r10:t4 r9:t2 r8:t3")  # the default scenario's first
@@ -28,7 +29,15 @@ def follows(rig, assignments):
 
 
 def serious_findings(page):
-    page.wait_for_function("document.getAnimations().every(a => a.playState != 'running')")
-    violations = Axe().run(page).response["violations"]
-    grave = (found for found in violations if found["impact"] in ("serious", "critical"))
-    return [(found["id"], node["html"]) for found in grave for node in found["nodes"]]
+    """Those of axe-core, once nothing is fading in: that lowers the contrast for a moment."""
+
+    def findings():
+        violations = Axe().run(page).response["violations"]
+        grave = (found for found in violations if found["impact"] in ("serious", "critical"))
+        return [(found["id"], node["html"]) for found in grave for node in found["nodes"]]
+
+    try:
+        eventually(lambda: not findings(), 10)
+    except TimeoutError:
+        return findings()
+    return []

@@ -86,15 +86,13 @@ def warnings(plan: AllocatorState, status: DispatchStatus) -> list[str]:
     if plan.state == Phase.PROPOSED:
         intact = min(intact, plan.assessment.true_intact)
     risky = f"the true chance of no damage is {intact:.0%}, below {status.warn_below:.0%}"
-    unproven = (
-        f"the optimal allocation was not proven in time (within {status.gap:.2%} of the best)"
-    )
+    unproven = "the optimal allocation was not proven in time"
     found = {
         "waiting for risk parameters from the supervisor": not plan.parameters.revision,
         "there is no fresh world, so nothing is dispatched": plan.world_stale,
         f"round {plan.round} is withdrawn": status.withdrawn and bool(status.alerts),
         "dispatch is held": plan.held,
-        unproven: not plan.proven,
+        f"{unproven} (within {status.gap:.2%} of the best)": not plan.proven,
         risky: intact < status.warn_below,
     }
     texts = [text for text, applies in found.items() if applies]

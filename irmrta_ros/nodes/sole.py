@@ -17,6 +17,7 @@ SLOW_HEARTBEAT = 0.5  # once it has begun
 LISTENING = 0.6
 PATIENT_LISTENING = 3.5  # if the graph shows a twin, which may be one that has died
 CLOSE_START = 0.5  # uptimes nearer than this may differ only by their messages' delay
+FAREWELL = 1.2  # in which the older must hear one that has spoken, so as to correct its word
 RIVAL_WARNING = 10.0
 START_UP = 10.0  # in which it is no fault that the other nodes are not heard yet
 
@@ -33,6 +34,7 @@ class SoleNode(BaseNode):
         self._role, self._own_topic, self._instance = name, own_topic, uuid.uuid4().hex
         self.begun = False
         self._started_at, self._rival_at = time.monotonic(), -math.inf
+        self._leaving_at = math.inf
         self._presence = self.publisher("presence")
         self.listen("presence", self._on_presence)
         self._heartbeat = self.every(HEARTBEAT, self._beat)
@@ -68,11 +70,12 @@ class SoleNode(BaseNode):
         self._presence.publish(
             msg.Presence(role=self._role, instance=self._instance, uptime=uptime)
         )
-        if self.begun:
+        if self._leaving_at < math.inf:
+            self._leave_if_due()
+        elif self.begun:
             if time.monotonic() - self._rival_at < RIVAL_WARNING:
                 self.repeat()
-            return
-        if uptime > (PATIENT_LISTENING if self.count_publishers(self._own_topic) else LISTENING):
+        elif uptime > (PATIENT_LISTENING if self.count_publishers(self._own_topic) else LISTENING):
             self.begun = True
             self._heartbeat.timer_period_ns = int(SLOW_HEARTBEAT * 1e9)
             self.begin()
@@ -83,6 +86,11 @@ class SoleNode(BaseNode):
         self._rival_at = now = time.monotonic()
         lead = other.uptime - (now - self._started_at)
         if lead > CLOSE_START or (abs(lead) <= CLOSE_START and other.instance > self._instance):
+            self._leaving_at = min(self._leaving_at, now + FAREWELL * self.begun)
+            self._leave_if_due()
+
+    def _leave_if_due(self) -> None:
+        if time.monotonic() >= self._leaving_at:
             self.fatal = IrmrtaError(
                 f"another {self._role} is running in the namespace {self.get_namespace()}; "
                 "stop that one, or choose another namespace"

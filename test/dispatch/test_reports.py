@@ -128,11 +128,11 @@ def test_the_status_and_the_diagnostics_have_the_figures(tmp_path):
         "state": "dispatched",
     }
     troubled = AllocatorState(world_stale=True, held=True, proven=False)
-    assert warnings(troubled, DispatchStatus()) == [
+    assert warnings(troubled, DispatchStatus(gap=0.004)) == [
         "waiting for risk parameters from the supervisor",
         "there is no fresh world, so nothing is dispatched",
         "dispatch is held",
-        "the optimal allocation was not proven in time",
+        "the optimal allocation was not proven in time (within 0.40% of the best)",
     ]
 
 
