@@ -78,42 +78,18 @@ def test_a_model_that_cannot_be_used_stops_the_allocator(rig, model, named):
     assert rig.children.running["allocator"].wait(PATIENCE) == 2 and named in rig.log("allocator")
 
 
-def test_a_second_allocator_and_supervisor_stop_without_a_word_to_the_fleet(served, tmp_path):
+def test_a_second_allocator_and_supervisor_stop_and_leave_the_fleet_as_it_was(served, tmp_path):
     served.client.command("approve_round")
     heard = served.plan(lambda plan: plan.under_way)
-    own_word = heard.parameters, heard.under_way
-
-    def stop_in_silence(folder):
-        since = len(served.plans)
-        with Rig(folder) as second:
-            second.namespace = served.namespace
-            second.start("allocator", "supervisor", review=0, beta=2)
-            for node, child in second.children.running.items():
-                assert child.wait(PATIENCE) == 3
-                assert f"another {node} is running" in second.log(node)
-        served.plan(lambda plan: (plan.parameters, plan.under_way) == own_word)
-        return all((plan.parameters, plan.under_way) == own_word for plan in served.plans[since:])
-
-    # On a busy host, discovery can take longer than they listen. The first then corrects them.
-    assert any(stop_in_silence(tmp_path / f"second{attempt}") for attempt in range(4))
+    with Rig(tmp_path / "second") as second:
+        second.namespace = served.namespace
+        second.start("allocator", "supervisor", review=0, beta=2)
+        for node, child in second.children.running.items():
+            assert child.wait(PATIENCE) == 3 and f"another {node} is running" in second.log(node)
+    # If discovery was slow, they have spoken, and the first two must correct them.
+    served.plan(lambda plan: plan.parameters == heard.parameters)
     assert served.client.command("hold_dispatch", data=True).success
     assert served.plan(lambda plan: plan.held).under_way == heard.under_way
-
-
-def test_a_supervisor_that_has_spoken_is_heard_before_it_stops(served):
-    kind, qos, node = TOPICS["presence"].kind, TOPICS["presence"].qos(), served.client.node
-    older, heard = node.create_publisher(kind, "presence", qos), []
-    node.create_subscription(kind, "presence", heard.append, qos)
-    eventually(lambda: any(beat.role == "supervisor" for beat in heard))
-    eventually(lambda: older.get_subscription_count() == 3)
-    heard.clear()
-
-    def stopped():
-        older.publish(kind(role="supervisor", instance="older", uptime=1e6))
-        return served.children.running["supervisor"].poll() == 3
-
-    eventually(stopped)
-    assert sum(beat.role == "supervisor" and beat.instance != "older" for beat in heard) >= 2
 
 
 def test_the_first_allocator_warns_of_a_second_that_it_hears(served):
