@@ -84,7 +84,7 @@ def test_the_matrix_and_the_table_by_keyboard(served, visit):
     expect(page.get_by_role("option", name="Nobody")).to_be_attached()
     page.keyboard.press("Home")
     page.keyboard.press("Enter")
-    expect(page.get_by_text("If it learns")).to_contain_text("take less risk")
+    expect(page.get_by_text("If it learns")).to_contain_text("Later rounds keep the change")
     expect(button(page, "Apply and learn")).to_be_enabled()
     button(page, "Apply and learn").press("Enter")
     follows(served, CAUTIOUS)
