@@ -76,6 +76,8 @@ def careless(report: Report) -> None:
         while (passed := float(rig.client.health["simulator"].values["time"])) < seconds:
             progress.update(int(passed) - progress.n)
             operator.act()
+        # On a busy host, a quick run may not have sent anyone yet.
+        eventually(lambda: any(plan.under_way for plan in rig.plans) or operator.act())
         plans = list(rig.plans)
     withdrawn = {plan.round for plan in plans} - {p.round for p in plans if p.state == "dispatched"}
     departures: Counter[str] = Counter(consented=0, undone=0, unreviewed=0)

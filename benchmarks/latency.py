@@ -26,7 +26,7 @@ def latency(report: Report) -> None:
         rig.client.submit(problem)
         rig.client.suggest(Suggestion(suggestions[1]))
 
-        eventually(lambda: empty.call(GetParameters.Request(), timeout_sec=1))  # past discovery
+        eventually(lambda: reply_or_none(empty, GetParameters.Request()))  # past discovery
 
         def empty_call() -> None:
             answered = threading.Event()

@@ -38,6 +38,12 @@ def eventually(condition: Callable[[], Any], timeout: float = PATIENCE) -> Any:
     return value
 
 
+def reply_or_none(client: Any, request: Any) -> Any:
+    """Call a service, and wait a second."""
+    with suppress(TimeoutError):  # Kilted raises this; Jazzy returns None
+        return client.call(request, timeout_sec=1)
+
+
 @contextmanager
 def temporary_rig(**options: Any) -> Iterator["Rig"]:
     """A rig in a folder that ends with it."""
@@ -129,12 +135,7 @@ class Rig:
             self._clients[service] = self.client.node.create_client(kind, service)
         client = self._clients[service]
         assert client.wait_for_service(PATIENCE)
-
-        def reply() -> Any:
-            with suppress(TimeoutError):  # Kilted's; Jazzy returns None
-                return client.call(kind.Request(**fields), timeout_sec=1)
-
-        return eventually(reply)
+        return eventually(lambda: reply_or_none(client, kind.Request(**fields)))
 
     def set_parameter(self, node: str, name: str, value: object) -> Any:
         """As `ros2 param set`."""

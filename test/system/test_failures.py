@@ -9,7 +9,7 @@ from irmrta_ros.core import Problem, Status
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.records import Assignment, Suggestion
 from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES
-from rig import PATIENCE, Rig, eventually
+from rig import PATIENCE, Rig, eventually, reply_or_none
 from shorthand import BOLD, pairs
 
 
@@ -73,7 +73,9 @@ def test_a_long_solve_stalls_nothing(rig):
     eventually(lambda: "supervisor" in rig.client.health)
     with ThreadPoolExecutor() as pool:
         slow = pool.submit(rig.client.suggest, Suggestion(diagonal, 2, override=True))
-        eventually(lambda: rig.client.health["supervisor"].values["pending_requests"] != "0")
+        eventually(
+            lambda: rig.client.health["supervisor"].values.get("pending_requests", "0") != "0"
+        )
         assert rig.client.suggest(Suggestion(BOLD, 1, preview=True)).success and not slow.done()
         assert slow.result().status == Status.OVERRIDDEN
 
@@ -81,7 +83,7 @@ def test_a_long_solve_stalls_nothing(rig):
 def test_requests_past_the_limit_are_refused_at_once(served):
     kind = SERVICES["suggest_allocation"]
     client = served.client.node.create_client(kind, "suggest_allocation", qos_profile=SERVICE_QOS)
-    eventually(lambda: client.call(kind.Request(preview=True), timeout_sec=1))
+    eventually(lambda: reply_or_none(client, kind.Request(preview=True)))
     # Each waits a while for round 2, which never comes.
     futures = [client.call_async(kind.Request(round=2)) for _ in range(100)]
     eventually(lambda: all(future.done() for future in futures))
