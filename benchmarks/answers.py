@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from tqdm import tqdm
 
-from instances import KINDS, Case, matchable, matrices, sending
 from irmrta_ros.core import Inference, Problem, allocate, infer
 from irmrta_ros.core.problem import Pair
 from report import Report, main, spread, timed
+from support.instances import KINDS, Case, matchable, matrices, sending
 
 Edit = Callable[[list[Pair], list[int], list[int]], list[Pair]]
 # Each takes the pairs, the idle robots and the open targets, all shuffled but for "drop the last".

@@ -11,10 +11,10 @@ from pathlib import Path
 
 from tqdm import tqdm, trange
 
-from depot import Depot
-from irmrta_ros.sites.description import Task
+from irmrta_ros.domain.tasks import Task
 from report import Report, main
-from rig import eventually, temporary_rig
+from support.nav2_fleet import Nav2Fleet
+from support.rig import eventually, temporary_rig
 
 SAMPLE_SPEED = 0.5  # m/s, as in nav2_params.yaml
 APART = 40.0  # metres between robots
@@ -26,28 +26,28 @@ def arrivals(report: Report) -> None:
     rows = []
     for by_action in report.size((True, False), (True,)):
         with temporary_rig() as rig, tqdm(total=wanted, desc="targets") as bar:
-            depot = Depot(rig)
+            fleet = Nav2Fleet(rig)
             for number in range(robots):
                 quirk = "no_fixes" if by_action and number % 2 else "no_tf"
-                depot.add(f"r{number}", (APART * number, 0), quirk, SAMPLE_SPEED)
-            depot.start_capture(nav2_msgs=by_action)
+                fleet.add(f"r{number}", (APART * number, 0), quirk, SAMPLE_SPEED)
+            fleet.start_capture(nav2_msgs=by_action)
             rig.until("world", lambda world: len(world.ready_robots()) == robots)
             placed, taken, expiry = 0, 0, time.monotonic() + 30 + 15 * wanted / robots
-            free = list(depot.truth)
+            free = list(fleet.truth)
             while taken < wanted and time.monotonic() < expiry:
                 while free and placed < wanted:
-                    at = complex(*depot.truth[free.pop()]["at"])
+                    at = complex(*fleet.truth[free.pop()]["at"])
                     at += cmath.rect(rng.uniform(2.2, 3.5), rng.uniform(0, math.tau))
-                    depot.targets[f"t{placed}"], placed = (at.real, at.imag), placed + 1
+                    fleet.targets[f"t{placed}"], placed = (at.real, at.imag), placed + 1
                 rig.client.wait_until(lambda taken=taken: len(rig.outcomes) > taken, 1)
                 for outcome in rig.outcomes[taken:]:
                     assert outcome.kind == "captured", outcome
-                    at = depot.targets.pop(outcome.target)
-                    assert math.dist(at, depot.truth[outcome.robot]["at"]) < 1.55 + 0.3 + 0.2
+                    at = fleet.targets.pop(outcome.target)
+                    assert math.dist(at, fleet.truth[outcome.robot]["at"]) < 1.55 + 0.3 + 0.2
                     free.append(outcome.robot)
                     taken += 1
                     bar.update()
-            given_up = sum("given up" in event for event in depot.events)
+            given_up = sum("given up" in event for event in fleet.events)
         row = {"goals_by": "action" if by_action else "topic", "targets": wanted}
         rows.append(row | {"reached": taken, "given_up": given_up})
     report.table("arrivals", rows)
@@ -60,20 +60,20 @@ def replacements(report: Report) -> None:
     rows = []
     for by_action in report.size((True, False), (True,)):
         with temporary_rig() as rig:
-            depot = Depot(rig)
+            fleet = Nav2Fleet(rig)
             for number, fault in enumerate(faults):
-                depot.add(f"bad{number}", (APART * number, 3), fault, SAMPLE_SPEED)
-                depot.add(f"good{number}", (APART * number, -5), "", SAMPLE_SPEED)
-            depot.start_capture(nav2_msgs=by_action)
+                fleet.add(f"bad{number}", (APART * number, 3), fault, SAMPLE_SPEED)
+                fleet.add(f"good{number}", (APART * number, -5), "", SAMPLE_SPEED)
+            fleet.start_capture(nav2_msgs=by_action)
             rig.until("world", lambda world: len(world.ready_robots()) == 2 * len(faults))
-            depot.targets |= {f"t{n}": (APART * n, 0) for n in range(len(faults))}
+            fleet.targets |= {f"t{n}": (APART * n, 0) for n in range(len(faults))}
             began, took = time.monotonic(), {}
             while len(rig.outcomes) < len(faults) and time.monotonic() - began < 90:
                 for robot, target in rig.plan(bool).under_way:
                     if robot.startswith("good"):
                         took.setdefault(target, time.monotonic() - began)
                 rig.client.wait_until(lambda: False, 0.1)
-            warned = {event.split()[0] for event in depot.events if "given up" in event}
+            warned = {event.split()[0] for event in fleet.events if "given up" in event}
         row = {"goals_by": "action" if by_action else "topic", "faulty": len(faults)}
         row |= {"warned_of": len(warned), "replaced": len(took), "reached": len(rig.outcomes)}
         rows.append(row | {"slowest_s": max(took.values(), default=math.nan)})
@@ -85,10 +85,10 @@ def outages(report: Report) -> None:
     """Kill or pause the bridge on a site, and now and then cancel a task while it is down."""
     rng, added, cancelled, counts = random.Random(0), [], set(), Counter()
     with temporary_rig() as rig:
-        depot = Depot(rig)
+        fleet = Nav2Fleet(rig)
         for number, quirks in enumerate(("no_fixes", "no_tf", "loses_cancels")):
-            depot.add(f"r{number}", (2, 2 + 3 * number), f"works {quirks}", speed=1.5)
-        depot.start_site()
+            fleet.add(f"r{number}", (2, 2 + 3 * number), f"works {quirks}", speed=1.5)
+        fleet.start_site()
         rig.until("world")
         for _ in trange(report.size(100, 2), desc="outages"):
             for _ in range(4 - sum(state.state.open for state in rig.client.tasks()[0].tasks)):
@@ -107,30 +107,30 @@ def outages(report: Report) -> None:
             time.sleep(rng.uniform(0.2, 0.5 if killing else 4))
             if killing:
                 bridge.wait()
-                depot.start_bridge()
+                fleet.start_bridge()
             else:
                 bridge.send_signal(signal.SIGCONT)
             if rng.random() < 0.8:  # the others meet a bridge that is still starting
                 rig.client.latest.pop("world", None)
                 rig.until("world")
         eventually(lambda: not any(s.state.open for s in rig.client.tasks()[0].tasks), 120)
-        eventually(lambda: depot.standing() and _all_home(depot), 60)
+        eventually(lambda: fleet.standing() and _all_home(fleet), 60)
         listed, _ = rig.client.tasks()
-        worked = Counter(name for truth in depot.truth.values() for name in truth["done"])
+        worked = Counter(name for truth in fleet.truth.values() for name in truth["done"])
         faults = {
             "lost": sum(name not in worked for name in set(added) - cancelled),
             "not_listed_done": len(added) - len(cancelled) - listed.done,
             "done_twice": sum(times > 1 for times in worked.values()),
-            "left_driving": sum(truth["driving"] for truth in depot.truth.values()),
+            "left_driving": sum(truth["driving"] for truth in fleet.truth.values()),
         }
     report.table("outages", [counts | Counter(tasks=len(added), cancelled=len(cancelled))])
     report.table("outage_faults", [faults])
     assert not any(faults.values()), faults
 
 
-def _all_home(depot: Depot) -> bool:
+def _all_home(fleet: Nav2Fleet) -> bool:
     homes = {f"r{number}": (2, 2 + 3 * number) for number in range(3)}
-    return all(math.dist(depot.truth[name]["at"], home) < 1 for name, home in homes.items())
+    return all(math.dist(fleet.truth[name]["at"], home) < 1 for name, home in homes.items())
 
 
 def processor(report: Report) -> None:
@@ -138,17 +138,17 @@ def processor(report: Report) -> None:
     rows = []
     for robots in report.size((10, 100), (2,)):
         with temporary_rig() as rig:
-            depot = Depot(rig)
+            fleet = Nav2Fleet(rig)
             for number in range(robots):
-                depot.add(f"r{number}", (8 * number - 400, 0), speed=SAMPLE_SPEED)
-            depot.start_capture(timeout=10)
+                fleet.add(f"r{number}", (8 * number - 400, 0), speed=SAMPLE_SPEED)
+            fleet.start_capture(timeout=10)
             rig.until("world", lambda world, n=robots: len(world.ready_robots()) == n, 240)
-            depot.targets |= {f"t{n}": (8 * n - 400, 200) for n in range(robots)}
-            eventually(lambda d=depot: all(truth["driving"] for truth in d.truth.values()), 120)
+            fleet.targets |= {f"t{n}": (8 * n - 400, 200) for n in range(robots)}
+            eventually(lambda d=fleet: all(truth["driving"] for truth in d.truth.values()), 120)
             pid, seconds = rig.children.running["fleet_bridge"].pid, report.size(15, 1)
-            before, start = _busy(pid), depot.truth["r0"]["at"]
+            before, start = _busy(pid), fleet.truth["r0"]["at"]
             time.sleep(seconds)
-            share, way = (_busy(pid) - before) / seconds, math.dist(start, depot.truth["r0"]["at"])
+            share, way = (_busy(pid) - before) / seconds, math.dist(start, fleet.truth["r0"]["at"])
             rate = way / seconds / SAMPLE_SPEED * 10  # the robots' process may fall behind
             row = {"robots": robots, "reports_hz": rate, "share_of_a_core": share}
             rows.append(row | {"mb": rig.memory("fleet_bridge")})

@@ -11,7 +11,7 @@ from irmrta_ros.capture.model import survival
 from irmrta_ros.domain import World
 from irmrta_ros.domain.records import AllocatorState, Assignment, Suggestion
 from report import Report, main
-from rig import Rig, eventually, temporary_rig
+from support.rig import Rig, eventually, temporary_rig
 
 FLOOR, SPEED = 0.7, 20
 ACTS = ["approve"] * 6 + ["suggest", "once"] * 2 + ["undo", "set", "hold", "resume", "resume"]

@@ -3,14 +3,14 @@
 import numpy as np
 from tqdm import tqdm
 
-import supervisors
 from irmrta_ros.core import allocate
 from irmrta_ros.dispatch.freezing import passing_over
 from irmrta_ros.domain.records import Phase, Suggestion
 from irmrta_ros.domain.round import named
 from report import Report, main
-from rig import Rig, temporary_rig
-from supervisors import Supervisor
+from support import supervisors
+from support.rig import Rig, temporary_rig
+from support.supervisors import Supervisor
 
 # Short, quick waves, so that a hundred rounds take under a minute.
 BRISK = {"robots": {"speed": 6, "repair_time": 5}, "targets": {"period": 10, "speed": [1.6, 2.4]}}

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
-from instances import KINDS, Case, matchable, matrices
 from irmrta_ros.core import Problem, RiskParameters, allocate, prelec
 from irmrta_ros.files.problem_file import read_problem_file
 from irmrta_ros.paper import Instance, solve_unordered
 from report import APPENDIX, Report, main, peak_memory, spread, timed
 from speed import grid, ours, paper, scip
+from support.instances import KINDS, Case, matchable, matrices
 
 PUBLISHED = {"aggressive": RiskParameters(0.49, 0.36, 0.75), "conservative": RiskParameters(0.75)}
 

@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from report import Report, main, timed
-from rig import Rig, eventually, temporary_rig
+from support.rig import Rig, eventually, temporary_rig
 
 HOSTS = "operator", "allocator", "supervisor", "simulator"  # the operator's holds the switch
 ADDRESSES = {host: f"10.77.0.{number}" for number, host in enumerate(HOSTS, start=1)}

@@ -11,7 +11,7 @@ from irmrta_ros.domain.records import Suggestion
 from irmrta_ros.domain.round import named
 from irmrta_ros.files.problem_file import read_problem_file
 from report import APPENDIX, Report, main, spread, timed
-from rig import PATIENCE, eventually, reply_or_none, temporary_rig
+from support.rig import PATIENCE, eventually, reply_or_none, temporary_rig
 
 
 def latency(report: Report) -> None:

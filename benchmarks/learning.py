@@ -13,13 +13,13 @@ import numpy as np
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
-import supervisors
 from irmrta_ros.core import assess, infer
 from irmrta_ros.habits import Learner
 from least_change import least_change
 from report import Report, main, peak_memory, timed
 from rivals import PapersRule, Perceptron
-from supervisors import FURTHER_HABITS, HABITS, ODD_HABITS, Supervisor, rounds
+from support import supervisors
+from support.supervisors import FURTHER_HABITS, HABITS, ODD_HABITS, Supervisor, rounds
 
 FIRST_SEED = 2000  # the design was tuned on seeds below 100
 OURS, UNAPPROVED = "habits", "habits, no approvals"

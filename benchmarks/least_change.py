@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
-from instances import CURRENT, KINDS, matrices
 from irmrta_ros.core import Problem
 from irmrta_ros.domain.records import Revision, Suggestion
 from irmrta_ros.domain.round import Round, named
@@ -14,6 +13,7 @@ from irmrta_ros.supervision.lessons import Lesson, Lessons, remembering
 from irmrta_ros.supervision.simulated import SimulatedSupervisor
 from irmrta_ros.supervision.solving import LearningPolicy, SuggestionJob
 from report import Report
+from support.instances import CURRENT, KINDS, matrices
 
 # The policy, and whether the supervisor approves the rounds that it does not correct.
 MODES = {

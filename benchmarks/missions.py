@@ -18,13 +18,13 @@ from tqdm import tqdm
 
 from irmrta_ros.core import RiskParameters, allocate
 from irmrta_ros.dispatch.availability import Names
+from irmrta_ros.dispatch.estimate import WorldEstimate
 from irmrta_ros.dispatch.freezing import Snapshot, freeze_world, passing_over
-from irmrta_ros.dispatch.outlook import Outlook
 from irmrta_ros.domain import World
 from irmrta_ros.domain.records import AllocatorState, Assignments
 from irmrta_ros.domain.round import named
 from irmrta_ros.files.site_file import read_site
-from irmrta_ros.sites.office import SiteOffice
+from irmrta_ros.sites.coordinator import SiteCoordinator
 from irmrta_ros.sites.queue import TaskQueue
 from irmrta_ros.sites.routing import Costs, Routing
 from irmrta_ros.sites.simulation import SiteSimulation
@@ -48,12 +48,14 @@ def _plant(blind: bool) -> tuple[Site, Routing]:
     return read_site(PLANT), Routing()  # blind or not, each keeps its searches
 
 
-def dispatch(rule: str | float, office: SiteOffice, world: World, sent: Assignments) -> Assignments:
+def dispatch(
+    rule: str | float, coordinator: SiteCoordinator, world: World, sent: Assignments
+) -> Assignments:
     """The pairs under way after a round. Every rule heeds capabilities, time and batteries."""
-    outlook = Outlook(office.model, world)
+    estimate = WorldEstimate(coordinator.model, world)
     absent = Names(frozenset(world.robots).difference(world.ready_robots()))
     problem = freeze_world(
-        outlook, Snapshot(dict.fromkeys(sent, 1.0), frozenset(), (), absent, Names(), 0.0)
+        estimate, Snapshot(dict.fromkeys(sent, 1.0), frozenset(), (), absent, Names(), 0.0)
     )
     if not isinstance(rule, str):
         budget = RiskParameters(delta=rule)
@@ -81,16 +83,16 @@ def mission(run: tuple[str | float, int, int]) -> list[float]:
     with tempfile.TemporaryDirectory() as folder:
         queue = TaskQueue(Path(folder), site.description.attempts)
         # With no weight on repairs, routes are the shortest, and rewards ignore risk.
-        office = SiteOffice(site, queue, Costs(repair_weight=0.0 if blind else 1.0))
-        office.model.routing = routing
+        coordinator = SiteCoordinator(site, queue, Costs(repair_weight=0.0 if blind else 1.0))
+        coordinator.model.routing = routing
         for second in range(seconds):
             damaged = (outcome.robot for outcome in fleet.step() if outcome.kind == "damaged")
             repairs += sum(site.robots[name].repair_cost for name in damaged)
-            office.report(fleet.progress(), lambda _: None)
+            coordinator.report(fleet.progress(), lambda _: None)
             for task in fleet.new_tasks():
-                office.add([task], "")
-            fleet.errands.on_tasks(office.tasks(plan, lambda _: ""))
-            world = office.screen(fleet.world())
+                coordinator.add([task], "")
+            fleet.fleet_orders.on_tasks(coordinator.tasks(plan, lambda _: ""))
+            world = coordinator.screen(fleet.world())
             sent = tuple(
                 p
                 for p in plan.under_way
@@ -98,11 +100,11 @@ def mission(run: tuple[str | float, int, int]) -> list[float]:
             )
             state = world.targets, world.robot_states, second // LOOK_AGAIN
             if len(sent) < len(world.targets) and world.ready_robots() and state != seen:
-                sent, seen = dispatch(rule, office, world, sent), state
+                sent, seen = dispatch(rule, coordinator, world, sent), state
             plan = replace(plan, under_way=sent)
-            fleet.errands.follow(sent, 1)
-            if (wanted := office.route_order(plan)) != order:
-                fleet.errands.on_routes(office.route_work(order := wanted)())
+            fleet.fleet_orders.follow(sent, 1)
+            if (wanted := coordinator.wanted_routes(plan)) != order:
+                fleet.fleet_orders.on_routes(coordinator.route_work(order := wanted)())
         queue.close()
     met = [state.state == "done" for state in queue.closed if state.task.deadline]
     return [queue.value, queue.value - repairs, 100 * np.mean(met or [1]), fleet.world().damaged]

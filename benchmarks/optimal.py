@@ -8,10 +8,10 @@ from pyscipopt import Model, quicksum
 from scipy import optimize, sparse
 from tqdm import tqdm
 
-from instances import KINDS, Case, matchable
 from irmrta_ros.core import Allocation, allocate, assess, infer
 from irmrta_ros.supervision.simulated import random_preferences
 from report import Report, main, peak_memory, timed
+from support.instances import KINDS, Case, matchable
 
 PEER_LIMIT = 10.0  # seconds; a peer that needs longer counts as taking this
 WHOLE = 1e9  # CP-SAT takes whole numbers

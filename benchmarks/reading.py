@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from instances import matrices
 from irmrta_ros.files.problem_tables import read_problem_tables
 from report import Report, main, peak_memory, timed
+from support.instances import matrices
 
 STYLES = {"4 decimals": ("%.4f", ","), "17 digits": ("%.17g", ","), "savetxt's own": ("%.18e", " ")}
 

@@ -17,7 +17,7 @@ from irmrta_ros.files.problem_file import read_problem_file
 from irmrta_ros.nodes.client import Client, NoAnswerError, new_id
 from irmrta_ros.supervision.journal import Journal
 from report import APPENDIX, Report, main, spread, timed
-from rig import Rig, eventually, temporary_rig
+from support.rig import Rig, eventually, temporary_rig
 
 NODES = "allocator", "supervisor", "simulator"
 # The default scenario, several times as brisk.

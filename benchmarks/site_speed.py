@@ -14,14 +14,16 @@ from scipy.sparse.csgraph import dijkstra
 
 from irmrta_ros.cli.progress import progress_bar
 from irmrta_ros.domain import RobotState
+from irmrta_ros.domain.tasks import Task, TaskState
 from irmrta_ros.files.map_file import read_map
-from irmrta_ros.sites.description import Hazard, SiteDescription, SiteRobot, Task
-from irmrta_ros.sites.errands import site_world
-from irmrta_ros.sites.grid import Grid
+from irmrta_ros.maps.grid import Grid
+from irmrta_ros.maps.ground import Ground
+from irmrta_ros.maps.layers import Hazard
+from irmrta_ros.sites.description import SiteDescription, SiteRobot
+from irmrta_ros.sites.fleet_orders import site_world
 from irmrta_ros.sites.model import Facts, SiteModel
-from irmrta_ros.sites.records import TaskState
 from irmrta_ros.sites.routing import Costs, Routing
-from irmrta_ros.sites.site import Ground, Site
+from irmrta_ros.sites.site import Site
 from report import Report, main, timed
 
 PLANT_MAP = Path(__file__).parents[1] / "config/sites/plant_map.yaml"

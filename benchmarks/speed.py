@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
-from instances import KINDS, Case, hard_cases, matchable
 from irmrta_ros.core import Inference, allocate, infer
 from irmrta_ros.core.problem import Pairs
 from irmrta_ros.paper import Instance, grid_search, infer_as_paper
 from report import Report, main, peak_memory, spread, timed
-from scip_peer import solve_with_scip
+from support.instances import KINDS, Case, hard_cases, matchable
+from support.scip_peer import solve_with_scip
 
 GRID_SHARE = 0.9  # of instances that a grid must bring within 1%
 

@@ -6,7 +6,7 @@ import pytest
 import scipy.optimize  # noqa: F401 (or each of mutmut's forks would spend seconds on it)
 
 import irmrta_ros.core
-from reference import ROOT
+from support.reference import ROOT
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
@@ -29,7 +29,7 @@ def private_ros_home(tmp_path, monkeypatch):
 
 @pytest.fixture
 def rig(tmp_path):
-    from rig import Rig
+    from support.rig import Rig
 
     with Rig(tmp_path) as system:
         yield system
@@ -38,7 +38,7 @@ def rig(tmp_path):
 @pytest.fixture
 def served(rig):
     """An allocator and a supervisor, with the paper's example under review as round 1."""
-    from reference import appendix
+    from support.reference import appendix
 
     rig.start("allocator", "supervisor", review="hold")
     rig.plan()

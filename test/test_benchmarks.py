@@ -6,6 +6,7 @@ import answers
 import bridge
 import careless
 import closed_loop
+import console_memory
 import experiments
 import hosts
 import latency
@@ -14,13 +15,12 @@ import missions
 import optimal
 import reading
 import resilience
-import shift
 import site_speed
 import speed
-from instances import KINDS, matchable
 from report import Report
-from scip_peer import solve_with_scip
-from shorthand import needs
+from support.commands import needs
+from support.instances import KINDS, matchable
+from support.scip_peer import solve_with_scip
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -61,7 +61,7 @@ def test_scip_agrees_with_our_distances(kind):
         bridge.replacements,
         bridge.outages,
         bridge.processor,
-        shift.memory,
+        console_memory.memory,
         hosts.hosts,
         experiments.qualitative,
         experiments.quantitative,
@@ -70,7 +70,7 @@ def test_scip_agrees_with_our_distances(kind):
 )
 def test_each_benchmark_runs_and_writes_its_table(part, tmp_path):
     needs(part is not hosts.hosts or hosts.possible(), "root, iproute2 and nftables")
-    needs(part is not shift.memory or shutil.which("chromium"), "Chromium on PATH")
+    needs(part is not console_memory.memory or shutil.which("chromium"), "Chromium on PATH")
     part(Report(tmp_path, quick=True))
     assert all(len(path.read_text().splitlines()) > 1 for path in tmp_path.glob("*.csv"))
     assert list(tmp_path.glob("*.csv"))

@@ -13,10 +13,11 @@ from irmrta_ros.dispatch.states import TRANSITIONS
 from irmrta_ros.domain import limits
 from irmrta_ros.files.problem_file import read_problem_file
 from irmrta_ros.fleet import description
-from irmrta_ros.nodes import graph, settings
+from irmrta_ros.nodes import graph
 from irmrta_ros.sites import description as site
-from reference import ROOT
-from rig import IRMRTA, PATIENCE
+from irmrta_ros.system import settings
+from support.reference import ROOT
+from support.rig import IRMRTA, PATIENCE
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 
@@ -61,7 +62,11 @@ def test_every_launch_argument_verb_and_fleet_key_is_listed():
     manual = "".join(path.read_text("utf-8") for path in PAGES)
     for verb in re.findall(r"(?m)^    (\w+)", make_parser().format_help()):
         assert f"irmrta {verb}" in manual or f"### {verb}" in manual
-    for kind in (description.Fleet, description.Robot, description.TargetKind):
+    for kind in (
+        description.FleetDescription,
+        description.RobotDescription,
+        description.TargetKind,
+    ):
         assert all(f"`{key.name}`" in page("fleet.md") for key in fields(kind))
 
 

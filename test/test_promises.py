@@ -7,15 +7,17 @@ from contextlib import closing
 
 import pytest
 
-import surface
 from irmrta_ros.core import Problem, RiskParameters
 from irmrta_ros.fleet.store import BridgeStore
 from irmrta_ros.habits import Learner
 from irmrta_ros.sites.queue import TaskQueue
 from irmrta_ros.storage.database import StorageError
 from irmrta_ros.storage.folders import simulation_directory, state_directory
-from reference import ROOT
-from shorthand import BOLD, SWAPPED, Mission, irmrta
+from support import surface
+from support.commands import irmrta
+from support.mission import Mission
+from support.pairs import BOLD, SWAPPED
+from support.reference import ROOT
 
 RELEASED = ROOT / "test/released"
 FORMAT_1 = {

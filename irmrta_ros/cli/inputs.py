@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from irmrta_ros.cli.common import bounded
-from irmrta_ros.cli.estimate import Survey
 from irmrta_ros.cli.progress import progress_bar
+from irmrta_ros.cli.site_estimate import SiteEstimate
 from irmrta_ros.core import InputError, Problem
 from irmrta_ros.core.wording import count
 from irmrta_ros.domain.records import Assignments
@@ -15,7 +15,7 @@ from irmrta_ros.files.problem_tables import read_problem_tables
 from irmrta_ros.files.sheet import WORKBOOKS
 from irmrta_ros.files.site_file import is_site, read_site
 from irmrta_ros.files.text import located, notices
-from irmrta_ros.nodes.settings import MIN_INTACT
+from irmrta_ros.system.settings import MIN_INTACT
 
 TABLES = ".csv", ".tsv", ".xls", ".ods", ".npz", *WORKBOOKS
 INVERTED = {"costs": ("rewards", "costs"), "failure": ("survival", "chances of failure")}
@@ -25,7 +25,7 @@ ANSWERS = {"yes": True, "no": False}
 def add_problem_options(parser: ArgumentParser) -> None:
     """A problem file, or two tables."""
     parser.add_argument("file", nargs="?", metavar="FILE", help="a problem or a site")
-    parser.set_defaults(survey=None)
+    parser.set_defaults(site_estimate=None)
     parser.add_argument(
         "--min-intact", type=bounded(float, 0, 1), metavar="CHANCE", help=MIN_INTACT.description
     )
@@ -92,7 +92,7 @@ def _read(options: Namespace, file: str | None) -> Problem:
 
 
 def _read_document(path: Path, options: Namespace) -> Problem:
-    """A problem or a site. For the first site, `options.survey` gets its routes and reasons."""
+    """A problem or a site. The first site's routes and reasons go to `options.site_estimate`."""
     with located(path):
         document = read_document(path, options.encoding)
         if not is_site(document):
@@ -100,9 +100,9 @@ def _read_document(path: Path, options: Namespace) -> Problem:
             robots, targets = map(count, problem.shape, ("robot", "target"))
             notices.info("read %s and %s from %s", robots, targets, path)
             return problem
-    survey = Survey.of(read_site(path, document))
-    options.survey = options.survey or survey
-    return survey.problem
+    site_estimate = SiteEstimate.of(read_site(path, document))
+    options.site_estimate = options.site_estimate or site_estimate
+    return site_estimate.problem
 
 
 def add_pairs(parser: ArgumentParser) -> None:

@@ -44,7 +44,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     verbs = parser.add_subparsers(required=True, metavar="VERB")
     for name in VERB_MODULES:
-        importlib.import_module(f"irmrta_ros.cli.{name}").register(verbs)
+        importlib.import_module(f"irmrta_ros.cli.verbs.{name}").register(verbs)
     return parser
 
 

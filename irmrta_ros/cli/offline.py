@@ -13,7 +13,7 @@ from irmrta_ros.core import RiskParameters, Strategy
 from irmrta_ros.core.allocation import DEFAULT_DEADLINE
 from irmrta_ros.domain.records import Revision
 from irmrta_ros.domain.round import Round
-from irmrta_ros.nodes.settings import RISK_MEANINGS, STRATEGY
+from irmrta_ros.system.settings import RISK_MEANINGS, STRATEGY
 
 
 def add_offline_verb(verbs: Any, name: str, run: Callable[[Namespace], int]) -> ArgumentParser:

@@ -12,8 +12,8 @@ from matplotlib.patheffects import withStroke
 from irmrta_ros.cli.plot import saved_figure
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.domain.records import Assignment
-from irmrta_ros.sites.picture import KEEPOUT_COLOUR, hazard_colour, layers_of, picture
-from irmrta_ros.sites.site import Site
+from irmrta_ros.maps.picture import KEEPOUT_COLOUR, hazard_colour, picture
+from irmrta_ros.sites.site import Site, layers_of
 
 NAMED = 40  # robots or tasks up to which each has its name beside it
 ROBOT, TASK = "#2563eb", "#7e22ce"

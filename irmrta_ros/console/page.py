@@ -15,29 +15,29 @@ from irmrta_ros.console.panels.risk import Risk
 from irmrta_ros.console.panels.robots import Robots
 from irmrta_ros.console.panels.suggestion import Suggesting
 from irmrta_ros.console.panels.targets import Targets
-from irmrta_ros.console.station import Station
+from irmrta_ros.console.state import ConsoleState
 
 STYLE = Path(__file__).with_name("console.css").read_text("utf-8")
 REFRESH = 0.1  # seconds
 SLOWLY = 5  # refreshes between two of the lists
 
 
-def build_page(station: Station) -> None:
+def build_page(console: ConsoleState) -> None:
     """Lay out the panels, and keep them up to date."""
     browser, beats = context.client, itertools.count()
-    seat = station.seat(lambda: browser.has_socket_connection)
+    page = console.open_page(lambda: browser.has_socket_connection)
     ui.add_css(STYLE)
     ui.colors(primary="#2563eb")
     pulse = Pulse()
-    header = Header(seat, show_help=lambda: introduction.run_method("open"))
+    header = Header(page, show_help=lambda: introduction.run_method("open"))
     with box("columns"):
         with box("wide"):
-            field = Field(seat)
-            targets, log = Targets(seat), Log(seat)
+            field = Field(page)
+            targets, log = Targets(page), Log(page)
         with box("narrow"):
             introduction = Introduction()
-            suggesting, risk = Suggesting(seat), Risk(seat)
-            robots, habits = Robots(seat), HabitsPanel(seat)
+            suggesting, risk = Suggesting(page), Risk(page)
+            robots, habits = Robots(page), HabitsPanel(page)
 
     def show() -> None:
         for panel in (header, field, targets, suggesting, risk):
@@ -48,8 +48,8 @@ def build_page(station: Station) -> None:
                 slow_panel.show()
 
     def refresh() -> None:
-        if seat.connected():  # with nobody there, an edit's hold must lapse
-            station.attend(seat)
+        if page.connected():  # with nobody there, an edit's hold must lapse
+            console.attend(page)
             show()
 
     show()

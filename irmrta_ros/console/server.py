@@ -10,7 +10,7 @@ from nicegui import ui
 
 from irmrta_ros.console.guard import Guard
 from irmrta_ros.console.page import build_page
-from irmrta_ros.console.station import Station
+from irmrta_ros.console.state import ConsoleState
 from irmrta_ros.core import IrmrtaError
 from irmrta_ros.nodes.stopping import stop_on_signals
 
@@ -27,20 +27,20 @@ class _Server(uvicorn.Server):
         self.should_exit = True
 
 
-def serve(station: Station, host: str, port: int, token: str, names: Iterable[str]) -> None:
+def serve(console: ConsoleState, host: str, port: int, token: str, names: Iterable[str]) -> None:
     """Print the console's address, and serve it there."""
     app = FastAPI(openapi_url=None)
     guarded = Guard(app, host, token, names)
 
     @app.get("/ground.png")
     def ground() -> Response:
-        return Response(station.ground(), 200, {"Cache-Control": "no-store"}, "image/png")
+        return Response(console.ground(), 200, {"Cache-Control": "no-store"}, "image/png")
 
-    nicegui_app.timer(WATCH_PERIOD, station.keep_watch)
+    nicegui_app.timer(WATCH_PERIOD, console.keep_watch)
     with _listen(host, port) as listener:
         ui.run_with(
             app,
-            root=lambda: build_page(station),
+            root=lambda: build_page(console),
             title="irmrta console",
             favicon=ICON,
             dark=None,

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from irmrta_ros.domain.events import DispatchStatus
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Progress
-from irmrta_ros.domain.records import AllocatorState, Habits
+from irmrta_ros.domain.records import AllocatorState
+from irmrta_ros.domain.tasks import TaskList
 from irmrta_ros.domain.world import World
-from irmrta_ros.editing.preview import Standing
+from irmrta_ros.editing.preview import DispatchView
+from irmrta_ros.habits.guidance import Habits
+from irmrta_ros.maps.layers import SiteLayers
 from irmrta_ros.nodes.client import Client
-from irmrta_ros.nodes.sole import START_UP
-from irmrta_ros.sites.records import Routes, SiteLayers, TaskList
+from irmrta_ros.nodes.singleton import START_UP
+from irmrta_ros.sites.routes import Routes
 
 TOPICS = (
     *("world", "problem", "allocation", "dispatch_status", "/diagnostics"),
@@ -26,7 +29,7 @@ ESSENTIAL = {
 
 
 @dataclass(frozen=True)
-class Situation(Standing):
+class Situation(DispatchView):
     """The latest of every topic."""
 
     world: World | None

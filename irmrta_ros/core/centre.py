@@ -7,7 +7,7 @@ from typing import NamedTuple
 from irmrta_ros.core.price import BudgetPrice, clip
 from irmrta_ros.core.region import Cell, Region
 from irmrta_ros.core.risk import RiskParameters
-from irmrta_ros.core.search import Answer
+from irmrta_ros.core.search import Solution
 
 # One suggestion can leave the region open on a side. Only the part this near its edge counts.
 ALPHA_REACH, LEVEL_REACH = 0.5, math.log(2)
@@ -21,7 +21,7 @@ class _Slice(NamedTuple):
     area: float
 
 
-def centre_of(region: Region, nearest: Answer, price: BudgetPrice) -> RiskParameters:
+def centre_of(region: Region, nearest: Solution, price: BudgetPrice) -> RiskParameters:
     """The alpha that halves the region's area, with the budget midway between its limits there."""
     slices = sorted(piece for cell in region for piece in _slices(cell, nearest.alpha, price))
     if not slices:

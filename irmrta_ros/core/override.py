@@ -19,7 +19,7 @@ from irmrta_ros.core.order import Blockers
 from irmrta_ros.core.problem import Pair
 from irmrta_ros.core.region import Cell, Load, overlap
 from irmrta_ros.core.result import Inference, Status
-from irmrta_ros.core.search import Answer, Search
+from irmrta_ros.core.search import Search, Solution
 from irmrta_ros.core.solve import failure
 from irmrta_ros.core.wording import describe_learning
 
@@ -29,7 +29,7 @@ Branch = TypeVar("Branch")
 def override(demand: Demand, blanket: Inference, search: Search) -> Inference:
     """Improve on `blanket`, the answer with every pair pinned, for as long as there is time."""
     cost = blanket.distance + search.pin_cost * len(demand.chosen)
-    search.offer(Answer(cost, **vars(blanket.parameters), pins=demand.chosen))
+    search.offer(Solution(cost, **vars(blanket.parameters), pins=demand.chosen))
     try:
         if isinstance(demand, GreedyDemand):
             _pin_against_blockers(demand, blanket, search)
@@ -128,7 +128,7 @@ def _pin_against_rivals(demand: OptimalDemand, blanket: Inference, search: Searc
             frontier.add(bound, (narrower, barred))
 
 
-def _rival_at(demand: OptimalDemand, answer: Answer, search: Search) -> Load | None:
+def _rival_at(demand: OptimalDemand, answer: Solution, search: Search) -> Load | None:
     """A rival that fits and keeps the pins. Known ones spare a run of the allocator."""
     level = answer.parameters.level
     for pairs, load in demand.rivals.items():

@@ -125,3 +125,10 @@ def prelec(probability: ArrayLike, parameters: RiskParameters) -> Floats:
         raise InputError("probabilities must lie between 0 and 1")
     with np.errstate(divide="ignore"):
         return np.exp(-parameters.beta * parameters.costs(values))
+
+
+def check_amounts(**amounts: float) -> None:
+    """Raise unless each is a finite number from 0 up."""
+    for name, amount in amounts.items():
+        if not 0 <= amount < math.inf:
+            raise InputError(f"{name} must be a finite number from 0 up, not {amount}")

@@ -19,7 +19,7 @@ BUDGET_MARGIN = 1e-10  # relative step inside the budget's window
 NARROWEST = 1e-10  # of the ranges of alpha that are split
 
 
-class Answer(NamedTuple):
+class Solution(NamedTuple):
     """The cheapest point found so far."""
 
     cost: float
@@ -57,7 +57,7 @@ class Search:
         self.current, self.weights, self.bounds = current, weights, bounds
         self.price = BudgetPrice(current, weights, bounds)
         self.stop_at, self.pin_cost = stop_at, pin_cost
-        self.best: Answer | None = None
+        self.best: Solution | None = None
         self.cutoff = math.inf  # what a lower bound must be under to be of interest
         self.nodes = 0
         self._unexplored = math.inf
@@ -106,12 +106,12 @@ class Search:
         offset = abs(clip(self.current.alpha, low, high) - self.current.alpha)
         return self.weights.alpha * offset + self.price.base + self.pin_cost * pins
 
-    def offer(self, answer: Answer) -> None:
+    def offer(self, answer: Solution) -> None:
         """Keep an answer if it is the best yet."""
         if answer.cost < self.cutoff + GAP:
             self.best, self.cutoff = answer, answer.cost - GAP
 
-    def relax(self, cell: Cell) -> tuple[Answer | None, float]:
+    def relax(self, cell: Cell) -> tuple[Solution | None, float]:
         """The best point of a cell that may hold false ones, and a lower bound on its cost."""
         trial = self.fresh()
         trial.explore([cell])
@@ -120,7 +120,7 @@ class Search:
             self.abandon(trial.lower_bound)
         return trial.best, trial.cutoff
 
-    def explore(self, cells: Iterable[Cell]) -> Answer | None:
+    def explore(self, cells: Iterable[Cell]) -> Solution | None:
         """Search the cells, nearest first, and return the best answer so far."""
         ranked = [(self.nearest_cost(c.low, c.high, len(c.pins)), c) for c in cells]
         for bound, cell in sorted(ranked, key=lambda item: item[0]):
@@ -144,7 +144,7 @@ class Search:
                 self._tidy(cell, self.best)
         return self.best
 
-    def _tidy(self, cell: Cell, answer: Answer) -> None:
+    def _tidy(self, cell: Cell, answer: Solution) -> None:
         """Trade a last speck of beta or delta for alpha, so that only one parameter moves."""
         speck = self.price.cost(answer.beta, answer.delta) - self.price.base
         if 0 < speck < 1e-4:
@@ -185,7 +185,7 @@ class Search:
             level = clip(self.price.level, needed + margin, ceiling - margin)
             cost, beta, delta = self.price.cheapest(level)
             cost += self._alpha_cost(alpha) + self.pin_cost * len(cell.pins)
-            self.offer(Answer(cost, alpha, beta, delta, cell.pins))
+            self.offer(Solution(cost, alpha, beta, delta, cell.pins))
         return _Probe(alpha, needed, slope, ceilings)
 
     def _bound(self, near: _Probe, far: _Probe) -> tuple[float, float]:

@@ -8,17 +8,18 @@ from irmrta_ros.dispatch import orders
 from irmrta_ros.dispatch.availability import Names
 from irmrta_ros.dispatch.fleet_state import FleetState
 from irmrta_ros.dispatch.freezing import check_submission
-from irmrta_ros.dispatch.health import Watch
+from irmrta_ros.dispatch.health import Alerts
 from irmrta_ros.dispatch.machine import Machine
-from irmrta_ros.dispatch.planning import Worker, at_once
 from irmrta_ros.dispatch.policy import DispatchPolicy
 from irmrta_ros.dispatch.states import AT_REST, State, Trigger
 from irmrta_ros.dispatch.store import AllocatorStore, SubmitReceipt
 from irmrta_ros.domain import World, limits
 from irmrta_ros.domain.events import DispatchStatus, Event, EventKind
 from irmrta_ros.domain.health import Level
-from irmrta_ros.domain.records import AllocatorState, Assignment, Guidance, Phase, Receipt
+from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, Receipt
 from irmrta_ros.domain.round import Round, digest
+from irmrta_ros.domain.worker import Worker, at_once
+from irmrta_ros.habits.guidance import Guidance
 
 STORE_RETRY = 1.0  # seconds
 
@@ -39,7 +40,7 @@ class Dispatcher:
         self.machine.review.keepers = dict.fromkeys(store.orders.keepers, -math.inf)
         self.round: Round | None = None  # the one that is published
         self._shown = AllocatorState()
-        self._watch = Watch(self.machine)
+        self._alerts = Alerts(self.machine)
         self._retry_store_at = -math.inf
         store.enforce()
         if store.fault:  # so a hold from before the restart may have been lost
@@ -88,12 +89,12 @@ class Dispatcher:
             true_intact=math.prod(self.fleet.trips.chances.values()),
             gap=machine.latest.gap,
             habit_picks=machine.latest.habit_picks,
-            alerts=self._watch.alerts(self._shown, now),
+            alerts=self._alerts.alerts(self._shown, now),
         )
 
     def why_waiting(self, target: str) -> str:
         """Why a target has no robot, in plain words."""
-        return self._watch.why_waiting(target, self._shown)
+        return self._alerts.why_waiting(target, self._shown)
 
     def abandon(self, pair: Assignment) -> None:
         """End a pair whose robot says that it is over. It may be proposed again."""
@@ -125,7 +126,7 @@ class Dispatcher:
         revision = guidance.parameters
         revision.check()
         if self.round and revision.round == self.round.number:
-            self.round.check(guidance)
+            _check_pairs(self.round, guidance)
         self.machine.guide(guidance, now)
         if self.machine.state in AT_REST or not self.round:
             self._shown = replace(self._shown, parameters=revision)
@@ -222,6 +223,13 @@ class Dispatcher:
         if number not in (0, self.round.number, *self.machine.review.earlier):
             raise InputError(f"round {number} is not the latest; that is round {self.round.number}")
         return self.round.number
+
+
+def _check_pairs(frozen: Round, guidance: Guidance) -> None:
+    """Raise unless the guidance names pairs that this round could have."""
+    frozen.indexed(guidance.suggested)
+    if not guidance.once:
+        frozen.indexed(frozen.kept + guidance.parameters.pinned)
 
 
 def _check_hold(editor: str, seconds: float) -> None:

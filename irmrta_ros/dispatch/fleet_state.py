@@ -2,14 +2,14 @@
 
 from irmrta_ros.core import Problem
 from irmrta_ros.dispatch.availability import Availability, Names
+from irmrta_ros.dispatch.estimator import Estimator
 from irmrta_ros.dispatch.freezing import Snapshot, Submission
-from irmrta_ros.dispatch.lookout import Lookout
-from irmrta_ros.dispatch.planning import Worker
 from irmrta_ros.dispatch.policy import DispatchPolicy
 from irmrta_ros.dispatch.store import AllocatorStore
 from irmrta_ros.dispatch.trips import Trips
 from irmrta_ros.domain import World
 from irmrta_ros.domain.records import Assignment
+from irmrta_ros.domain.worker import Worker
 
 Endings = dict[Assignment, str]  # pairs that are no longer under way, with the reasons
 
@@ -21,7 +21,7 @@ class FleetState:
         self.store, self.policy = store, policy
         self.availability = Availability(store)
         self.trips = Trips()
-        self.lookout = Lookout(worker)
+        self.estimator = Estimator(worker)
         self.changed = True
 
     @property
@@ -41,9 +41,9 @@ class FleetState:
 
     def model_trouble(self, now: float) -> str:
         """Why the estimate of the world cannot be relied on; empty if it can."""
-        if self.lookout.fault:
-            return f"the model has failed ({self.lookout.fault})"
-        if self.lookout.busy_for(now) > self.policy.world_timeout:
+        if self.estimator.fault:
+            return f"the model has failed ({self.estimator.fault})"
+        if self.estimator.busy_for(now) > self.policy.world_timeout:
             return "the model is slow to estimate the world"
         return ""
 
@@ -53,7 +53,7 @@ class FleetState:
             return "dispatch is held"
         if self.stale(now):
             return "the world is stale"
-        if self.world and not (self.lookout.outlook or self.lookout.fault):
+        if self.world and not (self.estimator.estimate or self.estimator.fault):
             return "the world has yet to be estimated"
         return self.model_trouble(now)
 
@@ -73,8 +73,8 @@ class FleetState:
 
     def end_hopeless(self, now: float) -> Endings:
         """Take in a new estimate."""
-        assert self.lookout.outlook
-        return self.end(self.trips.reconsider(self.lookout.outlook, self.policy.min_intact, now))
+        assert self.estimator.estimate
+        return self.end(self.trips.reconsider(self.estimator.estimate, self.policy.min_intact, now))
 
     def submission(self, problem: Problem) -> Submission:
         """A user's problem, as it stands to the world now."""

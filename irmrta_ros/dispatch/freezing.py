@@ -11,7 +11,7 @@ from irmrta_ros.core.greedy import greedy_until
 from irmrta_ros.core.problem import Pair, hazard_limit, total_hazard
 from irmrta_ros.core.wording import below_floor
 from irmrta_ros.dispatch.availability import Names
-from irmrta_ros.dispatch.outlook import Outlook
+from irmrta_ros.dispatch.estimate import WorldEstimate
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.records import Assignment, Assignments, WaitingTarget, WaitReason
 from irmrta_ros.domain.round import indexed, named
@@ -46,19 +46,19 @@ class Submission:
         return replace(self, problem=problem.replace(pinned=pinned))
 
 
-def freeze_world(outlook: Outlook, fleet: Snapshot) -> Problem:
+def freeze_world(estimate: WorldEstimate, fleet: Snapshot) -> Problem:
     """The available robots and the open targets, with the pairs under way pinned."""
-    targets = outlook.world.targets
-    robots = [robot for robot in outlook.world.robots if robot not in fleet.unavailable.robots]
-    rows = [outlook.rows[robot] for robot in robots]
-    rewards, survival = outlook.rewards[rows], outlook.survival[rows]
-    rewards[outlook.obstacles[rows] > 0] = 0.0
+    targets = estimate.world.targets
+    robots = [robot for robot in estimate.world.robots if robot not in fleet.unavailable.robots]
+    rows = [estimate.rows[robot] for robot in robots]
+    rewards, survival = estimate.rewards[rows], estimate.survival[rows]
+    rewards[estimate.obstacles[rows] > 0] = 0.0
     np.fmax(survival, 0.0, out=survival)  # a forbidden pair's may be NaN
     np.fmin(survival, 1.0, out=survival)
     _forbid(rewards, robots, targets, fleet.cancelled, fleet.reserved)
     pinned = indexed(robots, targets, tuple(fleet.under_way))
     for cell, (pair, known) in zip(pinned, fleet.under_way.items(), strict=True):
-        chance = known if pair in fleet.submitted else outlook.chance(pair, known)
+        chance = known if pair in fleet.submitted else estimate.chance(pair, known)
         survival[cell] = max(chance, LEAST_SURVIVAL)
     return Problem(
         rewards,
@@ -67,8 +67,8 @@ def freeze_world(outlook: Outlook, fleet: Snapshot) -> Problem:
         targets=targets,
         pinned=pinned,
         min_intact=fleet.min_intact,
-        features={name: matrix[rows] for name, matrix in outlook.features.items()},
-        kinds=outlook.kinds,
+        features={name: matrix[rows] for name, matrix in estimate.features.items()},
+        kinds=estimate.kinds,
     )
 
 
@@ -117,12 +117,12 @@ def passing_over(problem: Problem, parameters: RiskParameters) -> Problem:
     return deferring if len(allocate(deferring, parameters).pairs) > len(sent) else problem
 
 
-def why_unreachable(outlook: Outlook, fleet: Snapshot, target: str) -> WaitingTarget:
+def why_unreachable(estimate: WorldEstimate, fleet: Snapshot, target: str) -> WaitingTarget:
     """The reason for a target that no robot of a round may take."""
-    if obstacle := outlook.why_nobody(target):
+    if obstacle := estimate.why_nobody(target):
         return WaitingTarget(target, WaitReason.UNREACHABLE, obstacle)
-    allowed = np.flatnonzero(outlook.obstacles[:, outlook.columns[target]] == 0)
-    able = [outlook.world.robots[row] for row in allowed]
+    allowed = np.flatnonzero(estimate.obstacles[:, estimate.columns[target]] == 0)
+    able = [estimate.world.robots[row] for row in allowed]
     if target in fleet.reserved.targets or fleet.reserved.robots.intersection(able):
         return WaitingTarget(target, WaitReason.QUEUED, "a submitted problem has it wait for now")
     message = "every robot that could take it is called back, out of service or not ready"

@@ -9,7 +9,7 @@ from irmrta_ros.domain.health import Health, Level, verdict
 from irmrta_ros.domain.records import AllocatorState, Phase, WaitingTarget, WaitReason
 
 
-class Watch:
+class Alerts:
     """Times how long things have waited. An alert's words stay the same for as long as it holds."""
 
     def __init__(self, machine: Machine) -> None:
@@ -25,12 +25,12 @@ class Watch:
         return (*faults, *self._stuck(shown, now))
 
     def _faults(self, now: float) -> Iterator[str]:
-        fleet, planner = self._machine.fleet, self._machine.planner
+        fleet, proposer = self._machine.fleet, self._machine.proposer
         yield fleet.model_trouble(now)
-        if planner.busy_for(now) > fleet.policy.world_timeout + fleet.policy.deadline:
+        if proposer.busy_for(now) > fleet.policy.world_timeout + fleet.policy.deadline:
             yield "the next round is slow to be made"
-        if planner.fault:
-            yield f"no round can be made ({planner.fault})"
+        if proposer.fault:
+            yield f"no round can be made ({proposer.fault})"
         if fleet.store.fault:
             yield f"orders are in force, but a restart may undo them: {fleet.store.fault}"
 
@@ -68,10 +68,10 @@ class Watch:
         if shown is not self._explained:
             self._explained, self._reasons = shown, {item.target: item for item in shown.waiting}
             self._proposed = {pair.target: pair.robot for pair in shown.assignments}
-        outlook, item = fleet.lookout.outlook, self._reasons.get(target)
+        estimate, item = fleet.estimator.estimate, self._reasons.get(target)
         if shown.state == Phase.PROPOSED and target in self._proposed:
             return f"{self._proposed[target]} is proposed for it"
-        if outlook and (obstacle := outlook.why_nobody(target)):
+        if estimate and (obstacle := estimate.why_nobody(target)):
             return obstacle
         if fleet.world and not fleet.availability.present.robots:
             return "no robot is ready"

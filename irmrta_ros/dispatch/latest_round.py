@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 from irmrta_ros.dispatch.availability import Names
 from irmrta_ros.dispatch.freezing import Snapshot, Submission
-from irmrta_ros.dispatch.planning import Frozen
+from irmrta_ros.dispatch.proposing import Frozen
 from irmrta_ros.domain.events import Event
-from irmrta_ros.domain.records import AllocatorState, Assignment, Assignments, Guidance, WaitReason
+from irmrta_ros.domain.records import AllocatorState, Assignment, Assignments, WaitReason
+from irmrta_ros.habits.guidance import Guidance
 
 
 @dataclass

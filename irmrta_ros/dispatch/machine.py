@@ -5,17 +5,19 @@ from functools import partial
 
 from irmrta_ros.core import Strategy
 from irmrta_ros.dispatch.availability import Names
+from irmrta_ros.dispatch.dispatch_check import DispatchCheck
 from irmrta_ros.dispatch.fleet_state import Endings, FleetState
 from irmrta_ros.dispatch.freezing import Submission
 from irmrta_ros.dispatch.latest_round import LatestRound
-from irmrta_ros.dispatch.planning import Brief, Planner, Worker, look
 from irmrta_ros.dispatch.policy import MOST_RESTARTS, REFRESH_AFTER, RESPECT_FOR
-from irmrta_ros.dispatch.prospect import Prospect
+from irmrta_ros.dispatch.proposing import ProposalInputs, Proposer, find_offers
 from irmrta_ros.dispatch.review import Review
 from irmrta_ros.dispatch.states import AT_REST, TRANSITIONS, UNDER_REVIEW, State, Trigger
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
-from irmrta_ros.domain.records import SUGGESTIONS, Cause, Guidance, Phase, briefly
+from irmrta_ros.domain.records import SUGGESTIONS, Cause, Phase, briefly
+from irmrta_ros.domain.worker import Worker
+from irmrta_ros.habits.guidance import Guidance
 
 
 class Machine:
@@ -27,7 +29,7 @@ class Machine:
         self.guidance = Guidance()
         self.latest = LatestRound()
         self.review = Review(0.0, 0.0)
-        self.planner = Planner(worker)
+        self.proposer = Proposer(worker)
         self.events: list[Event] = []  # for the caller to take
         self._resubmit = False  # with no world: whether to open the last submission again
         self._braked = False  # whether an order has come since the last step
@@ -37,12 +39,12 @@ class Machine:
     def fire(self, trigger: Trigger) -> None:
         """Make a transition of the table."""
         self.state = TRANSITIONS[self.state, trigger]
-        self.fleet.lookout.drop_offers()
+        self.fleet.estimator.drop_offers()
 
     def step(self, now: float) -> None:
         """Make the transitions that are due. A dispatch is the last, so that it is published."""
         self.count(now)
-        self._look(now)
+        self._estimate(now)
         if self.state in AT_REST:
             self._in_rest(now)
         elif self.state in UNDER_REVIEW:
@@ -126,19 +128,19 @@ class Machine:
             if self._resubmit and self.latest.submission:
                 self._open_next(Trigger.WORK, self.latest.submission, now)
         elif self._could_allocate and not fleet.stale(now):
-            offered = not all(map(self._reserved(now).touch, fleet.lookout.offers))
+            offered = not all(map(self._reserved(now).touch, fleet.estimator.offers))
             if fleet.changed or offered:
                 self._open_next(Trigger.WORK, None, now)
 
     def _in_planning(self, now: float) -> None:
-        if self.planner.retry_due(now):
+        if self.proposer.retry_due(now):
             self._plan(now)
-        if not (planned := self.planner.collect(now)):
+        if not (planned := self.proposer.collect(now)):
             return
         latest, again = self.latest, bool(self.latest.frozen)
         latest.frozen, latest.proposal, latest.habit_picks, latest.gap = planned
-        if latest.frozen.outlook and not again:
-            self.fleet.lookout.take(latest.frozen.outlook, now)
+        if latest.frozen.estimate and not again:
+            self.fleet.estimator.take(latest.frozen.estimate, now)
             self._end_hopeless(now)
         self.fire(Trigger.PLANNED)
         self._show()
@@ -158,26 +160,26 @@ class Machine:
         if reason := self.why_untrue():
             self._withdraw(reason, now)
             return
-        latest, trips, prospect = self.latest, self.fleet.trips, self._prospect()
-        latest.sent = frozenset((*(latest.sent or ()), *trips.pairs, *prospect.going))
-        trips.end([pair for pair in trips.pairs if pair not in prospect.staying])
-        restated = {pair: p for pair, p in prospect.staying.items() if prospect.restates(pair)}
-        trips.start(restated | prospect.going, submitted=bool(latest.submission))
+        latest, trips, check = self.latest, self.fleet.trips, self._check()
+        latest.sent = frozenset((*(latest.sent or ()), *trips.pairs, *check.going))
+        trips.end([pair for pair in trips.pairs if pair not in check.staying])
+        restated = {pair: p for pair, p in check.staying.items() if check.restates(pair)}
+        trips.start(restated | check.going, submitted=bool(latest.submission))
         dropped = tuple(pair for pair in latest.proposal.assignments if pair not in trips)
         latest.proposal = replace(latest.proposal, state=Phase.DISPATCHED, dropped=dropped)
         self._left_idle, self._left_until = latest.left_on_purpose(), now + RESPECT_FOR
         if latest.direction:  # news from before it must not propose again what it left out
             self.fleet.changed = False
         self.fire(Trigger.SENT)
-        if prospect.going:
-            sent = briefly(tuple(prospect.going))
+        if check.going:
+            sent = briefly(tuple(check.going))
             self.tell(EventKind.DISPATCHED, f"Round {latest.number} sends {sent}.")
 
     # Whether a proposal may stand
 
     def why_untrue(self) -> str:
         """Why the proposal may not go out as it was shown; empty if it may."""
-        latest, prospect = self.latest, self._prospect()
+        latest, check = self.latest, self._check()
         assert latest.frozen
         if latest.sent is None and latest.frozen.fleet.min_intact != self.fleet.policy.min_intact:
             return "the floor has changed"
@@ -185,9 +187,9 @@ class Machine:
             return "the habits have changed"
         # A correction of a round that is out may well name pairs that are done by now.
         tolerated = self.review.consented and latest.sent is not None
-        if not (tolerated or (self._out_of_patience and prospect.going)):
-            return prospect.why_broken() or prospect.why_too_risky()
-        return prospect.why_too_risky()
+        if not (tolerated or (self._out_of_patience and check.going)):
+            return check.why_broken() or check.why_too_risky()
+        return check.why_too_risky()
 
     @property
     def _out_of_patience(self) -> bool:
@@ -207,7 +209,7 @@ class Machine:
             return ""
         comparable = fleet.policy.strategy == Strategy.GREEDY or not review.pairs
         fuller = (
-            comparable and not latest.submission and len(fleet.lookout.offers) > len(review.pairs)
+            comparable and not latest.submission and len(fleet.estimator.offers) > len(review.pairs)
         )
         snapshot = fleet.snapshot(latest.submission, latest.reserved)
         if fuller or latest.misses_news(snapshot, fleet.availability.present):
@@ -218,7 +220,7 @@ class Machine:
         """Replace the proposal if there is a reason, and a fresh world to do it on."""
         if reason and not self.fleet.stale(now):
             self.tell(EventKind.WITHDRAWN, f"Round {self.latest.number} is withdrawn: {reason}.")
-            self.review.withdraw(self.latest.number, bool(self._prospect().why_too_risky()))
+            self.review.withdraw(self.latest.number, bool(self._check().why_too_risky()))
             self._open_next(Trigger.OUTDATED, self.latest.submission, now)
 
     # Steps that the states share
@@ -235,8 +237,8 @@ class Machine:
         source = latest.frozen or latest.submission or fleet.world
         assert source
         snapshot = fleet.snapshot(latest.submission, latest.reserved)
-        brief = Brief(source, snapshot, self.guidance, latest.direction, fleet.policy)
-        self.planner.start(brief, latest.number, tuple(self.review.earlier), now)
+        inputs = ProposalInputs(source, snapshot, self.guidance, latest.direction, fleet.policy)
+        self.proposer.start(inputs, latest.number, tuple(self.review.earlier), now)
 
     def _direct(self, guidance: Guidance) -> None:
         """A suggestion consents to its own pairs, and an undo only to those that had gone out."""
@@ -263,19 +265,21 @@ class Machine:
         if not (self.review.consented or self.review.expired):
             self.tell(EventKind.PROPOSED, f"Round {latest.number} proposes {briefly(new)}.")
 
-    def _look(self, now: float) -> None:
+    def _estimate(self, now: float) -> None:
         fleet, latest = self.fleet, self.latest
         opening = self.state in AT_REST and fleet.changed and self._could_allocate
         estimating = self.state == State.PLANNING and not (latest.frozen or latest.submission)
         if (
             fleet.world
-            and fleet.lookout.due(now)
+            and fleet.estimator.due(now)
             and not (opening or estimating or fleet.stale(now))
         ):
             guidance = self.guidance if self._could_allocate else None
             snapshot = fleet.snapshot(None, self._reserved(now) if latest.submission else Names())
-            fleet.lookout.start(partial(look, fleet.world, snapshot, guidance, fleet.policy), now)
-        if fleet.lookout.collect(now):
+            fleet.estimator.start(
+                partial(find_offers, fleet.world, snapshot, guidance, fleet.policy), now
+            )
+        if fleet.estimator.collect(now):
             self._end_hopeless(now)
 
     def _end_hopeless(self, now: float) -> None:
@@ -292,11 +296,11 @@ class Machine:
     def _counting(self, now: float) -> bool:
         return self.state == State.REVIEW and not self.fleet.obstacle(now)
 
-    def _prospect(self) -> Prospect:
-        prospect = Prospect(self.latest, self.review.pairs, self.fleet)
+    def _check(self) -> DispatchCheck:
+        check = DispatchCheck(self.latest, self.review.pairs, self.fleet)
         if self._out_of_patience:
-            prospect.shed_risk()
-        return prospect
+            check.shed_risk()
+        return check
 
     def _reserved(self, now: float) -> Names:
         return self._left_idle if now < self._left_until else Names()

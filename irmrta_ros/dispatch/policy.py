@@ -6,7 +6,7 @@ from irmrta_ros.core import Strategy
 from irmrta_ros.domain import Model
 
 # Seconds, on a steady clock.
-LOOK_PERIOD = 0.5  # between two estimates of the world
+ESTIMATE_PERIOD = 0.5  # between two estimates of the world
 GIVE_UP_AFTER = 2.0  # for which a pair under way must look hopeless before it ends
 REFRESH_AFTER = 5.0  # before a proposal that is still true makes way for a fuller one
 RESPECT_FOR = 30.0  # for which what an operator left waiting opens no round by itself

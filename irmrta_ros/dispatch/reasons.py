@@ -20,7 +20,7 @@ from irmrta_ros.domain.records import (
     WaitReason,
 )
 from irmrta_ros.domain.round import Round, named
-from irmrta_ros.habits import Taste
+from irmrta_ros.habits import Preference
 
 
 class _Scores:
@@ -64,7 +64,7 @@ def explain(
 
 
 def credit_habits(
-    plain: Round, proposal: AllocatorState, taste: Taste, deadline: float
+    plain: Round, proposal: AllocatorState, taste: Preference, deadline: float
 ) -> tuple[AllocatorState, tuple[Event, ...]]:
     """Mark the picks that the `plain` round, with no habits, would lack; and name the habits."""
     problem, pairs = plain.problem, plain.indexed(proposal.assignments)

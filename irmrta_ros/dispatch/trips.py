@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from irmrta_ros.core.problem import hazard_limit, total_hazard
-from irmrta_ros.dispatch.outlook import NO_REWARD, Outlook
+from irmrta_ros.dispatch.estimate import NO_REWARD, WorldEstimate
 from irmrta_ros.dispatch.policy import GIVE_UP_AFTER, MOST_DRIFT
 from irmrta_ros.domain import World
 from irmrta_ros.domain.records import Assignment, Assignments
@@ -66,13 +66,15 @@ class Trips:
         for pair in pairs:
             del self._trips[pair]
 
-    def reconsider(self, outlook: Outlook, min_intact: float, now: float) -> dict[Assignment, str]:
+    def reconsider(
+        self, estimate: WorldEstimate, min_intact: float, now: float
+    ) -> dict[Assignment, str]:
         """Take in an estimate, and return the pairs that have looked hopeless for long enough."""
         reasons = {}
         for pair, trip in self._trips.items():
-            reason = outlook.why_not(pair)
+            reason = estimate.why_not(pair)
             if not trip.submitted:
-                trip.survival = outlook.chance(pair, trip.survival)
+                trip.survival = estimate.chance(pair, trip.survival)
             if trip.promised is None:
                 trip.promised = trip.survival
             if reason and not (trip.submitted and reason == NO_REWARD):

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from irmrta_ros.core import Assessment, RiskParameters, Status
 from irmrta_ros.core.problem import SPOKEN_PAIRS
 from irmrta_ros.core.result import Word
-from irmrta_ros.habits import Habit, Taste
 
 
 class Assignment(NamedTuple):
@@ -69,28 +68,6 @@ class Revision:
     def check(self) -> None:
         """Raise if a parameter is out of range."""
         RiskParameters(self.alpha, self.beta, self.delta)
-
-
-@dataclass(frozen=True)
-class Guidance:
-    """Guidance.msg."""
-
-    parameters: Revision = field(default_factory=Revision)
-    suggested: Assignments = ()
-    once: bool = False
-    solved: Revision = field(default_factory=Revision)
-    taste: Taste = field(default_factory=Taste)
-
-
-@dataclass(frozen=True)
-class Habits:
-    """Habits.msg."""
-
-    learning: bool = False
-    habits: tuple[Habit, ...] = ()
-    rounds: tuple[int, ...] = ()
-    corrected: tuple[bool, ...] = ()
-    settled: bool = True
 
 
 class Basis(Word):

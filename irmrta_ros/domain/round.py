@@ -24,13 +24,7 @@ from irmrta_ros.core.allocation import DEFAULT_DEADLINE
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.problem import Pair, Pairs, check_names
 from irmrta_ros.domain import limits
-from irmrta_ros.domain.records import (
-    Assignment,
-    Assignments,
-    Guidance,
-    NamedBlocker,
-    NamedExplanation,
-)
+from irmrta_ros.domain.records import Assignment, Assignments, NamedBlocker, NamedExplanation
 
 
 class UnknownNameError(InputError):
@@ -179,12 +173,6 @@ class Round:
     def indexed(self, assignments: Assignments) -> Pairs:
         """Pairs of names as pairs of indices into the problem."""
         return indexed(self.problem.robots, self.problem.targets, assignments)
-
-    def check(self, guidance: Guidance) -> None:
-        """Raise unless the guidance names pairs that this round could have."""
-        self.indexed(guidance.suggested)
-        if not guidance.once:
-            self.indexed(self.kept + guidance.parameters.pinned)
 
     def allocate(
         self, values: RiskParameters, pins: Assignments = (), deadline: float = DEFAULT_DEADLINE

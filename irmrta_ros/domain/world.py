@@ -9,6 +9,8 @@ from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.result import Word
 from irmrta_ros.core.risk import Floats, checked
 
+Point = tuple[float, float]  # x and y, in metres
+
 
 class RobotState(Word):
     """Whether a robot can be sent out."""

@@ -9,7 +9,7 @@ from irmrta_ros.editing.draft import Draft
 
 
 @dataclass(frozen=True)
-class Standing:
+class DispatchView:
     """`round` is None until the problem of the plan's round has arrived."""
 
     plan: AllocatorState

@@ -11,7 +11,7 @@ from irmrta_ros.core import IrmrtaError, Status
 from irmrta_ros.domain.events import DispatchStatus
 from irmrta_ros.domain.records import AllocatorState, Assignments, Receipt, Reply, Suggestion
 from irmrta_ros.editing.draft import Draft
-from irmrta_ros.editing.preview import Preview, Standing
+from irmrta_ros.editing.preview import DispatchView, Preview
 from irmrta_ros.editing.wording import listed, question
 
 # Seconds.
@@ -52,7 +52,7 @@ class EditSession:
 
     def __init__(self, calls: Calls) -> None:
         self._calls, self.editor = calls, uuid.uuid4().hex
-        self.standing = Standing(AllocatorState(), DispatchStatus(), None)
+        self.view = DispatchView(AllocatorState(), DispatchStatus(), None)
         self.draft: Draft | None = None
         self.notice = NOTHING  # the last thing that the operator should be told
         self._preview: Preview | None = None
@@ -102,13 +102,13 @@ class EditSession:
     @property
     def others_editing(self) -> bool:
         """Whether someone else's edit holds the countdown."""
-        return any(editor != self.editor for editor in self.standing.status.editors)
+        return any(editor != self.editor for editor in self.view.status.editors)
 
-    def tick(self, standing: Standing, now: float) -> None:
+    def tick(self, view: DispatchView, now: float) -> None:
         """Take in the latest news, and the answers that have come."""
         if now - self._now > LEASE:  # a click must not act long after its page has gone
             self._wish = None
-        self.standing, self._now = standing, now
+        self.view, self._now = view, now
         self._collect()
         if now - self._told_at > SHOWN_FOR[self.notice.success]:
             self.notice = NOTHING
@@ -128,7 +128,7 @@ class EditSession:
 
     def edit(self, step: Callable[[Draft], Draft] = lambda draft: draft) -> None:
         """Begin an edit if there is none, and take one step."""
-        frozen, plan = self.standing.round, self.standing.plan
+        frozen, plan = self.view.round, self.view.plan
         if "suggest" in self._running:
             self.tell("Your edit is being sent.")
             return
@@ -190,7 +190,7 @@ class EditSession:
         self.notice, self._told_at = Receipt(good, message), self._now
 
     def _carry_over(self, draft: Draft) -> None:
-        frozen, plan = self.standing.round, self.standing.plan
+        frozen, plan = self.view.round, self.view.plan
         if not frozen:
             return
         new, news = draft.on(frozen, plan.assignments), []
@@ -235,16 +235,16 @@ class EditSession:
 
     @property
     def _warn_below(self) -> float:
-        return self.standing.status.warn_below
+        return self.view.status.warn_below
 
     def _fresh(self, preview: Preview | None) -> bool:
-        revision = self.standing.plan.parameters.revision
+        revision = self.view.plan.parameters.revision
         return bool(preview and (preview.draft, preview.revision) == (self.draft, revision))
 
     def _look_ahead(self, draft: Draft) -> None:
         if "preview" in self._running:
             return
-        revision = self.standing.plan.parameters.revision
+        revision = self.view.plan.parameters.revision
         request = Suggestion(draft.assignments, draft.round.number, preview=True)
         forcing = replace(request, override=True)
 

@@ -11,7 +11,7 @@ from irmrta_ros.core.errors import unknown
 from irmrta_ros.files.document import read_document
 from irmrta_ros.files.settings import MAX_SETTINGS_SIZE, convert
 from irmrta_ros.files.text import located, notices
-from irmrta_ros.sites.grid import FULL, MAX_CELLS, UNKNOWN, Grid, check_grid_size
+from irmrta_ros.maps.grid import FULL, MAX_CELLS, UNKNOWN, Grid, check_grid_size
 
 MODES = "trinary", "scale", "raw"
 

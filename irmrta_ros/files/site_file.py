@@ -5,14 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.tasks import Task
 from irmrta_ros.files.document import keyed, read_document
 from irmrta_ros.files.map_file import read_map
 from irmrta_ros.files.numbers import decimal_sign, parse_number
 from irmrta_ros.files.settings import convert
 from irmrta_ros.files.sheet import Row, read_rows
 from irmrta_ros.files.text import located
-from irmrta_ros.sites.description import SiteDescription, Task
-from irmrta_ros.sites.site import Ground, Site
+from irmrta_ros.maps.ground import Ground
+from irmrta_ros.sites.description import SiteDescription
+from irmrta_ros.sites.site import Site
 
 REQUIRED_COLUMNS = "name", "x", "y", "value"
 COLUMNS = *REQUIRED_COLUMNS, "kind", "needs", "duration", "deadline"

@@ -10,7 +10,7 @@ from irmrta_ros.domain.robot_link import FleetLink, RobotLink
 
 
 @dataclass(frozen=True, kw_only=True)
-class Robot(RobotLink, Positive):
+class RobotDescription(RobotLink, Positive):
     """A robot of the capture study."""
 
     radius: float
@@ -32,11 +32,11 @@ class TargetKind(Positive):
 
 
 @dataclass(frozen=True)
-class Fleet(FleetLink, Positive):
+class FleetDescription(FleetLink, Positive):
     """Lengths are in metres and times in seconds."""
 
     arena: tuple[float, float, float, float]
-    robots: tuple[Robot, ...]
+    robots: tuple[RobotDescription, ...]
     targets: tuple[TargetKind, ...]
     damage_steepness: float = 4.5
     capture_margin: float = 0.3  # Nav2 ends a goal 0.25 m short of it by default

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from irmrta_ros.domain.robot_link import FleetLink
 from irmrta_ros.fleet.locating import Pose
-from irmrta_ros.fleet.ports import Answer, Fate, Navigator
+from irmrta_ros.fleet.ports import GoalReport, GoalState, Navigator
 
 SHORTEST_INTERVAL = 0.5  # seconds between two goals, as each makes the navigator plan afresh
 CONFIRM_WITHIN = 5.0  # seconds for a stop
 HEADWAY = 0.5  # metres that count as progress, as for Nav2's controller
 SLOWEST = 0.2  # the share of its speed below which a trip is overdue
 SHORT_BY = 1.0  # metres from its goal at which a navigator's success is not believed
-ENDED = Fate.REJECTED, Fate.UNKNOWN, Fate.SUCCEEDED
+ENDED = GoalState.REJECTED, GoalState.UNKNOWN, GoalState.SUCCEEDED
 
 
 class Goal(NamedTuple):
@@ -68,7 +68,7 @@ class Driver:
         self._link, self._speed, self.navigators = link, speed, navigators
         self.goal: Goal | None = None
         self.navigator: Navigator | None = None  # which may be moving the robot
-        self.answer = Answer(Fate.SENT)
+        self.answer = GoalReport(GoalState.SENT)
         self.stopping = bool(in_use)
         self._stopping_since: float | None = None
         self._reached, self._succeeded_before, self._sent_at = False, False, -math.inf
@@ -95,7 +95,7 @@ class Driver:
         """Set the goal; None is to stand still."""
         if _errand(goal) != _errand(self.goal):
             self.stopping, self._reached = bool(self.navigator), False
-            self._watch, self._sent, self.answer = None, (), Answer(Fate.SENT)
+            self._watch, self._sent, self.answer = None, (), GoalReport(GoalState.SENT)
             self._succeeded_before = False
         self.goal = goal
 
@@ -133,22 +133,22 @@ class Driver:
         if self.goal and self.navigator and not self.stopping and self._due(self.goal, now):
             self.navigator.go(self.goal.poses, now)
             self._sent, self._sent_at, self._reached = self.goal.poses, now, False
-            if self.answer.fate != Fate.REJECTED:
-                self.answer = Answer(Fate.SENT)
+            if self.answer.state != GoalState.REJECTED:
+                self.answer = GoalReport(GoalState.SENT)
 
     def _hear(self, navigator: Navigator, goal: Goal, here: Pose, now: float) -> str:
         if not self._sent:
             return ""
         gap = math.dist(here[:2], goal.poses[-1][:2])
         answer, last_leg = navigator.answer(now), len(goal.poses) == 1
-        if answer.fate != Fate.SENT:
+        if answer.state != GoalState.SENT:
             self.answer = answer
         if not navigator.answers:
             self._reached = self.stopping = last_leg and gap <= goal.tolerance
-        elif answer.fate == Fate.FAILED:
+        elif answer.state == GoalState.FAILED:
             self.navigator = None
             return f"its navigator has aborted ({answer.text})"
-        elif answer.fate == Fate.SUCCEEDED:
+        elif answer.state == GoalState.SUCCEEDED:
             # Until it replans, Nav2 follows the last goal's path, and may succeed at its end.
             within = SHORT_BY if self._succeeded_before else goal.tolerance
             self.navigator, self._reached = None, last_leg and gap <= within
@@ -160,18 +160,18 @@ class Driver:
             return True
         shift = math.dist(goal.poses[0][:2], self._sent[0][:2])
         moved = len(goal.poses) != len(self._sent) or shift > self._link.goal_shift
-        if moved or self.answer.fate in ENDED:
+        if moved or self.answer.state in ENDED:
             return now - self._sent_at >= SHORTEST_INTERVAL
-        return self.answer.fate == Fate.SENT and now - self._sent_at >= self._link.goal_repeat
+        return self.answer.state == GoalState.SENT and now - self._sent_at >= self._link.goal_repeat
 
     def _cause(self) -> str:
         if not any(navigator.ready() for navigator in self.navigators):
             return ": nothing listens for its goals"
         causes = {
-            Fate.REJECTED: ": its navigator rejects goals, as an inactive one does",
-            Fate.SUCCEEDED: ": its navigator reports success, but it is not near enough",
+            GoalState.REJECTED: ": its navigator rejects goals, as an inactive one does",
+            GoalState.SUCCEEDED: ": its navigator reports success, but it is not near enough",
         }
-        return causes.get(self.answer.fate, "")
+        return causes.get(self.answer.state, "")
 
 
 def _errand(goal: Goal | None) -> tuple[str, int] | None:

@@ -45,7 +45,7 @@ class Report(NamedTuple):
         return last if last and repeated else self
 
 
-class Estimate(NamedTuple):
+class PoseEstimate(NamedTuple):
     """A robot's pose, which is only a guess if there is a `doubt`."""
 
     pose: Pose | None
@@ -143,7 +143,7 @@ class Locator:
         self._odometry_at_fix = at_fix
         self._way, self._way_end = math.dist(at_fix[:2], latest.pose[:2]), latest.pose
 
-    def estimate(self, now: float) -> Estimate:
+    def estimate(self, now: float) -> PoseEstimate:
         """By the first source that has no doubt; or else the best guess, if there is one."""
         doubts = []
         for source in (self._by_odometry, self._by_tf, self._by_fix):
@@ -153,45 +153,47 @@ class Locator:
                 doubts.append(found)
         if not doubts:
             topics = f"{self._odometry_topic} or {self._fix_topic}"
-            return Estimate(None, f"nothing has come on {topics}, or by TF to {self._base_frame}")
+            return PoseEstimate(
+                None, f"nothing has come on {topics}, or by TF to {self._base_frame}"
+            )
         return max(reversed(doubts), key=lambda found: found.pose is not None)
 
     def _stale(self, report: Report, now: float) -> bool:
         return now - report.heard_at > self._link.timeout
 
-    def _by_odometry(self, now: float) -> Estimate | None:
+    def _by_odometry(self, now: float) -> PoseEstimate | None:
         if not self._odometry:
             return None
         latest = self._odometry[-1]
         if fault := unusable(latest.frame, (), self._link.frame):
             others = f"nothing has come on {self._fix_topic}, or by TF to {self._base_frame}"
-            return Estimate(None, f"{self._odometry_topic} is refused: {fault}; {others}")
+            return PoseEstimate(None, f"{self._odometry_topic} is refused: {fault}; {others}")
         if self._stale(latest, now):
-            return Estimate(None, f"{self._odometry_topic} has stopped")
-        return Estimate(latest.pose)
+            return PoseEstimate(None, f"{self._odometry_topic} has stopped")
+        return PoseEstimate(latest.pose)
 
-    def _by_tf(self, now: float) -> Estimate | None:
+    def _by_tf(self, now: float) -> PoseEstimate | None:
         found = self._frames.look_up(self._link.frame, self._base_frame)
         if not found or not all(map(math.isfinite, found.pose)):
             return None
         if not self._stale(found, now):
-            return Estimate(found.pose)
+            return PoseEstimate(found.pose)
         # With odometry alive, the dead link is the localiser's, and the rest is dead reckoning.
         reckoned = self._odometry and not self._stale(self._odometry[-1], now)
         doubt = f"TF from {self._link.frame} to {self._base_frame} has stopped"
-        return Estimate(found.pose if reckoned else None, doubt)
+        return PoseEstimate(found.pose if reckoned else None, doubt)
 
-    def _by_fix(self, now: float) -> Estimate | None:
+    def _by_fix(self, now: float) -> PoseEstimate | None:
         """AMCL is silent while a robot stands still, so a fix ages by the way driven since."""
         if not (fix := self._fix):
             return None
         if fault := unusable(fix.frame, fix.pose, self._link.frame):
-            return Estimate(None, f"{self._fix_topic} is refused: {fault}")
+            return PoseEstimate(None, f"{self._fix_topic} is refused: {fault}")
         if not self._odometry_at_fix or self._stale(self._odometry[-1], now):
             if self._stale(fix, now):
-                return Estimate(None, f"{self._odometry_topic} has stopped")
-            return Estimate(fix.pose)
+                return PoseEstimate(None, f"{self._odometry_topic} has stopped")
+            return PoseEstimate(fix.pose)
         step = self._odometry_at_fix.inverse().then(self._odometry[-1].pose)
         far = self._way > self._link.fix_distance
         doubt = f"it has driven over {self._link.fix_distance:g} m with no fix on {self._fix_topic}"
-        return Estimate(fix.pose.then(step), doubt if far else "")
+        return PoseEstimate(fix.pose.then(step), doubt if far else "")

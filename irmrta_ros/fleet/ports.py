@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from irmrta_ros.core.result import Word
+from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.fleet.locating import Pose
-from irmrta_ros.sites.records import TaskState
 
 
-class Fate(Word):
+class GoalState(Word):
     """What has become of a goal."""
 
     SENT = "sent"
@@ -19,10 +19,10 @@ class Fate(Word):
     FAILED = "failed"
 
 
-class Answer(NamedTuple):
-    """The fate of the latest goal, with its latest feedback or the cause of its failure."""
+class GoalReport(NamedTuple):
+    """The state of the latest goal, with its latest feedback or the cause of its failure."""
 
-    fate: Fate
+    state: GoalState
     text: str = ""
 
 
@@ -39,7 +39,7 @@ class Navigator(Protocol):
     def go(self, poses: Sequence[Pose], now: float) -> None:
         """Replace its goal. One that takes a single pose is given the first."""
 
-    def answer(self, now: float) -> Answer:
+    def answer(self, now: float) -> GoalReport:
         """What is known of that goal."""
 
     def stop(self, here: Pose | None, now: float) -> bool:
@@ -49,7 +49,7 @@ class Navigator(Protocol):
         """Whether it says that it follows a goal from this bridge, or from an earlier one."""
 
 
-class Workshop(Protocol):
+class TaskExecutor(Protocol):
     """A user's action for the work at a task."""
 
     def ready(self) -> bool:
@@ -61,7 +61,7 @@ class Workshop(Protocol):
     def resume(self, goal_id: str, now: float) -> None:
         """Ask what has become of work that an earlier bridge asked for."""
 
-    def answer(self, now: float) -> Answer:
+    def answer(self, now: float) -> GoalReport:
         """What is known of it."""
 
     def cancel(self, now: float) -> object:

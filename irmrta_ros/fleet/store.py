@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from irmrta_ros.domain.progress import Attempt
-from irmrta_ros.sites.records import TaskState
+from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.storage.codec import from_json, to_json
 from irmrta_ros.storage.database import Database, StorageError
 
@@ -31,7 +31,7 @@ class Correction:
 
 
 @dataclass(frozen=True)
-class Shift:
+class WorkRecord:
     """The work of one robot at one task. `began` is on the fleet's clock."""
 
     robot: str
@@ -42,14 +42,14 @@ class Shift:
 
 
 @dataclass(frozen=True)
-class Memory:
+class BridgeMemory:
     """`captured` serves the capture study, and the three after it a site."""
 
     driving: tuple[Driving, ...] = ()
     damaged: tuple[str, ...] = ()
     captured: tuple[str, ...] = ()
     sent_out: tuple[str, ...] = ()
-    shifts: tuple[Shift, ...] = ()
+    shifts: tuple[WorkRecord, ...] = ()
     attempts: tuple[Attempt, ...] = ()
     corrections: tuple[Correction, ...] = ()
 
@@ -60,11 +60,11 @@ class BridgeStore:
     def __init__(self, directory: Path) -> None:
         self._database = Database(directory / FILE_NAME, FORMATS)
         self.close = self._database.close
-        stored = self._database.read(partial(from_json, Memory), "SELECT json FROM memory")
-        self.memory: Memory = stored[0] if stored else Memory()
+        stored = self._database.read(partial(from_json, BridgeMemory), "SELECT json FROM memory")
+        self.memory: BridgeMemory = stored[0] if stored else BridgeMemory()
         self.fault, self._retry_at = "", 0.0
 
-    def keep(self, memory: Memory, now: float) -> None:
+    def keep(self, memory: BridgeMemory, now: float) -> None:
         """Write `memory`, if it is news."""
         if memory == self.memory or now < self._retry_at:
             return

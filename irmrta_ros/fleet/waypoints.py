@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from irmrta_ros.fleet.locating import Pose
-from irmrta_ros.sites.records import Route
-from irmrta_ros.sites.shapes import nearest_on
+from irmrta_ros.maps.shapes import nearest_on
+from irmrta_ros.sites.routes import Route
 
 PASSED_WITHIN = 0.4  # metres; over Nav2's goal tolerance, so that no robot halts at a corner
 BESIDE = 1.0  # how far from the next leg a robot may be, and count as on it

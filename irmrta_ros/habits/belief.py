@@ -1,4 +1,4 @@
-"""From the remembered rounds to the parameters and the taste that later rounds use."""
+"""From the remembered rounds to the parameters and the preference that later rounds use."""
 
 import math
 from collections.abc import Sequence
@@ -12,8 +12,8 @@ from irmrta_ros.habits.budget import BudgetGrid
 from irmrta_ros.habits.claims import claims
 from irmrta_ros.habits.evidence import Evidence
 from irmrta_ros.habits.pool import Pool
-from irmrta_ros.habits.ranking import Ranking, Sites
-from irmrta_ros.habits.taste import Habit, Taste, Weighted
+from irmrta_ros.habits.preference import Habit, Preference, Weighted
+from irmrta_ros.habits.ranking import Factors, Ranking
 from irmrta_ros.habits.terms import REWEIGHING, Form, Term
 
 # Leads in log-likelihood that one explanation needs over a simpler one.
@@ -25,8 +25,8 @@ COUPLED = 0.8  # the chance that one alpha serves both the order and the budget
 MOST_FORGOTTEN = 100
 SLIGHT = 0.001  # a weight that is left out
 LIKING_MARGIN = 0.1  # below the least liked pair that was ever chosen
-# A correction that is the first in this many rounds moves alpha and the height this far.
-LONE_WINDOW, LONE_ALPHA, LONE_HEIGHT = 10, 0.07, 0.12
+# A correction that is the first in this many rounds moves alpha and the scale this far.
+LONE_WINDOW, LONE_ALPHA, LONE_SCALE = 10, 0.07, 0.12
 
 
 @dataclass(frozen=True)
@@ -58,9 +58,9 @@ class Belief:
 
     parameters: RiskParameters
     anchor: RiskParameters  # the parameters before the latest correction
-    taste: Taste = field(default_factory=Taste)
+    taste: Preference = field(default_factory=Preference)
     rounds: tuple[Evidence, ...] = ()
-    sites: Sites = field(default_factory=Sites)
+    sites: Factors = field(default_factory=Factors)  # saved files know them by this name
     corrected: bool = False  # whether it ever was, since the start
 
 
@@ -85,24 +85,26 @@ class Reasoner:
         if habits or (habits is not None and (len(rounds) < THIN or self._premises.forgotten)):
             posterior, least_liking = self._budget_with_habits(ranking)
             parameters = self._cautiously(posterior, belief)
-            taste = Taste(self._weights(ranking, parameters.alpha), habits, least_liking)
+            taste = Preference(self._weights(ranking, parameters.alpha), habits, least_liking)
         else:
             posterior = self._grid.without_habits(filter(self._speaks_of_risk, rounds))
-            parameters, taste = self._cautiously(posterior, belief), Taste()
-        return Belief(parameters, belief.anchor, taste, rounds, ranking.sites, belief.corrected)
+            parameters, taste = self._cautiously(posterior, belief), Preference()
+        return Belief(parameters, belief.anchor, taste, rounds, ranking.factors, belief.corrected)
 
-    def _rank(self, rounds: Sequence[Evidence], sites: Sites, so_far: RiskParameters) -> Ranking:
+    def _rank(
+        self, rounds: Sequence[Evidence], factors: Factors, so_far: RiskParameters
+    ) -> Ranking:
         pool = Pool(rounds, self._strategy)
         offsets = np.zeros(len(pool.pairs))
         for item in self._premises.forgotten:
             offsets += item.weight * item.term.values(pool.pairs) * (pool.numbers <= item.until)
-        return Ranking(pool, offsets, self._premises.start.alpha, so_far, sites)
+        return Ranking(pool, offsets, self._premises.start.alpha, so_far, factors)
 
     def _afresh(self, ranking: Ranking, so_far: RiskParameters) -> Ranking | None:
         """When recent rounds go unexplained, the fit may be stuck: a new one, if that is better."""
         if ranking.trusted[-1] or np.count_nonzero(~ranking.trusted[-STUCK_WINDOW:]) < STUCK:
             return None
-        fresh = self._rank(ranking.pool.rounds, Sites.flat(ranking.pool.rounds), so_far)
+        fresh = self._rank(ranking.pool.rounds, Factors.flat(ranking.pool.rounds), so_far)
         return fresh if fresh.credit.sum() > ranking.credit.sum() else None
 
     def _since_change(self, ranking: Ranking, so_far: RiskParameters) -> Ranking | None:
@@ -113,7 +115,7 @@ class Reasoner:
         if surplus.max(initial=0) < 2 or not rounds[-1].corrected:
             return None
         run = rounds[-1 - int(surplus.argmax()) :]
-        fresh = self._rank(run, Sites.flat(run), so_far)
+        fresh = self._rank(run, Factors.flat(run), so_far)
         lead = fresh.credit.sum() - ranking.credit[-len(run) :].sum()
         return fresh if lead > CHANGE_LEAD else None
 
@@ -164,23 +166,23 @@ class Reasoner:
         if not places:
             return belief.parameters
         alpha = self._grid.middle_alpha(posterior)
-        height = self._grid.middle_height(posterior, alpha)
+        scale = self._grid.middle_scale(posterior, alpha)
         lone = not places[1:] or places[-1] - places[-2] >= LONE_WINDOW
         corrections = [rounds[place] for place in places]
-        if lone or height > self._ceiling(corrections, alpha):
+        if lone or scale > self._ceiling(corrections, alpha):
             alpha = clip(alpha, belief.anchor.alpha - LONE_ALPHA, belief.anchor.alpha + LONE_ALPHA)
-            height = self._grid.middle_height(posterior, alpha)
+            scale = self._grid.middle_scale(posterior, alpha)
         if lone:
-            before = self._grid.height(belief.anchor)
-            height = clip(height, before - LONE_HEIGHT, before + LONE_HEIGHT)
-        so_far = self._grid.height(belief.parameters)
-        height = min(height, max(so_far, self._ceiling(corrections, alpha)))
-        return self._grid.parameters(alpha, height)
+            before = self._grid.scale(belief.anchor)
+            scale = clip(scale, before - LONE_SCALE, before + LONE_SCALE)
+        so_far = self._grid.scale(belief.parameters)
+        scale = min(scale, max(so_far, self._ceiling(corrections, alpha)))
+        return self._grid.parameters(alpha, scale)
 
     def _ceiling(self, corrections: Sequence[Evidence], alpha: float) -> float:
         """The budget rises only a little past the start, or past what two corrections needed."""
-        needed = sorted(self._grid.height_needed(item, alpha) for item in corrections)
-        return max([self._grid.height(self._premises.start), *needed[-2:-1]]) + LONE_HEIGHT
+        needed = sorted(self._grid.scale_needed(item, alpha) for item in corrections)
+        return max([self._grid.scale(self._premises.start), *needed[-2:-1]]) + LONE_SCALE
 
     def _speaks_of_risk(self, evidence: Evidence) -> bool:
         return evidence.number > self._premises.risk_since

@@ -1,6 +1,6 @@
 """The posterior over alpha and the risk budget, on a grid.
 
-A budget is placed by its *height*: its logarithm in units of a typical pair's cost at that alpha.
+A budget is placed by its *scale*: its logarithm in units of a typical pair's cost at that alpha.
 So alpha can change while the number of robots that are sent stays about the same.
 """
 
@@ -16,8 +16,8 @@ from irmrta_ros.core.risk import Floats
 from irmrta_ros.habits.evidence import Evidence
 from irmrta_ros.habits.ranking import ALPHA_SPREAD, LOG_MISTAKE
 
-ALPHAS, HEIGHTS, HEIGHT_STEP = 81, 121, 0.05
-HEIGHT_SPREAD = 0.6  # the prior's standard deviation
+ALPHAS, SCALES, SCALE_STEP = 81, 121, 0.05
+SCALE_SPREAD = 0.6  # the prior's standard deviation
 FAR = 0.02  # the prior's density far from the start, as a share of its peak
 TYPICAL_PAIRS = 2.2  # that the starting budget is taken to hold
 FRESH_START = 0.01  # the chance in each round that the supervisor has new parameters
@@ -29,7 +29,7 @@ RISKLESS_LEAD = 1e3  # of a pair with no risk, in greedy's order
 
 
 class BudgetGrid:
-    """Likelihoods are arrays of alphas x heights. Each round's are worked out once."""
+    """Likelihoods are arrays of alphas x scales. Each round's are worked out once."""
 
     def __init__(self, start: RiskParameters, bounds: Bounds, greedy: bool) -> None:
         self._greedy, self._price = greedy, BudgetPrice(start, Weights(), bounds)
@@ -38,26 +38,26 @@ class BudgetGrid:
             clip(start.alpha / 5, low, high), clip(start.alpha * 3, low, high), ALPHAS
         )
         self._log_typical = (start.level - math.log(TYPICAL_PAIRS)) / start.alpha
-        offsets = HEIGHT_STEP * (np.arange(HEIGHTS) - HEIGHTS // 2)
-        self._heights: np.ndarray = self.height(start) + offsets
+        offsets = SCALE_STEP * (np.arange(SCALES) - SCALES // 2)
+        self._scales: np.ndarray = self.scale(start) + offsets
         self.alpha_prior = self.near(start.alpha, ALPHA_SPREAD, FAR)
-        self._height_prior = _normalised(np.exp(-((offsets / HEIGHT_SPREAD) ** 2) / 2) + FAR)
+        self._scale_prior = _normalised(np.exp(-((offsets / SCALE_SPREAD) ** 2) / 2) + FAR)
         self._plain: WeakKeyDictionary[Evidence, tuple[Floats, np.ndarray]] = WeakKeyDictionary()
         self._windows: WeakKeyDictionary[Evidence, dict[bytes, np.ndarray]] = WeakKeyDictionary()
 
-    def height(self, parameters: RiskParameters) -> float:
-        """The height of their budget."""
+    def scale(self, parameters: RiskParameters) -> float:
+        """The scale of their budget."""
         return parameters.level - parameters.alpha * self._log_typical
 
-    def height_needed(self, evidence: Evidence, alpha: float) -> float:
+    def scale_needed(self, evidence: Evidence, alpha: float) -> float:
         """That of the least budget in which a round's choice fits."""
         load = float((_hazards(evidence) ** alpha).sum())
         return math.log(load) - alpha * self._log_typical if load else -math.inf
 
-    def parameters(self, alpha: float, height: float) -> RiskParameters:
+    def parameters(self, alpha: float, scale: float) -> RiskParameters:
         """The way to a point that is nearest to the start, or as near as the bounds allow."""
         price = self._price
-        level = clip(height + alpha * self._log_typical, price.lowest, price.highest)
+        level = clip(scale + alpha * self._log_typical, price.lowest, price.highest)
         return RiskParameters(clip(alpha, *price.bounds.alpha), *price.cheapest(level)[1:])
 
     def near(self, alpha: float, spread: float, far: float = 1e-12) -> Floats:
@@ -87,17 +87,17 @@ class BudgetGrid:
         """The median."""
         return _median(self.alphas, posterior.sum(axis=1))
 
-    def middle_height(self, posterior: Floats, alpha: float) -> float:
+    def middle_scale(self, posterior: Floats, alpha: float) -> float:
         """The median near an alpha."""
         spread = math.sqrt(
             posterior.sum(axis=1) @ (self.alphas - self.middle_alpha(posterior)) ** 2
         )
-        return _median(self._heights, self.near(alpha, max(0.03, 0.3 * spread)) @ posterior)
+        return _median(self._scales, self.near(alpha, max(0.03, 0.3 * spread)) @ posterior)
 
     def _filter(
         self, alpha_prior: Floats, likelihoods: Iterable[np.ndarray], mistake: float
     ) -> tuple[Floats, float]:
-        prior = np.outer(alpha_prior, self._height_prior).astype(np.float32)
+        prior = np.outer(alpha_prior, self._scale_prior).astype(np.float32)
         posterior, fresh, total, log_likelihood = prior.copy(), FRESH_START * prior, 1.0, 0.0
         for likelihood in likelihoods:
             posterior *= (1 - FRESH_START) / total
@@ -174,9 +174,9 @@ class BudgetGrid:
         with np.errstate(divide="ignore"):
             low, high = np.log([load * bool(evidence.chosen.size), load + np.maximum(extra, 0.0)])
         low, high = ((level - self.alphas * self._log_typical)[:, None] for level in (low, high))
-        top = np.minimum(high, self._heights + HEIGHT_STEP / 2)
-        bottom = np.maximum(low, self._heights - HEIGHT_STEP / 2)
-        return np.clip((top - bottom) / HEIGHT_STEP, 0, 1).astype(np.float32)
+        top = np.minimum(high, self._scales + SCALE_STEP / 2)
+        bottom = np.maximum(low, self._scales - SCALE_STEP / 2)
+        return np.clip((top - bottom) / SCALE_STEP, 0, 1).astype(np.float32)
 
 
 def _hazards(evidence: Evidence) -> Floats:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from irmrta_ros.habits.preference import Habit
 from irmrta_ros.habits.ranking import Ranking
-from irmrta_ros.habits.taste import Habit
 from irmrta_ros.habits.wording import describe
 
 SIGNIFICANT = 3.0  # standard deviations

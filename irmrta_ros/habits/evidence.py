@@ -48,7 +48,7 @@ def gather(
     strategy: Strategy,
     number: int,
 ) -> Evidence:
-    """`scored` is the problem with the taste so far; `choice` and `proposal` lack its pins."""
+    """`scored` is the problem with the preference so far; `choice` and `proposal` lack its pins."""
     usable = problem.log_reward > -np.inf
     for robot, target in problem.pinned:
         usable[robot] = usable[:, target] = False
@@ -125,7 +125,7 @@ def _blockers(
     beaten = np.column_stack((np.tile(weakest, free.size), np.full(weakest.size * free.size, NONE)))
     winners = np.concatenate((touched, beaten))
     losers = np.concatenate((rows * width + columns, free.repeat(weakest.size)))
-    # No taste changes that pairs with no risk come first, so such comparisons teach nothing.
+    # No preference changes that pairs with no risk come first, so such comparisons teach nothing.
     riskless = np.append(problem.survival == 1, False)
     alike = riskless[winners].any(axis=1) == riskless[losers]
     winners = np.where(riskless[winners] == riskless[losers, None], winners, NONE)[alike]

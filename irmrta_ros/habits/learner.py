@@ -23,8 +23,8 @@ from irmrta_ros.habits import saving
 from irmrta_ros.habits.belief import Belief, Premises, Reasoner
 from irmrta_ros.habits.budget import BudgetGrid
 from irmrta_ros.habits.evidence import gather
-from irmrta_ros.habits.ranking import Sites
-from irmrta_ros.habits.taste import Habit, Taste
+from irmrta_ros.habits.preference import Habit, Preference
+from irmrta_ros.habits.ranking import Factors
 
 MEMORY = 200  # rounds
 
@@ -72,7 +72,7 @@ class Learner:
         return self.belief.parameters
 
     @property
-    def taste(self) -> Taste:
+    def taste(self) -> Preference:
         """The preference that it has learned."""
         return self.belief.taste
 
@@ -136,8 +136,8 @@ class Learner:
             self._take(self.premises)
         rounds = (*belief.rounds, evidence)
         dropped = sum(len(old.winners) for old in rounds[:-MEMORY])
-        sites = belief.sites.after(dropped, len(evidence.winners))
-        belief = replace(belief, rounds=rounds[-MEMORY:], sites=sites)
+        factors = belief.sites.after(dropped, len(evidence.winners))
+        belief = replace(belief, rounds=rounds[-MEMORY:], sites=factors)
         if evidence.corrected and number > self.premises.risk_since:
             belief = replace(belief, corrected=True, anchor=belief.parameters)
         self.belief = self._reasoner().revise(belief)
@@ -156,7 +156,7 @@ class Learner:
                 belief, parameters=premises.start, anchor=premises.start, corrected=corrected
             )
         self._take(premises)
-        belief = replace(belief, sites=Sites.flat(belief.rounds))
+        belief = replace(belief, sites=Factors.flat(belief.rounds))
         self.belief = self._reasoner().revise(belief) if belief.rounds else belief
 
     def save(self, path: str | os.PathLike[str]) -> None:

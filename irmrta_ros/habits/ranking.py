@@ -1,8 +1,8 @@
 """The posterior over the weights of terms, by expectation propagation (Minka, 2001).
 
-Each comparison, and each weight's prior, is stood in for by a Gaussian *site*. A site is refined
-by taking it out of the posterior, which leaves the *cavity*, putting the true factor in its place,
-and matching the mean and the variance. Sites are kept, so an update starts where the last ended.
+Each comparison, and each weight's prior, is approximated by a Gaussian *factor*. To refine one,
+take it out of the posterior (what is left is the *cavity*), put the exact term in its place, and
+match the mean and the variance. Factors are kept, so an update starts where the last one ended.
 """
 
 import math
@@ -26,7 +26,7 @@ LOG_MISTAKE = math.log(0.001)  # the chance of a mistake, times that of its bein
 WARMING = -40.0, -25.0, -14.0  # what stands in for that, at first, in a fit from nothing
 ALPHA_SPREAD = 0.4  # the prior's standard deviation
 PASSES, SWEEPS, DAMPING = 3, 6, 0.5
-SURE = 3.0  # spreads by which a comparison holds, beyond which its site would be all but flat
+SURE = 3.0  # spreads by which a comparison holds, beyond which its factor would be all but flat
 ACTIVE = 400, 1500  # comparisons, at least and at most. With too few, the weights swing to and fro.
 FIRMNESS = 2.0  # of the prior chances of a form, against what its terms show
 UNSEEN = 1e3  # the spread of a comparison that is yet to be looked at
@@ -34,21 +34,21 @@ ALPHA = "alpha"  # the key of the first weight, which is the change of alpha
 
 
 @dataclass(frozen=True)
-class Sites:
+class Factors:
     """Rows are precision, precision x mean, and then a margin's spread or a weight's mean."""
 
     comparisons: Floats = field(default_factory=lambda: np.zeros((3, 0)))
     weights: dict[str, tuple[float, ...]] = field(default_factory=dict)
 
     @staticmethod
-    def flat(rounds: Iterable[Evidence]) -> "Sites":
+    def flat(rounds: Iterable[Evidence]) -> "Factors":
         """Those of a fit that starts from nothing."""
-        return Sites().after(0, sum(len(evidence.winners) for evidence in rounds))
+        return Factors().after(0, sum(len(evidence.winners) for evidence in rounds))
 
-    def after(self, dropped: int, added: int) -> "Sites":
+    def after(self, dropped: int, added: int) -> "Factors":
         """Without the first few comparisons, and with some new ones at the end."""
         new = np.tile([[0.0], [0.0], [UNSEEN]], added)
-        return Sites(np.hstack((self.comparisons, new))[:, dropped:], self.weights)
+        return Factors(np.hstack((self.comparisons, new))[:, dropped:], self.weights)
 
 
 class Margins(NamedTuple):
@@ -70,7 +70,7 @@ class Ranking:
     """
 
     def __init__(
-        self, pool: Pool, offsets: Floats, alpha: float, so_far: RiskParameters, sites: Sites
+        self, pool: Pool, offsets: Floats, alpha: float, so_far: RiskParameters, factors: Factors
     ) -> None:
         self.pool, self.candidates = pool, candidates(pool, alpha)
         self.columns = _columns(pool, self.candidates)
@@ -84,18 +84,19 @@ class Ranking:
         keys = [ALPHA, *(candidate.key for candidate in self.candidates)]
         spreads = [ALPHA_SPREAD**2, *(self._chances @ self._variances)]
         known = [
-            sites.weights.get(key, (1 / v, 0.0, 0.0)) for key, v in zip(keys, spreads, strict=True)
+            factors.weights.get(key, (1 / v, 0.0, 0.0))
+            for key, v in zip(keys, spreads, strict=True)
         ]
         self._precision, self._pull, self.mean = np.array(known).T.copy()
-        self._sites = sites.comparisons.copy()
+        self._factors = factors.comparisons.copy()
         # Before there are weights, any round of many picks would seem a mistake, and teach nothing.
-        warming = () if sites.weights else WARMING
+        warming = () if factors.weights else WARMING
         passes = PASSES if warming or pool.rounds[-1].corrected else 1
         for log_mistake in (*warming, *[LOG_MISTAKE] * passes):
             self._log_mistake = log_mistake
             self._refine()
         rows = np.array((self._precision, self._pull, self.mean)).T.tolist()
-        self.sites = Sites(self._sites, dict(zip(keys, map(tuple, rows), strict=True)))
+        self.factors = Factors(self._factors, dict(zip(keys, map(tuple, rows), strict=True)))
 
     @property
     def scores(self) -> Floats:
@@ -116,21 +117,23 @@ class Ranking:
         """Take the margins of the doubtful comparisons as linear in the weights, and sweep."""
         pool, scores = self.pool, self.scores
         margins = pool.margins(scores)
-        active = self._most_doubtful(np.where(self.binding, margins / self._sites[2], np.inf))
+        active = self._most_doubtful(np.where(self.binding, margins / self._factors[2], np.inf))
         slopes = self._slopes(scores, pool.winners[active])
         slopes -= self._slopes(scores, pool.losers[active])
         offsets, owners = margins[active] - slopes @ self.mean, pool.owners[active]
-        sites = self._sites[:, active]
+        factors = self._factors[:, active]
         for _ in range(SWEEPS):
-            precision = (slopes.T * sites[0]) @ slopes + np.diag(self._precision)
+            precision = (slopes.T * factors[0]) @ slopes + np.diag(self._precision)
             self.covariance = np.linalg.inv(precision)
-            self.mean = self.covariance @ (slopes.T @ (sites[1] - sites[0] * offsets) + self._pull)
+            self.mean = self.covariance @ (
+                slopes.T @ (factors[1] - factors[0] * offsets) + self._pull
+            )
             variances = np.einsum("ij,ij->i", slopes @ self.covariance, slopes)
-            self._sweep_comparisons(sites, slopes @ self.mean + offsets, variances, owners)
+            self._sweep_comparisons(factors, slopes @ self.mean + offsets, variances, owners)
             self._sweep_priors()
         self.doubtful = Margins(slopes, offsets, owners)
-        self._sites[:2] = 0.0
-        self._sites[:, active] = sites
+        self._factors[:2] = 0.0
+        self._factors[:, active] = factors
 
     def _most_doubtful(self, leads: Floats) -> np.ndarray:
         """A round that is clearly broken has only its worst, or it would crowd the others out."""
@@ -146,12 +149,12 @@ class Ranking:
         return np.einsum("kij,ij->ik", self.columns[:, members], shares)
 
     def _sweep_comparisons(
-        self, sites: Floats, means: Floats, variances: Floats, owners: np.ndarray
+        self, factors: Floats, means: Floats, variances: Floats, owners: np.ndarray
     ) -> None:
         """A margin is positive but for noise, unless its whole round is a mistake."""
-        from scipy.special import expit, log_ndtr  # slow to import, and a taste does without
+        from scipy.special import expit, log_ndtr  # slow to import, and a preference does without
 
-        cavity, mean = _cavity(means, np.maximum(variances, 1e-12), sites[0], sites[1])
+        cavity, mean = _cavity(means, np.maximum(variances, 1e-12), factors[0], factors[1])
         spread = np.sqrt(1 / cavity + NOISE[self.pool.greedy] ** 2)
         z = np.maximum(mean / spread, -30.0)
         log_chance = log_ndtr(z)
@@ -161,9 +164,9 @@ class Ranking:
         curvature = np.clip(push * (z + push) / spread**2, 0.0, 0.999 * cavity)
         precision = curvature / (1 - curvature / cavity)
         pull = (mean + push / spread / cavity) * (precision + cavity) - mean * cavity
-        sites[0] += DAMPING * (precision - sites[0])
-        sites[1] += DAMPING * (pull - sites[1])
-        sites[2] = spread
+        factors[0] += DAMPING * (precision - factors[0])
+        factors[1] += DAMPING * (pull - factors[1])
+        factors[2] = spread
 
     def _sweep_priors(self) -> None:
         """A weight is drawn with one of the SIZES. Terms of one form share the chances of those."""
@@ -206,6 +209,6 @@ def _chances(form: Form) -> list[float]:
 def _cavity(
     mean: Floats, variance: Floats, precision: Floats, pull: Floats
 ) -> tuple[Floats, Floats]:
-    """The precision and the mean without the site."""
+    """The precision and the mean without the factor."""
     left = np.maximum(1 / variance - precision, 1e-6)
     return left, (mean / variance - pull) / left

@@ -14,19 +14,20 @@ import numpy as np
 from irmrta_ros.core import Bounds, InputError, RiskParameters
 from irmrta_ros.habits.belief import Belief, Forgotten, Premises
 from irmrta_ros.habits.evidence import Evidence
-from irmrta_ros.habits.ranking import Sites
+from irmrta_ros.habits.preference import Habit, Preference, Weighted
+from irmrta_ros.habits.ranking import Factors
 from irmrta_ros.habits.table import PairTable
-from irmrta_ros.habits.taste import Habit, Taste, Weighted
 from irmrta_ros.habits.terms import Form, Term
 
 DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, TypeError, ValueError
 FORMAT = 1
-# The file names these and their fields, so renaming either takes a new format.
+# The file names these classes and their fields. Two classes have other names there.
+STORED_NAMES = {"Factors": "Sites", "Preference": "Taste"}
 RECORDS = {
-    kind.__name__: kind
+    STORED_NAMES.get(kind.__name__, kind.__name__): kind
     for kind in (
         *(Belief, Bounds, Evidence, Forgotten, Habit, PairTable),
-        *(Premises, RiskParameters, Sites, Taste, Term, Weighted),
+        *(Premises, RiskParameters, Factors, Preference, Term, Weighted),
     )
 }
 
@@ -80,7 +81,8 @@ def _encode(value: Any, arrays: list[np.ndarray]) -> Any:
         return {"form": str(value)}
     if is_dataclass(value):
         items = {item.name: _encode(getattr(value, item.name), arrays) for item in fields(value)}
-        return {type(value).__name__: items}
+        name = type(value).__name__
+        return {STORED_NAMES.get(name, name): items}
     if isinstance(value, dict):
         return {"dict": {key: _encode(item, arrays) for key, item in value.items()}}
     if isinstance(value, tuple):

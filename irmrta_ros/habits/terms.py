@@ -1,4 +1,4 @@
-"""What a habit can be about. A taste is a weighted sum of such terms."""
+"""What a habit can be about. A preference is a weighted sum of such terms."""
 
 from dataclasses import dataclass
 

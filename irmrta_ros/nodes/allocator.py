@@ -18,28 +18,29 @@ from irmrta_ros.domain import Model, World
 from irmrta_ros.domain.events import DispatchStatus, Event, EventKind
 from irmrta_ros.domain.health import Health, Level
 from irmrta_ros.domain.progress import Progress
-from irmrta_ros.domain.records import AllocatorState, Guidance, Receipt, Revision
+from irmrta_ros.domain.records import AllocatorState, Receipt, Revision
 from irmrta_ros.domain.round import Round, named
 from irmrta_ros.domain.world import Outcome, OutcomeKind
-from irmrta_ros.editing.preview import Standing
+from irmrta_ros.editing.preview import DispatchView
+from irmrta_ros.habits.guidance import Guidance
 from irmrta_ros.nodes.convert import details_message, problem_from, round_message, to_message
 from irmrta_ros.nodes.graph import BACKLOG
 from irmrta_ros.nodes.joining import PATIENCE
-from irmrta_ros.nodes.models import make_model
 from irmrta_ros.nodes.rviz import viewer
-from irmrta_ros.nodes.settings import ALLOCATOR, review_seconds
+from irmrta_ros.nodes.singleton import SingletonNode
 from irmrta_ros.nodes.site_service import SiteService
-from irmrta_ros.nodes.sole import SoleNode
 from irmrta_ros.nodes.worker import WorkerThread
 from irmrta_ros.storage.codec import build
 from irmrta_ros.storage.folders import state_directory
+from irmrta_ros.system.models import make_model
+from irmrta_ros.system.settings import ALLOCATOR, review_seconds
 
 TICK = 0.05
 LONG_LISTS = "assignments", "picks", "waiting"
 PUBLISHED = "problem", "problem_details", "allocation", "dispatch_status", "events"
 
 
-class Allocator(SoleNode):
+class Allocator(SingletonNode):
     """A shell around `Dispatcher`."""
 
     def __init__(self) -> None:
@@ -52,7 +53,7 @@ class Allocator(SoleNode):
         self.cleanup.callback(worker.close)
         on_site = self.settings["model"] == "site"
         self._site = SiteService(self, directory, worker) if on_site else None
-        model = make_model(self.settings, self._site.office.model if self._site else None)
+        model = make_model(self.settings, self._site.coordinator.model if self._site else None)
         self._dispatcher = Dispatcher(store, _policy(self.settings, model), worker)
         self._plan, self._status = AllocatorState(), DispatchStatus()
         self._message: Any = None  # of `_plan`
@@ -196,9 +197,9 @@ class Allocator(SoleNode):
         self._out["allocation"].publish(self._message)
 
     def _draw(self) -> None:
-        standing = Standing(self._plan, self._status, self._round)
+        view = DispatchView(self._plan, self._status, self._round)
         routes = self._site.routes if self._site else None
-        self._viewer.draw(self._dispatcher.fleet.world, standing, routes)
+        self._viewer.draw(self._dispatcher.fleet.world, view, routes)
 
 
 def _policy(settings: dict[str, Any], model: Model) -> DispatchPolicy:

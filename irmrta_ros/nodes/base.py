@@ -29,8 +29,8 @@ from irmrta_ros.domain.health import Health, Level
 from irmrta_ros.domain.records import Receipt
 from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES, TOPICS
-from irmrta_ros.nodes.settings import Setting
 from irmrta_ros.nodes.stopping import stop_on_signals
+from irmrta_ros.system.settings import Setting
 
 DIAGNOSTICS_PERIOD = 0.5
 PARTING = 2.0  # seconds

@@ -6,13 +6,14 @@ from typing import Any
 import irmrta_ros.msg as msg
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import Assignments
+from irmrta_ros.domain.tasks import TaskList
 from irmrta_ros.domain.world import Outcome, World
 from irmrta_ros.nodes.base import BaseNode
 from irmrta_ros.nodes.convert import to_message
-from irmrta_ros.nodes.settings import Setting
-from irmrta_ros.sites.errands import Errands
-from irmrta_ros.sites.records import Routes, TaskList
+from irmrta_ros.sites.fleet_orders import FleetOrders
+from irmrta_ros.sites.routes import Routes
 from irmrta_ros.storage.codec import build
+from irmrta_ros.system.settings import Setting
 
 
 class FleetSide(BaseNode):
@@ -33,10 +34,10 @@ class FleetSide(BaseNode):
 
         self.listen("allocation", receive)
 
-    def on_errands(self, errands: Errands) -> None:
+    def on_site_orders(self, fleet_orders: FleetOrders) -> None:
         """Pass on a site's tasks and routes."""
-        self.listen("tasks", lambda message: errands.on_tasks(build(TaskList, message)))
-        self.listen("routes", lambda message: errands.on_routes(build(Routes, message)))
+        self.listen("tasks", lambda message: fleet_orders.on_tasks(build(TaskList, message)))
+        self.listen("routes", lambda message: fleet_orders.on_routes(build(Routes, message)))
 
     def tell(
         self,

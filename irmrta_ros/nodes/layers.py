@@ -9,10 +9,10 @@ import numpy as np
 from nav_msgs.msg import OccupancyGrid
 
 from irmrta_ros.core import InputError
+from irmrta_ros.maps.grid import Grid
 from irmrta_ros.nodes.base import BaseNode
 from irmrta_ros.nodes.graph import LATCHED, RELIABLE
 from irmrta_ros.sites.description import SiteDescription
-from irmrta_ros.sites.grid import Grid
 from irmrta_ros.sites.site import KEEPOUT, MAP
 
 

@@ -17,13 +17,13 @@ from irmrta_ros.core.errors import unknown
 from irmrta_ros.files.settings import read_settings
 from irmrta_ros.files.site_file import read_site
 from irmrta_ros.files.text import located
-from irmrta_ros.fleet.description import Fleet
-from irmrta_ros.nodes import settings
+from irmrta_ros.fleet.description import FleetDescription
+from irmrta_ros.system import settings
 
 LOG_LEVELS = "debug", "info", "warn", "error", "fatal"
 READERS: dict[str, Callable[[Path], Any]] = {
     "scenario": lambda path: read_settings(Scenario, path),
-    "fleet_file": lambda path: read_settings(Fleet, path),
+    "fleet_file": lambda path: read_settings(FleetDescription, path),
     "site_file": read_site,
 }
 NO_NICEGUI = "console:=true needs NiceGUI; the README says how to install it beside ROS 2"

@@ -14,7 +14,7 @@ from irmrta_ros.domain.limits import check_size
 from irmrta_ros.domain.world import Outcome
 from irmrta_ros.files.settings import read_settings
 from irmrta_ros.nodes.fleet_side import FleetSide
-from irmrta_ros.nodes.settings import SIMULATOR
+from irmrta_ros.system.settings import SIMULATOR
 
 
 class Stepped(Protocol):

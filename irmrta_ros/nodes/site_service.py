@@ -11,26 +11,25 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 import irmrta_ros.msg as msg
 from irmrta_ros.core import InputError
 from irmrta_ros.dispatch.dispatcher import Dispatcher
-from irmrta_ros.dispatch.planning import Worker
 from irmrta_ros.domain import World
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import AllocatorState, Receipt
+from irmrta_ros.domain.tasks import Task, TaskList
+from irmrta_ros.domain.worker import Worker
 from irmrta_ros.files.site_file import read_site
+from irmrta_ros.maps.grid import FULL, Grid
 from irmrta_ros.nodes.base import BaseNode
 from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES
 from irmrta_ros.nodes.layers import listen_to_layers, occupancy_grid
 from irmrta_ros.nodes.waiter import Waiter
-from irmrta_ros.sites.description import Task
-from irmrta_ros.sites.grid import FULL, Grid
-from irmrta_ros.sites.office import RouteOrder, SiteOffice
-from irmrta_ros.sites.picture import layers_of
+from irmrta_ros.sites.coordinator import SiteCoordinator, WantedRoutes
 from irmrta_ros.sites.queue import TaskQueue
-from irmrta_ros.sites.records import Routes, TaskList
+from irmrta_ros.sites.routes import Routes
 from irmrta_ros.sites.routing import Costs
-from irmrta_ros.sites.site import Site
+from irmrta_ros.sites.site import Site, layers_of
 from irmrta_ros.storage.codec import build
 
 LIST_PERIOD = 0.5
@@ -39,7 +38,7 @@ PUBLISHED = "tasks", "routes", "site", "site_map", "site_hazards"
 
 
 class SiteService:
-    """A shell around `SiteOffice`. Routes are planned on the model's own worker."""
+    """A shell around `SiteCoordinator`. Routes are planned on the model's own worker."""
 
     def __init__(self, node: BaseNode, directory: Path, worker: Worker) -> None:
         if not node.settings["site_file"]:
@@ -47,22 +46,24 @@ class SiteService:
         site = read_site(Path(node.settings["site_file"]).expanduser())
         queue = TaskQueue(directory, site.description.attempts)
         node.cleanup.callback(queue.close)
-        self.office = SiteOffice(site, queue, Costs())
+        self.coordinator = SiteCoordinator(site, queue, Costs())
         self._node, self._worker = node, worker
         self.routes = Routes()
         self._plan, self._listed = AllocatorState(), TaskList(done=-1)
-        self._order: RouteOrder | None = None
+        self._order: WantedRoutes | None = None
         self._routing: Future[Routes] | None = None
         self._drawn: Site | None = None
 
     def begin(self, dispatcher: Dispatcher, command: Callable[..., None]) -> None:
         """Join the graph. `command` makes a service that may matter to dispatch."""
-        node, office, self._dispatcher = self._node, self.office, dispatcher
+        node, coordinator, self._dispatcher = self._node, self.coordinator, dispatcher
         self._out = {topic: node.publisher(topic) for topic in PUBLISHED}
         self._waiter = Waiter(node)
-        listen_to_layers(node, office.site.description, self._on_layer)
-        command("add_tasks", lambda r: self._changed(office.add(_tasks(r.tasks), r.request_id)))
-        command("cancel_task", lambda r: self._changed(office.cancel(r.name, r.request_id)))
+        listen_to_layers(node, coordinator.site.description, self._on_layer)
+        command(
+            "add_tasks", lambda r: self._changed(coordinator.add(_tasks(r.tasks), r.request_id))
+        )
+        command("cancel_task", lambda r: self._changed(coordinator.cancel(r.name, r.request_id)))
         node.serve("list_tasks", self._list)
         group, kind = ReentrantCallbackGroup(), SERVICES["plan_route"]
         node.create_service(
@@ -74,19 +75,19 @@ class SiteService:
 
     def observe(self, world: World, now: float) -> None:
         """Pass a world on to dispatch, once the batteries and the time are known too."""
-        if self.office.heard:
-            self._dispatcher.observe(self.office.screen(world), now)
+        if self.coordinator.heard:
+            self._dispatcher.observe(self.coordinator.screen(world), now)
 
     def report(self, progress: Progress) -> None:
         """Take in the fleet's progress."""
-        self.office.report(progress, self._dispatcher.abandon)
-        if self.office.events:
+        self.coordinator.report(progress, self._dispatcher.abandon)
+        if self.coordinator.events:
             self._changed(Receipt(True, ""))
 
     def follow(self, plan: AllocatorState) -> None:
         """Keep the tasks and the routes in step with the allocation."""
         news, self._plan = plan.under_way != self._plan.under_way, plan
-        self.office.note_service(plan.out_of_service)
+        self.coordinator.note_service(plan.out_of_service)
         if news:
             self._publish_tasks()
         if self._routing and self._routing.done():
@@ -97,23 +98,29 @@ class SiteService:
             self._out["routes"].publish(to_message(msg.Routes, self.routes))
         # Before the first world, a restarted allocator would take the robots' routes away.
         heard = self._dispatcher.fleet.world
-        if heard and not self._routing and (order := self.office.route_order(plan)) != self._order:
-            self._order, self._routing = order, self._worker(self.office.route_work(order))
+        if (
+            heard
+            and not self._routing
+            and (order := self.coordinator.wanted_routes(plan)) != self._order
+        ):
+            self._order, self._routing = order, self._worker(self.coordinator.route_work(order))
 
     def alerts(self) -> tuple[Event, ...]:
         """What is wrong with the site."""
-        office = self.office
-        stranded = [f"{robot} has no way home" for robot in office.stranded()]
-        warnings = filter(None, [*office.strays.warnings, office.damage.warning, *stranded])
+        coordinator = self.coordinator
+        stranded = [f"{robot} has no way home" for robot in coordinator.stranded()]
+        warnings = filter(
+            None, [*coordinator.strays.warnings, coordinator.damage.warning, *stranded]
+        )
         return tuple(Event(EventKind.FAULT, text, Level.WARN) for text in warnings)
 
     def take_events(self) -> list[Event]:
         """What has happened to tasks since the last call."""
-        events, self.office.events = self.office.events, []
+        events, self.coordinator.events = self.coordinator.events, []
         return events
 
     def _on_layer(self, name: str, grid: Grid) -> None:
-        self.office.change_layer(name, grid)
+        self.coordinator.change_layer(name, grid)
         self._publish_layers()
 
     def _changed(self, receipt: Receipt) -> Receipt:
@@ -121,7 +128,7 @@ class SiteService:
         fleet = self._dispatcher.fleet
         if fleet.world:
             self._dispatcher.observe(
-                self.office.open_part(fleet.world), fleet.availability.heard_at
+                self.coordinator.open_part(fleet.world), fleet.availability.heard_at
             )
         self._publish_tasks()
         return receipt
@@ -129,11 +136,13 @@ class SiteService:
     def _list(self, _: Any) -> Any:
         self._publish_tasks()
         response = SERVICES["list_tasks"].Response
-        return to_message(response, tasks=self._listed, time=self.office.model.facts.progress.time)
+        return to_message(
+            response, tasks=self._listed, time=self.coordinator.model.facts.progress.time
+        )
 
     async def _preview(self, request: Any, response: Any) -> Any:
         try:
-            planning = self._worker(self.office.preview_work(request.robot, request.task))
+            planning = self._worker(self.coordinator.preview_work(request.robot, request.task))
             if not await self._waiter.until(planning.done, ROUTE_WAIT):
                 planning.cancel()
                 raise InputError("the model is busy")
@@ -144,13 +153,13 @@ class SiteService:
         return to_message(type(response), success=bool(route.points), message=message, route=route)
 
     def _publish_tasks(self) -> None:
-        listed = self.office.tasks(self._plan, self._dispatcher.why_waiting)
+        listed = self.coordinator.tasks(self._plan, self._dispatcher.why_waiting)
         if listed != self._listed:
             self._listed = listed
             self._out["tasks"].publish(to_message(msg.TaskList, listed))
 
     def _publish_layers(self) -> None:
-        if (site := self.office.site) is self._drawn:
+        if (site := self.coordinator.site) is self._drawn:
             return
         self._drawn, grid, frame = site, site.ground.map, site.description.frame
         self._out["site"].publish(to_message(msg.SiteLayers, layers_of(site)))

@@ -7,13 +7,13 @@ from typing import Any
 from irmrta_ros.domain.world import Outcome
 from irmrta_ros.files.samples import sample
 from irmrta_ros.files.site_file import read_site
+from irmrta_ros.maps.grid import Grid
 from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES
 from irmrta_ros.nodes.layers import listen_to_layers
-from irmrta_ros.nodes.settings import SITE_SIMULATOR
 from irmrta_ros.nodes.simulator import Stepping
-from irmrta_ros.sites.grid import Grid
 from irmrta_ros.sites.simulation import SiteSimulation
+from irmrta_ros.system.settings import SITE_SIMULATOR
 
 PLANT = "sites/plant.yaml"
 
@@ -26,8 +26,8 @@ class SiteSimulator(Stepping):
         path = self.settings["site_file"]
         site = read_site(Path(path).expanduser() if path else sample(PLANT))
         self._simulation = SiteSimulation(site, self.settings["seed"])
-        self.on_orders(self._simulation.errands.follow)
-        self.on_errands(self._simulation.errands)
+        self.on_orders(self._simulation.fleet_orders.follow)
+        self.on_site_orders(self._simulation.fleet_orders)
         listen_to_layers(self, site.description, self._on_layer)
         self._adder: Any = self.create_client(
             SERVICES["add_tasks"], "add_tasks", qos_profile=SERVICE_QOS

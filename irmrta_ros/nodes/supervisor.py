@@ -15,30 +15,23 @@ from irmrta_ros.core import RiskParameters, Status, Weights
 from irmrta_ros.core.risk import DOMAINS
 from irmrta_ros.domain.health import Health, verdict
 from irmrta_ros.domain.limits import MAX_PENDING_REQUESTS
-from irmrta_ros.domain.records import (
-    AllocatorState,
-    Habits,
-    History,
-    Receipt,
-    Reply,
-    Revision,
-    Suggestion,
-)
+from irmrta_ros.domain.records import AllocatorState, History, Receipt, Reply, Revision, Suggestion
 from irmrta_ros.domain.round import Round
+from irmrta_ros.habits.guidance import Habits
 from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.graph import BACKLOG, SERVICE_QOS, SERVICES
 from irmrta_ros.nodes.joining import RoundJoiner
-from irmrta_ros.nodes.settings import SUPERVISOR, bounds_of
-from irmrta_ros.nodes.sole import SoleNode
+from irmrta_ros.nodes.singleton import SingletonNode
 from irmrta_ros.nodes.waiter import Waiter
 from irmrta_ros.nodes.worker import WorkerThread
 from irmrta_ros.storage.codec import build
 from irmrta_ros.storage.database import StorageError
 from irmrta_ros.storage.folders import state_directory
-from irmrta_ros.supervision.habit_keeper import HabitKeeper, Learned, Syllabus
+from irmrta_ros.supervision.habit_trainer import HabitTrainer, Learned, TrainingSet
 from irmrta_ros.supervision.journal import Journal
 from irmrta_ros.supervision.solving import LearningPolicy
 from irmrta_ros.supervision.supervision import Change, Supervision
+from irmrta_ros.system.settings import SUPERVISOR, bounds_of
 
 ROUND_WAIT = 2.0  # for a problem that is still on its way
 CONFIRMATION_WAIT = 1.0  # for the allocator, beyond the time that a solve may take
@@ -48,7 +41,7 @@ HISTORY_PERIOD = 0.2
 PUBLISHED = "guidance", "risk_parameters", "history", "habits"
 
 
-class Supervisor(SoleNode):
+class Supervisor(SingletonNode):
     """A shell around `Supervision`."""
 
     def __init__(self) -> None:
@@ -73,8 +66,8 @@ class Supervisor(SoleNode):
         self._published = Revision()
         self._history_writes = -1
         self._unconfirmed = 0  # suggestions that the allocator has yet to answer
-        self._keeper, self._habits = HabitKeeper(), Habits(settled=False)
-        self._studying: tuple[Syllabus, Future[Learned]] | None = None
+        self._keeper, self._habits = HabitTrainer(), Habits(settled=False)
+        self._studying: tuple[TrainingSet, Future[Learned]] | None = None
         wake = self.create_guard_condition(self.guarded(self._learn_habits, "habits"))
         self._worker = WorkerThread(wake.trigger)
         self.cleanup.callback(self._worker.close)
@@ -227,14 +220,14 @@ class Supervisor(SoleNode):
         supervision.drop_unwanted_habits(time.time())
         if self._studying and self._studying[1].done():
             studied, finished = self._studying
-            current = supervision.syllabus()
+            current = supervision.training_set()
             # An error stays, and shows, until the lessons change.
             retry = finished.exception() and not (current and current.key == studied.key)
             if supervision.wants(studied) and not retry:
                 supervision.adopt_habits(studied, finished.result(), time.time())
             self._studying = None
-        if not self._studying and (syllabus := supervision.syllabus()):
-            self._studying = syllabus, self._worker(partial(self._keeper.learn, syllabus))
+        if not self._studying and (training_set := supervision.training_set()):
+            self._studying = training_set, self._worker(partial(self._keeper.learn, training_set))
         self._publish()
         self._mirror()
         if self.begun and (habits := supervision.habits()) != self._habits:

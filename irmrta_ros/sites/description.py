@@ -6,42 +6,15 @@ from dataclasses import dataclass, field
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.problem import check_names
-from irmrta_ros.core.risk import checked
+from irmrta_ros.core.risk import check_amounts, checked
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.robot_link import FleetLink, RobotLink
-from irmrta_ros.sites.shapes import check_polygon
+from irmrta_ros.domain.tasks import Task
+from irmrta_ros.domain.world import Point
+from irmrta_ros.maps.layers import Hazard
 
-Point = tuple[float, float]
 OWN_FEATURES = "distance", "time", "battery", "time_left"
 MAX_HAZARDS = limits.MAX_FEATURES - len(OWN_FEATURES)
-
-
-def _check_amounts(**amounts: float) -> None:
-    for name, amount in amounts.items():
-        if not 0 <= amount < math.inf:
-            raise InputError(f"{name} must be a finite number from 0 up, not {amount}")
-
-
-@dataclass(frozen=True)
-class Hazard:
-    """`rate` is the expected damages a second, for a robot whose centre is inside."""
-
-    name: str
-    rate: float
-    circle: tuple[float, ...] = ()
-    polygon: tuple[Point, ...] = ()
-    image: str = ""
-    topic: str = ""  # whose grids replace its shape
-
-    def __post_init__(self) -> None:
-        _check_amounts(rate=self.rate)
-        shapes = sum(map(bool, (self.circle, self.polygon, self.image)))
-        if shapes > 1 or not (shapes or self.topic):
-            raise InputError(f"{self.name} needs one of circle, polygon and image, or a topic")
-        if self.circle and (len(self.circle) != 3 or self.circle[2] <= 0):
-            raise InputError(f"the circle of {self.name} must be [x, y, radius above 0]")
-        if self.polygon:
-            check_polygon(self.polygon)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,29 +35,10 @@ class SiteRobot(RobotLink):
         super().__post_init__()
         checked("radius", self.radius)
         checked("speed", self.speed)
-        _check_amounts(repair_cost=self.repair_cost)
-        _check_amounts(**{f"the exposure to {name}": x for name, x in self.exposure.items()})
+        check_amounts(repair_cost=self.repair_cost)
+        check_amounts(**{f"the exposure to {name}": x for name, x in self.exposure.items()})
         if not (self.endurance > 0 and 0 <= self.reserve < 1 and 0 <= self.battery <= 1):
             raise InputError("endurance must be above 0, and reserve and battery from 0 to 1")
-
-
-@dataclass(frozen=True)
-class Task:
-    """Task.msg."""
-
-    name: str
-    at: Point
-    value: float
-    kind: str = ""
-    needs: tuple[str, ...] = ()
-    duration: float = 0.0
-    deadline: float = 0.0
-
-    def __post_init__(self) -> None:
-        check_names("task", [self.name])
-        limits.check_texts([self.name, self.kind, *self.needs])
-        checked("value", self.value)
-        _check_amounts(duration=self.duration, deadline=self.deadline)
 
 
 @dataclass(frozen=True)
@@ -107,7 +61,7 @@ class Simulated:
         for arrival in self.arrivals:
             checked("every", arrival.every)
         checked("charge_time", self.charge_time)
-        _check_amounts(repair_time=self.repair_time, danger=self.danger)
+        check_amounts(repair_time=self.repair_time, danger=self.danger)
 
 
 @dataclass(frozen=True)
@@ -133,7 +87,7 @@ class SiteDescription(FleetLink):
             check_names(kind, names)
             limits.check_texts(names)
         limits.check_size(len(robots), len(tasks))
-        _check_amounts(reach=self.reach)
+        check_amounts(reach=self.reach)
         checked("attempts", self.attempts)
         checked("arrival_margin", self.arrival_margin)
         self.check_link(self.robots)

@@ -11,8 +11,8 @@ from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.domain import Estimate, World
 from irmrta_ros.domain.progress import Progress
+from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.sites.description import SiteRobot
-from irmrta_ros.sites.records import TaskState
 from irmrta_ros.sites.routing import Costs, Routing
 from irmrta_ros.sites.site import Site
 

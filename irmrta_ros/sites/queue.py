@@ -15,8 +15,7 @@ from irmrta_ros.core.wording import count
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.progress import Attempt
 from irmrta_ros.domain.records import Receipt
-from irmrta_ros.sites.description import Task
-from irmrta_ros.sites.records import Stage, TaskState
+from irmrta_ros.domain.tasks import Stage, Task, TaskState
 from irmrta_ros.storage.codec import from_json, to_json
 from irmrta_ros.storage.database import Database
 

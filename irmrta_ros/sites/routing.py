@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from irmrta_ros.core.risk import Floats
-from irmrta_ros.sites.description import Point, SiteRobot
-from irmrta_ros.sites.grid import OUTSIDE
+from irmrta_ros.domain.world import Point
+from irmrta_ros.maps.grid import OUTSIDE
+from irmrta_ros.sites.description import SiteRobot
 from irmrta_ros.sites.site import ASTRAY, Site
 
 if TYPE_CHECKING:
-    from irmrta_ros.sites.network import Network
-    from irmrta_ros.sites.router import Router
+    from irmrta_ros.maps.network import Network
+    from irmrta_ros.maps.router import Router
 
 LEAST_PRICE = 1e-3  # of a metre, so that a route does not wander where driving is free
 # Given the number of searches, it gives a function to tell how many more are done.
@@ -90,8 +91,8 @@ class Routing:
         return np.zeros((0, 2)) if OUTSIDE in (first, last) else router.route(first, last)
 
     def _router(self, site: Site, key: RobotClass) -> "Router":
-        from irmrta_ros.sites.network import Network  # SciPy's graphs are slow to import
-        from irmrta_ros.sites.router import Router
+        from irmrta_ros.maps.network import Network
+        from irmrta_ros.maps.router import Router
 
         network, router = self._networks.get(key.radius), self._routers.get(key)
         if not network or network.ground is not site.ground:

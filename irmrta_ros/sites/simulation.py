@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 
 from irmrta_ros.domain.progress import Activity, Progress
-from irmrta_ros.domain.world import Outcome, OutcomeKind, RobotState, World
-from irmrta_ros.sites.description import Point, SiteRobot, Task
-from irmrta_ros.sites.errands import Errands
-from irmrta_ros.sites.records import Route
+from irmrta_ros.domain.tasks import Task
+from irmrta_ros.domain.world import Outcome, OutcomeKind, Point, RobotState, World
+from irmrta_ros.sites.description import SiteRobot
+from irmrta_ros.sites.fleet_orders import FleetOrders
+from irmrta_ros.sites.routes import Route
 from irmrta_ros.sites.site import Site
 
 STEP = 0.25  # seconds
@@ -38,7 +39,7 @@ class SiteSimulation:
     """
 
     def __init__(self, site: Site, seed: int = 0, step: float = STEP) -> None:
-        self.site, self.step_length, self.errands = site, step, Errands()
+        self.site, self.step_length, self.fleet_orders = site, step, FleetOrders()
         self._settings, self.time = site.description.simulation, 0.0
         self._random, *own = map(
             np.random.default_rng, np.random.SeedSequence(seed).spawn(1 + len(site.robots))
@@ -73,7 +74,7 @@ class SiteSimulation:
         for place, arrival in enumerate(self._settings.arrivals):
             if self._arrivals[place] <= self.time:
                 self._arrivals[place] += arrival.every * self._random.uniform(0.5, 1.5)
-                if arrival.name not in self.errands.open:
+                if arrival.name not in self.fleet_orders.open:
                     tasks.append(Task(*(getattr(arrival, key.name) for key in fields(Task))))
         return tasks
 
@@ -83,7 +84,7 @@ class SiteSimulation:
             RobotState.REPAIR if r.repair_left > 0 else RobotState.READY for r in self._robots
         ]
         positions = np.array([robot.at for robot in self._robots])
-        return self.errands.world(self.site, states, positions, (), **self._totals)
+        return self.fleet_orders.world(self.site, states, positions, (), **self._totals)
 
     def progress(self) -> Progress:
         """The rest of it."""
@@ -94,7 +95,7 @@ class SiteSimulation:
             ("",) * len(self._robots),
             tuple(robot.battery for robot in self._robots),
             tuple(robot.worked for robot in self._robots),
-            tuple(self.errands.attempts.values()),
+            tuple(self.fleet_orders.attempts.values()),
         )
 
     def _mend(self, robot: _Robot) -> None:
@@ -109,13 +110,13 @@ class SiteSimulation:
         if robot.toughness > 0 and not flat:
             return None
         cause = "its battery ran flat" if flat else "damaged"
-        attempt = self.errands.end(robot.spec.name, False, cause)
+        attempt = self.fleet_orders.end(robot.spec.name, False, cause)
         robot.repair_left = max(self._settings.repair_time, self.step_length)
         robot.activity, robot.route, robot.worked = Activity.IDLE, None, 0.0
         return Outcome(OutcomeKind.DAMAGED, robot.spec.name, attempt.task if attempt else "")
 
     def _act(self, robot: _Robot) -> Outcome | None:
-        name, route = robot.spec.name, self.errands.route_of(robot.spec.name)
+        name, route = robot.spec.name, self.fleet_orders.route_of(robot.spec.name)
         if (
             route
             and route != robot.route
@@ -124,7 +125,7 @@ class SiteSimulation:
             route = None  # it waits for one from where it is
         if route != robot.route:
             self._take_route(robot, route)
-        state = self.errands.task_of(name)
+        state = self.fleet_orders.task_of(name)
         if route and robot.ahead:
             robot.activity = Activity.DRIVING if state else Activity.RETURNING
             self._drive(robot)
@@ -139,7 +140,7 @@ class SiteSimulation:
             return None
         robot.battery = max(0.0, robot.battery - self.step_length / robot.spec.endurance)
         if state and robot.activity == Activity.WORKING and robot.worked >= state.task.duration:
-            self.errands.end(name, True)
+            self.fleet_orders.end(name, True)
             return Outcome(OutcomeKind.CAPTURED, name, state.task.name)
         return None
 

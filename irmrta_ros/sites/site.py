@@ -11,62 +11,17 @@ from numpy.typing import ArrayLike
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.risk import Floats
-from irmrta_ros.sites.description import Hazard, Point, SiteDescription, SiteRobot, Task
-from irmrta_ros.sites.grid import FULL, OUTSIDE, UNKNOWN, Grid
-from irmrta_ros.sites.shapes import in_circle, in_polygon, nearest_on
+from irmrta_ros.domain.tasks import Task
+from irmrta_ros.domain.world import Point
+from irmrta_ros.maps.grid import FULL, OUTSIDE, Grid
+from irmrta_ros.maps.ground import Ground
+from irmrta_ros.maps.layers import Hazard, HazardLayer, SiteLayers
+from irmrta_ros.maps.shapes import in_circle, in_polygon, nearest_on
+from irmrta_ros.sites.description import SiteDescription, SiteRobot
 
 ASTRAY = 0.3  # metres beyond its radius that a robot may seem to be inside a wall's margin
 OFF_ROUTE = 1.0  # metres
 MAP, KEEPOUT = "/map", "/keepout"  # names of layers, which are unlike those of hazards
-
-
-@dataclass(frozen=True, eq=False)
-class Ground:
-    """As in Nav2, only a value of 100 is a wall, and a keepout mask holds off a robot's centre."""
-
-    map: Grid
-    keepout: Grid | None = None
-
-    @cached_property
-    def kept_out(self) -> np.ndarray:
-        """Which cells the mask forbids."""
-        if not self.keepout:
-            return np.zeros(self.walls.size, bool)
-        return self.keepout.on(self.map) >= FULL
-
-    @cached_property
-    def walls(self) -> np.ndarray:
-        """Which cells are occupied."""
-        return self.map.values >= FULL
-
-    def passable(self, radius: float) -> np.ndarray:
-        """Where a robot's centre can be, as rows x columns. Unknown ground is never entered."""
-        free = (self._clearance > radius + 1e-9) & (self.map.values != UNKNOWN) & ~self.kept_out
-        return free.reshape(self.map.height, self.map.width)
-
-    def check(self, what: str, point: Point) -> None:
-        """Raise unless a point is on known, free ground."""
-        (cell,) = self.map.cells(point)
-        if cell == OUTSIDE:
-            left, bottom, right, top = self.map.bounds
-            place = f"off the map, which spans x {left:g} to {right:g} and y {bottom:g} to {top:g}"
-        elif self.walls[cell]:
-            place = "inside a wall"
-        elif self.map.values[cell] == UNKNOWN:
-            place = "on unknown ground"
-        else:
-            return
-        raise InputError(f"{what} at [{point[0]:g}, {point[1]:g}] is {place}")
-
-    @cached_property
-    def _clearance(self) -> np.ndarray:
-        """From each cell's centre to that of the nearest wall."""
-        from scipy import ndimage  # slow to import
-
-        if not self.walls.any():
-            return np.full(self.walls.size, np.inf)
-        free = ~self.walls.reshape(self.map.height, self.map.width)
-        return ndimage.distance_transform_edt(free).ravel() * self.map.resolution
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,3 +96,19 @@ class Site:
         if hazard.polygon:
             return FULL * in_polygon(grid, hazard.polygon).astype(np.int8)
         return np.zeros(grid.values.size, np.int8)
+
+
+def layers_of(site: Site) -> SiteLayers:
+    """Every layer on the map's own grid."""
+    grid, description = site.ground.map, site.description
+    hazards = zip(description.hazards, site.hazards, strict=True)
+    return SiteLayers(
+        description.frame,
+        grid,
+        replace(grid, values=FULL * site.ground.kept_out.astype(np.int8)),
+        tuple(
+            HazardLayer(item.name, item.rate, replace(grid, values=layer))
+            for item, layer in hazards
+        ),
+        tuple(sorted({skill for robot in description.robots for skill in robot.can})),
+    )

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from irmrta_ros.sites.description import Point
-from irmrta_ros.sites.records import Route
-from irmrta_ros.sites.shapes import nearest_on
+from irmrta_ros.domain.world import Point
+from irmrta_ros.maps.shapes import nearest_on
+from irmrta_ros.sites.routes import Route
 from irmrta_ros.sites.site import Site
 
 ASIDE = 0.5  # metres; routes skirt hazards, and navigators cut corners

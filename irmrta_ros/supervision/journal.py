@@ -9,17 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from irmrta_ros.domain.records import (
-    SUGGESTIONS,
-    Assignments,
-    Cause,
-    Entry,
-    Guidance,
-    Reply,
-    Suggestion,
-)
+from irmrta_ros.domain.records import SUGGESTIONS, Assignments, Cause, Entry, Reply, Suggestion
 from irmrta_ros.domain.round import Round
 from irmrta_ros.habits.belief import Premises
+from irmrta_ros.habits.guidance import Guidance
 from irmrta_ros.storage.codec import build, from_json, plain, to_json
 from irmrta_ros.storage.database import Database, StorageError
 from irmrta_ros.supervision.journal_format import (

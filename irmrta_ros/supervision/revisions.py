@@ -5,10 +5,11 @@ from dataclasses import replace
 from irmrta_ros.core import Bounds, InputError, RiskParameters, Status
 from irmrta_ros.core.price import clip
 from irmrta_ros.core.wording import describe_change
-from irmrta_ros.domain.records import Cause, Guidance, Reply, Revision, Suggestion
+from irmrta_ros.domain.records import Cause, Reply, Revision, Suggestion
 from irmrta_ros.domain.round import Round
-from irmrta_ros.habits import Taste
+from irmrta_ros.habits import Preference
 from irmrta_ros.habits.belief import Premises
+from irmrta_ros.habits.guidance import Guidance
 from irmrta_ros.supervision.journal import Exchange, Journal, Version
 from irmrta_ros.supervision.lessons import Lessons, restoring
 
@@ -95,16 +96,16 @@ class Revisions:
 
     def reset(self, request_id: str, time: float) -> Reply:
         """Go back to the configured parameters, and forget all lessons and habits."""
-        version = _tasting(self.next(Cause.RESET, self._configured), Taste())
+        version = _with_preference(self.next(Cause.RESET, self._configured), Preference())
         version = version._replace(premises=Premises(self._configured), taught_by="")
         message = self._describe("Reset", version, (), "nothing had been learned")
         return self._revise(version, message, time, request_id, ())
 
     def adopt_habits(
-        self, values: RiskParameters, taste: Taste, taught_by: str, time: float
+        self, values: RiskParameters, taste: Preference, taught_by: str, time: float
     ) -> None:
         """Put in force what the learner has found. An undo takes it back with what taught it."""
-        version = _tasting(self.next(Cause.HABITS, values), taste)
+        version = _with_preference(self.next(Cause.HABITS, values), taste)
         version = Version(version.guidance, self.version.undo_to, self.version.premises, taught_by)
         message = self._describe("Learned", version, self._journal.lessons, "slight leanings")
         self._revise(version, message, time)
@@ -112,7 +113,7 @@ class Revisions:
     def forget(self, name: str, request_id: str, time: float) -> Reply:
         """Drop a habit, and have the learner take it as over."""
         habit = self.guidance.taste.habit(name)
-        version = _tasting(
+        version = _with_preference(
             self.next(Cause.FORGET, self.current.values), self.guidance.taste.without(name)
         )
         premises = version.premises.forgetting(habit, self._last_lesson)
@@ -138,7 +139,9 @@ class Revisions:
         lessons = restoring(others, self._journal.forgotten_by(undone.revision))
         values = self._clamped(before.guidance.parameters.values)
         what = f"the suggestion for round {undone.round}" if undone.round else "the last change"
-        guidance = _tasting(self.next(Cause.UNDO, values, scope), before.guidance.taste).guidance
+        guidance = _with_preference(
+            self.next(Cause.UNDO, values, scope), before.guidance.taste
+        ).guidance
         version = before._replace(guidance=guidance)
         message = self._describe("Undone", version, lessons, what)
         if values != before.guidance.parameters.values:
@@ -199,5 +202,5 @@ class Revisions:
                 raise InputError(f"{name} {value:g} is outside its bounds, {low:g} to {high:g}")
 
 
-def _tasting(version: Version, taste: Taste) -> Version:
+def _with_preference(version: Version, taste: Preference) -> Version:
     return version._replace(guidance=replace(version.guidance, taste=taste))

@@ -9,8 +9,6 @@ from irmrta_ros.domain.records import (
     Assignment,
     Basis,
     Cause,
-    Guidance,
-    Habits,
     Phase,
     Reply,
     Revision,
@@ -18,8 +16,9 @@ from irmrta_ros.domain.records import (
     spell,
 )
 from irmrta_ros.domain.round import RepeatedNameError, Round, UnknownNameError
-from irmrta_ros.habits import Taste
-from irmrta_ros.supervision.habit_keeper import Learned, Syllabus
+from irmrta_ros.habits import Preference
+from irmrta_ros.habits.guidance import Guidance, Habits
+from irmrta_ros.supervision.habit_trainer import Learned, TrainingSet
 from irmrta_ros.supervision.journal import Exchange, Journal
 from irmrta_ros.supervision.lessons import Lesson, Lessons, fingerprint, remembering
 from irmrta_ros.supervision.recent_rounds import RecentRounds
@@ -49,7 +48,9 @@ class Supervision:
         self.restored_lessons = len(journal.lessons)  # read now, so that a damaged file stops us
         self.revisions = Revisions(journal, configured, policy.bounds, time)
         self._unlearned: AllocatorState | None = None  # an approval whose problem is yet to come
-        self._settled: object = None  # a revision, and the key of a syllabus that left it as it is
+        self._settled: object = (
+            None  # a revision, and the key of a training_set that left it as it is
+        )
         self.drop_unwanted_habits(time)
 
     @property
@@ -159,35 +160,35 @@ class Supervision:
         earlier = self._earlier(Cause.FORGET, Suggestion(request_id=request_id))
         return earlier or self.revisions.forget(name, request_id, time)
 
-    def syllabus(self) -> Syllabus | None:
+    def training_set(self) -> TrainingSet | None:
         """What the learner of habits has to work on, if those in force are behind the lessons."""
-        syllabus = Syllabus(self.revisions.premises, self.lessons, self.policy.bounds)
+        training_set = TrainingSet(self.revisions.premises, self.lessons, self.policy.bounds)
         taught = self.revisions.version.taught_by == fingerprint(self.lessons)
-        settled = taught or self._settled == (self.revision, *syllabus.key)
-        return syllabus if self.policy.habits and not settled else None
+        settled = taught or self._settled == (self.revision, *training_set.key)
+        return training_set if self.policy.habits and not settled else None
 
-    def wants(self, syllabus: Syllabus) -> bool:
-        """Whether what the learner makes of a syllabus may be put in force.
+    def wants(self, training_set: TrainingSet) -> bool:
+        """Whether what the learner makes of a training_set may be put in force.
 
         Later lessons do no harm, or a quick operator would outrun the learner for ever.
         """
-        if not (current := self.syllabus()) or current.premises != syllabus.premises:
+        if not (current := self.training_set()) or current.premises != training_set.premises:
             return False
-        if not syllabus.lessons:
+        if not training_set.lessons:
             return not self.lessons
-        return syllabus.lessons[-1].number in {lesson.number for lesson in self.lessons}
+        return training_set.lessons[-1].number in {lesson.number for lesson in self.lessons}
 
-    def adopt_habits(self, syllabus: Syllabus, learned: Learned, time: float) -> None:
-        """Put in force what the learner made of a syllabus that is still wanted."""
+    def adopt_habits(self, training_set: TrainingSet, learned: Learned, time: float) -> None:
+        """Put in force what the learner made of a training_set that is still wanted."""
         if learned == (self.revision.values, self.revisions.guidance.taste):
-            self._settled = (self.revision, *syllabus.key)
+            self._settled = (self.revision, *training_set.key)
         else:
-            self.revisions.adopt_habits(*learned, fingerprint(syllabus.lessons), time)
+            self.revisions.adopt_habits(*learned, fingerprint(training_set.lessons), time)
 
     def drop_unwanted_habits(self, time: float) -> None:
         """Habits are in force only while they are being learned. The lessons stay."""
         if self.revisions.guidance.taste.weights and not self.policy.habits:
-            self.revisions.adopt_habits(self.revision.values, Taste(), "", time)
+            self.revisions.adopt_habits(self.revision.values, Preference(), "", time)
 
     def habits(self) -> Habits:
         """What there is to say of the habits."""
@@ -196,7 +197,7 @@ class Supervision:
             self.revisions.guidance.taste.habits,
             rounds=tuple(lesson.round.number for lesson in self.lessons),
             corrected=tuple(lesson.corrected for lesson in self.lessons),
-            settled=not self.syllabus(),
+            settled=not self.training_set(),
         )
 
     def _remember_approval(self) -> None:

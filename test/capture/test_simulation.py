@@ -6,7 +6,7 @@ from irmrta_ros.capture.scenario import Robots, Scenario, Targets
 from irmrta_ros.capture.simulation import STEP, Simulation
 from irmrta_ros.domain.world import OutcomeKind, RobotState
 from irmrta_ros.files.settings import read_settings
-from reference import ROOT
+from support.reference import ROOT
 
 
 def run_until(simulation, kind):

@@ -5,7 +5,8 @@ import pytest
 import yaml
 
 from irmrta_ros.core import Problem
-from shorthand import Mission, irmrta
+from support.commands import irmrta
+from support.mission import Mission
 
 
 @pytest.fixture

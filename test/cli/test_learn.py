@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from reference import ROOT
-from shorthand import irmrta
+from support.commands import irmrta
+from support.reference import ROOT
 
 PAST = ROOT / "examples/past_rounds.yaml"
 TODAY = {"robots": ["ant", "bee"], "rewards": [[99], [90]], "survival": [[0.95], [0.95]]}

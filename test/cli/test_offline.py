@@ -6,8 +6,9 @@ import sys
 import pytest
 
 from irmrta_ros.storage.codec import plain
-from reference import APPENDIX, ROOT
-from shorthand import BOLD, CAUTIOUS, PAPER, SWAPPED, irmrta, pairs
+from support.commands import irmrta
+from support.pairs import BOLD, CAUTIOUS, PAPER, SWAPPED, pairs
+from support.reference import APPENDIX, ROOT
 
 TABLES = "--rewards", ROOT / "examples/rewards.csv", "--survival", ROOT / "examples/survival.csv"
 

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from rig import IRMRTA, PATIENCE
+from support.rig import IRMRTA, PATIENCE
 
 TOKEN = "a long enough secret"
 SOCKET = "/_nicegui_ws/socket.io/?EIO=4&transport="

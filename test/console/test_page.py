@@ -4,15 +4,15 @@ import irmrta_ros.msg as msg
 import numpy as np
 from playwright.sync_api import expect
 
-import reference
 from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.capture.simulation import Simulation
 from irmrta_ros.core import Problem, RiskParameters
 from irmrta_ros.domain.records import Suggestion
 from irmrta_ros.nodes.convert import to_message
-from operating import PROPOSAL, button, drag, follows, point_at
-from rig import eventually
-from shorthand import BOLD, CAUTIOUS, PAPER, pairs
+from support import reference
+from support.browser import PROPOSAL, button, drag, follows, point_at
+from support.pairs import BOLD, CAUTIOUS, PAPER, pairs
+from support.rig import eventually
 
 HOSTILE = "<img src=x onerror=window.hacked=1>"
 

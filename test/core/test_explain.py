@@ -4,8 +4,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-import reference
 from irmrta_ros.core import Bounds, Obstacle, Problem, Status, infer
+from support import reference
 
 
 def refusals(kind, count):

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 import pytest
 
-import reference
 from irmrta_ros.core import InputError, Problem, RiskParameters, Status, allocate, infer, infer_many
 from irmrta_ros.paper import Instance, infer_as_paper
+from support import reference
 
 BOLD = RiskParameters(beta=0.01, delta=0.05)
 

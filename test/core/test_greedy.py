@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-import reference
 from irmrta_ros.core import Problem, RiskParameters, allocate, assess
+from support import reference
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ from functools import partial
 import numpy as np
 import pytest
 
-import reference
 from irmrta_ros.core import (
     Bounds,
     InputError,
@@ -16,6 +15,7 @@ from irmrta_ros.core import (
     infer,
     order,
 )
+from support import reference
 
 CURRENT = RiskParameters()
 

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-import reference
 from irmrta_ros.core import Problem, RiskParameters, Status, Weights, allocate, infer_many
+from support import reference
 
 CURRENT = RiskParameters()
 BOLD, CAUTIOUS = [(9, 1), (8, 2), (7, 3)], [(9, 1), (8, 2)]

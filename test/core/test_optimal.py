@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-import reference
 from irmrta_ros.core import (
     InputError,
     Problem,
@@ -19,6 +18,7 @@ from irmrta_ros.core import (
     infer,
 )
 from irmrta_ros.core.optimal import anytime
+from support import reference
 
 
 @pytest.mark.parametrize("kind", ["uniform", "ties"])

@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 import pytest
 
-import reference
 from irmrta_ros.core import Bounds, Problem, RiskParameters, Status, allocate, infer, infer_many
 from irmrta_ros.core.cover import least_cover
+from support import reference
 
 CURRENT = RiskParameters()
 

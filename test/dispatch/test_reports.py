@@ -10,16 +10,17 @@ from irmrta_ros.dispatch.health import allocator_health, warnings
 from irmrta_ros.domain.events import DispatchStatus, Event
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.records import AllocatorState, Pick, Receipt, WaitingTarget
-from shorthand import Mission, fail_writes, pairs
-from yard import SlowWorker, Yard
+from support.mission import Mission, fail_writes
+from support.pairs import pairs
+from support.table_mission import SlowWorker, TableMission
 
 TWO = {"a:x": (90, 0.95), "b:y": (80, 0.9)}
 
 
 def test_every_command_has_its_receipt_and_its_event(tmp_path):
-    yard = Yard(tmp_path, TWO, math.inf)
-    yard.observe()
-    dispatcher, problem = yard.dispatcher, Problem([[5]], [[0.9]])
+    mission = TableMission(tmp_path, TWO, math.inf)
+    mission.observe()
+    dispatcher, problem = mission.dispatcher, Problem([[5]], [[0.9]])
     for command, message, robot in (
         (lambda: dispatcher.hold_dispatch(True), "Dispatch is held.", ""),
         (lambda: dispatcher.hold_dispatch(False), "Dispatch is running.", ""),
@@ -27,28 +28,28 @@ def test_every_command_has_its_receipt_and_its_event(tmp_path):
         (lambda: dispatcher.set_service("b", True), "b is in service.", "b"),
     ):
         assert command() == Receipt(True, message)
-        assert yard.sync().round == 1
-        assert yard.events[-1] == Event("order", message, Level.OK, 1, robot)
+        assert mission.sync().round == 1
+        assert mission.events[-1] == Event("order", message, Level.OK, 1, robot)
     for seconds, word in ((5, "held"), (0, "free")):
         receipt = dispatcher.hold_review("me", 0, seconds, 0)
         assert receipt == Receipt(True, f"The countdown of round 1 is {word}.")
     for word in ("", "already "):
         assert dispatcher.approve(0, 0, 0) == Receipt(True, f"Round 1 is {word}dispatched.")
-        yard.sync()
+        mission.sync()
     for _ in range(2):
         assert dispatcher.submit(problem, "id", 0) == Receipt(True, "The problem is round 2.", 2)
-    fail_writes(yard.store)
+    fail_writes(mission.store)
     assert dispatcher.hold_dispatch(True).message.startswith("Dispatch is held. This could not")
 
 
 def test_a_round_is_told_from_proposal_to_end(tmp_path):
-    yard = Yard(tmp_path, TWO, review=1)
-    yard.observe()
-    yard.targets.remove("y")
-    yard.wait(1.5)
-    yard.model.set({"a:x": None})
-    yard.wait(3)
-    assert yard.events == [
+    mission = TableMission(tmp_path, TWO, review=1)
+    mission.observe()
+    mission.targets.remove("y")
+    mission.wait(1.5)
+    mission.model.set({"a:x": None})
+    mission.wait(3)
+    assert mission.events == [
         Event("proposed", "Round 1 proposes a:x b:y.", Level.OK, 1),
         Event(
             "withdrawn", "Round 1 is withdrawn: b:y cannot go, as the target has gone.", Level.OK, 1
@@ -62,62 +63,73 @@ def test_a_round_is_told_from_proposal_to_end(tmp_path):
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        (lambda yard: yard.robots.update(a="silent"), "a:x cannot go, as the robot is not ready"),
-        (lambda yard: yard.dispatcher.cancel("a", ""), "a:x cannot go, as it was called back"),
+        (
+            lambda mission: mission.robots.update(a="silent"),
+            "a:x cannot go, as the robot is not ready",
+        ),
+        (
+            lambda mission: mission.dispatcher.cancel("a", ""),
+            "a:x cannot go, as it was called back",
+        ),
         (
             lambda y: y.dispatcher.set_service("a", False),
             "a:x cannot go, as the robot is out of service",
         ),
-        (lambda yard: yard.model.set({"a:x": (90, 0.85)}), "it has become riskier than was shown"),
-        (lambda yard: yard.configure(min_intact=0.1), "the floor has changed"),
-        (lambda yard: yard.targets.append("z"), "the world has moved on"),
+        (
+            lambda mission: mission.model.set({"a:x": (90, 0.85)}),
+            "it has become riskier than was shown",
+        ),
+        (lambda mission: mission.configure(min_intact=0.1), "the floor has changed"),
+        (lambda mission: mission.targets.append("z"), "the world has moved on"),
     ],
 )
 def test_a_withdrawal_gives_its_reason(tmp_path, change, reason):
-    yard = Yard(tmp_path, TWO, math.inf)
-    yard.observe(after=100)
-    change(yard)
-    yard.wait(6)
-    assert [event.message for event in yard.told("withdrawn")] == [
+    mission = TableMission(tmp_path, TWO, math.inf)
+    mission.observe(after=100)
+    change(mission)
+    mission.wait(6)
+    assert [event.message for event in mission.told("withdrawn")] == [
         f"Round 1 is withdrawn: {reason}."
     ]
 
 
 def test_a_lifted_call_back_or_a_finished_pair_refreshes_a_waiting_proposal(tmp_path):
-    yard = Yard(tmp_path, TWO | {"c:x": (1, 0.95), "d:z": (1, 0.999)}, math.inf)
-    yard.targets = ["z"]
-    yard.observe(after=100)
-    yard.approve()
-    yard.targets = ["x", "y", "z"]
-    yard.observe()
-    yard.dispatcher.cancel("a", "")
-    assert pairs("c:x")[0] in yard.sync().assignments
-    yard.dispatcher.allow("a", "")
-    assert (yard.wait(4.5).round, yard.wait(0.5).assignments) == (3, pairs("d:z a:x b:y"))
-    yard.targets.remove("z")
-    assert (yard.wait(4.5).round, yard.wait(0.5).assignments) == (4, pairs("a:x b:y"))
+    mission = TableMission(tmp_path, TWO | {"c:x": (1, 0.95), "d:z": (1, 0.999)}, math.inf)
+    mission.targets = ["z"]
+    mission.observe(after=100)
+    mission.approve()
+    mission.targets = ["x", "y", "z"]
+    mission.observe()
+    mission.dispatcher.cancel("a", "")
+    assert pairs("c:x")[0] in mission.sync().assignments
+    mission.dispatcher.allow("a", "")
+    assert (mission.wait(4.5).round, mission.wait(0.5).assignments) == (3, pairs("d:z a:x b:y"))
+    mission.targets.remove("z")
+    assert (mission.wait(4.5).round, mission.wait(0.5).assignments) == (4, pairs("a:x b:y"))
 
 
 def test_a_late_approval_of_the_very_same_pairs_counts_within_a_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(review, "MAX_KEPT_ROUNDS", 2)
-    yard = Yard(tmp_path, TWO, math.inf)
+    mission = TableMission(tmp_path, TWO, math.inf)
     for floor in (0.1, 0.2, 0.3, 0.4):
-        yard.configure(min_intact=floor)
-        yard.observe()
-    assert yard.dispatcher.round.withdrawn == (2, 3)
+        mission.configure(min_intact=floor)
+        mission.observe()
+    assert mission.dispatcher.round.withdrawn == (2, 3)
     with pytest.raises(InputError, match="round 1 is not the latest; that is round 4"):
-        yard.dispatcher.approve(1, 0, 0)
-    assert yard.dispatcher.approve(2, 0, 0).success and yard.sync().under_way == pairs("a:x b:y")
+        mission.dispatcher.approve(1, 0, 0)
+    assert mission.dispatcher.approve(2, 0, 0).success and mission.sync().under_way == pairs(
+        "a:x b:y"
+    )
 
 
 def test_the_status_and_the_diagnostics_have_the_figures(tmp_path):
-    yard = Yard(tmp_path, TWO, dispatch={"min_intact": 0.3})
-    yard.set(beta=1.2)
-    plan = yard.observe()
-    assert yard.status == DispatchStatus(
+    mission = TableMission(tmp_path, TWO, dispatch={"min_intact": 0.3})
+    mission.set(beta=1.2)
+    plan = mission.observe()
+    assert mission.status == DispatchStatus(
         "dispatched", 1, 2, min_intact=0.3, warn_below=0.5, true_intact=0.855
     )
-    health = allocator_health(plan, yard.status)
+    health = allocator_health(plan, mission.status)
     assert (health.level, health.message) == (Level.OK, "running")
     assert health.values == {
         "round": 1,
@@ -165,37 +177,37 @@ def test_a_near_miss_of_the_budget_has_another_digit(tmp_path):
 
 
 def test_a_target_that_no_round_has_seen_is_stuck_too(tmp_path):
-    yard = Yard(tmp_path, TWO, worker=SlowWorker())
-    yard.targets = ["x"]
-    yard.observe()
-    yard.observe(after=61)
-    assert yard.status.alerts == (
+    mission = TableMission(tmp_path, TWO, worker=SlowWorker())
+    mission.targets = ["x"]
+    mission.observe()
+    mission.observe(after=61)
+    assert mission.status.alerts == (
         Event("fault", "the next round is slow to be made", Level.ERROR),
         Event("waiting", "x has waited over 60 s: it is in no round yet", Level.WARN, target="x"),
     )
 
 
 def test_a_lower_floor_or_an_order_opens_a_round_and_other_settings_do_not(tmp_path):
-    yard = Yard(tmp_path, TWO | {"c:z": None})
-    yard.observe()
-    yard.configure(warn_below=0.1)
-    assert yard.sync().round == 1
-    yard.configure(min_intact=0.1)
-    yard.configure(warn_below=0.2)
-    assert yard.sync().round == 2
-    yard.dispatcher.set_service("c", False)
-    assert yard.sync().round == 3
+    mission = TableMission(tmp_path, TWO | {"c:z": None})
+    mission.observe()
+    mission.configure(warn_below=0.1)
+    assert mission.sync().round == 1
+    mission.configure(min_intact=0.1)
+    mission.configure(warn_below=0.2)
+    assert mission.sync().round == 2
+    mission.dispatcher.set_service("c", False)
+    assert mission.sync().round == 3
 
 
 def test_orders_need_something_to_be_about(tmp_path):
-    yard = Yard(tmp_path, TWO)
+    mission = TableMission(tmp_path, TWO)
     with pytest.raises(InputError, match="unknown robot 'a'"):
-        yard.dispatcher.set_service("a", False)
-    yard.observe()
-    yard.targets = []
-    yard.observe()
+        mission.dispatcher.set_service("a", False)
+    mission.observe()
+    mission.targets = []
+    mission.observe()
     with pytest.raises(InputError, match="is not sent"):
-        yard.dispatcher.cancel("a", "x")
+        mission.dispatcher.cancel("a", "x")
 
 
 @pytest.mark.parametrize("brake", ["cancel", "set_service"])
@@ -208,47 +220,47 @@ def test_a_submitted_pin_gives_way_to_a_brake(tmp_path, brake):
 
 
 def test_round_numbers_pass_all_that_others_have_heard_of(tmp_path):
-    yard = Yard(tmp_path, TWO)
-    yard.heard_round = 41
-    assert yard.observe().round == 42
-    yard.suggest((), once=True)
-    yard.store.commit(round=0)
-    yard.restart_allocator()
-    assert yard.submit(Problem([[5]], [[0.9]])).round == 43
+    mission = TableMission(tmp_path, TWO)
+    mission.heard_round = 41
+    assert mission.observe().round == 42
+    mission.suggest((), once=True)
+    mission.store.commit(round=0)
+    mission.restart_allocator()
+    assert mission.submit(Problem([[5]], [[0.9]])).round == 43
 
 
 def test_a_restart_takes_each_target_from_the_fleet_once(tmp_path):
-    yard = Yard(tmp_path, TWO | {"c:z": None, "d:w": None}, math.inf)
-    yard.submit(Problem([[5]], [[0.9]], robots=["c"], targets=["z"]))
-    yard.approve()
-    yard.following = {"a": "x", "b": "x", "c": "y", "d": "z"}
-    assert yard.observe().under_way == pairs("c:z a:x")
+    mission = TableMission(tmp_path, TWO | {"c:z": None, "d:w": None}, math.inf)
+    mission.submit(Problem([[5]], [[0.9]], robots=["c"], targets=["z"]))
+    mission.approve()
+    mission.following = {"a": "x", "b": "x", "c": "y", "d": "z"}
+    assert mission.observe().under_way == pairs("c:z a:x")
 
 
 def test_a_proposal_that_waits_says_what_for(tmp_path):
-    yard = Yard(tmp_path, TWO, math.inf)
-    yard.observe()
-    yard.observe(after=61)
-    (alert,) = yard.dispatcher.status(yard.now).alerts
+    mission = TableMission(tmp_path, TWO, math.inf)
+    mission.observe()
+    mission.observe(after=61)
+    (alert,) = mission.dispatcher.status(mission.now).alerts
     assert alert == Event("proposed", "a proposal has waited over 60 s for an approval", Level.WARN)
 
 
 def test_an_allocation_that_is_not_proven_says_how_good_it_is(tmp_path):
-    yard = Yard(tmp_path, TWO, math.inf, dispatch={"strategy": "optimal", "deadline": 0})
-    plan = yard.observe()
+    mission = TableMission(tmp_path, TWO, math.inf, dispatch={"strategy": "optimal", "deadline": 0})
+    plan = mission.observe()
     assert not plan.proven
-    assert "(within 0.00% of the best)" in warnings(plan, yard.dispatcher.status(yard.now))[0]
+    assert "(within 0.00% of the best)" in warnings(plan, mission.dispatcher.status(mission.now))[0]
 
 
 def test_a_failed_write_is_named_and_tried_again_only_once_a_second(tmp_path):
-    yard = Yard(tmp_path, TWO, math.inf)
-    yard.observe()
-    fail_writes(yard.store)
-    yard.dispatcher.hold_dispatch(True)
-    yard.observe(after=0.1)
-    assert "allocator.sqlite3" in yard.store.fault
-    fail_writes(yard.store, False)
-    yard.observe(after=0.1)
-    assert yard.store.fault
-    yard.observe(after=1)
-    assert not yard.store.fault
+    mission = TableMission(tmp_path, TWO, math.inf)
+    mission.observe()
+    fail_writes(mission.store)
+    mission.dispatcher.hold_dispatch(True)
+    mission.observe(after=0.1)
+    assert "allocator.sqlite3" in mission.store.fault
+    fail_writes(mission.store, False)
+    mission.observe(after=0.1)
+    assert mission.store.fault
+    mission.observe(after=1)
+    assert not mission.store.fault

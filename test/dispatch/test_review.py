@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import pytest
 
-import reference
 from irmrta_ros.core import InputError, Problem
 from irmrta_ros.domain import limits
-from irmrta_ros.domain.records import Cause, Guidance, Phase
-from shorthand import BOLD, CAUTIOUS, PAPER, Mission, pairs
-from yard import SlowWorker, Yard
+from irmrta_ros.domain.records import Cause, Phase
+from irmrta_ros.habits.guidance import Guidance
+from support import reference
+from support.mission import Mission
+from support.pairs import BOLD, CAUTIOUS, PAPER, pairs
+from support.table_mission import SlowWorker, TableMission
 
 TWO = {"a:x": (90, 0.95), "b:y": (80, 0.95)}
 
@@ -100,20 +102,20 @@ def test_there_is_nothing_to_approve_before_the_first_round(tmp_path):
 
 
 def test_an_approval_of_a_withdrawn_round_covers_only_its_pairs(tmp_path):
-    yard = Yard(tmp_path, TWO | {"b:x": (10, 0.95)}, math.inf)
-    yard.observe()
-    yard.robots["a"] = "repair"
-    assert yard.observe().assignments == pairs("b:y")
-    yard.targets.remove("y")
-    assert (yard.observe().round, yard.status.added) == (3, pairs("b:x"))
-    assert yard.status.revised == ()
+    mission = TableMission(tmp_path, TWO | {"b:x": (10, 0.95)}, math.inf)
+    mission.observe()
+    mission.robots["a"] = "repair"
+    assert mission.observe().assignments == pairs("b:y")
+    mission.targets.remove("y")
+    assert (mission.observe().round, mission.status.added) == (3, pairs("b:x"))
+    assert mission.status.revised == ()
     for number in (1, 2):
         with pytest.raises(InputError, match=f"round 3 has replaced round {number}"):
-            yard.dispatcher.approve(number, 0, yard.now)
-    yard.targets.append("y")
-    yard.wait(5)
-    yard.dispatcher.approve(1, 0, yard.now)
-    plan = yard.sync()
+            mission.dispatcher.approve(number, 0, mission.now)
+    mission.targets.append("y")
+    mission.wait(5)
+    mission.dispatcher.approve(1, 0, mission.now)
+    plan = mission.sync()
     assert (plan.under_way, plan.approved) == (pairs("b:y"), False)
 
 
@@ -128,15 +130,15 @@ def test_a_suggestion_consents_only_to_its_own_pairs(tmp_path):
 
 
 def test_a_pair_that_has_ended_is_not_sent_again_as_a_kept_one(tmp_path):
-    yard = Yard(tmp_path, TWO, review=5)
-    yard.targets.remove("y")
-    yard.wait(5.5)
-    yard.targets.append("y")
-    assert yard.observe().assignments == pairs("a:x b:y")
+    mission = TableMission(tmp_path, TWO, review=5)
+    mission.targets.remove("y")
+    mission.wait(5.5)
+    mission.targets.append("y")
+    assert mission.observe().assignments == pairs("a:x b:y")
     for state in ("silent", "ready"):
-        yard.robots["a"] = state
-        yard.observe()
-    plan = yard.wait(5)
+        mission.robots["a"] = state
+        mission.observe()
+    plan = mission.wait(5)
     assert (plan.round, plan.under_way, plan.dropped) == (2, pairs("b:y"), pairs("a:x"))
 
 
@@ -150,26 +152,26 @@ def test_a_new_length_of_review_applies_at_once(tmp_path):
 
 
 def test_a_hold_and_a_stale_world_stop_the_countdown(tmp_path):
-    yard = Yard(tmp_path, TWO, review=5)
-    yard.observe()
-    yard.dispatcher.hold_dispatch(True)
-    yard.wait(10)
+    mission = TableMission(tmp_path, TWO, review=5)
+    mission.observe()
+    mission.dispatcher.hold_dispatch(True)
+    mission.wait(10)
     with pytest.raises(InputError, match="dispatch is held"):
-        yard.approve()
-    yard.dispatcher.hold_dispatch(False)
-    assert yard.observe(after=10).review_remaining == 5
-    assert not yard.sync(after=2).world_stale and yard.sync(after=0.1).world_stale
+        mission.approve()
+    mission.dispatcher.hold_dispatch(False)
+    assert mission.observe(after=10).review_remaining == 5
+    assert not mission.sync(after=2).world_stale and mission.sync(after=0.1).world_stale
     with pytest.raises(InputError, match="world is stale"):
-        yard.approve()
-    assert yard.sync(after=100).review_remaining == yard.observe().review_remaining == 3
+        mission.approve()
+    assert mission.sync(after=100).review_remaining == mission.observe().review_remaining == 3
 
 
 def test_even_with_no_review_nothing_leaves_on_a_stale_world(tmp_path):
-    yard = Yard(tmp_path, TWO)
-    yard.dispatcher.hold_dispatch(True)
-    yard.observe()
-    yard.dispatcher.hold_dispatch(False)
-    assert yard.sync(after=3).under_way == () != yard.observe().under_way
+    mission = TableMission(tmp_path, TWO)
+    mission.dispatcher.hold_dispatch(True)
+    mission.observe()
+    mission.dispatcher.hold_dispatch(False)
+    assert mission.sync(after=3).under_way == () != mission.observe().under_way
 
 
 def test_an_edit_pauses_the_countdown_until_its_hold_lapses(tmp_path):
@@ -194,13 +196,13 @@ def test_an_edit_that_begins_at_the_last_moment_still_holds(tmp_path):
 
 
 def test_an_edits_hold_carries_over_to_the_round_that_replaces_its_own(tmp_path):
-    yard = Yard(tmp_path, TWO, review=2)
-    yard.observe()
-    yard.dispatcher.hold_review("me", 1, 10, yard.now)
-    yard.targets.remove("x")
-    plan = yard.wait(8)
+    mission = TableMission(tmp_path, TWO, review=2)
+    mission.observe()
+    mission.dispatcher.hold_review("me", 1, 10, mission.now)
+    mission.targets.remove("x")
+    plan = mission.wait(8)
     assert (plan.round, plan.editing, plan.under_way) == (2, True, ())
-    assert yard.dispatcher.hold_review("me", 1, 10, yard.now).success
+    assert mission.dispatcher.hold_review("me", 1, 10, mission.now).success
 
 
 @pytest.mark.parametrize(
@@ -255,11 +257,11 @@ def test_a_late_approval_covers_neither_a_pair_added_to_its_round_nor_a_greater_
     mission.set(delta=0.5)
     mission.configure(min_intact=0.1)
     assert mission.sync().round == 2
-    yard = Yard(tmp_path / "yard", TWO, math.inf)
-    yard.observe()
-    yard.model.set({"a:x": (90, 0.85)})
-    assert set(yard.wait(1).assignments) == set(pairs("a:x b:y"))
-    for system in (mission, yard):
+    mission = TableMission(tmp_path / "mission", TWO, math.inf)
+    mission.observe()
+    mission.model.set({"a:x": (90, 0.85)})
+    assert set(mission.wait(1).assignments) == set(pairs("a:x b:y"))
+    for system in (mission, mission):
         with pytest.raises(InputError, match="round 2 has replaced round 1"):
             system.dispatcher.approve(1, 0, system.now)
 

@@ -3,10 +3,12 @@ import math
 import numpy as np
 import pytest
 
-import reference
 from irmrta_ros.core import InputError, Problem, RiskParameters
-from irmrta_ros.domain.records import Basis, Guidance, Phase, Revision
-from shorthand import PAPER, Mission
+from irmrta_ros.domain.records import Basis, Phase, Revision
+from irmrta_ros.habits.guidance import Guidance
+from support import reference
+from support.mission import Mission
+from support.pairs import PAPER
 
 
 def test_nothing_is_allocated_without_parameters(tmp_path):

@@ -24,16 +24,16 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-import reference
 from irmrta_ros.core import Bounds, InputError, Problem, Status
 from irmrta_ros.domain import RobotState
 from irmrta_ros.domain.records import Assignment, Cause, Phase, Suggestion
 from irmrta_ros.storage.database import StorageError
 from irmrta_ros.supervision.solving import SuggestionJob
 from irmrta_ros.supervision.supervision import Change
-from shorthand import fail_writes
-from watcher import Watcher
-from yard import SlowWorker, Yard
+from support import reference
+from support.mission import fail_writes
+from support.rule_checker import RuleChecker
+from support.table_mission import SlowWorker, TableMission
 
 ROBOTS, TARGETS = "abcd", "vwxyz"
 SURVIVALS = 0.45, 0.7, 0.85, 0.9, 0.93, 0.95, 0.97, 0.99
@@ -61,8 +61,10 @@ class Rules(RuleBasedStateMachine):
         self.folder, rng = tempfile.TemporaryDirectory(), np.random.default_rng(start)
         table = {f"{r}:{t}": figures(rng) for r in ROBOTS for t in TARGETS}
         options = {"dispatch": {"min_intact": floor}, "memory": memory}
-        self.yard = Yard(Path(self.folder.name), table, review, SlowWorker(prompt), **options)
-        self.worldly, self.watcher = worldly, Watcher(review)
+        self.mission = TableMission(
+            Path(self.folder.name), table, review, SlowWorker(prompt), **options
+        )
+        self.worldly, self.checker = worldly, RuleChecker(review)
         self.history = []  # (values, lessons) before each change that is not undone
         self.plans = []  # the last few that were published
         self.own_chances = {}  # of the pairs under way that a submitted problem sent
@@ -73,33 +75,33 @@ class Rules(RuleBasedStateMachine):
             self.submit(start, pin=False)
 
     def teardown(self):
-        if hasattr(self, "yard"):
-            self.yard.store.close()
-            self.yard.journal.close()
+        if hasattr(self, "mission"):
+            self.mission.store.close()
+            self.mission.journal.close()
             self.folder.cleanup()
 
     # The wiring, with the checks of every allocation that is published
 
     def publish(self, restored=()):
-        yard = self.yard
-        plan, frozen = yard.dispatcher.advance(yard.now), yard.dispatcher.round
-        status = yard.dispatcher.status(yard.now)
-        seen.update(event.kind for event in yard.dispatcher.take_events())
-        left = self.watcher.see(plan, yard.now, restored)
+        mission = self.mission
+        plan, frozen = mission.dispatcher.advance(mission.now), mission.dispatcher.round
+        status = mission.dispatcher.status(mission.now)
+        seen.update(event.kind for event in mission.dispatcher.take_events())
+        left = self.checker.see(plan, mission.now, restored)
         self.own_chances = {p: c for p, c in self.own_chances.items() if p in plan.under_way}
         if frozen and frozen.submitted and status.state == "dispatched" and plan not in self.plans:
             self._note_own_chances(plan, left)
         if left:
             self._check_departure(plan, left)
-        if frozen and yard.supervision.rounds.find(0) is not frozen:
-            yard.supervision.add_round(frozen)
+        if frozen and mission.supervision.rounds.find(0) is not frozen:
+            mission.supervision.add_round(frozen)
         lessons = self._lessons()
         with suppress(StorageError):
-            yard.supervision.note(plan)
+            mission.supervision.note(plan)
         if lessons != self._lessons():
             self._note_lesson_without_change()
         if plan.round or not plan.world_stale:
-            yard.follow(plan)
+            mission.follow(plan)
         self.plans = [*self.plans[-3:], plan]
         return plan
 
@@ -110,8 +112,8 @@ class Rules(RuleBasedStateMachine):
 
     def _check_departure(self, plan, left):
         """Rules 3 and 6, by the last world and the last estimate."""
-        yard, estimates = self.yard, self.yard.model.last_used
-        if world := yard.dispatcher.fleet.world:
+        mission, estimates = self.mission, self.mission.model.last_used
+        if world := mission.dispatcher.fleet.world:
             for pair in left:
                 assert pair.robot in world.ready_robots() and pair.target in world.targets
                 assert pair in self.own_chances or estimates[pair]
@@ -119,13 +121,15 @@ class Rules(RuleBasedStateMachine):
             self.own_chances.get(pair) or (estimates.get(pair) or (0, 1))[1]
             for pair in plan.under_way
         ]
-        assert math.prod(chances) >= yard.dispatching.min_intact - 1e-9
+        assert math.prod(chances) >= mission.dispatching.min_intact - 1e-9
 
     def _lessons(self):
-        return [(old.round.number, set(old.assignments)) for old in self.yard.supervision.lessons]
+        return [
+            (old.round.number, set(old.assignments)) for old in self.mission.supervision.lessons
+        ]
 
     def _learned(self):
-        return self.yard.supervision.revision.values, self._lessons()
+        return self.mission.supervision.revision.values, self._lessons()
 
     def _note_lesson_without_change(self):
         """It may push older ones out, so an undo need no longer give the very same list."""
@@ -133,76 +137,76 @@ class Rules(RuleBasedStateMachine):
 
     def _change(self, act):
         """Do something that may make a revision. If the disk refuses, nothing may change."""
-        before, revision = self._learned(), self.yard.supervision.revision
+        before, revision = self._learned(), self.mission.supervision.revision
         try:
             outcome = act()
         except (StorageError, InputError):
-            assert (self._learned(), self.yard.supervision.revision) == (before, revision)
+            assert (self._learned(), self.mission.supervision.revision) == (before, revision)
             return None
-        if self.yard.supervision.revision != revision:
+        if self.mission.supervision.revision != revision:
             self.history.append(before)
         elif self._learned() != before:
             self._note_lesson_without_change()
         return outcome
 
     def _flush(self):
-        while self.yard.worker.work():
+        while self.mission.worker.work():
             self.publish()
         return self.publish()
 
     @rule()
     def deliver(self):
-        guidance, plan = self.yard.supervision.revisions.guidance, self.watcher.plan
+        guidance, plan = self.mission.supervision.revisions.guidance, self.checker.plan
         if guidance != self.adopted and plan and guidance.parameters.round == plan.round:
             undone = guidance.parameters.cause == Cause.UNDO
-            self.watcher.consent = set(self.watcher.been_out if undone else guidance.suggested)
+            self.checker.consent = set(self.checker.been_out if undone else guidance.suggested)
         self.adopted = guidance
-        self.yard.dispatcher.adopt(guidance, self.yard.now)
+        self.mission.dispatcher.adopt(guidance, self.mission.now)
         self.publish()
 
     @rule()
     def work(self):
-        self.yard.worker.work()
+        self.mission.worker.work()
         self.publish()
 
     # The world
 
     @rule(seconds=st.sampled_from([0.1, 0.6, 1.5, 2.9, 6.0]))
     def pass_time(self, seconds):
-        yard, restored = self.yard, ()
-        yard.now += seconds
+        mission, restored = self.mission, ()
+        mission.now += seconds
         if self.worldly:
-            restored = () if yard.dispatcher.fleet.world else yard.following.items()
-            yard.dispatcher.observe(yard.world(), yard.now)
+            restored = () if mission.dispatcher.fleet.world else mission.following.items()
+            mission.dispatcher.observe(mission.world(), mission.now)
         self.publish(list(restored))
 
     @rule()
     def lose_the_world(self):
-        self.yard.now += 2.5
+        self.mission.now += 2.5
         self.publish()
 
     @rule(name=targets)
     def toggle_target(self, name):
-        self.yard.targets = sorted(set(self.yard.targets) ^ {name})
+        self.mission.targets = sorted(set(self.mission.targets) ^ {name})
         self.pass_time(0.1)
 
     @rule(robot=robots, state=st.sampled_from([*RobotState, RobotState.READY]))
     def change_robot(self, robot, state):
-        self.yard.robots[robot] = state
+        self.mission.robots[robot] = state
         self.pass_time(0.1)
 
     @rule(start=seeds)
     def change_estimates(self, start):
         rng = np.random.default_rng(start)
         if shown := self.plans[-1].assignments:
-            self.yard.model.set({str(shown[start % len(shown)]): figures(rng)})
-        self.yard.model.set({f"{rng.choice([*ROBOTS])}:{rng.choice([*TARGETS])}": figures(rng)})
+            self.mission.model.set({str(shown[start % len(shown)]): figures(rng)})
+        self.mission.model.set({f"{rng.choice([*ROBOTS])}:{rng.choice([*TARGETS])}": figures(rng)})
         self.pass_time(0.6)
 
     @precondition(lambda self: self.worldly and self.plans[-1].under_way)
     @rule(figures=st.sampled_from([None, (50, 0.45)]))
     def endanger_a_trip(self, figures):
-        self.yard.model.set({str(self.plans[-1].under_way[0]): figures})
+        self.mission.model.set({str(self.plans[-1].under_way[0]): figures})
         for _ in range(2):
             self.pass_time(2.9)
             self._flush()
@@ -215,18 +219,18 @@ class Rules(RuleBasedStateMachine):
         if not looked_at.round:
             return
         with suppress(InputError):
-            self.yard.dispatcher.approve(
-                looked_at.round, looked_at.parameters.revision, self.yard.now
+            self.mission.dispatcher.approve(
+                looked_at.round, looked_at.parameters.revision, self.mission.now
             )
             if self.plans[-1].state == Phase.PROPOSED:
-                self.watcher.consent = set(looked_at.assignments)
+                self.checker.consent = set(looked_at.assignments)
         self.publish()
 
     @rule(start=seeds, once=st.booleans())
     def work_a_round(self, start, once):
         """The usual course, which random steps would seldom take."""
         self.hold(False)
-        self.yard.targets = list(TARGETS)
+        self.mission.targets = list(TARGETS)
         self.pass_time(0.6)
         self._flush()
         if start % 2:
@@ -254,13 +258,13 @@ class Rules(RuleBasedStateMachine):
                 assert set(request.assignments) <= set(outcome.assignments)
 
     def _solve(self, request, once):
-        job = self.yard.supervision.prepare(request, 0, once=once)
+        job = self.mission.supervision.prepare(request, 0, once=once)
         if not isinstance(job, SuggestionJob):
             return job
-        return self.yard.supervision.commit(job, job.solve(), 0)
+        return self.mission.supervision.commit(job, job.solve(), 0)
 
     def _confirm(self, change):
-        supervision = self.yard.supervision
+        supervision = self.mission.supervision
         self.deliver()
         self._flush()
         reply = supervision.confirm(
@@ -273,14 +277,14 @@ class Rules(RuleBasedStateMachine):
 
     @rule(delta=st.sampled_from([0.3, 0.6, 0.8, 0.95]), alpha=st.sampled_from([0.6, 1.0, 1.5]))
     def set_parameters(self, delta, alpha):
-        supervision = self.yard.supervision
+        supervision = self.mission.supervision
         values = replace(supervision.revision.values, delta=delta, alpha=alpha)
         self._change(lambda: supervision.revisions.set(values, 0))
         self.deliver()
 
     @rule()
     def reset(self):
-        if self._change(lambda: self.yard.supervision.reset("", 0)):
+        if self._change(lambda: self.mission.supervision.reset("", 0)):
             assert not self._lessons()
 
     @precondition(lambda self: self.history and not self.broken_disk)
@@ -288,8 +292,8 @@ class Rules(RuleBasedStateMachine):
     def undo(self, at_once):
         """Rule 7."""
         values, lessons = self.history.pop()
-        self.yard.supervision.undo("", 0)
-        least_delta = self.yard.learning.bounds.delta[0]
+        self.mission.supervision.undo("", 0)
+        least_delta = self.mission.learning.bounds.delta[0]
         assert self._learned()[0] == replace(values, delta=max(values.delta, least_delta))
         assert lessons in (None, self._lessons())
         seen["undone"] += 1
@@ -305,21 +309,21 @@ class Rules(RuleBasedStateMachine):
         matrices = rng.uniform(1, 100, (3, 3)), rng.choice(SURVIVALS, (3, 3))
         problem = Problem(*matrices, robots=names[0], targets=names[1], pinned=[(0, 0)] * pin)
         with suppress(InputError, StorageError):
-            self.yard.dispatcher.submit(problem, "", self.yard.now)
-            self.watcher.consent, self.watcher.editing_until = set(), -math.inf
-            self.watcher.shown = set()
+            self.mission.dispatcher.submit(problem, "", self.mission.now)
+            self.checker.consent, self.checker.editing_until = set(), -math.inf
+            self.checker.shown = set()
         self.publish()
 
     @rule(seconds=st.sampled_from([0.0, 2.0, 8.0]))
     def edit(self, seconds):
         with suppress(InputError):
-            self.yard.dispatcher.hold_review("me", 0, seconds, self.yard.now)
+            self.mission.dispatcher.hold_review("me", 0, seconds, self.mission.now)
         if self.publish().editing or not seconds:
-            self.watcher.editing_until = self.yard.now + seconds if seconds else -math.inf
+            self.checker.editing_until = self.mission.now + seconds if seconds else -math.inf
 
     @rule(floor=st.sampled_from([0.0, 0.6, 0.8, 0.9]))
     def set_floor(self, floor):
-        self.yard.configure(min_intact=floor)
+        self.mission.configure(min_intact=floor)
         self.publish()
 
     # The brakes: rule 2
@@ -330,29 +334,29 @@ class Rules(RuleBasedStateMachine):
 
     @rule(held=st.sampled_from([True, False, False]))
     def hold(self, held):
-        self.watcher.held = held
-        self._order(self.yard.dispatcher.hold_dispatch(held))
+        self.checker.held = held
+        self._order(self.mission.dispatcher.hold_dispatch(held))
 
-    @precondition(lambda self: self.plans[-1].under_way or self.watcher.shown)
+    @precondition(lambda self: self.plans[-1].under_way or self.checker.shown)
     @rule(start=seeds)
     def call_back(self, start):
-        choices = sorted({*self.plans[-1].under_way, *self.watcher.shown})
+        choices = sorted({*self.plans[-1].under_way, *self.checker.shown})
         pair = choices[start % len(choices)]
-        self.watcher.called_back.add(pair)
-        self._order(self.yard.dispatcher.cancel(*pair))
+        self.checker.called_back.add(pair)
+        self._order(self.mission.dispatcher.cancel(*pair))
 
-    @precondition(lambda self: self.watcher.called_back)
+    @precondition(lambda self: self.checker.called_back)
     @rule()
     def allow(self):
-        pair = min(self.watcher.called_back)
-        self.watcher.called_back.remove(pair)
-        self._order(self.yard.dispatcher.allow(*pair))
+        pair = min(self.checker.called_back)
+        self.checker.called_back.remove(pair)
+        self._order(self.mission.dispatcher.allow(*pair))
 
     @rule(robot=robots, in_service=st.booleans())
     def set_service(self, robot, in_service):
         with suppress(InputError):
-            receipt = self.yard.dispatcher.set_service(robot, in_service)
-            (self.watcher.out.discard if in_service else self.watcher.out.add)(robot)
+            receipt = self.mission.dispatcher.set_service(robot, in_service)
+            (self.checker.out.discard if in_service else self.checker.out.add)(robot)
             self._order(receipt)
 
     # Failures
@@ -360,30 +364,30 @@ class Rules(RuleBasedStateMachine):
     @rule(broken=st.sampled_from([True, False, False]))
     def break_disk(self, broken):
         self.broken_disk = broken
-        for owner in (self.yard.store, self.yard.journal):
+        for owner in (self.mission.store, self.mission.journal):
             fail_writes(owner, broken)
 
     @rule()
     def restart_allocator(self):
-        yard, watcher = self.yard, self.watcher
-        unsaved = yard.store.fault
+        mission, checker = self.mission, self.checker
+        unsaved = mission.store.fault
         self.break_disk(False)
-        yard.worker.jobs.clear()
-        yard.restart_allocator()
+        mission.worker.jobs.clear()
+        mission.restart_allocator()
         if unsaved:  # the reply said that they might be lost
-            orders = yard.store.orders
-            watcher.held, watcher.out = orders.held, set(orders.out_of_service)
-            watcher.called_back = set(orders.cancelled)
-        watcher.restart()
+            orders = mission.store.orders
+            checker.held, checker.out = orders.held, set(orders.out_of_service)
+            checker.called_back = set(orders.cancelled)
+        checker.restart()
         self.plans, self.own_chances = [], {}
         self.deliver()
 
     @rule(least_delta=st.sampled_from([0.05, 0.75]))
     def restart_supervisor(self, least_delta):
-        yard, (values, lessons) = self.yard, self._learned()
+        mission, (values, lessons) = self.mission, self._learned()
         self.break_disk(False)
-        yard.learning = replace(yard.learning, bounds=Bounds(delta=(least_delta, 0.99)))
-        yard.restart_supervisor()
+        mission.learning = replace(mission.learning, bounds=Bounds(delta=(least_delta, 0.99)))
+        mission.restart_supervisor()
         assert self._learned() == (replace(values, delta=max(values.delta, least_delta)), lessons)
         self.deliver()
 
@@ -393,41 +397,41 @@ class Rules(RuleBasedStateMachine):
     @rule()
     def settle(self):
         """Rules 3 and 4, once a world has stood still for long enough."""
-        yard = self.yard
+        mission = self.mission
         self.deliver()
         for seconds in (0.6, 2.1, 9.0, 3.1, 3.1, 31.0, 0.6, 3.1, 0.6):
             self.pass_time(seconds)
             plan = self._flush()
-        frozen, values = yard.dispatcher.round, plan.parameters.values
-        assert all(yard.model.pairs[pair] for pair in plan.under_way)
+        frozen, values = mission.dispatcher.round, plan.parameters.values
+        assert all(mission.model.pairs[pair] for pair in plan.under_way)
         if frozen and frozen.submitted and plan.state == Phase.PROPOSED:
             return
-        new = [pair for pair in self.watcher.shown if pair not in frozen.kept]
-        assert all(map(self._possible, new)) or (plan.held and self.watcher.been_out)
+        new = [pair for pair in self.checker.shown if pair not in frozen.kept]
+        assert all(map(self._possible, new)) or (plan.held and self.checker.been_out)
         if not (plan.under_way or new or plan.held):
-            least = max(values.least_survival, yard.dispatching.min_intact) + 1e-9
+            least = max(values.least_survival, mission.dispatching.min_intact) + 1e-9
             pairs = filter(self._possible, itertools.product(ROBOTS, TARGETS))
-            assert not [pair for pair in pairs if yard.model.pairs[pair][1] > least]
+            assert not [pair for pair in pairs if mission.model.pairs[pair][1] > least]
         seen["settled"] += 1
 
     def _possible(self, pair):
-        yard, (robot, target) = self.yard, pair
-        able = yard.robots[robot] == RobotState.READY and robot not in self.watcher.out
-        wanted = target in yard.targets and pair not in self.watcher.called_back
-        return able and wanted and yard.model.pairs[pair]
+        mission, (robot, target) = self.mission, pair
+        able = mission.robots[robot] == RobotState.READY and robot not in self.checker.out
+        wanted = target in mission.targets and pair not in self.checker.called_back
+        return able and wanted and mission.model.pairs[pair]
 
     @invariant()
     def parameters_are_within_the_bounds(self):
         seen["steps"] += 1
-        assert self.yard.supervision.revision.values in self.yard.learning.bounds
+        assert self.mission.supervision.revision.values in self.mission.learning.bounds
 
     @invariant()
     def a_round_is_greedys_but_for_its_own_suggestion(self):
         """Rule 5: nothing that was forced in one round shows in another."""
-        plan, frozen = self.plans[-1], self.yard.dispatcher.round
-        if frozen and not self.yard.dispatcher.machine.latest.direction:
+        plan, frozen = self.plans[-1], self.mission.dispatcher.round
+        if frozen and not self.mission.dispatcher.machine.latest.direction:
             expected = reference.greedy(frozen.problem, plan.parameters.values)
-            planning = self.yard.dispatcher.machine.state == "planning"
+            planning = self.mission.dispatcher.machine.state == "planning"
             assert (
                 planning
                 or plan.state == Phase.DISPATCHED

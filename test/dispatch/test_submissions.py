@@ -5,12 +5,13 @@ import math
 import numpy as np
 import pytest
 
-import reference
 from irmrta_ros.core import InputError, Problem
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.records import Basis, Phase
-from shorthand import BOLD, Mission, pairs
-from yard import Yard
+from support import reference
+from support.mission import Mission
+from support.pairs import BOLD, pairs
+from support.table_mission import TableMission
 
 TWO = {"a:x": (90, 0.95), "b:y": (80, 0.95)}
 
@@ -34,44 +35,48 @@ def test_earlier_pairs_carry_on_and_their_risk_counts(tmp_path):
 
 
 def test_the_rest_of_the_world_is_served_beside_a_submission(tmp_path):
-    yard = Yard(tmp_path, TWO | {"c:z": (70, 0.95), "c:y": (500, 0.99)}, math.inf)
-    yard.observe()
-    yard.submit(Problem([[5, 0], [0, 0]], [[0.85] * 2] * 2, robots=["a", "c"], targets=["x", "z"]))
-    assert yard.wait(20).round == 2
-    yard.approve()
-    plan = yard.wait(1)
+    mission = TableMission(tmp_path, TWO | {"c:z": (70, 0.95), "c:y": (500, 0.99)}, math.inf)
+    mission.observe()
+    mission.submit(
+        Problem([[5, 0], [0, 0]], [[0.85] * 2] * 2, robots=["a", "c"], targets=["x", "z"])
+    )
+    assert mission.wait(20).round == 2
+    mission.approve()
+    plan = mission.wait(1)
     assert plan.assignments == pairs("a:x b:y") and "submitted" in plan.waiting[0].message
     assert plan.assessment.true_intact == pytest.approx(0.85 * 0.95)
 
 
 def test_what_a_submission_left_idle_is_used_after_a_while(tmp_path):
-    yard = Yard(tmp_path, TWO, math.inf)
-    yard.observe()
-    yard.submit(Problem([[5, 0], [0, 0]], [[0.9] * 2] * 2, robots=["a", "b"], targets=["x", "y"]))
-    yard.approve()
-    assert yard.wait(29.5).state == Phase.DISPATCHED
-    assert yard.wait(1).assignments == pairs("a:x b:y")
+    mission = TableMission(tmp_path, TWO, math.inf)
+    mission.observe()
+    mission.submit(
+        Problem([[5, 0], [0, 0]], [[0.9] * 2] * 2, robots=["a", "b"], targets=["x", "y"])
+    )
+    mission.approve()
+    assert mission.wait(29.5).state == Phase.DISPATCHED
+    assert mission.wait(1).assignments == pairs("a:x b:y")
 
 
 @pytest.mark.parametrize(("figures", "kept"), [((-5, 0.5), True), (None, False)])
 def test_the_model_ends_a_submitted_pair_only_if_it_is_impossible(tmp_path, figures, kept):
-    yard = Yard(tmp_path, {"a:x": figures})
-    yard.observe()
-    assert yard.submit(one("a", "x")).under_way == pairs("a:x")
-    assert bool(yard.wait(5).under_way) == kept
-    assert yard.status.true_intact == (0.9 if kept else 1)
+    mission = TableMission(tmp_path, {"a:x": figures})
+    mission.observe()
+    assert mission.submit(one("a", "x")).under_way == pairs("a:x")
+    assert bool(mission.wait(5).under_way) == kept
+    assert mission.status.true_intact == (0.9 if kept else 1)
 
 
 def test_a_submission_follows_the_world_but_keeps_names_that_it_never_had(tmp_path):
-    yard = Yard(tmp_path, TWO | {"c:z": None}, math.inf)
-    yard.observe()
+    mission = TableMission(tmp_path, TWO | {"c:z": None}, math.inf)
+    mission.observe()
     names = {"robots": ["a", "b", "c", "new", "d"], "targets": ["x", "y", "z", "w", "unseen"]}
-    assert len(yard.submit(Problem(np.eye(5), np.full((5, 5), 0.99), **names)).assignments) == 5
-    assert yard.sync().round == 2
-    yard.robots["a"] = "repair"
-    yard.targets.remove("y")
-    assert yard.observe().assignments == pairs("c:z new:w d:unseen")
-    plan = yard.approve()
+    assert len(mission.submit(Problem(np.eye(5), np.full((5, 5), 0.99), **names)).assignments) == 5
+    assert mission.sync().round == 2
+    mission.robots["a"] = "repair"
+    mission.targets.remove("y")
+    assert mission.observe().assignments == pairs("c:z new:w d:unseen")
+    plan = mission.approve()
     assert (plan.round, plan.under_way, plan.dropped) == (3, pairs("c:z"), pairs("new:w d:unseen"))
 
 
@@ -135,9 +140,11 @@ def test_with_no_world_a_call_back_moves_nobody_else(tmp_path, own_pin):
 
 
 def test_a_robot_whose_new_pair_is_dropped_keeps_its_old_one(tmp_path):
-    yard = Yard(tmp_path, TWO)
-    sent = yard.observe().under_way
-    plan = yard.submit(one("a", "typo"))
+    mission = TableMission(tmp_path, TWO)
+    sent = mission.observe().under_way
+    plan = mission.submit(one("a", "typo"))
     assert (plan.under_way, plan.dropped) == (sent, pairs("a:typo"))
     names = {"robots": ["a", "b"], "targets": ["typo", "x"]}
-    assert yard.submit(Problem(np.eye(2), np.full((2, 2), 0.95), **names)).under_way == pairs("b:x")
+    assert mission.submit(Problem(np.eye(2), np.full((2, 2), 0.95), **names)).under_way == pairs(
+        "b:x"
+    )

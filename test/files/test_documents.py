@@ -8,7 +8,7 @@ from irmrta_ros.core import InputError
 from irmrta_ros.domain.records import Assignment
 from irmrta_ros.files.problem_file import parse_assignment, read_problem_file, write_assignment
 from irmrta_ros.files.settings import read_settings
-from irmrta_ros.fleet.description import Fleet
+from irmrta_ros.fleet.description import FleetDescription
 
 BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
 
@@ -61,10 +61,13 @@ def test_settings_get_the_same_care(saved):
     scenario = read_settings(Scenario, saved('Robots: {Repair Time: "2,5", count: 1e1}'))
     assert (scenario.robots.repair_time, scenario.robots.count) == (2.5, 10)
     fleet = "arena: [0, 0, 1, 1]\ntargets: [{radius: 1, value: 1}]\nrobots: [{name: 007, %s}]"
-    assert read_settings(Fleet, saved(fleet % "radius: 1, speed: 1")).robots[0].name == "007"
+    assert (
+        read_settings(FleetDescription, saved(fleet % "radius: 1, speed: 1")).robots[0].name
+        == "007"
+    )
     for keys, message in (("radius: 1, sped: 1", "'speed'"), ("radius: 0, speed: 1", "radius")):
         with pytest.raises(InputError, match=f"robots: item 1.*: .*{message}"):
-            read_settings(Fleet, saved(fleet % keys))
+            read_settings(FleetDescription, saved(fleet % keys))
     with pytest.raises(InputError, match="larger than the limit"):
         read_settings(Scenario, saved("#" * 1_000_000))
 

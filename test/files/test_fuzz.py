@@ -12,8 +12,8 @@ from irmrta_ros.core import InputError
 from irmrta_ros.files.problem_file import read_problem_file
 from irmrta_ros.files.problem_tables import read_problem_tables
 from irmrta_ros.files.settings import read_settings
-from irmrta_ros.fleet.description import Fleet
-from reference import APPENDIX, ROOT
+from irmrta_ros.fleet.description import FleetDescription
+from support.reference import APPENDIX, ROOT
 
 SCRAPS = [*(bytes([byte]) for byte in b",;\t\n\r\"' []{}:-%.&*#?|!\\0\0\xff"), b"1e999", b"nan"]
 SCRAPS += [
@@ -61,7 +61,11 @@ def outcomes(read, path, sample, trials):
             (ROOT / "config/scenarios/crowd.yaml").read_bytes(),
             partial(read_settings, Scenario),
         ),
-        ("f.yaml", (ROOT / "config/fleet.yaml").read_bytes(), partial(read_settings, Fleet)),
+        (
+            "f.yaml",
+            (ROOT / "config/fleet.yaml").read_bytes(),
+            partial(read_settings, FleetDescription),
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 
-import reference
 from irmrta_ros.core import InputError
 from irmrta_ros.files.problem_tables import read_problem_tables
+from support import reference
 
 REWARDS = "robot,a,b,c\nx,1.5,2000,3\né,4,5,6\n"
 SURVIVAL = "robot,a,b,c\nx,0.95,0.5,1\né,0.25,0,0.8\n"

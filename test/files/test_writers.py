@@ -10,7 +10,7 @@ from scipy import sparse
 
 from irmrta_ros.core import InputError
 from irmrta_ros.files.problem_tables import read_problem_tables
-from shorthand import irmrta
+from support.commands import irmrta
 
 
 def as_r(frame, path, sep=" ", corner=()):

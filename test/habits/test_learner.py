@@ -5,13 +5,12 @@ from functools import cache
 import numpy as np
 import pytest
 
-import reference
-import supervisors
 from irmrta_ros.core import Bounds, InputError, Problem, RiskParameters, allocate, assess
 from irmrta_ros.habits import Learner
 from irmrta_ros.habits import learner as learner_module
 from irmrta_ros.habits.belief import Premises
-from supervisors import Supervisor, rounds
+from support import reference, supervisors
+from support.supervisors import Supervisor, rounds
 
 PROBLEMS = list(rounds(7, 10, 4, 70))
 

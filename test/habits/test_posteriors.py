@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-import reference
 from irmrta_ros.core import Bounds, Problem, RiskParameters
 from irmrta_ros.habits import Learner, ranking
 from irmrta_ros.habits.budget import BudgetGrid
 from irmrta_ros.habits.candidates import CHANCES, SIZES
 from irmrta_ros.habits.pool import Pool
+from support import reference
 
 
 def test_the_ranking_foretells_as_rejection_sampling_does(monkeypatch):
@@ -65,7 +65,7 @@ def test_the_grid_is_open_where_the_allocator_gives_the_choice(strategy):
         _, likelihood = grid._plainly(learner.belief.rounds[0])
         for row, column in rng.integers(likelihood.shape, size=(30, 2)):
             if min(likelihood[row, column], 1 - likelihood[row, column]) < 1e-4:
-                point = grid.parameters(grid.alphas[row], grid._heights[column])
+                point = grid.parameters(grid.alphas[row], grid._scales[column])
                 assert (allocated(point) == choice) == (likelihood[row, column] > 0.5)
                 checked += likelihood[row, column] > 0.5
     assert checked > 100

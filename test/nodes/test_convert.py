@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 
-import reference
 from irmrta_ros import msg, srv
 from irmrta_ros.core import Assessment, InputError, Status
 from irmrta_ros.dispatch.states import State
 from irmrta_ros.domain import events, records
 from irmrta_ros.domain.round import digest
 from irmrta_ros.domain.world import OutcomeKind, RobotState, World
-from irmrta_ros.habits import Habit, Taste
+from irmrta_ros.habits import Habit, Preference
+from irmrta_ros.habits.guidance import Guidance, Habits
 from irmrta_ros.nodes.convert import (
     details_message,
     problem_from,
@@ -20,7 +20,9 @@ from irmrta_ros.nodes.convert import (
     to_message,
 )
 from irmrta_ros.storage.codec import build
-from shorthand import SWAPPED, Mission
+from support import reference
+from support.mission import Mission
+from support.pairs import SWAPPED
 
 Response = srv.SuggestAllocation.Response
 
@@ -60,9 +62,9 @@ def test_records_survive_the_wire(tmp_path):
         (records.Suggestion, srv.SuggestAllocation.Request),
         (records.Reply, Response),
         (Assessment, msg.Assessment),
-        (records.Guidance, msg.Guidance),
-        (records.Habits, msg.Habits),
-        (Taste, msg.Taste),
+        (Guidance, msg.Guidance),
+        (Habits, msg.Habits),
+        (Preference, msg.Taste),
         (Habit, msg.Habit),
         (events.Event, msg.Event),
         (events.DispatchStatus, msg.DispatchStatus),

@@ -3,22 +3,23 @@ from dataclasses import replace
 import pytest
 import yaml
 
-import grounds
 from irmrta_ros.domain.events import DispatchStatus
 from irmrta_ros.domain.records import AllocatorState
 from irmrta_ros.domain.world import RobotState
-from irmrta_ros.editing.preview import Standing
+from irmrta_ros.editing.preview import DispatchView
 from irmrta_ros.editing.session import EditSession
 from irmrta_ros.nodes.rviz.config import fitted
 from irmrta_ros.nodes.rviz.markers import scene
-from irmrta_ros.sites.records import Route, Routes
-from rviz import MarkerDisplay
-from shorthand import Mission, pairs
+from irmrta_ros.sites.routes import Route, Routes
+from support import small_sites
+from support.mission import Mission
+from support.pairs import pairs
+from support.rviz import MarkerDisplay
 
 
 def draw(display, world, plan, routes=None):
-    standing = Standing(plan, DispatchStatus(), None)
-    display.take(scene(world, standing, routes, EditSession(None), lifetime=3))
+    view = DispatchView(plan, DispatchStatus(), None)
+    display.take(scene(world, view, routes, EditSession(None), lifetime=3))
     return display
 
 
@@ -47,7 +48,7 @@ def test_discs_have_their_true_size_and_trouble_is_labelled(tmp_path):
 
 
 def test_on_a_site_a_pair_is_drawn_along_its_route(tmp_path):
-    world = grounds.Shift(tmp_path, grounds.site()).fleet.world()
+    world = small_sites.SiteMission(tmp_path, small_sites.site()).fleet.world()
     places = {"target_positions": [9, 9], "target_velocities": [0, 0]}
     world = replace(world, targets=("a",), target_radii=[1], target_values=[1], **places)
     routes = Routes((Route("ant", "a", 1, (1, 5, 1, 7, 1, 9, 9, 9)),))

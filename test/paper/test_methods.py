@@ -3,10 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
-import reference
 from irmrta_ros.core import Problem, RiskParameters, Status, allocate, infer
 from irmrta_ros.paper import Instance, grid_search, infer_as_paper, solve_ordered, solve_unordered
-from shorthand import BOLD, CAUTIOUS, Mission
+from support import reference
+from support.mission import Mission
+from support.pairs import BOLD, CAUTIOUS
 
 
 def complete_suggestions(count):

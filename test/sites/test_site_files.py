@@ -5,11 +5,11 @@ import pytest
 from PIL import Image
 
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.tasks import Task
 from irmrta_ros.files.map_file import read_map
 from irmrta_ros.files.site_file import read_site, read_tasks
-from irmrta_ros.sites.description import Task
-from reference import ROOT
-from shorthand import irmrta
+from support.commands import irmrta
+from support.reference import ROOT
 
 PLANT = ROOT / "config/sites/plant.yaml"
 HEADER = {"resolution": 1, "origin": [-1, 2, 0], "negate": 0, "occupied_thresh": 0.65}

@@ -10,8 +10,9 @@ from irmrta_ros.core import InputError, Problem, RiskParameters, Status, allocat
 from irmrta_ros.domain.records import Basis, Cause
 from irmrta_ros.domain.round import named
 from irmrta_ros.habits import Learner
-from shorthand import Mission, pairs
-from yard import Yard
+from support.mission import Mission
+from support.pairs import pairs
+from support.table_mission import TableMission
 
 
 def problem(seed):
@@ -102,7 +103,7 @@ def test_habits_survive_a_restart_and_go_on_as_if_there_had_been_none(mission, t
     before = learned(mission)
     mission.restart_supervisor()
     mission.restart_allocator()
-    assert learned(mission) == before and not mission.supervision.syllabus()
+    assert learned(mission) == before and not mission.supervision.training_set()
     review(mission, 10)
     learner = Learner()
     for lesson in mission.supervision.lessons:
@@ -118,7 +119,7 @@ def test_undo_and_reset_cover_habits(mission):
     mission.learn()
     assert learned(mission) != before
     mission.undo()
-    assert learned(mission) == before and not mission.supervision.syllabus()
+    assert learned(mission) == before and not mission.supervision.training_set()
     mission.submit(problem(12))
     assert "no longer avoids old" in mission.supervision.reset("", 0).message
     assert "old" in dict(mission.learn().assignments) and not names(mission)
@@ -129,10 +130,10 @@ def test_a_result_for_lessons_that_were_undone_is_not_wanted(mission):
     supervision = mission.supervision
     mission.submit(problem(11))
     mission.suggest(pairs("a:t1"))
-    first = supervision.syllabus()
+    first = supervision.training_set()
     assert not supervision.habits().settled
     mission.suggest(pairs("b:t1"))
-    second = supervision.syllabus()
+    second = supervision.training_set()
     mission.submit(problem(12))
     mission.approve()
     assert supervision.wants(second) and not supervision.wants(first)
@@ -171,35 +172,37 @@ def test_switching_the_learning_off_and_on(mission):
     supervision.policy = replace(mission.learning, learning="least_change")
     supervision.drop_unwanted_habits(0)
     assert "old" in dict(mission.submit(problem(12)).assignments)
-    assert supervision.revision.values == values and not supervision.syllabus()
+    assert supervision.revision.values == values and not supervision.training_set()
     supervision.policy = mission.learning
     mission.learn()
     assert names(mission) == ["robot:old"]
 
 
 def test_a_pair_that_is_passed_over_is_no_habit(tmp_path):
-    yard = Yard(tmp_path, {"a:big": (2000, 0.6), "b:x": (100, 0.95)}, math.inf, learning="habits")
+    mission = TableMission(
+        tmp_path, {"a:big": (2000, 0.6), "b:x": (100, 0.95)}, math.inf, learning="habits"
+    )
     for _ in range(6):
-        yard.targets = ["big", "x"]
-        assert yard.wait(6).assignments == pairs("b:x")
-        yard.approve()
-        yard.targets = []
-        yard.observe()
-        yard.learn()
-    assert len(yard.supervision.lessons) == 6 and not learned(yard)[1].weights
-    assert yard.supervision.revision.revision == 1 and not yard.supervision.syllabus()
+        mission.targets = ["big", "x"]
+        assert mission.wait(6).assignments == pairs("b:x")
+        mission.approve()
+        mission.targets = []
+        mission.observe()
+        mission.learn()
+    assert len(mission.supervision.lessons) == 6 and not learned(mission)[1].weights
+    assert mission.supervision.revision.revision == 1 and not mission.supervision.training_set()
 
 
 def test_the_learner_is_wanted_only_while_its_latest_lesson_is_remembered(mission):
     supervision = mission.supervision
     mission.submit(problem(10))
     mission.approve()
-    syllabus = supervision.syllabus()
-    first, *_, last = syllabus.lessons
+    training_set = supervision.training_set()
+    first, *_, last = training_set.lessons
     unknown = replace(last, number=999)
-    assert supervision.wants(replace(syllabus, lessons=(unknown, unknown, unknown, first)))
-    assert not supervision.wants(replace(syllabus, lessons=(unknown,)))
-    assert not supervision.wants(replace(syllabus, lessons=()))
+    assert supervision.wants(replace(training_set, lessons=(unknown, unknown, unknown, first)))
+    assert not supervision.wants(replace(training_set, lessons=(unknown,)))
+    assert not supervision.wants(replace(training_set, lessons=()))
 
 
 @pytest.mark.parametrize("survival", [0.97, 0.78], ids=["safe", "proposed only for the edit"])

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import pytest
 
-import reference
 from irmrta_ros.core import InputError, Problem, RiskParameters
 from irmrta_ros.domain.round import digest
 from irmrta_ros.storage.database import StorageError
 from irmrta_ros.supervision.journal import FILE_NAME, MEGABYTE, Journal
-from shorthand import BOLD, CAUTIOUS, Mission
+from support import reference
+from support.mission import Mission
+from support.pairs import BOLD, CAUTIOUS
 
 
 @pytest.fixture

@@ -2,10 +2,11 @@ import math
 
 import pytest
 
-import reference
 from irmrta_ros.core import Problem, Status, allocate
 from irmrta_ros.domain.records import Basis
-from shorthand import BOLD, CAUTIOUS, PAPER, SWAPPED, Mission, pairs
+from support import reference
+from support.mission import Mission
+from support.pairs import BOLD, CAUTIOUS, PAPER, SWAPPED, pairs
 
 
 def under_review(folder, **learning):

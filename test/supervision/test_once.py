@@ -4,11 +4,12 @@ import math
 
 import pytest
 
-import reference
 from irmrta_ros.core import Bounds, Problem, RiskParameters, Status
 from irmrta_ros.domain.records import Basis, Cause
-from shorthand import BOLD, CAUTIOUS, PAPER, SWAPPED, Mission, pairs
-from yard import Yard
+from support import reference
+from support.mission import Mission
+from support.pairs import BOLD, CAUTIOUS, PAPER, SWAPPED, pairs
+from support.table_mission import TableMission
 
 RECKLESS = pairs("r1:t4")
 
@@ -63,16 +64,16 @@ def test_it_keeps_to_forbidden_pairs_and_the_largest_budget(tmp_path):
 
 def test_with_override_it_redirects_robots_under_way_and_can_be_undone(tmp_path):
     table = {"a:x": (90, 0.95), "b:y": (80, 0.95), "a:z": (9, 0.95), "c:y": (8, 0.95)}
-    yard = Yard(tmp_path, table | {"d:w": (70, 0.99)}, math.inf)
-    yard.observe()
-    sent = yard.approve().under_way
-    yard.targets.append("far")
-    assert yard.observe().round == 2
-    assert yard.suggest(pairs("a:z"), once=True).status == Status.PINNED_CONFLICT
-    reply = yard.suggest(pairs("a:z c:y d:w"), once=True, override=True)
+    mission = TableMission(tmp_path, table | {"d:w": (70, 0.99)}, math.inf)
+    mission.observe()
+    sent = mission.approve().under_way
+    mission.targets.append("far")
+    assert mission.observe().round == 2
+    assert mission.suggest(pairs("a:z"), once=True).status == Status.PINNED_CONFLICT
+    reply = mission.suggest(pairs("a:z c:y d:w"), once=True, override=True)
     assert reply.followed and "a:z c:y, in place of a:x b:y." in reply.message
-    assert yard.sync().under_way == pairs("d:w a:z c:y")
-    assert set(yard.undo().under_way) == set(sent)
+    assert mission.sync().under_way == pairs("d:w a:z c:y")
+    assert set(mission.undo().under_way) == set(sent)
 
 
 def test_a_later_suggestion_and_its_undo_respect_it(mission):

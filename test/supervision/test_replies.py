@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import reference
 from irmrta_ros.core import Bounds, Problem, RiskParameters, Status, Weights, infer, infer_many
 from irmrta_ros.domain.records import AllocatorState, Cause, Phase, Revision, Suggestion
 from irmrta_ros.domain.round import Round, named
@@ -15,7 +14,9 @@ from irmrta_ros.supervision import lessons, solving
 from irmrta_ros.supervision.lessons import Lesson, remembering
 from irmrta_ros.supervision.recent_rounds import RecentRounds
 from irmrta_ros.supervision.simulated import SimulatedSupervisor, random_preferences
-from shorthand import BOLD, CAUTIOUS, PAPER, SWAPPED, Mission, pairs
+from support import reference
+from support.mission import Mission
+from support.pairs import BOLD, CAUTIOUS, PAPER, SWAPPED, pairs
 
 APPENDIX = Round(1, reference.appendix())
 OPTIONS = {"weights": Weights(3, 2, 5), "bounds": Bounds((0.5, 2), (0.9, 2), (0.3, 0.95))}

@@ -3,11 +3,12 @@ from dataclasses import replace
 
 import pytest
 
-import reference
 from irmrta_ros.core import InputError, Problem, RiskParameters, Status
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.records import Phase, Suggestion
-from shorthand import BOLD, CAUTIOUS, PAPER, SWAPPED, Mission, pairs
+from support import reference
+from support.mission import Mission
+from support.pairs import BOLD, CAUTIOUS, PAPER, SWAPPED, pairs
 
 
 @pytest.fixture

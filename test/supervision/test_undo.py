@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-import reference
 from irmrta_ros.core import Bounds, InputError, Problem, RiskParameters
-from shorthand import PAPER, SWAPPED, Mission, pairs
+from support import reference
+from support.mission import Mission
+from support.pairs import PAPER, SWAPPED, pairs
 
 SAFE = Problem([[5]], [[0.9]])
 

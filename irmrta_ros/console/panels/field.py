@@ -10,26 +10,27 @@ from irmrta_ros.console.components import Map, Matrix
 from irmrta_ros.console.pairs import pair_figures, pair_kinds
 from irmrta_ros.console.panels.new_task import NewTask
 from irmrta_ros.console.panels.parts import box, editing
-from irmrta_ros.console.station import Seat
+from irmrta_ros.console.state import PageState
 from irmrta_ros.domain.records import Assignment
-from irmrta_ros.sites.picture import hazard_colour, is_drawn
-from irmrta_ros.sites.records import Route, SiteLayers
+from irmrta_ros.maps.layers import SiteLayers
+from irmrta_ros.maps.picture import hazard_colour, is_drawn
+from irmrta_ros.sites.routes import Route
 
 MATRIX_CELLS = 12_000  # beyond this a browser is slow, and the table of targets does the job
 KEYS = {"dispatched": "Under way", "proposed": "Proposed", "added": "Your edit"}
 
 
 class Field:
-    def __init__(self, seat: Seat) -> None:
-        self._seat, new_task = seat, NewTask(seat)
+    def __init__(self, page: PageState) -> None:
+        self._page, new_task = page, NewTask(page)
         with box("card field", "section") as self._card:
             self._map, self._matrix = Map(), Matrix()
             self._empty = ui.label("Nothing to show yet.").classes("hint")
             self._legend = box("legend")
-        editing(self._map, seat)
-        editing(self._matrix, seat)
+        editing(self._map, page)
+        editing(self._matrix, page)
         self._map.on("peek", self._on_peek)
-        self._map.on("robot", lambda e: setattr(seat, "robot", e.args))
+        self._map.on("robot", lambda e: setattr(page, "robot", e.args))
         self._map.on("ground", lambda e: new_task.open(*e.args))
         self._peek: Assignment | None = None
         self._ways: dict[tuple[Assignment, int], Future[Route]] = {}  # by pair and round
@@ -39,7 +40,7 @@ class Field:
         self._write_legend()
 
     def show(self) -> None:
-        situation, draft = self._seat.situation, self._seat.session.draft
+        situation, draft = self._page.situation, self._page.session.draft
         self._card.classes(replace=f"card field {'stale' * situation.stale}")
         if situation.round or not situation.plan.round:  # or the two would flicker
             self._map.visible = self._legend.visible = situation.mapped
@@ -71,7 +72,7 @@ class Field:
 
     def _map_view(self) -> dict[str, Any]:
         """In the world's own coordinates."""
-        situation = self._seat.situation
+        situation = self._page.situation
         world, out, progress = situation.world, situation.plan.out_of_service, situation.progress
         assert world
         charges = dict(zip(progress.robots, np.nan_to_num(progress.batteries, nan=-1), strict=True))
@@ -96,16 +97,16 @@ class Field:
         }
 
     def _pairs(self) -> list[dict[str, Any]]:
-        situation = self._seat.situation
+        situation = self._page.situation
         kept = set(situation.round.kept if situation.round else ())
         return [
             {**pair._asdict(), "kind": kind, "fixed": pair in kept}
-            for pair, kind in pair_kinds(situation, self._seat.session.draft).items()
+            for pair, kind in pair_kinds(situation, self._page.session.draft).items()
         ]
 
     def _routed(self, pairs: list[dict[str, Any]]) -> list[dict[str, Any]]:
         """With the pair under the pointer; and on a site, each with its way once that is known."""
-        situation, asked = self._seat.situation, {}
+        situation, asked = self._page.situation, {}
         if self._peek:
             text = pair_figures(situation.round, self._peek)
             pairs.append({**self._peek._asdict(), "kind": "peek", "fixed": True, "text": text})
@@ -115,7 +116,7 @@ class Field:
             pair = Assignment(shown["robot"], shown["target"])
             if pair not in known and shown["kind"] in ("added", "peek"):
                 key = pair, situation.plan.round
-                call = asked[key] = self._ways.get(key) or self._seat.station.calls.route(pair)
+                call = asked[key] = self._ways.get(key) or self._page.console.calls.route(pair)
                 if call.done() and not call.exception():
                     known[pair] = call.result()
             if pair in known and known[pair].points:
@@ -125,8 +126,8 @@ class Field:
 
     def _matrix_view(self) -> dict[str, Any]:
         """A forbidden pair has no reward."""
-        assert self._seat.situation.round
-        problem = self._seat.situation.round.problem
+        assert self._page.situation.round
+        problem = self._page.situation.round.problem
         if problem.rewards.size > MATRIX_CELLS:
             return {"tooLarge": "{} robots and {} targets".format(*problem.shape)}
         return {

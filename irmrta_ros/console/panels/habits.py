@@ -4,21 +4,21 @@ from typing import Any
 
 from irmrta_ros.console.components import HabitList
 from irmrta_ros.console.panels.parts import card, commanding
-from irmrta_ros.console.station import Seat
+from irmrta_ros.console.state import PageState
 
 BLOCK, BLOCKS = 5, 16  # rounds in a bar, and bars
 
 
 class HabitsPanel:
-    def __init__(self, seat: Seat) -> None:
-        self._seat = seat
+    def __init__(self, page: PageState) -> None:
+        self._page = page
         with card("habits", "Your habits"):
             self._list = HabitList()
-        commanding(self._list, seat, "forget_habit")
+        commanding(self._list, page, "forget_habit")
         self._list.on("learn", self._on_switch)
 
     def show(self) -> None:
-        known, rounds = self._seat.situation.habits, self._seat.station.logbook.rounds()
+        known, rounds = self._page.situation.habits, self._page.console.logbook.rounds()
         rounds |= dict(zip(known.rounds, known.corrected, strict=True))
         corrected = [rounds[number] for number in sorted(rounds)]
         blocks = [corrected[start : start + BLOCK] for start in range(0, len(corrected), BLOCK)]
@@ -34,4 +34,4 @@ class HabitsPanel:
 
     def _on_switch(self, event: Any) -> None:
         learning = "habits" if event.args else "least_change"
-        self._seat.session.command("supervisor/set_parameters", learning=learning)
+        self._page.session.command("supervisor/set_parameters", learning=learning)

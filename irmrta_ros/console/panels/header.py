@@ -7,7 +7,7 @@ from nicegui import ui
 
 from irmrta_ros.console.panels.parts import Question, box, button, heading
 from irmrta_ros.console.situation import Situation
-from irmrta_ros.console.station import Seat
+from irmrta_ros.console.state import PageState
 from irmrta_ros.domain.records import AllocatorState, Phase
 from irmrta_ros.editing.wording import round_state
 
@@ -17,12 +17,12 @@ OVERRULE = "Someone is editing this round. Approving sends the proposal without 
 
 
 class Header:
-    def __init__(self, seat: Seat, show_help: Callable[[], object]) -> None:
-        self._seat = seat
+    def __init__(self, page: PageState, show_help: Callable[[], object]) -> None:
+        self._page = page
         self._shown: deque[AllocatorState] = deque(maxlen=REMEMBERED)
         self._meant = AllocatorState()
         reset = Question(
-            "Reset?", "Forget it all", lambda: seat.session.command("reset_parameters")
+            "Reset?", "Forget it all", lambda: page.session.command("reset_parameters")
         )
         self._overrule = Question("Approve all the same?", "Approve anyway", self._approve_meant)
         with box("top", "header"):
@@ -32,13 +32,13 @@ class Header:
             with box("buttons"):
                 self._approve = button("Approve", self._on_approve, "main")
                 self._hold = button("Hold dispatch", self._on_hold)
-                button("Undo", lambda: seat.session.command("undo_parameters"))
+                button("Undo", lambda: page.session.command("undo_parameters"))
                 button("Reset", lambda: reset.ask(RESET))
                 button("Help", show_help)
         self._alerts = ui.label().props("role=alert")
 
     def show(self) -> None:
-        situation, session = self._seat.situation, self._seat.session
+        situation, session = self._page.situation, self._page.session
         plan, alerts = situation.plan, situation.alerts
         self._shown.append(plan)
         self._round.text = f"Round {plan.round}" if plan.round else "No round yet"
@@ -54,19 +54,19 @@ class Header:
     def _on_approve(self) -> None:
         proposals = (plan for plan in self._shown if plan.state == Phase.PROPOSED)
         self._meant = next(proposals, self._shown[-1])
-        if self._seat.session.others_editing:
+        if self._page.session.others_editing:
             self._overrule.ask(OVERRULE)
         else:
             self._approve_meant()
 
     def _approve_meant(self) -> None:
         number, revision = self._meant.round, self._meant.parameters.revision
-        if not self._seat.session.changed:
-            self._seat.session.discard()
-        self._seat.session.command("approve_round", round=number, revision=revision)
+        if not self._page.session.changed:
+            self._page.session.discard()
+        self._page.session.command("approve_round", round=number, revision=revision)
 
     def _on_hold(self) -> None:
-        self._seat.session.command("hold_dispatch", data=not self._shown[0].held)
+        self._page.session.command("hold_dispatch", data=not self._shown[0].held)
 
 
 def _totals(situation: Situation) -> str:

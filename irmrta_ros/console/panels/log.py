@@ -7,14 +7,14 @@ from nicegui import ui
 from irmrta_ros.console.components import EventList
 from irmrta_ros.console.logbook import GROUPS, Line, as_csv
 from irmrta_ros.console.panels.parts import box
-from irmrta_ros.console.station import Seat
+from irmrta_ros.console.state import PageState
 
 SHOWN = 100  # lines; the export has all that pass the filters
 
 
 class Log:
-    def __init__(self, seat: Seat) -> None:
-        self._logbook, self._version = seat.station.logbook, -1
+    def __init__(self, page: PageState) -> None:
+        self._logbook, self._version = page.console.logbook, -1
         self._groups, self._search = list(GROUPS), ""
         with box("card history", "section"):
             self._list = EventList()

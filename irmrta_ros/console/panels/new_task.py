@@ -5,9 +5,9 @@ import itertools
 from nicegui import ui
 
 from irmrta_ros.console.panels.parts import box, button, card, write
-from irmrta_ros.console.station import Seat
+from irmrta_ros.console.state import PageState
 from irmrta_ros.core import InputError
-from irmrta_ros.sites.description import Task
+from irmrta_ros.domain.tasks import Task
 
 NUMBERS = {
     "x": "x (m)",
@@ -22,8 +22,8 @@ LOOK = "dense outlined"
 class NewTask:
     """It keeps what was typed, so a task that is refused can be put right."""
 
-    def __init__(self, seat: Seat) -> None:
-        self._seat = seat
+    def __init__(self, page: PageState) -> None:
+        self._page = page
         self._dialog = ui.dialog().props('aria-label="Add a task"')
         with self._dialog, card("dialog", "Add a task"):
             with box("form"):
@@ -41,9 +41,9 @@ class NewTask:
 
     def open(self, x: float, y: float) -> None:
         """Ask for the rest of a task at this place."""
-        if not (site := self._seat.situation.site):
+        if not (site := self._page.situation.site):
             return
-        taken = {state.task.name for state in self._seat.situation.tasks.tasks}
+        taken = {state.task.name for state in self._page.situation.tasks.tasks}
         if not self._name.value or self._name.value in taken:
             self._name.value = next(
                 f"task-{n}" for n in itertools.count(1) if f"task-{n}" not in taken
@@ -62,5 +62,5 @@ class NewTask:
         except InputError as error:
             write(self._fault, f"{error}.", "notice warn")
             return
-        self._seat.session.command("add_tasks", tasks=[task])
+        self._page.session.command("add_tasks", tasks=[task])
         self._dialog.close()

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from nicegui import ui
 
 from irmrta_ros.console.components import Component
-from irmrta_ros.console.station import Seat
+from irmrta_ros.console.state import PageState
 
 
 def box(classes: str, tag: str = "div") -> ui.element:
@@ -36,17 +36,17 @@ def write(label: ui.label, text: str, classes: str = "") -> None:
     label.classes(replace=classes if text else "hidden")
 
 
-def editing(component: Component, seat: Seat) -> None:
+def editing(component: Component, page: PageState) -> None:
     """Let a component's events edit the round."""
-    component.on("begin", lambda: seat.session.edit())
-    component.on("assign", lambda e: seat.session.edit(lambda draft: draft.assigning(*e.args)))
-    component.on("remove", lambda e: seat.session.edit(lambda draft: draft.without(*e.args)))
+    component.on("begin", lambda: page.session.edit())
+    component.on("assign", lambda e: page.session.edit(lambda draft: draft.assigning(*e.args)))
+    component.on("remove", lambda e: page.session.edit(lambda draft: draft.without(*e.args)))
 
 
-def commanding(component: Component, seat: Seat, *services: str) -> None:
+def commanding(component: Component, page: PageState, *services: str) -> None:
     """Let a component call these services, by events of their names."""
     for service in services:
-        component.on(service, lambda e, name=service: seat.session.command(name, **e.args))
+        component.on(service, lambda e, name=service: page.session.command(name, **e.args))
 
 
 class Question:

@@ -6,7 +6,7 @@ from nicegui import ui
 
 from irmrta_ros.console.curve import curve_svg
 from irmrta_ros.console.panels.parts import box, card
-from irmrta_ros.console.station import Seat
+from irmrta_ros.console.state import PageState
 from irmrta_ros.core import Assessment
 from irmrta_ros.core.wording import figure
 from irmrta_ros.domain.records import Phase, Revision
@@ -29,8 +29,8 @@ FIGURES: list[tuple[str, Callable[[Assessment, Revision], str], str]] = [
 
 
 class Risk:
-    def __init__(self, seat: Seat) -> None:
-        self._seat, self._cells = seat, []
+    def __init__(self, page: PageState) -> None:
+        self._page, self._cells = page, []
         with card("risk", "Risk"):
             with box("headline"):
                 self._chance, self._meaning = ui.label(), ui.label()
@@ -49,7 +49,7 @@ class Risk:
                 self._curve = ui.html("", sanitize=False)
 
     def show(self) -> None:
-        situation, preview = self._seat.situation, self._seat.session.preview
+        situation, preview = self._page.situation, self._page.session.preview
         plan, status = situation.plan, situation.status
         if not plan.parameters.revision:
             return

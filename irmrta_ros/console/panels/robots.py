@@ -7,7 +7,7 @@ from typing import Any
 from irmrta_ros.console.components import RobotList
 from irmrta_ros.console.panels.parts import card, commanding
 from irmrta_ros.console.situation import Situation
-from irmrta_ros.console.station import Seat
+from irmrta_ros.console.state import PageState
 from irmrta_ros.domain.progress import Activity
 from irmrta_ros.domain.world import RobotState
 
@@ -15,21 +15,21 @@ STATES = {RobotState.REPAIR: "in repair", RobotState.SILENT: "silent"}
 
 
 class Robots:
-    def __init__(self, seat: Seat) -> None:
-        self._seat = seat
+    def __init__(self, page: PageState) -> None:
+        self._page = page
         with card("fleet", "Robots"):
             self._list = RobotList()
-        commanding(self._list, seat, "cancel_pair", "allow_pair", "set_robot_service")
+        commanding(self._list, page, "cancel_pair", "allow_pair", "set_robot_service")
         self._list.on("choose", self._on_choose)
 
     def show(self) -> None:
-        rows = _rows(self._seat.situation)
+        rows = _rows(self._page.situation)
         counts = Counter(row["status"] for row in rows).most_common()
         summary = " · ".join(f"{number} {status}" for status, number in counts)
-        self._list.show({"summary": summary, "rows": rows, "chosen": self._seat.robot})
+        self._list.show({"summary": summary, "rows": rows, "chosen": self._page.robot})
 
     def _on_choose(self, event: Any) -> None:
-        self._seat.robot = event.args
+        self._page.robot = event.args
         self.show()
 
 

@@ -3,16 +3,16 @@
 from nicegui import ui
 
 from irmrta_ros.console.panels.parts import Question, box, button, card, write
-from irmrta_ros.console.station import Seat
+from irmrta_ros.console.state import PageState
 from irmrta_ros.editing import wording
 
 OTHERS = "Someone else is editing this round, and the countdown waits for them."
 
 
 class Suggesting:
-    def __init__(self, seat: Seat) -> None:
-        self._seat = seat
-        self._risky = Question("Are you sure?", "Send it anyway", lambda: seat.session.answer(True))
+    def __init__(self, page: PageState) -> None:
+        self._page = page
+        self._risky = Question("Are you sure?", "Send it anyway", lambda: page.session.answer(True))
         self._risky.dialog.on_value_change(self._on_dialog)
         with card("suggestion", "Your suggestion").props("aria-live=polite"):
             self._others = ui.label(OTHERS).classes("notice warn")
@@ -20,16 +20,16 @@ class Suggesting:
             self._later = ui.label()
             self._odds = ui.label()
             with box("buttons") as self._buttons:
-                self._learn = button("Apply and learn", lambda: seat.session.apply(False), "main")
-                self._once = button("Just this once", lambda: seat.session.apply(True), "force")
-                self._discard = button("Discard", lambda: seat.session.discard())
+                self._learn = button("Apply and learn", lambda: page.session.apply(False), "main")
+                self._once = button("Just this once", lambda: page.session.apply(True), "force")
+                self._discard = button("Discard", lambda: page.session.discard())
                 self._closest = button(
-                    "Nearest learnable plan", lambda: seat.session.take_closest(), "link"
+                    "Nearest learnable plan", lambda: page.session.take_closest(), "link"
                 )
             self._notice = ui.label()
 
     def show(self) -> None:
-        situation, session = self._seat.situation, self._seat.session
+        situation, session = self._page.situation, self._page.session
         preview, verdict = session.preview, self._verdict()
         self._others.visible = session.others_editing
         write(self._headline, verdict.headline, f"verdict {verdict.style}")
@@ -56,10 +56,10 @@ class Suggesting:
 
     def _on_dialog(self) -> None:
         if not self._risky.dialog.value:
-            self._seat.session.answer(False)
+            self._page.session.answer(False)
 
     def _verdict(self) -> wording.Verdict:
-        situation, session = self._seat.situation, self._seat.session
+        situation, session = self._page.situation, self._page.session
         if session.preview:
             return wording.verdict(session.preview, situation.status.warn_below)
         if session.changed:

@@ -8,11 +8,11 @@ from irmrta_ros.console.components import TargetTable
 from irmrta_ros.console.pairs import pair_kinds
 from irmrta_ros.console.panels.parts import box, commanding, editing
 from irmrta_ros.console.situation import Situation
-from irmrta_ros.console.station import Seat
+from irmrta_ros.console.state import PageState
 from irmrta_ros.core.wording import duration, figure
 from irmrta_ros.domain.records import Basis, Pick
+from irmrta_ros.domain.tasks import Stage, TaskState
 from irmrta_ros.editing.draft import Draft
-from irmrta_ros.sites.records import Stage, TaskState
 
 CLOSED_SHOWN = 20
 CLOCK_STEP = 10.0  # seconds of the fleet's time between two looks at the deadlines
@@ -24,16 +24,16 @@ BASES = {
 
 
 class Targets:
-    def __init__(self, seat: Seat) -> None:
-        self._seat = seat
+    def __init__(self, page: PageState) -> None:
+        self._page = page
         with box("card table", "section"):
             self._table = TargetTable()
-        editing(self._table, seat)
-        commanding(self._table, seat, "cancel_pair", "cancel_task")
+        editing(self._table, page)
+        commanding(self._table, page, "cancel_pair", "cancel_task")
         self._shown: object = None
 
     def show(self) -> None:
-        situation, draft = self._seat.situation, self._seat.session.draft
+        situation, draft = self._page.situation, self._page.session.draft
         plan, frozen, clock = situation.plan, situation.round, situation.progress.time // CLOCK_STEP
         shown = plan, frozen, draft, situation.tasks, clock, _present(situation)
         if shown != self._shown and (frozen or not plan.round):

@@ -20,23 +20,17 @@ from irmrta_ros.core import InputError, IrmrtaError, Problem
 from irmrta_ros.domain.events import DispatchStatus, Event
 from irmrta_ros.domain.health import Health, Level
 from irmrta_ros.domain.progress import Progress
-from irmrta_ros.domain.records import (
-    AllocatorState,
-    Guidance,
-    Habits,
-    History,
-    Receipt,
-    Reply,
-    Revision,
-    Suggestion,
-)
+from irmrta_ros.domain.records import AllocatorState, History, Receipt, Reply, Revision, Suggestion
 from irmrta_ros.domain.round import Details
+from irmrta_ros.domain.tasks import TaskList
 from irmrta_ros.domain.world import Outcome, World
+from irmrta_ros.habits.guidance import Guidance, Habits
+from irmrta_ros.maps.layers import SiteLayers
 from irmrta_ros.nodes.base import start_ros
 from irmrta_ros.nodes.convert import details_message, problem_message, to_message
 from irmrta_ros.nodes.graph import BACKLOG, SERVICE_QOS, SERVICES, TOPICS
 from irmrta_ros.nodes.joining import RoundJoiner
-from irmrta_ros.sites.records import Route, Routes, SiteLayers, TaskList
+from irmrta_ros.sites.routes import Route, Routes
 from irmrta_ros.storage.codec import build
 
 Found = TypeVar("Found")

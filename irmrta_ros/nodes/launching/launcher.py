@@ -24,8 +24,8 @@ from launch_ros.parameter_descriptions import ParameterValue
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.nodes import preflight
 from irmrta_ros.nodes.rviz.config import fitted
-from irmrta_ros.nodes.settings import REVIEW
 from irmrta_ros.storage.folders import simulation_directory
+from irmrta_ros.system.settings import REVIEW
 from launch import LaunchDescription
 
 PACKAGE = "irmrta_ros"

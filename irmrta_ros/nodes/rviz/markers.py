@@ -14,9 +14,9 @@ from visualization_msgs.msg import Marker, MarkerArray
 from irmrta_ros.domain.records import Assignment, Phase
 from irmrta_ros.domain.world import RobotState, World
 from irmrta_ros.editing import wording
-from irmrta_ros.editing.preview import Standing
+from irmrta_ros.editing.preview import DispatchView
 from irmrta_ros.editing.session import EditSession
-from irmrta_ros.sites.records import Routes
+from irmrta_ros.sites.routes import Routes
 
 Colour = tuple[float, float, float]
 WHITE, GREY = (0.95, 0.95, 0.95), (0.55, 0.55, 0.55)
@@ -91,26 +91,26 @@ class _Canvas:
 
 
 def scene(
-    world: World, standing: Standing, routes: Routes | None, session: EditSession, lifetime: float
+    world: World, view: DispatchView, routes: Routes | None, session: EditSession, lifetime: float
 ) -> Any:
     """Everything, after a marker that clears what was there."""
-    canvas, plan = _Canvas(world, lifetime), standing.plan
+    canvas, plan = _Canvas(world, lifetime), view.plan
     left, bottom, right, top = world.arena
     corners = [(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]
     canvas.lines("arena", list(pairwise(corners)), RED if plan.world_stale else GREY, 0.1)
-    _draw_discs(canvas, world, standing)
-    _draw_pairs(canvas, world, standing, routes or Routes(), session)
-    middle, troubles = (left + right) / 2, list(_troubles(standing))
-    texts = [*troubles, *_status(world, standing, on_site=bool(routes))]
+    _draw_discs(canvas, world, view)
+    _draw_pairs(canvas, world, view, routes or Routes(), session)
+    middle, troubles = (left + right) / 2, list(_troubles(view))
+    texts = [*troubles, *_status(world, view, on_site=bool(routes))]
     canvas.paragraph("status", (middle, top), 1, texts, AMBER if troubles else WHITE)
     colour = RED if session.question else WHITE if session.notice.success else AMBER
     canvas.paragraph("suggestion", (middle, bottom), -1, _suggestion(session), colour)
     return MarkerArray(markers=canvas.markers)
 
 
-def _draw_discs(canvas: _Canvas, world: World, standing: Standing) -> None:
+def _draw_discs(canvas: _Canvas, world: World, view: DispatchView) -> None:
     """Robots are named below and targets above, as the two end in one place."""
-    plan, margin = standing.plan, 0.7 * canvas.unit
+    plan, margin = view.plan, 0.7 * canvas.unit
     robots = world.robots, world.robot_positions, world.robot_radii, world.robot_states
     for name, (x, y), radius, state in zip(*robots, strict=True):
         out = name in plan.out_of_service
@@ -125,7 +125,7 @@ def _draw_discs(canvas: _Canvas, world: World, standing: Standing) -> None:
 
 
 def _draw_pairs(
-    canvas: _Canvas, world: World, standing: Standing, routes: Routes, session: EditSession
+    canvas: _Canvas, world: World, view: DispatchView, routes: Routes, session: EditSession
 ) -> None:
     robots = dict(zip(world.robots, world.robot_positions.tolist(), strict=True))
     targets = dict(zip(world.targets, world.target_positions.tolist(), strict=True))
@@ -136,7 +136,7 @@ def _draw_pairs(
         lines = (ways.get((r, t), (robots[r], targets[t])) for r, t in known)
         return [segment for line in lines for segment in pairwise(line)]
 
-    plan, draft = standing.plan, session.draft
+    plan, draft = view.plan, session.draft
     proposed = set(plan.assignments if plan.state == Phase.PROPOSED else ()) - set(plan.under_way)
     edited = set(draft.assignments if draft else plan.assignments)
     canvas.lines("dispatched", segments(plan.under_way), GREEN, 0.25)
@@ -147,16 +147,16 @@ def _draw_pairs(
     canvas.lines("homeward", home, GREY, 0.1)
 
 
-def _troubles(standing: Standing) -> Iterator[str]:
-    if standing.plan.world_stale:
+def _troubles(view: DispatchView) -> Iterator[str]:
+    if view.plan.world_stale:
         yield "THE WORLD IS STALE: this picture is old, and nothing is dispatched"
-    if standing.plan.held:
+    if view.plan.held:
         yield "DISPATCH IS HELD"
-    yield from (alert.message for alert in standing.status.alerts[:ALERTS])
+    yield from (alert.message for alert in view.status.alerts[:ALERTS])
 
 
-def _status(world: World, standing: Standing, on_site: bool) -> list[str]:
-    plan, risk = standing.plan, standing.plan.parameters
+def _status(world: World, view: DispatchView, on_site: bool) -> list[str]:
+    plan, risk = view.plan, view.plan.parameters
     done = f"done {world.captured}"
     if not on_site:
         done = f"captured {world.captured}, escaped {world.escaped}"
@@ -173,7 +173,7 @@ def _suggestion(session: EditSession) -> Iterator[str]:
     if session.question:
         yield f"{session.question} Choose Confirm the risk, or Discard."
     elif preview:
-        verdict = wording.verdict(preview, session.standing.status.warn_below)
+        verdict = wording.verdict(preview, session.view.status.warn_below)
         yield "Your edit: true chance of no damage {:.0%} before, {:.0%} after.".format(
             *preview.chances
         )

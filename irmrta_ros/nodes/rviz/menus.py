@@ -17,7 +17,7 @@ from visualization_msgs.srv import GetInteractiveMarkers
 
 from irmrta_ros.domain import World
 from irmrta_ros.domain.records import Assignment
-from irmrta_ros.editing.preview import Standing
+from irmrta_ros.editing.preview import DispatchView
 from irmrta_ros.editing.session import Calls, EditSession
 from irmrta_ros.nodes.base import BaseNode
 from irmrta_ros.nodes.rviz.markers import VIOLET, colour_of, point, unit_of
@@ -48,16 +48,16 @@ class Menus:
         self._markers: dict[str, Any] = {}
         self._ids: dict[str, int] = {}
         self._look: tuple[object, ...] = ()  # all that the markers were made from, but their places
-        self._sequence, self._standing = 0, self.session.standing
+        self._sequence, self._view = 0, self.session.view
         self._meant: set[Assignment] | None = None  # by an Apply that waits for its preview
         self._clicks: deque[tuple[float, str, int]] = deque(maxlen=100)  # time, target and entry
 
-    def follow(self, world: World | None, standing: Standing) -> None:
+    def follow(self, world: World | None, view: DispatchView) -> None:
         """Call this regularly."""
-        self._world, self._standing, session = world, standing, self.session
+        self._world, self._view, session = world, view, self.session
         watched = self._updates.get_subscription_count()
         if watched or self._node.count_publishers("suggest_markers/feedback"):
-            session.tick(standing, time.monotonic())
+            session.tick(view, time.monotonic())
         self._take_clicks()
         if watched:
             self._refresh()
@@ -68,7 +68,7 @@ class Menus:
         return response
 
     def _on_feedback(self, feedback: Any) -> None:
-        self.session.tick(self._standing, time.monotonic())
+        self.session.tick(self._view, time.monotonic())
         if feedback.event_type == InteractiveMarkerFeedback.MOUSE_DOWN:
             self.session.edit()
         elif feedback.event_type == InteractiveMarkerFeedback.MENU_SELECT:

@@ -1,0 +1,60 @@
+"""A site as a problem, for the offline verbs."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from irmrta_ros.cli.progress import progress_bar
+from irmrta_ros.core import Problem
+from irmrta_ros.core.risk import Floats
+from irmrta_ros.dispatch.availability import Names
+from irmrta_ros.dispatch.estimate import WorldEstimate
+from irmrta_ros.dispatch.freezing import Snapshot, freeze_world, why_unreachable
+from irmrta_ros.domain import RobotState
+from irmrta_ros.domain.records import Assignment, Assignments, WaitingTarget
+from irmrta_ros.domain.tasks import TaskState
+from irmrta_ros.sites.fleet_orders import site_world
+from irmrta_ros.sites.model import Facts, SiteModel
+from irmrta_ros.sites.routing import Costs, Routing
+from irmrta_ros.sites.site import Site
+
+AT_REST = Snapshot({}, frozenset(), (), Names(), Names(), 0.0)
+
+
+@dataclass(frozen=True)
+class SiteEstimate:
+    """A site as it starts: every robot at home, and every task just added."""
+
+    model: SiteModel
+    estimate: WorldEstimate
+    problem: Problem
+
+    @staticmethod
+    def of(site: Site) -> "SiteEstimate":
+        """Estimate it, with a progress bar."""
+        tasks, homes = site.description.tasks, [robot.at for robot in site.description.robots]
+        states = {task.name: TaskState(task, due=task.deadline or np.inf) for task in tasks}
+        model = SiteModel(Facts(site, states), Costs(), Routing(progress_bar))
+        ready = [RobotState.READY] * len(homes)
+        estimate = WorldEstimate(
+            model, site_world(site, tasks, ready, np.array(homes), [""] * len(homes))
+        )
+        return SiteEstimate(model, estimate, freeze_world(estimate, AT_REST))
+
+    def why_unreachable(self, task: str) -> WaitingTarget:
+        """The reason for a task that no robot may take."""
+        return why_unreachable(self.estimate, AT_REST, task)
+
+    def route(self, pair: Assignment) -> Floats:
+        """The points of the way there."""
+        site, goal = self.model.facts.site, self.model.facts.tasks[pair.target].task.at
+        robot = site.robots[pair.robot]
+        return self.model.routing.route(site, self.model.costs, robot, robot.at, goal)
+
+    def plot(self, path: Path, pairs: Assignments, title: str) -> None:
+        """Draw the map, the hazards and these pairs' routes."""
+        from irmrta_ros.cli.site_plot import plot_site  # Matplotlib is slow to import
+
+        routes = {pair: self.route(pair) for pair in pairs}
+        plot_site(path, self.model.facts.site, routes, title)

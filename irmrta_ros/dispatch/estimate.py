@@ -1,0 +1,74 @@
+"""A model's estimate of one world: checked, and read by name."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from irmrta_ros.core import InputError
+from irmrta_ros.domain import Model, World, limits
+from irmrta_ros.domain.records import Assignment
+
+NO_SURVIVAL = "the robot would not survive"
+NO_REWARD = "it would earn nothing"
+
+
+class WorldEstimate:
+    """`obstacles` holds 0 for a pair that is allowed, and else its place in `reasons`."""
+
+    def __init__(self, model: Model, world: World) -> None:
+        given = model.estimate(world)
+        limits.check_features(given.features)
+        limits.check_texts([*given.kinds, *given.forbidden])
+        self.world, self.kinds = world, given.kinds
+        self.rows = {robot: row for row, robot in enumerate(world.robots)}
+        self.columns = {target: column for column, target in enumerate(world.targets)}
+        self.rewards = self._matrix("rewards", given.rewards)
+        self.survival = self._matrix("survival", given.survival)
+        self.features = {
+            name: self._matrix(f"feature {name!r}", values)
+            for name, values in given.features.items()
+        }
+        masks = {
+            reason: self._matrix(f"mask {reason!r}", mask, bool)
+            for reason, mask in given.forbidden.items()
+        }
+        masks |= {NO_SURVIVAL: self.survival == 0, NO_REWARD: self.rewards <= 0}
+        self.reasons = ("", *masks)
+        self.obstacles = np.zeros(self.rewards.shape, np.uint16)
+        for place, mask in reversed(list(enumerate(masks.values(), start=1))):
+            self.obstacles[mask] = place
+        if not np.all((self.survival >= 0) & (self.survival <= 1) | (self.obstacles > 0)):
+            raise InputError("survival must be from 0 to 1")
+
+    def cell(self, pair: Assignment) -> tuple[int, int] | None:
+        """A pair's row and column, if this world has both."""
+        if pair.robot in self.rows and pair.target in self.columns:
+            return self.rows[pair.robot], self.columns[pair.target]
+        return None
+
+    def why_not(self, pair: Assignment) -> str:
+        """Why the model forbids a pair; empty if it does not, or does not know the pair."""
+        cell = self.cell(pair)
+        return self.reasons[self.obstacles.item(cell)] if cell else ""
+
+    def why_nobody(self, target: str) -> str:
+        """If the model forbids a target to every robot: the reason of the one that came nearest."""
+        obstacles = self.obstacles[:, self.columns[target]] if target in self.columns else None
+        if obstacles is None or not (obstacles.size and obstacles.all()):
+            return ""
+        return f"no robot can go: {self.reasons[obstacles.max()]}"
+
+    def chance(self, pair: Assignment, otherwise: float) -> float:
+        """A pair's survival, if the model has one for it."""
+        cell = self.cell(pair)
+        chance = self.survival.item(cell) if cell else math.nan
+        return chance if 0 <= chance <= 1 else otherwise
+
+    def _matrix(self, name: str, values: ArrayLike, kind: DTypeLike = float) -> np.ndarray:
+        matrix, shape = np.asarray(values, kind), (len(self.rows), len(self.columns))
+        if matrix.shape == shape:
+            return matrix
+        if matrix.size == 0 and 0 in shape:
+            return matrix.reshape(shape)
+        raise InputError(f"the shape of {name} is {matrix.shape}, but the world's is {shape}")

@@ -1,0 +1,195 @@
+"""The slow work of dispatch. It changes nothing, so a worker can do it while the brakes answer."""
+
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from irmrta_ros.core import Allocation, IrmrtaError, Problem, Strategy, allocate
+from irmrta_ros.dispatch.availability import Names
+from irmrta_ros.dispatch.estimate import WorldEstimate
+from irmrta_ros.dispatch.freezing import (
+    Snapshot,
+    Submission,
+    freeze_submission,
+    freeze_world,
+    passing_over,
+    why_unreachable,
+)
+from irmrta_ros.dispatch.policy import ESTIMATE_PERIOD, DispatchPolicy
+from irmrta_ros.dispatch.reasons import credit_habits, explain
+from irmrta_ros.domain import World
+from irmrta_ros.domain.events import Event
+from irmrta_ros.domain.records import AllocatorState, Assignments, WaitingTarget, WaitReason
+from irmrta_ros.domain.round import Round, named
+from irmrta_ros.domain.worker import Worker, at_once
+from irmrta_ros.habits import Preference
+from irmrta_ros.habits.guidance import Guidance
+
+QUICK_PAIRS = 10_000  # greedy on a problem of this size is not worth a thread switch
+
+
+@dataclass(frozen=True)
+class Frozen:
+    """A round, and what it was made from."""
+
+    round: Round
+    fleet: Snapshot
+    estimate: WorldEstimate | None  # None for a submitted problem
+    taste: Preference  # that its preference has
+
+    @cached_property
+    def names(self) -> Names:
+        """Its robots and targets."""
+        return Names(frozenset(self.round.problem.robots), frozenset(self.round.problem.targets))
+
+
+@dataclass(frozen=True)
+class ProposalInputs:
+    """All that a proposal depends on."""
+
+    source: Frozen | Submission | World
+    fleet: Snapshot
+    guidance: Guidance
+    direction: Guidance | None  # the last suggestion or undo for this round
+    policy: DispatchPolicy
+
+    @property
+    def quick(self) -> bool:
+        """Whether it can be done between two callbacks. A model may always be slow."""
+        if isinstance(self.source, Frozen):
+            problem, strategy = self.source.round.problem, self.source.round.strategy
+        elif isinstance(self.source, Submission):
+            problem, strategy = self.source.problem, self.policy.strategy
+        else:
+            return False
+        return problem.rewards.size <= QUICK_PAIRS and strategy == Strategy.GREEDY
+
+
+class Proposed(NamedTuple):
+    """A round with its proposal, and the habits behind that."""
+
+    frozen: Frozen
+    proposal: AllocatorState
+    habit_picks: tuple[Event, ...]
+    gap: float
+
+
+class Proposer:
+    """Works on one inputs at a time. `fault` is the error of the last, if it failed."""
+
+    def __init__(self, worker: Worker) -> None:
+        self._worker = worker
+        self._pending: Future[Proposed] | None = None
+        self._started_at = self._failed_at = 0.0
+        self.fault = ""
+
+    def start(
+        self, inputs: ProposalInputs, number: int, withdrawn: tuple[int, ...], now: float
+    ) -> None:
+        """Plan round `number`, in place of whatever was being planned."""
+        if self._pending:
+            self._pending.cancel()
+        self._started_at = now
+        worker = at_once if inputs.quick else self._worker
+        self._pending = worker(lambda: _propose(_freeze(inputs, number, withdrawn), inputs))
+
+    def collect(self, now: float) -> Proposed | None:
+        """The round and its proposal, once they are ready."""
+        if not (self._pending and self._pending.done()):
+            return None
+        finished, self._pending = self._pending, None
+        if error := finished.exception():
+            self.fault, self._failed_at = spoken(error), now
+            return None
+        self.fault = ""
+        return finished.result()
+
+    def busy_for(self, now: float) -> float:
+        """How long the work under way has taken."""
+        return now - self._started_at if self._pending else 0.0
+
+    def retry_due(self, now: float) -> bool:
+        """Whether to try again after a failure."""
+        return not self._pending and now - self._failed_at >= ESTIMATE_PERIOD
+
+
+class Offers(NamedTuple):
+    """An estimate between rounds, and what a new round would add to the pairs under way."""
+
+    estimate: WorldEstimate
+    offers: Assignments
+
+
+def find_offers(
+    world: World, fleet: Snapshot, guidance: Guidance | None, policy: DispatchPolicy
+) -> Offers:
+    """Estimate a world and, given `guidance`, see whether a round would serve more of it."""
+    estimate = WorldEstimate(policy.model, world)
+    if not guidance:
+        return Offers(estimate, ())
+    problem = _world_problem(estimate, fleet, guidance, policy)
+    if policy.strategy == Strategy.OPTIMAL:
+        # Safest first, greedy adds a pair exactly if the optimal strategy would.
+        problem = problem.replace(rewards=problem.log_reward > -np.inf, preference=None)
+    pairs = allocate(problem, guidance.parameters.values).pairs
+    return Offers(estimate, named(problem, pairs[len(problem.pinned) :]))
+
+
+def spoken(error: BaseException) -> str:
+    """An error in one line."""
+    return str(error) if isinstance(error, IrmrtaError) else f"{type(error).__name__}: {error}"
+
+
+def _world_problem(
+    estimate: WorldEstimate, fleet: Snapshot, guidance: Guidance, policy: DispatchPolicy
+) -> Problem:
+    problem = guidance.taste.applied_to(freeze_world(estimate, fleet))
+    if policy.strategy == Strategy.GREEDY:
+        return passing_over(problem, guidance.parameters.values)
+    return problem
+
+
+def _freeze(inputs: ProposalInputs, number: int, withdrawn: tuple[int, ...]) -> Frozen:
+    source, policy, taste = inputs.source, inputs.policy, inputs.guidance.taste
+    if isinstance(source, Frozen):
+        return source
+    if isinstance(source, Submission):
+        estimate, problem = None, freeze_submission(source, inputs.fleet)
+        if taste.weights:  # the learner never sees a problem's own preference
+            problem = taste.applied_to(problem.replace(preference=None))
+    else:
+        estimate = WorldEstimate(policy.model, source)
+        problem = _world_problem(estimate, inputs.fleet, inputs.guidance, policy)
+    latest = Round(number, problem, policy.strategy, submitted=not estimate, withdrawn=withdrawn)
+    return Frozen(latest, inputs.fleet, estimate, taste)
+
+
+def _propose(frozen: Frozen, inputs: ProposalInputs) -> Proposed:
+    latest, revision, direction = frozen.round, inputs.guidance.parameters, inputs.direction
+    deadline = inputs.policy.deadline
+    forced = direction.parameters.pinned if direction else ()
+    if direction and direction.once:
+        allocation = Allocation(latest.indexed(direction.suggested))
+    else:
+        values = (direction.solved if direction and direction.solved.revision else revision).values
+        allocation = latest.allocate(values, forced, deadline)
+    proposal = explain(latest, revision, allocation, forced)
+    if frozen.estimate:
+        waiting = [_refined(item, frozen.estimate, frozen.fleet) for item in proposal.waiting]
+        proposal = replace(proposal, waiting=tuple(waiting))
+    if not frozen.taste.weights or (direction and direction.suggested):
+        return Proposed(frozen, proposal, (), allocation.gap)
+    plain = latest.problem.replace(preference=None)
+    if frozen.estimate and latest.strategy == Strategy.GREEDY:
+        plain = passing_over(plain, revision.values)
+    credited = credit_habits(replace(latest, problem=plain), proposal, frozen.taste, deadline)
+    return Proposed(frozen, *credited, allocation.gap)
+
+
+def _refined(item: WaitingTarget, estimate: WorldEstimate, fleet: Snapshot) -> WaitingTarget:
+    if item.reason != WaitReason.UNREACHABLE:
+        return item
+    return why_unreachable(estimate, fleet, item.target)

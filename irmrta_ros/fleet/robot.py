@@ -1,0 +1,130 @@
+"""One real robot: where it is, whether it is fit to be sent, and what to say of it."""
+
+import math
+from collections.abc import Iterator
+
+from irmrta_ros.domain.events import Event, EventKind
+from irmrta_ros.domain.health import Level
+from irmrta_ros.domain.progress import Activity
+from irmrta_ros.domain.robot_link import FleetLink
+from irmrta_ros.domain.world import RobotState
+from irmrta_ros.fleet.driver import Driver, Goal
+from irmrta_ros.fleet.locating import Locator, Pose, PoseEstimate
+from irmrta_ros.fleet.ports import GoalState, TaskExecutor
+
+LONGEST_REST = 16  # times the first
+MOST_DROPOUTS = 3  # of its pose while it drives, with no success between them
+
+
+class Robot:
+    """A robot that gives up a goal rests, so that another goes; twice as long each time running."""
+
+    def __init__(self, name: str, link: FleetLink, locator: Locator, driver: Driver) -> None:
+        self.name, self._link = name, link
+        self.locator, self.driver = locator, driver
+        self.task_executor: TaskExecutor | None = None
+        self.estimate = PoseEstimate(None, "it has not been heard yet")
+        self.last_seen: Pose | None = None
+        self.damaged, self.battery, self.charging = False, math.nan, False
+        self.events: list[Event] = []  # for the caller to take
+        self._failures, self._failure, self._resting_until = 0, "", -math.inf
+        self._called_off, self._set_off, self._dropouts = "", False, 0
+        self.detained = ""  # why it must stay where it is
+
+    @property
+    def pose(self) -> Pose | None:
+        """Where it is, if that can be trusted."""
+        return None if self.estimate.doubt else self.estimate.pose
+
+    def locate(self, now: float) -> None:
+        """Bring `estimate` up to date."""
+        self.estimate = self.locator.estimate(now)
+        self.last_seen = self.estimate.pose or self.last_seen
+        self.locator.update_correction(driving=bool(self.driver.navigator))
+
+    def state(self, now: float) -> RobotState:
+        """Whether it can be sent out."""
+        if not self.pose:
+            return RobotState.SILENT
+        return RobotState.REPAIR if self.damaged or self._stuck(now) else RobotState.READY
+
+    def activity(self, now: float) -> Activity:
+        """What it does, unless it is at work."""
+        if self.driver.stopping:
+            return Activity.STOPPING
+        if self._stuck(now):
+            return Activity.STUCK
+        if self.driver.goal:
+            return Activity.DRIVING if self.driver.goal.target else Activity.RETURNING
+        return Activity.CHARGING if self.charging else Activity.IDLE
+
+    def note(self, now: float) -> str:
+        """What is wrong with it, or else its navigator's feedback."""
+        return next(self.troubles(now), self.driver.answer.text if self.driver.goal else "")
+
+    def troubles(self, now: float) -> Iterator[str]:
+        """Each reads on from its name, and keeps its words for as long as it holds."""
+        if self.driver.disobeys(now):
+            yield "has not confirmed a stop, and may still be driving"
+        if self.detained:
+            yield self.detained
+        if self.estimate.doubt:
+            yield f"has no pose: {self.estimate.doubt}"
+        if now < self._resting_until:
+            yield f"is stuck: {self._failure}"
+
+    def follow(self, goal: Goal | None, now: float) -> str:
+        """Drive to a goal, or stop. Returns why the goal is given up, if it is."""
+        if (lost := self.driver.goal) and not self.pose:
+            self._dropouts += 1
+            if self._dropouts >= MOST_DROPOUTS:
+                self._give_up(lost, "it keeps losing its pose", now)
+        self._aim(goal)
+        self.brake(now)
+        failure = self.driver.steer(self.pose, now) if self.pose else ""
+        if goal and self.driver.answer.state == GoalState.ACCEPTED and not self._set_off:
+            self._set_off = True
+            self.tell(f"{self.name} has accepted the goal {goal.target or 'home'}.", goal.target)
+        if goal and failure:
+            self._give_up(goal, failure, now)
+        return failure
+
+    def brake(self, now: float) -> None:
+        """Go on with a stop, if one is called for."""
+        navigator = self.driver.navigator
+        if self.driver.brake(self.estimate.pose, now) and self._called_off:
+            confirmed = navigator and navigator.confirmed
+            how = "has stopped" if confirmed else "was given a goal where it stands"
+            self.tell(f"{self.name} {how}, short of {self._called_off}.", self._called_off)
+        if not self.driver.stopping:
+            self._called_off = ""
+
+    def call_off(self) -> None:
+        """Drop the goal."""
+        self._aim(None)
+
+    def succeed(self) -> None:
+        """Note that it has reached its goal."""
+        self._failures = self._dropouts = 0
+        self.driver.aim(None)
+
+    def tell(self, text: str, target: str = "", level: Level = Level.OK) -> None:
+        """Add to `events`."""
+        self.events.append(Event(EventKind.ROBOT, text, level, robot=self.name, target=target))
+
+    def _aim(self, goal: Goal | None) -> None:
+        before = self.driver.goal
+        if before and (not goal or goal.target != before.target):
+            self._called_off = before.target
+        self._set_off &= bool(before and goal and goal.target == before.target)
+        self.driver.aim(goal)
+
+    def _stuck(self, now: float) -> bool:
+        return now < self._resting_until or self.driver.disobeys(now) or bool(self.detained)
+
+    def _give_up(self, goal: Goal, failure: str, now: float) -> None:
+        rest = self._link.rest * min(2**self._failures, LONGEST_REST)
+        self._failures, self._failure, self._resting_until = self._failures + 1, failure, now + rest
+        self.driver.aim(None)
+        text = f"{self.name} has given up {goal.target or 'going home'}: {failure}."
+        self.tell(f"{text} It is left out for {rest:g} s.", goal.target, Level.WARN)

@@ -1,0 +1,164 @@
+"""Real robots on a site: they drive their routes, work, and come home."""
+
+import math
+import uuid
+from collections.abc import Iterable
+from dataclasses import replace
+
+from irmrta_ros.domain.progress import Activity, Attempt, Progress
+from irmrta_ros.domain.tasks import TaskState
+from irmrta_ros.domain.world import Outcome, OutcomeKind, RobotState, World
+from irmrta_ros.fleet.driver import SHORT_BY, Goal
+from irmrta_ros.fleet.fleet import Fleet
+from irmrta_ros.fleet.ports import GoalReport, GoalState
+from irmrta_ros.fleet.robot import Robot
+from irmrta_ros.fleet.store import BridgeMemory, BridgeStore, WorkRecord
+from irmrta_ros.fleet.waypoints import Waypoints
+from irmrta_ros.fleet.work import Work
+from irmrta_ros.sites.fleet_orders import FleetOrders
+from irmrta_ros.sites.site import Site
+
+
+class SiteFleet(Fleet):
+    """Only a robot that it has sent to a task is ever sent home."""
+
+    def __init__(self, site: Site, robots: Iterable[Robot], store: BridgeStore, now: float) -> None:
+        super().__init__(site.description, robots, store, now)
+        self._site, self._patience, memory = site, site.description.stall_after, store.memory
+        self.fleet_orders = FleetOrders(memory.attempts)
+        self._ordered = False
+        self._sent_out = set(memory.sent_out)
+        self._ways: dict[str, Waypoints] = {}
+        self._work = {
+            record.robot: Work(record, robot.task_executor, self._patience, resumed=True)
+            for record in memory.shifts
+            if (robot := self.robots.get(record.robot))
+        }
+
+    def follow(self, pairs: Iterable[tuple[str, str]], round_number: int) -> None:
+        super().follow(pairs, round_number)
+        self.fleet_orders.follow(self.orders.items(), round_number)
+        self._ordered = True
+
+    def report_damage(self, name: str, damaged: bool) -> None:
+        if damaged and name not in self._work:
+            self.fleet_orders.end(name, False, "damaged")
+        super().report_damage(name, damaged)
+
+    def caught_up(self, now: float) -> bool:
+        return self._ordered and self.fleet_orders.listed and super().caught_up(now)
+
+    def advance(self, now: float, time: float) -> None:
+        for name, robot in self.robots.items():
+            if name in self._work:
+                self._carry_on(robot, self._work[name], now, time)
+            goal = None if name in self._work else self._goal(robot, now)
+            failure = robot.follow(goal, now)
+            if goal and goal.target:
+                self._sent_out.add(name)
+            if goal and goal.target and failure:
+                self.fleet_orders.end(name, False, failure)
+            elif goal and robot.driver.arrived:
+                self._arrive(robot, time)
+
+    def rerobot(self, memory: BridgeMemory) -> BridgeMemory:
+        return replace(
+            memory,
+            sent_out=tuple(sorted(self._sent_out)),
+            shifts=tuple(work.record for work in self._work.values()),
+            attempts=tuple(self.fleet_orders.attempts.values()),
+        )
+
+    def send(self, now: float) -> None:
+        super().send(now)
+        for work in self._work.values():
+            work.send(now)
+
+    def world(self, now: float) -> World:
+        """A task is left out while work at it is being called off, so that no other robot goes."""
+        states = [robot.state(now) for robot in self.robots.values()]
+        positions = self.positions([spec.at for spec in self._site.description.robots])
+        ending = {work.record.state.ticket for work in self._work.values() if work.called_off}
+        return self.fleet_orders.world(self._site, states, positions, ending, **self.totals)
+
+    def progress(self, now: float, time: float) -> Progress:
+        progress = super().progress(now, time)
+        activities, notes = list(progress.activities), list(progress.notes)
+        worked = list(progress.worked)
+        for place, name in enumerate(self.robots):
+            if work := self._work.get(name):
+                activities[place], notes[place] = Activity.WORKING, work.note or notes[place]
+                worked[place] = max(0.0, time - work.record.began)
+        return replace(
+            progress,
+            activities=tuple(activities),
+            notes=tuple(notes),
+            worked=tuple(worked),
+            attempts=tuple(self.fleet_orders.attempts.values()),
+        )
+
+    def _paused(self, seconds: float, now: float) -> None:
+        super()._paused(seconds, now)
+        for work in self._work.values():
+            work.excuse()
+
+    def _listen(self, now: float, time: float) -> None:
+        super()._listen(now, time)
+        for name, work in list(self._work.items()):
+            if self._ordered and self.orders.get(name) != work.record.state.task.name:
+                self._carry_on(self.robots[name], work, now, time)
+
+    def _away(self, robot: Robot, state: TaskState) -> bool:
+        spec = self._site.robots[robot.name]
+        farthest = self._site.description.reach + self._site.slack(spec) + SHORT_BY
+        return bool(robot.pose and math.dist(robot.pose[:2], state.task.at) > farthest)
+
+    def _goal(self, robot: Robot, now: float) -> Goal | None:
+        name, here = robot.name, robot.pose
+        if not here or robot.state(now) != RobotState.READY:
+            return None
+        spec, state = self._site.robots[name], self.fleet_orders.task_of(name)
+        if not state and name not in self._sent_out:
+            return None
+        route, ways = self.fleet_orders.route_of(name), self._ways.get(name)
+        current = robot.driver.goal
+        if not (route or state) and self._site.at_home(spec, here[:2]):
+            if current and not current.target:
+                return current  # the allocator drops a route home before the robot is quite there
+            self._sent_out.discard(name)
+        if not route:
+            return None
+        if not (ways and current and ways.route == route):
+            if self._site.off_route(spec, here[:2], route.points):
+                return None  # it waits for one from where it is
+            ways = self._ways[name] = Waypoints(route, here, state.task.at if state else spec.at)
+        margin = self._site.description.arrival_margin
+        return Goal(route.task, ways.ahead(here), route.ticket, margin)
+
+    def _arrive(self, robot: Robot, time: float) -> None:
+        robot.succeed()
+        if not (state := self.fleet_orders.task_of(robot.name)):
+            self._sent_out.discard(robot.name)
+            return
+        robot.tell(f"{robot.name} has arrived at {state.task.name}.", state.task.name)
+        record = WorkRecord(robot.name, replace(state, reason=""), time, uuid.uuid4().hex)
+        self._work[robot.name] = Work(record, robot.task_executor, self._patience)
+
+    def _carry_on(self, robot: Robot, work: Work, now: float, time: float) -> None:
+        state, ordered = work.record.state, self.fleet_orders.task_of(robot.name)
+        wanted = bool(ordered and ordered.ticket == state.ticket and not robot.damaged)
+        ending = work.advance(wanted, now, time)
+        if not robot.task_executor and self._away(robot, state):
+            ending = GoalReport(GoalState.FAILED, "it was moved away during the work")
+        unheeded = not ending and work.disobeys(now)
+        robot.detained = "is still at work that was called off" if unheeded else ""
+        if not ending:
+            return
+        del self._work[robot.name]
+        done = ending.state == GoalState.SUCCEEDED
+        if done or robot.damaged or ending.state == GoalState.FAILED:
+            cause = "damaged" if robot.damaged and not done else ending.text
+            attempt = Attempt(state.ticket, state.task.name, robot.name, done, cause)
+            self.fleet_orders.attempts[state.ticket] = attempt
+        if done:
+            self.note(Outcome(OutcomeKind.CAPTURED, robot.name, state.task.name))

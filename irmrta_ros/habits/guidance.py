@@ -1,0 +1,28 @@
+"""What the supervisor publishes of all that it has learned."""
+
+from dataclasses import dataclass, field
+
+from irmrta_ros.domain.records import Assignments, Revision
+from irmrta_ros.habits.preference import Habit, Preference
+
+
+@dataclass(frozen=True)
+class Guidance:
+    """Guidance.msg."""
+
+    parameters: Revision = field(default_factory=Revision)
+    suggested: Assignments = ()
+    once: bool = False
+    solved: Revision = field(default_factory=Revision)
+    taste: Preference = field(default_factory=Preference)
+
+
+@dataclass(frozen=True)
+class Habits:
+    """Habits.msg."""
+
+    learning: bool = False
+    habits: tuple[Habit, ...] = ()
+    rounds: tuple[int, ...] = ()
+    corrected: tuple[bool, ...] = ()
+    settled: bool = True

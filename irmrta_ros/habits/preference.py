@@ -1,0 +1,109 @@
+"""What has been learned about the order of pairs, in a form that an allocator can use."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from irmrta_ros.core import InputError, Problem
+from irmrta_ros.core.errors import unknown
+from irmrta_ros.core.problem import Pair
+from irmrta_ros.core.risk import Floats
+from irmrta_ros.habits.table import PairTable
+from irmrta_ros.habits.terms import REWEIGHING, Term
+
+CITED = 4  # rounds
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """A term's share of the log-score is `weight` times its value."""
+
+    term: Term
+    weight: float
+
+
+@dataclass(frozen=True)
+class Habit:
+    """Something that the evidence needs, in words."""
+
+    name: str  # short, and the same from one update to the next
+    text: str
+    rounds: tuple[int, ...]  # whose choices cannot be explained without it
+    term: Term
+    weight: float
+
+    def __str__(self) -> str:
+        return f"{self.text} ({self.evidence})"
+
+    @property
+    def evidence(self) -> str:
+        """Its rounds, in brief."""
+        more = len(self.rounds) - CITED
+        cited = ", ".join(map(str, self.rounds[-CITED:]))
+        return f"rounds {cited}" + (f" and {more} earlier" if more > 0 else "")
+
+
+@dataclass(frozen=True)
+class Preference:
+    """A preference over pairs.
+
+    Attributes:
+        weights: The mean over all explanations that fit, so it has many slight terms.
+        habits: The few terms that no explanation can do without.
+        least_liking: Pairs whose `liking` is lower are withheld, even if the budget has room.
+    """
+
+    weights: tuple[Weighted, ...] = ()
+    habits: tuple[Habit, ...] = ()
+    least_liking: float = -math.inf
+
+    def applied_to(self, problem: Problem) -> Problem:
+        """The problem with this preference added to its preference."""
+        if not self.weights:
+            return problem
+        cells = np.flatnonzero(problem.allowed)
+        pairs = PairTable.of(problem, cells)
+        liking = self.liking(pairs)
+        reweighed = total(pairs, (item for item in self.weights if item.term.form in REWEIGHING))
+        preference = np.zeros(problem.shape)
+        preference.put(cells, np.where(liking < self.least_liking, -np.inf, liking + reweighed))
+        if problem.preference is not None:
+            preference += problem.preference
+        return problem.replace(preference=preference)
+
+    def habit(self, name: str) -> Habit:
+        """The habit of this name."""
+        by_name = {habit.name: habit for habit in self.habits}
+        if name not in by_name:
+            raise InputError(unknown("habit", name, by_name))
+        return by_name[name]
+
+    def without(self, name: str) -> "Preference":
+        """The other habits alone. The slight terms go too, as they may share that one's weight."""
+        others = tuple(habit for habit in self.habits if habit is not self.habit(name))
+        return Preference(tuple(Weighted(habit.term, habit.weight) for habit in others), others)
+
+    def liking(self, pairs: PairTable) -> Floats:
+        """The preference, but for the reweighing of reward and risk."""
+        return total(pairs, (item for item in self.weights if item.term.form not in REWEIGHING))
+
+    def behind(self, problem: Problem, pair: Pair, rivals: Iterable[Pair]) -> Habit | None:
+        """The habit that does most to put a pair ahead of its rivals, if any does."""
+        pairs = PairTable.of(problem, problem.flat([pair, *rivals]))
+
+        def lead(habit: Habit) -> float:
+            own, *others = total(pairs, [habit]).tolist()
+            return own - min(others, default=0.0)
+
+        best = max(self.habits, key=lead, default=None)
+        return best if best and lead(best) > 0 else None
+
+
+def total(pairs: PairTable, items: Iterable[Weighted | Habit]) -> Floats:
+    """The weighted sum of some terms."""
+    result = np.zeros(len(pairs))
+    for item in items:
+        result += item.weight * item.term.values(pairs)
+    return result

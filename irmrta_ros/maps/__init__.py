@@ -1,0 +1,1 @@
+"""Grids, shapes, hazards and the routes across them. It knows no task."""

@@ -1,0 +1,59 @@
+"""Where a robot can drive: a map with its keepout mask."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from irmrta_ros.core import InputError
+from irmrta_ros.domain.world import Point
+from irmrta_ros.maps.grid import FULL, OUTSIDE, UNKNOWN, Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """As in Nav2, only a value of 100 is a wall, and a keepout mask holds off a robot's centre."""
+
+    map: Grid
+    keepout: Grid | None = None
+
+    @cached_property
+    def kept_out(self) -> np.ndarray:
+        """Which cells the mask forbids."""
+        if not self.keepout:
+            return np.zeros(self.walls.size, bool)
+        return self.keepout.on(self.map) >= FULL
+
+    @cached_property
+    def walls(self) -> np.ndarray:
+        """Which cells are occupied."""
+        return self.map.values >= FULL
+
+    def passable(self, radius: float) -> np.ndarray:
+        """Where a robot's centre can be, as rows x columns. Unknown ground is never entered."""
+        free = (self._clearance > radius + 1e-9) & (self.map.values != UNKNOWN) & ~self.kept_out
+        return free.reshape(self.map.height, self.map.width)
+
+    def check(self, what: str, point: Point) -> None:
+        """Raise unless a point is on known, free ground."""
+        (cell,) = self.map.cells(point)
+        if cell == OUTSIDE:
+            left, bottom, right, top = self.map.bounds
+            place = f"off the map, which spans x {left:g} to {right:g} and y {bottom:g} to {top:g}"
+        elif self.walls[cell]:
+            place = "inside a wall"
+        elif self.map.values[cell] == UNKNOWN:
+            place = "on unknown ground"
+        else:
+            return
+        raise InputError(f"{what} at [{point[0]:g}, {point[1]:g}] is {place}")
+
+    @cached_property
+    def _clearance(self) -> np.ndarray:
+        """From each cell's centre to that of the nearest wall."""
+        from scipy import ndimage  # slow to import
+
+        if not self.walls.any():
+            return np.full(self.walls.size, np.inf)
+        free = ~self.walls.reshape(self.map.height, self.map.width)
+        return ndimage.distance_transform_edt(free).ravel() * self.map.resolution

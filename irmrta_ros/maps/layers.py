@@ -1,0 +1,51 @@
+"""Hazards, and the layers of a map as they are published."""
+
+from dataclasses import dataclass
+
+from irmrta_ros.core import InputError
+from irmrta_ros.core.risk import check_amounts
+from irmrta_ros.domain.world import Point
+from irmrta_ros.maps.grid import Grid
+from irmrta_ros.maps.shapes import check_polygon
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """`rate` is the expected damages a second, for a robot whose centre is inside."""
+
+    name: str
+    rate: float
+    circle: tuple[float, ...] = ()
+    polygon: tuple[Point, ...] = ()
+    image: str = ""
+    topic: str = ""  # whose grids replace its shape
+
+    def __post_init__(self) -> None:
+        check_amounts(rate=self.rate)
+        shapes = sum(map(bool, (self.circle, self.polygon, self.image)))
+        if shapes > 1 or not (shapes or self.topic):
+            raise InputError(f"{self.name} needs one of circle, polygon and image, or a topic")
+        if self.circle and (len(self.circle) != 3 or self.circle[2] <= 0):
+            raise InputError(f"the circle of {self.name} must be [x, y, radius above 0]")
+        if self.polygon:
+            check_polygon(self.polygon)
+
+
+@dataclass(frozen=True)
+class HazardLayer:
+    """HazardLayer.msg."""
+
+    name: str
+    rate: float
+    grid: Grid
+
+
+@dataclass(frozen=True)
+class SiteLayers:
+    """SiteLayers.msg."""
+
+    frame: str
+    map: Grid
+    keepout: Grid
+    hazards: tuple[HazardLayer, ...] = ()
+    capabilities: tuple[str, ...] = ()

@@ -1,0 +1,44 @@
+"""A site's layers as a picture, for plots and for the console."""
+
+import numpy as np
+
+from irmrta_ros.maps.grid import FULL, UNKNOWN
+from irmrta_ros.maps.layers import HazardLayer, SiteLayers
+
+# Told apart with the common kinds of colour blindness too (Okabe and Ito).
+HAZARD_COLOURS = "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#f0e442"
+KEEPOUT_COLOUR, WALL_COLOUR, UNKNOWN_COLOUR = "#64748b", "#566176", "#8b95a7"
+EVERYWHERE = 0.9  # a hazard over this share of the map would only tint the picture
+HAZARD_OPACITY = 0.5
+
+
+def hazard_colour(place: int) -> str:
+    """The colour of a site's hazard, by its place in the file."""
+    return HAZARD_COLOURS[place % len(HAZARD_COLOURS)]
+
+
+def is_drawn(hazard: HazardLayer) -> bool:
+    """Whether a hazard shows in the picture."""
+    return bool(np.mean(hazard.grid.values >= FULL) < EVERYWHERE)
+
+
+def picture(layers: SiteLayers) -> np.ndarray:
+    """Rows x columns x RGBA, from the top. Free ground is clear, so it suits any background."""
+    grid = layers.map
+    colours = np.zeros((grid.values.size, 3), np.float32)
+    opacity = np.zeros(grid.values.size, np.float32)
+
+    def paint(colour: str, cover: np.ndarray) -> None:
+        cells = np.flatnonzero(cover)
+        share = cover[cells, None].astype(np.float32)
+        colours[cells] = colours[cells] * (1 - share) + share * list(bytes.fromhex(colour[1:]))
+        opacity[cells] += (1 - opacity[cells]) * share[:, 0]
+
+    for place, hazard in enumerate(layers.hazards):
+        if is_drawn(hazard):
+            paint(hazard_colour(place), HAZARD_OPACITY * hazard.grid.values / FULL)
+    paint(KEEPOUT_COLOUR, 0.45 * (layers.keepout.values >= FULL))
+    paint(UNKNOWN_COLOUR, 0.3 * (grid.values == UNKNOWN))
+    paint(WALL_COLOUR, grid.values >= FULL)
+    rgba = np.column_stack((colours / np.maximum(opacity, 1e-6)[:, None], 255 * opacity))
+    return rgba.round().clip(0, 255).astype(np.uint8).reshape(grid.height, grid.width, 4)[::-1]

@@ -1,0 +1,77 @@
+"""Circles and polygons on a grid."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from irmrta_ros.core import InputError
+from irmrta_ros.maps.grid import Grid
+
+Corners = Sequence[tuple[float, float]]
+MAX_CORNERS = 500
+
+
+def check_polygon(corners: Corners) -> None:
+    """Raise unless the corners enclose an area with edges that do not cross."""
+    if not 3 <= len(corners) <= MAX_CORNERS:
+        raise InputError(f"a polygon has from 3 to {MAX_CORNERS} corners, not {len(corners)}")
+    edges = _edges(corners)
+    for (a, b), (c, d) in combinations(edges, 2):
+        if _turn(a, b, c) * _turn(a, b, d) < 0 and _turn(c, d, a) * _turn(c, d, b) < 0:
+            raise InputError(
+                f"the polygon crosses itself: the edge from {list(a)} to {list(b)} meets the one "
+                f"from {list(c)} to {list(d)}; list its corners in order"
+            )
+    if not sum(_turn(corners[0], a, b) for a, b in edges):
+        raise InputError("the polygon has no area")
+
+
+def in_circle(grid: Grid, x: float, y: float, radius: float) -> np.ndarray:
+    """Which cells have their centre inside."""
+    xs, ys = grid.axes
+    return ((xs - x) ** 2 + (ys[:, None] - y) ** 2 <= radius**2).ravel()
+
+
+def in_polygon(grid: Grid, corners: Corners) -> np.ndarray:
+    """The same: a centre is inside if an odd number of edges pass to its right."""
+    xs, ys = grid.axes
+    inside = np.zeros((grid.height, grid.width), bool)
+    for (x1, y1), (x2, y2) in _edges(corners):
+        rows = (y1 > ys) != (y2 > ys)
+        if rows.any():
+            inside[rows] ^= xs < x1 + (ys[rows, None] - y1) * (x2 - x1) / (y2 - y1)
+    return inside.ravel()
+
+
+def _edges(corners: Corners) -> list[tuple[tuple[float, float], tuple[float, float]]]:
+    return list(zip(corners, (*corners[1:], corners[0]), strict=True))
+
+
+def _turn(a: Sequence[float], b: Sequence[float], c: Sequence[float]) -> float:
+    return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+
+
+def nearest_on(corners: np.ndarray, place: ArrayLike) -> tuple[int, tuple[float, float]]:
+    """Which leg of a line through `corners` is nearest to a place, and at what point."""
+    legs, offsets = np.diff(corners, axis=0, append=corners[-1:]), np.subtract(place, corners)
+    along = (offsets * legs).sum(axis=1) / np.maximum((legs**2).sum(axis=1), 1e-12)
+    steps = along.clip(0, 1)[:, None] * legs
+    leg = int(np.hypot(*(offsets - steps).T).argmin())
+    x, y = (corners[leg] + steps[leg]).tolist()
+    return leg, (x, y)
+
+
+def thinned(points: np.ndarray, tolerance: float) -> np.ndarray:
+    """The corners that keep a line within `tolerance`, by Ramer, Douglas and Peucker's method."""
+    if len(points) < 3:
+        return points
+    chord, offsets = points[-1] - points[0], points - points[0]
+    along = (offsets @ chord / max(chord @ chord, 1e-12)).clip(0, 1)
+    gaps = np.hypot(*(offsets - along[:, None] * chord).T)
+    widest = int(gaps.argmax())
+    if gaps[widest] <= tolerance:
+        return points[[0, -1]]
+    first, second = thinned(points[: widest + 1], tolerance), thinned(points[widest:], tolerance)
+    return np.vstack((first[:-1], second))

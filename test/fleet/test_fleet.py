@@ -1,0 +1,302 @@
+"""The bridge's decisions, in simulated time. test/system/test_nav2.py has the real actions."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from irmrta_ros.core import InputError
+from irmrta_ros.domain.tasks import Task, TaskList, TaskState
+from irmrta_ros.files.settings import read_settings
+from irmrta_ros.fleet.capture_fleet import CaptureFleet
+from irmrta_ros.fleet.description import FleetDescription
+from irmrta_ros.fleet.driver import Driver
+from irmrta_ros.fleet.locating import Frames, Locator, Pose, Report
+from irmrta_ros.fleet.ports import GoalReport, GoalState
+from irmrta_ros.fleet.robot import Robot
+from irmrta_ros.fleet.site_fleet import SiteFleet
+from irmrta_ros.fleet.store import BridgeStore
+from irmrta_ros.fleet.waypoints import Waypoints
+from irmrta_ros.sites.routes import Route, Routes
+from support import small_sites
+from support.reference import ROOT
+
+FLEET = read_settings(FleetDescription, ROOT / "config/fleet.yaml")
+FLEET = replace(FLEET, robots=FLEET.robots[:1])
+VALVE = TaskState(Task("valve", (5.0, 5.0), 100, duration=10), ticket=7)
+
+
+class Scripted:
+    """A navigator, or a task_executor, that says what the test wants."""
+
+    name, answers, confirmed = "puppet", True, True
+
+    def __init__(self):
+        self.goals, self.said, self.obeys, self.stops = [], GoalReport(GoalState.ACCEPTED), True, 0
+
+    def ready(self):
+        return True
+
+    def go(self, goal, *_):
+        self.goals.append(goal)
+
+    start = go
+
+    def resume(self, goal_id, now):
+        self.resumed = goal_id
+
+    def answer(self, now):
+        return self.said
+
+    def stop(self, *_):
+        self.stops += 1
+        return self.obeys
+
+    cancel = stop
+
+    def drives_for_us(self):
+        return False
+
+
+class BridgeMission:
+    def __init__(self, folder, site=None, task_executor=None):
+        self.folder, self.site, self.task_executor = folder, site, task_executor
+        self.navigator, self.store = Scripted(), None
+        self.now, self.at, self.outcomes = 0.0, Pose(1.1, 5.1) if site else Pose(0, 0), []
+        self.targets = {"crate7": Pose(4, 0)}
+        self.orders = [("ant", "valve")] if site else [("robot1", "crate7")]
+        self.restart()
+
+    def restart(self):
+        if self.store:
+            self.store.close()
+        self.store = BridgeStore(self.folder)
+        link = self.site.description if self.site else FLEET
+        in_use = "puppet" if self.store.memory.driving else ""
+        driver = Driver(link, 0.5, [self.navigator], in_use)
+        locator = Locator(link, Frames(), "base_link", ("odom", "amcl_pose"))
+        self.robot = Robot(link.robots[0].name, link, locator, driver)
+        self.robot.task_executor = self.task_executor
+        kind = SiteFleet if self.site else CaptureFleet
+        self.fleet = kind(self.site or FLEET, [self.robot], self.store, self.now)
+        if self.site:
+            self.fleet.fleet_orders.on_tasks(TaskList((VALVE,)))
+            self.route("valve", 7, 1.1, 5.1, 5, 5)
+        self.run(1 if self.site else 6)
+
+    def route(self, task, ticket, *points):
+        self.fleet.fleet_orders.on_routes(Routes((Route("ant", task, ticket, points),)))
+
+    def run(self, seconds):
+        for _ in range(round(10 * seconds)):
+            self.now += 0.1
+            self.fleet.follow(self.orders, 1)
+            self.robot.locator.on_odometry(Report("map", self.at, self.now, self.now))
+            for name, pose in {} if self.site else self.targets.items():
+                self.fleet.sight(name, "map", pose, 0, 0, self.now)
+            if news := self.fleet.tick(self.now, self.now):
+                self.world, self.progress = news.world, news.progress
+                self.outcomes += [(outcome.kind, outcome.target) for outcome in news.outcomes]
+
+    def arrive(self):
+        self.at, self.navigator.said = Pose(4.8, 5), GoalReport(GoalState.SUCCEEDED)
+        self.run(0.5)
+
+
+@pytest.fixture
+def bridge(tmp_path):
+    return BridgeMission(tmp_path)
+
+
+@pytest.fixture
+def working(tmp_path):
+    bridge = BridgeMission(tmp_path, small_sites.site(), Scripted())
+    bridge.arrive()
+    return bridge
+
+
+def test_the_goal_is_where_the_robot_meets_a_moving_target(bridge):
+    bridge.fleet.sight("crate7", "map", Pose(4, 0, math.pi / 2), 0.3, 0, bridge.now)
+    world = bridge.fleet.tick(bridge.now + 0.6, 0).world
+    assert world.target_values[0] == 120 and world.target_velocities[0] == pytest.approx([0, 0.3])
+    ((goal,),) = bridge.navigator.goals[1:]
+    seconds = math.hypot(goal.x, goal.y) / 0.5
+    assert math.dist(goal[:2], (4, 0.3 * seconds)) == pytest.approx(0.35 + 0.15)
+
+
+def test_a_captured_target_stays_closed_over_a_restart_until_its_reports_cease(bridge):
+    bridge.at = Pose(3.25, 0)
+    bridge.run(1)
+    bridge.restart()
+    assert bridge.outcomes == [("captured", "crate7")] and not bridge.world.targets
+    bridge.targets, bridge.orders = {}, []
+    bridge.run(3)
+    bridge.targets = {"crate7": Pose(9, 9)}
+    bridge.run(0.1)
+    assert bridge.world.targets == ("crate7",)
+
+
+def test_a_target_over_the_edge_escapes_only_if_it_stays_and_may_come_back(bridge):
+    for x, seconds, targets in ((10.01, 0.3, 1), (9, 2, 1), (10.01, 5, 0), (9, 0.1, 1)):
+        bridge.targets["crate7"] = Pose(x, 0)
+        bridge.run(seconds)
+        assert len(bridge.world.targets) == targets
+    assert bridge.outcomes == [("escaped", "crate7")]
+
+
+def test_a_pause_is_no_escape_and_no_stall_and_a_call_back_in_it_is_obeyed_at_once(bridge):
+    bridge.now += 100
+    assert bridge.fleet.tick(bridge.now, 0) is None
+    bridge.run(1)
+    assert not bridge.outcomes and bridge.world.robot_targets == ("crate7",)
+    bridge.fleet.follow([], 2)
+    assert bridge.fleet.tick(bridge.now + 100, 0) is None and bridge.navigator.stops == 1
+
+
+def test_a_stalled_robot_is_stopped_and_rests_twice_as_long_each_time(bridge):
+    for rest in (30, 60):
+        bridge.run(17)
+        assert bridge.world.robot_states == ("ready",)
+        bridge.run(4)
+        assert bridge.world.robot_states == ("repair",) and bridge.progress.activities == ("stuck",)
+        assert "no progress for 20 s" in bridge.progress.alerts[0].message
+        bridge.run(rest - 3)
+        assert bridge.world.robot_states == ("repair",)
+        bridge.run(2.5)
+    assert bridge.navigator.stops == 2
+
+
+def test_a_robot_that_drives_in_circles_is_given_up(bridge):
+    for second in range(100):
+        bridge.at = Pose(math.cos(second), math.sin(second))
+        bridge.run(1)
+    assert any("overdue" in event.message for event in bridge.fleet.take_events())
+
+
+def test_a_robot_gets_no_new_goal_until_its_stop_is_confirmed(bridge):
+    bridge.navigator.obeys, bridge.targets["b"] = False, Pose(-4, 0)
+    bridge.orders = [("robot1", "b")]
+    bridge.run(6)
+    assert len(bridge.navigator.goals) == 1 and bridge.world.robot_states == ("repair",)
+    assert "may still be driving" in bridge.progress.alerts[0].message
+    bridge.navigator.obeys = True
+    bridge.run(0.2)
+    assert bridge.navigator.goals[1][0].x < 0
+
+
+def test_a_full_disk_stops_no_brake(bridge):
+    bridge.store._database._connection.execute("PRAGMA query_only=1")
+    bridge.orders = []
+    bridge.run(0.2)
+    assert bridge.navigator.stops == 1 and "may repeat work" in bridge.progress.alerts[0].message
+
+
+@pytest.mark.parametrize(("name", "frame", "cause"), [("a", "odom", "frame"), ("", "map", "name")])
+def test_bad_sightings_are_refused(bridge, name, frame, cause):
+    with pytest.raises(InputError, match=cause):
+        bridge.fleet.sight(name, frame, Pose(0, 0), 0, 0, 0)
+
+
+def test_with_no_action_for_it_work_takes_its_duration_across_a_restart(tmp_path):
+    bridge = BridgeMission(tmp_path, small_sites.site())
+    bridge.arrive()
+    bridge.run(5)
+    bridge.restart()
+    assert bridge.progress.activities == ("working",) and not bridge.progress.attempts
+    bridge.run(4)
+    bridge.restart()
+    assert [attempt.success for attempt in bridge.progress.attempts] == [True]
+    assert bridge.outcomes == [("captured", "valve")] and not bridge.world.targets
+
+
+def test_a_success_far_from_the_task_is_not_believed(tmp_path):
+    bridge = BridgeMission(tmp_path, small_sites.site())
+    bridge.navigator.said = GoalReport(GoalState.SUCCEEDED)
+    bridge.run(21)
+    assert "not near enough" in bridge.progress.attempts[0].message
+
+
+def test_work_that_ends_in_spite_of_a_cancel_counts_and_no_other_robot_is_sent(working):
+    working.orders = []
+    working.run(1)
+    assert working.task_executor.stops and not working.world.targets
+    working.task_executor.said = GoalReport(GoalState.SUCCEEDED)
+    working.run(0.1)
+    assert working.progress.attempts[0].success
+
+
+def test_work_that_its_server_has_forgotten_is_not_asked_for_again_in_silence(working):
+    working.task_executor.said = GoalReport(GoalState.UNKNOWN)
+    working.restart()
+    assert len(working.task_executor.goals) == 1
+    assert "may have been done" in working.progress.attempts[0].message
+
+
+def test_only_a_robot_that_was_sent_out_is_sent_home(tmp_path):
+    bridge = BridgeMission(tmp_path, small_sites.site())
+    bridge.orders, bridge.at = [], Pose(3, 5)
+    bridge.route("", 0, 3, 5, 1.1, 5.1)
+    bridge.run(1)
+    assert bridge.progress.activities == ("returning",)
+    bridge.at, bridge.navigator.said = Pose(1.2, 5.1), GoalReport(GoalState.SUCCEEDED)
+    bridge.run(1)
+    bridge.at, goals = Pose(3, 5), len(bridge.navigator.goals)
+    bridge.run(5)
+    assert len(bridge.navigator.goals) == goals
+
+
+def test_a_staircase_becomes_its_corners_and_passed_ones_are_dropped():
+    stairs = [(0.05 * ((n + 1) // 2), 0.05 * (n // 2)) for n in range(121)]
+    points = [number for point in [*stairs, (3, 9), (9, 9)] for number in point]
+    way = Waypoints(Route("ant", points=tuple(points)), Pose(0, 0), facing=(9, 10))
+    assert len(way.ahead(Pose(1, 1))) == 3
+    corner, end = way.ahead(Pose(3.5, 3.5))
+    assert (corner[:2], end) == ((3, 9), Pose(9, 9, math.pi / 2))
+
+
+def test_a_robot_stays_put_while_work_that_was_called_off_goes_on(working):
+    working.orders = []
+    working.route("", 0, 5, 5, 1.1, 5.1)
+    working.run(100)
+    assert len(working.navigator.goals) == 1 and not working.world.targets
+    assert "still at work" in working.progress.alerts[0].message
+    working.task_executor.said = GoalReport(GoalState.UNKNOWN)
+    working.run(0.1)
+    assert "may have been done" in working.progress.attempts[0].message
+
+
+def test_a_robot_that_is_moved_away_has_not_waited_out_its_work(tmp_path):
+    bridge = BridgeMission(tmp_path, small_sites.site())
+    bridge.arrive()
+    bridge.at = Pose(9, 5)
+    bridge.run(11)
+    assert not bridge.progress.attempts[0].success
+
+
+def test_a_robot_that_keeps_losing_its_pose_rests(bridge):
+    for _ in range(3):
+        bridge.at = Pose(math.nan, 0)
+        bridge.run(2.5)
+        bridge.at = Pose(0, 0)
+        bridge.run(5)
+    assert "keeps losing its pose" in bridge.progress.alerts[0].message
+
+
+def test_an_ending_bridge_stops_its_robots(bridge):
+    assert bridge.fleet.halt(bridge.now) and bridge.navigator.stops == 1
+
+
+def test_topics_that_were_chosen_are_not_bypassed_and_two_robots_are_never_one():
+    plain = FLEET.robots[0]
+    gated = replace(plain, name="b", namespace="robot1", goal_topic="gate", pose_topic="gps")
+    assert (gated.goal_action, gated.route_action, gated.tf_topic) == ("", "", "")
+    replace(FLEET, robots=(plain, gated))
+    with pytest.raises(InputError, match="goal action"):
+        replace(
+            FLEET,
+            robots=(
+                plain,
+                replace(plain, name="b", goal_action="/x"),
+                replace(plain, name="c", goal_action="/x"),
+            ),
+        )

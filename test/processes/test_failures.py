@@ -1,0 +1,98 @@
+import itertools
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from irmrta_ros.core import Problem, Status
+from irmrta_ros.domain import limits
+from irmrta_ros.domain.records import Assignment, Suggestion
+from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES
+from support import reference
+from support.pairs import BOLD, pairs
+from support.rig import PATIENCE, Rig, eventually, reply_or_none
+
+
+@pytest.mark.parametrize(
+    "order", list(itertools.permutations(["allocator", "supervisor", "simulator"]))[::2]
+)
+def test_nodes_start_in_any_order(rig, order):
+    for node in order:
+        rig.start(node, review=0, speed=0)
+        eventually(lambda node=node: node in rig.client.health)
+    assert rig.until("world", lambda world: any(world.robot_targets)).round == 1
+
+
+def test_restarts_keep_pairs_parameters_and_replies(rig):
+    rig.start("simulator", "allocator", "supervisor", review="hold", speed=0)
+    request = Suggestion(rig.plan(lambda plan: plan.round).assignments[:-1], 1, "once")
+    reply = rig.client.suggest(request)
+    rig.until("world", lambda world: any(world.robot_targets))
+    rig.kill("allocator")
+    rig.kill("supervisor")
+    rig.start("allocator")
+    waiting = rig.plan(lambda plan: not plan.round and not plan.world_stale)
+    assert set(waiting.under_way) == set(request.assignments)
+    rig.start("supervisor")
+    plan = rig.plan(lambda plan: plan.round)
+    assert (plan.round, plan.parameters) == (2, reply.parameters)
+    assert rig.client.suggest(request) == reply
+    assert "stored values are in force" in rig.log("supervisor")
+
+
+def test_a_second_supervisor_on_one_journal_stops(served, tmp_path):
+    with Rig(tmp_path / "second") as second:
+        second.start("supervisor", state_dir=str(served.folder))
+        assert second.children.running["supervisor"].wait(PATIENCE) == 3
+        assert "in use by another node" in second.log("supervisor")
+    assert served.client.suggest(Suggestion(BOLD)).followed
+
+
+def test_the_control_verbs(served):
+    for verb in ("hold", "resume", "approve", "cancel r9", "service r8 out"):
+        assert served.run(*verb.split()).returncode == 0
+    served.plan(lambda plan: plan.under_way == pairs("r10:t2"))
+    assert served.run("service", "r8", "in").returncode == 0
+    assert "did you mean 'r10'" in served.run("service", "r100", "out").stdout
+    assert [served.run(verb).returncode for verb in ("undo", "reset", "undo")] == [1, 0, 0]
+
+
+def test_a_low_true_chance_of_no_damage_is_a_warning(served):
+    assert served.client.suggest(Suggestion(pairs("r1:t4"), override=True)).followed
+    assert eventually(lambda: "is 41%, below 50%" in str(served.client.health.get("allocator")))
+
+
+def test_a_long_solve_stalls_nothing(rig):
+    rig.start("allocator", "supervisor", review="hold", deadline=6)
+    rig.plan()
+    rig.client.submit(reference.appendix())
+    rig.client.suggest(Suggestion(BOLD, 1, preview=True))
+    rng, shape = np.random.default_rng(0), (600, 600)
+    rig.client.submit(Problem(rng.uniform(1, 100, shape), rng.uniform(0.9, 0.999, shape)))
+    diagonal = tuple(Assignment(f"r{n}", f"t{n}") for n in range(1, 601))
+    eventually(lambda: "supervisor" in rig.client.health)
+    with ThreadPoolExecutor() as pool:
+        slow = pool.submit(rig.client.suggest, Suggestion(diagonal, 2, override=True))
+        eventually(
+            lambda: rig.client.health["supervisor"].values.get("pending_requests", "0") != "0"
+        )
+        assert rig.client.suggest(Suggestion(BOLD, 1, preview=True)).success and not slow.done()
+        assert slow.result().status == Status.OVERRIDDEN
+
+
+def test_requests_past_the_limit_are_refused_at_once(served):
+    kind = SERVICES["suggest_allocation"]
+    client = served.client.node.create_client(kind, "suggest_allocation", qos_profile=SERVICE_QOS)
+    eventually(lambda: reply_or_none(client, kind.Request(preview=True)))
+    # Each waits a while for round 2, which never comes.
+    futures = [client.call_async(kind.Request(round=2)) for _ in range(100)]
+    eventually(lambda: all(future.done() for future in futures))
+    statuses = [future.result().status for future in futures]
+    assert statuses.count(Status.UNKNOWN_ROUND) == limits.MAX_PENDING_REQUESTS
+    assert statuses.count(Status.BUSY) == 100 - limits.MAX_PENDING_REQUESTS
+
+
+def test_too_many_robots_are_refused(served):
+    shape = limits.MAX_ROBOTS + 1, 1
+    receipt = served.client.submit(Problem(np.ones(shape), np.ones(shape)))
+    assert not receipt.success and f"limit of {limits.MAX_ROBOTS}" in receipt.message

@@ -1,0 +1,140 @@
+"""The bridge, with robots as awkward as Nav2's."""
+
+import math
+import signal
+
+import pytest
+
+from irmrta_ros.domain.tasks import Task
+from support.nav2_fleet import Nav2Fleet
+from support.pairs import pairs
+from support.rig import eventually
+
+BOTH_WAYS = pytest.mark.parametrize("nav2_msgs", [True, False], ids=["action", "topic"])
+
+
+@pytest.fixture
+def fleet(rig):
+    return Nav2Fleet(rig)
+
+
+def add_task(rig, name, at, **keys):
+    assert rig.client.command("add_tasks", tasks=[Task(name, at, 100, **keys)]).success
+
+
+def far_along(fleet, name, x):
+    return eventually(lambda: fleet.truth[name]["at"][0] > x and fleet.truth[name]["at"])
+
+
+@BOTH_WAYS
+def test_a_capture_a_lost_cancel_and_a_dead_localiser(rig, fleet, nav2_msgs):
+    fleet.add("ant", (0, 0), "no_fixes" if nav2_msgs else "")
+    fleet.targets["near"] = 4, 0
+    fleet.start_capture(nav2_msgs)
+    (capture,) = eventually(lambda: rig.outcomes)
+    assert (capture.kind, capture.target) == ("captured", "near")
+
+    fleet.targets["far"] = 400, 0
+    far_along(fleet, "ant", 4)
+    fleet.disturb("ant", "loses_cancels")
+    assert rig.client.command("cancel_pair", robot="ant").success
+    fleet.told("ant has stopped, short of far")
+    eventually(fleet.standing)
+
+    assert rig.client.command("allow_pair", robot="ant").success
+    eventually(lambda: not fleet.standing())
+    fleet.disturb("ant", "dead_localiser")
+    rig.until("world", lambda world: not world.ready_robots())
+    eventually(fleet.standing)
+    assert "ant has no pose" in rig.run("status").stdout
+
+
+def test_a_faulty_robot_is_named_and_replaced(rig, fleet):
+    causes = {
+        "stuck": "no progress for 2 s.",
+        "aborts": "error 208: there is no path",
+        "inactive": "rejects goals",
+        "late": "nothing listens",
+    }
+    for number, fault in enumerate(causes):
+        fleet.add(fault, (3 + number, 0), fault)
+    fleet.add("sound", (-8, 0))
+    fleet.start_capture(stall_after=2)
+    rig.until("world", lambda world: len(world.ready_robots()) == 5)
+    fleet.targets["crate"] = 0, 0
+    assert eventually(lambda: rig.outcomes)[0].robot == "sound"
+    for fault, cause in causes.items():
+        assert cause in fleet.told(f"{fault} has given up crate")
+    assert "stuck is stuck" in rig.client.health["fleet_bridge"].message
+    eventually(fleet.standing)
+
+
+@BOTH_WAYS
+def test_a_pause_and_a_restart_lose_and_repeat_nothing(rig, fleet, nav2_msgs):
+    fleet.add("ant", (0, 0), "late")
+    fleet.targets["near"] = 3, 0
+    fleet.start_capture(nav2_msgs)
+    rig.plan(lambda plan: plan.under_way)
+    fleet.disturb("ant", "")
+    eventually(lambda: rig.outcomes)
+    fleet.targets["far"] = 400, 0
+    far_along(fleet, "ant", 3)
+    bridge = rig.children.running["fleet_bridge"]
+    bridge.send_signal(signal.SIGSTOP)
+    eventually(lambda: rig.client.age("world") > 3)
+    bridge.send_signal(signal.SIGCONT)
+    assert rig.plan(lambda plan: not plan.world_stale).under_way == pairs("ant:far")
+
+    rig.kill("fleet_bridge")
+    assert rig.client.command("cancel_pair", robot="ant").success
+    rig.plan(lambda plan: plan.world_stale)
+    fleet.start_bridge()
+    eventually(fleet.standing)
+    rig.plan(lambda plan: not plan.world_stale)
+    assert rig.until("world").targets == ("far",) and len(rig.outcomes) == 1
+
+    assert rig.client.command("allow_pair", robot="ant").success
+    eventually(lambda: not fleet.standing())
+    rig.children.running["fleet_bridge"].terminate()
+    eventually(fleet.standing)
+
+
+@BOTH_WAYS
+def test_on_a_site_a_robot_keeps_to_its_route_works_and_comes_home(rig, fleet, nav2_msgs):
+    fleet.add("ant", (2, 5), "works", speed=1.5)
+    fleet.start_site(nav2_msgs, hazards=[{"name": "heat", "rate": 1, "circle": [6, 5, 2]}])
+    add_task(rig, "valve", (10, 5))
+    nearest = math.inf
+
+    def done():
+        nonlocal nearest
+        nearest = min(nearest, math.dist(fleet.truth["ant"]["at"], (6, 5)))
+        return rig.client.tasks()[0].done
+
+    eventually(done, 90)
+    assert nearest > 1.6 and fleet.truth["ant"]["done"] == ["valve"]
+    assert fleet.watcher.latest["progress"].batteries == (0.75,)
+    eventually(lambda: fleet.standing() and math.dist(fleet.truth["ant"]["at"], (2, 5)) < 0.6, 90)
+    assert not any("given up" in event for event in fleet.events)
+
+
+def test_failed_work_is_tried_by_another_and_a_restart_repeats_none(rig, fleet):
+    fleet.add("ant", (4, 5), "works fails_work")
+    fleet.add("bee", (2, 2), "works")
+    fleet.start_site()
+    rig.until("world", lambda world: len(world.ready_robots()) == 2)
+    add_task(rig, "valve", (6, 5))
+    assert "ant: no grip" in fleet.told("valve is to be tried again")
+    fleet.told("bee has arrived")
+    rig.kill("fleet_bridge")
+    fleet.start_bridge()
+    fleet.told("bee has done valve")
+    assert fleet.truth["bee"]["done"] == ["valve"]
+
+
+def test_a_robot_that_swerves_into_a_hazard_raises_an_alert(rig, fleet):
+    fleet.add("ant", (2, 2), "swerves", speed=0.7)
+    fleet.start_site(hazards=[{"name": "heat", "rate": 0.001, "circle": [2, 4.5, 1.8]}])
+    add_task(rig, "valve", (12, 2))
+    message = "ant has strayed from its route into heat"
+    eventually(lambda: message in str(rig.client.health.get("allocator")))

@@ -1,0 +1,57 @@
+import json
+import math
+
+from nav_msgs.msg import OccupancyGrid
+
+from irmrta_ros.domain.tasks import Stage
+from irmrta_ros.nodes.graph import LATCHED
+from irmrta_ros.nodes.layers import occupancy_grid
+from support.rig import PATIENCE
+from support.small_sites import floor
+
+MAP = """{image: m.pgm, resolution: 0.25, origin: [0, 0, 0], negate: 0,
+occupied_thresh: 0.65, free_thresh: 0.25}"""
+SITE = """
+map: m.yaml
+hazards: [{name: heat, rate: 0.05, topic: heat}]
+robots: [{name: ant, at: [1, 5], radius: 0.3, speed: 1}]
+"""
+
+
+def start(rig, speed):
+    (rig.folder / "m.pgm").write_bytes(b"P5 80 40 255 " + b"\xfe" * 3200)
+    (rig.folder / "m.yaml").write_text(MAP)
+    (path := rig.folder / "site.yaml").write_text(SITE)
+    nodes = "allocator", "supervisor", "site_simulator"
+    rig.start(*nodes, model="site", site_file=str(path), review=0.0, min_intact=0.9, speed=speed)
+    rig.plan()
+    watcher = rig.connect(["tasks", "routes", "events"])
+    return lambda test: watcher.wait_until(lambda: test(watcher.latest), PATIENCE)
+
+
+def test_tasks_are_added_survive_a_kill_and_get_done_once(rig):
+    seen = start(rig, speed=0.0)
+    (tasks := rig.folder / "tasks.csv").write_text("name,x,y,value\na,9,5,50\n=b,18,2,60\n")
+    assert rig.run("task", "add", tasks, "--request-id", "1").stdout == "Added 2 tasks.\n"
+    rig.kill("allocator")
+    rig.start("allocator")
+    assert rig.run("task", "add", tasks, "--request-id", "1").stdout == "Added 2 tasks.\n"
+    refused = rig.run("task", "add", "c", "--at", 99, 0, "--value", 1)
+    assert refused.returncode and "off the map" in refused.stdout + refused.stderr
+    assert rig.run("task", "cancel", "a").returncode == 0
+    assert rig.client.route("ant", "=b").points[-2:] == (18.125, 2.125)
+    rig.set_parameter("site_simulator", "speed", 20.0)
+    assert seen(lambda latest: "tasks" in latest and latest["tasks"].done)
+    listed = json.loads(rig.run("task", "list", "--json").stdout)
+    assert [state["state"] for state in listed["tasks"]] == [Stage.DONE, Stage.CANCELLED]
+    assert rig.until("world", lambda world: math.dist(world.robot_positions[0], (1, 5)) < 0.5)
+
+
+def test_a_hazard_that_arrives_as_a_grid_calls_a_robot_back(rig):
+    seen = start(rig, speed=0.2)
+    rig.run("task", "add", "far", "--at", 18, 5, "--value", 100)
+    assert seen(lambda latest: "routes" in latest and latest["routes"].routes)
+    heat = rig.client.node.create_publisher(OccupancyGrid, "heat", LATCHED)
+    heat.publish(occupancy_grid(band := floor((10, 0, 14, 10)), "map", band.values))
+    assert rig.plan(lambda plan: not plan.under_way)
+    assert seen(lambda latest: "floor" in latest["tasks"].tasks[0].reason)
