@@ -41,7 +41,7 @@ oldest:
 	.venv-oldest/bin/python -m pytest -q --disable-warnings test/core test/cli test/files test/habits test/sites
 
 rules: install
-	IRMRTA_STEPS=100000 $(BIN)/pytest -s test/dispatch/test_rules.py
+	IRMRTA_STEPS=100000 $(BIN)/pytest -s test/system/test_rules.py
 
 # mutmut works on a copy of the checkout, and these tests need no ROS.
 mutants:

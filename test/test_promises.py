@@ -8,6 +8,7 @@ from contextlib import closing
 import pytest
 
 from irmrta_ros.core import Problem, RiskParameters
+from irmrta_ros.domain.tasks import Task
 from irmrta_ros.fleet.store import BridgeStore
 from irmrta_ros.habits import Learner
 from irmrta_ros.sites.queue import TaskQueue
@@ -26,6 +27,12 @@ FORMAT_1 = {
     "entries": "*",
     "lessons": "number, problem, assignments, pinned",
 }
+
+FIRST_TASKS = (
+    Task("a", (1.0, 2.0), 30.0),
+    Task("b", (3.0, 4.0), 50.0, "leak", ("valve",), 5.0, 100.0),
+    Task("c", (5.0, 6.0), 9.0),
+)
 
 
 def restore(folder, **formats):
@@ -84,9 +91,19 @@ def test_tasks_and_a_learner_of_format_1_open(tmp_path):
     assert (queue.open["b"].due, queue.open["b"].failed_by) == (107, ("ant",))
     assert (queue.value, queue.knows("first")) == (30, True)
     assert queue.repeated("second", "c").message == "Cancelled c."
+    assert (tmp_path / "tasks.format1.sqlite3").exists() and len(queue.history()) == 3
+    assert queue.repeated("first", FIRST_TASKS).message == "Added 3 tasks."
     learner = Learner.load(RELEASED / "learner-1.npz")
     learner.observe(Problem([[9], [7]], [[0.95], [0.95]], robots=["ant", "bee"]), [(1, 0)])
     assert len(learner.belief.rounds) == 5 and learner.habits
+
+
+@pytest.mark.parametrize(("time", "left"), [(50.0, 57), (0.0, 100), (1.8e9, 100)])
+def test_tasks_of_format_1_keep_their_time_whichever_clock_the_fleet_has_now(tmp_path, time, left):
+    restore(tmp_path, tasks=1)
+    queue = TaskQueue(tmp_path, attempts=3)
+    queue.read_clock(time, now=0.0, wall_time=1.8e9)
+    assert not queue.expire() and queue.open["b"].due - time == left
 
 
 def test_the_migration_keeps_every_row_and_a_copy(tmp_path):

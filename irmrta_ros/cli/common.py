@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.domain.records import Receipt, Reply
 from irmrta_ros.storage.codec import plain
+from irmrta_ros.system.settings import Setting
 
 if TYPE_CHECKING:
     from irmrta_ros.nodes.client import Client
@@ -45,6 +46,18 @@ def bounded(kind: Callable[[str], Any], low: float, high: float = 2**63) -> Call
         return value
 
     return number
+
+
+def checked_by(setting: Setting) -> Callable[[str], Any]:
+    """An argparse type for the value of a ROS parameter."""
+
+    def parse(text: str) -> Any:
+        try:
+            return setting.parse(int(text) if text.isdecimal() else text)
+        except InputError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return parse
 
 
 def add_verb(verbs: Any, name: str, run: Callable[[Namespace], int]) -> ArgumentParser:
@@ -103,6 +116,14 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}") from None
+
+
+def check_plot_path(path: Path) -> None:
+    """Raise unless a plot can be saved there."""
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: a plot's name ends in .png, .svg or .pdf")
+    if not path.parent.is_dir():
+        raise InputError(f"{path} cannot be written: there is no folder {path.parent}")
 
 
 def report(options: Namespace, answer: Receipt | Reply, text: str = "") -> int:

@@ -10,7 +10,8 @@ import sys
 from collections.abc import Sequence
 
 LIVE_MODULES = "demo", "console", "status", "submit", "suggest", "approve", "control", "task"
-VERB_MODULES = *LIVE_MODULES, "rviz", "history", "estimate", "allocate", "infer", "habits", "node"
+OFFLINE_MODULES = "rviz", "history", "estimate", "simulate", "allocate", "infer", "habits"
+VERB_MODULES = *LIVE_MODULES, *OFFLINE_MODULES, "node"
 EXIT_CODES = """exit codes:
   0  success
   1  no solution, or the request was refused

@@ -12,7 +12,7 @@ from irmrta_ros.cli.inputs import add_problem_options, read_problem
 from irmrta_ros.core import RiskParameters, Strategy
 from irmrta_ros.core.allocation import DEFAULT_DEADLINE
 from irmrta_ros.domain.records import Revision
-from irmrta_ros.domain.round import Round
+from irmrta_ros.domain.round import Round, RoundNotes
 from irmrta_ros.system.settings import RISK_MEANINGS, STRATEGY
 
 
@@ -40,7 +40,9 @@ def prepare(options: Namespace) -> tuple[Round, Revision]:
     """The problem and the parameters that the options give."""
     values = RiskParameters(options.alpha, options.beta, options.delta)
     silence_c_libraries()
-    return Round(1, read_problem(options), options.strategy), Revision(**vars(values))
+    problem = read_problem(options)
+    notes = options.site_estimate.notes() if options.site_estimate else RoundNotes()
+    return Round(1, problem, options.strategy, notes=notes), Revision(**vars(values))
 
 
 def silence_c_libraries() -> None:

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from irmrta_ros.cli.common import writing
-from irmrta_ros.core import Bounds, InputError, RiskParameters, Strategy, prelec
+from irmrta_ros.cli.common import check_plot_path, writing
+from irmrta_ros.core import Bounds, RiskParameters, Strategy, prelec
 from irmrta_ros.core.extent import extent
 from irmrta_ros.core.risk import DEFAULT_BOUNDS
 from irmrta_ros.domain.records import Assignments
@@ -46,8 +46,7 @@ def plot(
 @contextmanager
 def saved_figure(path: Path, size: tuple[float, float]) -> Iterator[Figure]:
     """A figure in which users' names stay text, and that is saved when the block ends."""
-    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"{path}: a plot's name ends in .png, .svg or .pdf")
+    check_plot_path(path)
     with rc_context({"text.parse_math": False}), warnings.catch_warnings(), writing(path):
         warnings.simplefilter("ignore")  # about letters that the font lacks
         yield (figure := Figure(size, layout="constrained"))

@@ -7,7 +7,7 @@ DELAY = 0.5  # seconds before it shows
 
 
 @contextmanager
-def progress_bar(total: int | None, unit: str = "routes") -> Iterator[Callable[[int], object]]:
+def progress_bar(total: int | None, unit: str = "routes") -> Iterator[Callable[[float], object]]:
     """Gives a function to tell how many more are done."""
     from tqdm import tqdm  # most verbs do without
 

@@ -4,7 +4,7 @@ import os
 import time
 from argparse import Namespace
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from irmrta_ros.domain.records import AllocatorState, Assignments, Phase
@@ -20,16 +20,17 @@ class Shown:
 
     round: int
     assignments: Assignments
+    tickets: dict[str, int] = field(default_factory=dict)  # the attempt at each task of a site
 
 
-def remember(options: Namespace, plan: AllocatorState) -> None:
+def remember(options: Namespace, plan: AllocatorState, tickets: dict[str, int]) -> None:
     """Note what has just been printed. The verbs can do without a ROS home."""
     if plan.state != Phase.PROPOSED:
         forget(options)
         return
     with suppress(OSError):
         _path(options).parent.mkdir(parents=True, exist_ok=True)
-        _path(options).write_text(to_json(Shown(plan.round, plan.assignments)))
+        _path(options).write_text(to_json(Shown(plan.round, plan.assignments, tickets)))
 
 
 def recall(options: Namespace) -> Shown | None:

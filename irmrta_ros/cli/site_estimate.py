@@ -8,18 +8,16 @@ import numpy as np
 from irmrta_ros.cli.progress import progress_bar
 from irmrta_ros.core import Problem
 from irmrta_ros.core.risk import Floats
-from irmrta_ros.dispatch.availability import Names
 from irmrta_ros.dispatch.estimate import WorldEstimate
-from irmrta_ros.dispatch.freezing import Snapshot, freeze_world, why_unreachable
+from irmrta_ros.dispatch.freezing import Snapshot, freeze_world, why_unreachable, world_notes
 from irmrta_ros.domain import RobotState
 from irmrta_ros.domain.records import Assignment, Assignments, WaitingTarget
+from irmrta_ros.domain.round import RoundNotes
 from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.sites.fleet_orders import site_world
 from irmrta_ros.sites.model import Facts, SiteModel
 from irmrta_ros.sites.routing import Costs, Routing
 from irmrta_ros.sites.site import Site
-
-AT_REST = Snapshot({}, frozenset(), (), Names(), Names(), 0.0)
 
 
 @dataclass(frozen=True)
@@ -40,11 +38,15 @@ class SiteEstimate:
         estimate = WorldEstimate(
             model, site_world(site, tasks, ready, np.array(homes), [""] * len(homes))
         )
-        return SiteEstimate(model, estimate, freeze_world(estimate, AT_REST))
+        return SiteEstimate(model, estimate, freeze_world(estimate, Snapshot()))
+
+    def notes(self) -> RoundNotes:
+        """Why each forbidden pair is so."""
+        return world_notes(self.estimate, Snapshot(), self.problem)
 
     def why_unreachable(self, task: str) -> WaitingTarget:
         """The reason for a task that no robot may take."""
-        return why_unreachable(self.estimate, AT_REST, task)
+        return why_unreachable(self.estimate, Snapshot(), task)
 
     def route(self, pair: Assignment) -> Floats:
         """The points of the way there."""

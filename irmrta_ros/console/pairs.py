@@ -30,5 +30,5 @@ def pair_figures(frozen: Round | None, pair: Assignment) -> str:
         return "not in this round"
     problem = frozen.problem
     if not problem.allowed[cell]:
-        return "it cannot take this one"
+        return frozen.why_forbidden(cell) or "it cannot take this one"
     return f"{problem.survival[cell]:.1%} no damage · reward {problem.rewards[cell]:.0f}"

@@ -93,13 +93,14 @@ def stop_time(deadline: float) -> float:
 def assess(problem: Problem, pairs: Pairs, parameters: RiskParameters) -> Assessment:
     """Total the reward and the risk of `pairs`."""
     check_kinds(problem=(problem, Problem), parameters=(parameters, RiskParameters))
-    cells = problem.flat(problem.checked_pairs(pairs))
+    checked = problem.checked_pairs(pairs)
+    cells = problem.flat(checked)
     survival = problem.survival.take(cells)
     with np.errstate(divide="ignore"):  # a refused suggestion may have no chance at all
         cost = float(parameters.costs(survival).sum())
     return Assessment(
         reward=float(problem.rewards.take(cells).sum()),
-        true_intact=float(survival.prod()),
+        true_intact=float(survival.prod()) * problem.idle_intact(checked),
         perceived_intact=math.exp(-parameters.beta * cost),
         budget_used=cost / parameters.budget,
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from irmrta_ros.core.problem import Pair, Pairs, Problem
+from irmrta_ros.core.problem import LEAST_SURVIVAL, Pair, Pairs, Problem
 from irmrta_ros.core.risk import RiskParameters
 
 
@@ -25,15 +25,23 @@ def greedy_until(
 
     pairs, budget, most_hazard = list(pinned), parameters.budget, problem.most_hazard
     spent = sum(hazard(pair) ** parameters.alpha for pair in pinned)
-    risked = sum(map(hazard, pinned))
+    risked, idle_hazards = problem.floor_hazard(pinned), problem.idle_hazards
     for pick in pick_order(problem, parameters.alpha, pinned):
         own = hazard(pick)
         spent += own**parameters.alpha
-        risked += own
+        risked += max(0.0, own - idle_hazards.item(pick[0]))
         if spent > budget or risked > most_hazard:
             return tuple(pairs), pick
         pairs.append(pick)
     return tuple(pairs), None
+
+
+def never_fit(problem: Problem, parameters: RiskParameters) -> np.ndarray:
+    """Which pairs would pass the budget or the floor even if no other pair were under way."""
+    spare = problem.most_hazard + math.log(max(problem.idle_intact(problem.pinned), LEAST_SURVIVAL))
+    with np.errstate(over="ignore"):
+        least = np.exp(-spare - problem.idle_hazards)
+    return problem.survival < np.maximum(least, parameters.least_survival)[:, None]
 
 
 def pick_order(problem: Problem, alpha: float, pinned: Pairs) -> Iterator[Pair]:

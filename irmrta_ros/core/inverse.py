@@ -123,7 +123,8 @@ def screen(problem: Problem, chosen: Pairs, current: RiskParameters) -> Inferenc
             return Inference(Status.FORBIDDEN_PAIR, message, current, proven=True)
     pairs = (*problem.pinned, *chosen)
     if chosen and not problem.keeps_floor(pairs):
-        message = f"This is {below_floor(math.exp(-problem.hazard(pairs)), problem.min_intact)}."
+        intact = math.exp(-problem.floor_hazard(pairs))
+        message = f"This is {below_floor(intact, problem.min_intact)}."
         return Inference(Status.BELOW_FLOOR, message, current, proven=True)
     return None
 

@@ -22,11 +22,12 @@ Indices = NDArray[np.intp]
 # Above the log-score of any pair with some risk, at any valid alpha.
 RISK_FREE_SCORE = 1e4
 SPOKEN_PAIRS = 8
+LEAST_SURVIVAL = float(np.finfo(float).tiny)  # stands in for 0 where a logarithm is needed
 FLOOR_SLACK = 1e-12  # so that rounding does not put 0.9 x 0.9 below a floor of 0.81
 MISSING = {"rewards": -np.inf, "survival": 0.0}  # what forbids a pair
 ARGUMENTS = (
     *("rewards", "survival", "robots", "targets", "pinned"),
-    *("min_intact", "features", "kinds", "preference"),
+    *("min_intact", "features", "kinds", "preference", "idle_survival"),
 )
 
 
@@ -50,6 +51,9 @@ class Problem:
         kinds: One word for each target. `allocate` ignores them.
         preference: A matrix. The allocators count each reward as exp(preference) times itself;
             `assess` does not. -inf withholds a pair: it is never picked, but can be pinned.
+        idle_survival: By name, the chance that a robot stays intact if it gets no pair: on its way
+            home, say. It may name robots that have no row. The floor and the true chance count
+            these robots; the budget is for pairs alone.
     """
 
     def __init__(
@@ -64,6 +68,7 @@ class Problem:
         features: Mapping[str, ArrayLike] | None = None,
         kinds: Sequence[str] | None = None,
         preference: ArrayLike | None = None,
+        idle_survival: Mapping[str, float] | None = None,
     ) -> None:
         labels = labels_of(rewards, survival)
         self.rewards = matrix_of("rewards", rewards, MISSING["rewards"], labels)
@@ -75,7 +80,8 @@ class Problem:
         self.robots = _names("robot", robots, labels.robots, self.shape[0])
         self.targets = _names("target", targets, labels.targets, self.shape[1])
         self._labels = Labels(labels.robots or self.robots, labels.targets or self.targets)
-        self.min_intact = _floor(min_intact)
+        self.min_intact = _chance("min_intact", min_intact)
+        self.idle_survival = _idle_survival(idle_survival)
         self.kinds = _kinds(kinds, self.shape[1])
         self.preference = self._preference(preference)
         self.features = self._features(features)
@@ -111,9 +117,34 @@ class Problem:
         """-log of the true chance that the robots of `pairs` all stay intact."""
         return total_hazard(map(self.survival.item, pairs))
 
+    @cached_property
+    def idle_hazards(self) -> Floats:
+        """For each row, -log of the robot's chance if it gets no pair."""
+        if not self.idle_survival:
+            return np.zeros(self.shape[0])
+        return -np.log([self.idle_survival.get(robot, 1.0) for robot in self.robots])
+
+    def floor_hazard(self, pairs: Iterable[Pair]) -> float:
+        """What the floor counts: every idle robot's hazard, and what each pair adds to that.
+
+        A robot whose way home has the hazard 0.1 adds 0.05 by taking a pair with 0.15. A pair
+        never counts as lowering it, so an allocation that keeps the floor does so in any order.
+        """
+        if not self.idle_survival:
+            return self.hazard(pairs)
+        added = (max(0.0, self.hazard([pair]) - self.idle_hazards.item(pair[0])) for pair in pairs)
+        return total_hazard(self.idle_survival.values()) + math.fsum(added)
+
     def keeps_floor(self, pairs: Iterable[Pair]) -> bool:
-        """Whether that chance is at least `min_intact`."""
-        return not self.min_intact or self.hazard(pairs) <= self.most_hazard
+        """Whether the true chance that all robots stay intact is at least `min_intact`."""
+        return not self.min_intact or self.floor_hazard(pairs) <= self.most_hazard
+
+    def idle_intact(self, pairs: Iterable[Pair]) -> float:
+        """The chance that all the robots which are in none of `pairs` stay intact."""
+        if not self.idle_survival:
+            return 1.0
+        sent = {self.robots[robot] for robot, _ in pairs}
+        return math.prod(p for robot, p in self.idle_survival.items() if robot not in sent)
 
     def __repr__(self) -> str:
         return "<Problem: {} robots, {} targets, {} pinned>".format(*self.shape, len(self.pinned))
@@ -221,10 +252,22 @@ def hazard_limit(min_intact: float) -> float:
     return FLOOR_SLACK - math.log(min_intact) if min_intact else math.inf
 
 
-def _floor(value: float) -> float:
+def _chance(name: str, value: float) -> float:
     if not isinstance(value, Real) or not 0 <= value <= 1:
-        raise InputError(f"min_intact must be a number from 0 to 1, not {value!r}")
+        raise InputError(f"{name} must be a number from 0 to 1, not {value!r}")
     return float(value)
+
+
+def _idle_survival(given: Mapping[str, float] | None) -> dict[str, float]:
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        raise InputError("idle_survival must map robots' names to chances")
+    check_names("robot", given)
+    return {
+        robot: max(_chance(f"the idle_survival of {robot}", chance), LEAST_SURVIVAL)
+        for robot, chance in given.items()
+    }
 
 
 def _kinds(given: Sequence[str] | None, count: int) -> tuple[str, ...]:

@@ -21,13 +21,14 @@ class Names(NamedTuple):
 
 
 class Availability:
-    """With no world, names are taken on trust, and a call back never lapses."""
+    """Which robots and targets are there. With no world, every name is taken to be."""
 
     def __init__(self, store: AllocatorStore) -> None:
         self._store = store
         self.world: World | None = None
         self.heard_at = -math.inf
         self.present = Names()  # the robots that can be sent, and the open targets
+        self.tickets: dict[str, int] = {}  # on a site, the current attempt at each open task
         self._cancelled: frozenset[Assignment] = frozenset()
         self._out: frozenset[str] = frozenset()
         self._absent_since: dict[str, float] = {}  # of the targets of call backs
@@ -42,7 +43,7 @@ class Availability:
         self.refresh()
 
     def refresh(self) -> bool:
-        """Take in the orders, and say whether they are news."""
+        """Read the stored orders again, and say whether they have changed."""
         orders, before = self._store.orders, (self._cancelled, self._out)
         self._cancelled, self._out = frozenset(orders.cancelled), frozenset(orders.out_of_service)
         if self.world:
@@ -63,7 +64,7 @@ class Availability:
         return ""
 
     def _forget_call_backs(self, targets: set[str], now: float) -> None:
-        """A tracker may lose a target for a while, so one absence is not its end."""
+        """Drop those whose targets are long gone. A tracker may lose a target for a while."""
         cancelled = self._store.orders.cancelled
         self._absent_since = {
             pair.target: self._absent_since.get(pair.target, now)

@@ -47,7 +47,7 @@ class DispatchCheck:
         }
 
     def restates(self, pair: Assignment) -> bool:
-        """Whether a submitted problem has its own figures for a pair."""
+        """Whether a submitted problem gives a pair figures of its own, in place of the model's."""
         submission = self._latest.submission
         return bool(submission and pair in self._shown and submission.names.touch(pair))
 
@@ -60,7 +60,7 @@ class DispatchCheck:
                 del self.going[pair]
 
     def why_broken(self) -> str:
-        """The first loss of a pair that could have gone when it was proposed."""
+        """Why a pair that could go when it was proposed no longer can; empty if all can."""
         submission = self._latest.submission
         for pair, reason in self.lost.items():
             if not (submission and submission.foreign.touch(pair)):
@@ -73,16 +73,26 @@ class DispatchCheck:
         if not self.going:
             return ""
         floor = max(self._fleet.policy.min_intact, self._latest.frozen.round.problem.min_intact)
-        if total_hazard([*self.going.values(), *self.staying.values()]) > hazard_limit(floor):
+        out = self.going | self.staying
+        idle = self._fleet.idle_chances(out)
+        if total_hazard([*out.values(), *idle]) > hazard_limit(floor):
             return "it would take the fleet below the floor"
         shown = math.prod(self._shown[pair] for pair in self.going)
         if math.prod(self.going.values()) < shown - MOST_DRIFT:
             return "it has become riskier than was shown"
+        shown_for_all = self._latest.proposal.assessment.true_intact
+        if idle and math.prod([*out.values(), *idle]) < shown_for_all - MOST_DRIFT:
+            return "a robot that is out has come into more risk than was shown"
         return ""
 
     def _why_not(self, pair: Assignment) -> str:
-        reason = self._fleet.availability.why_not(pair)
-        return reason or (self._estimate.why_not(pair) if self._estimate else "")
+        assert self._latest.frozen
+        availability, tickets = self._fleet.availability, self._latest.frozen.fleet.tickets
+        if reason := availability.why_not(pair):
+            return reason
+        if availability.tickets.get(pair.target) != tickets.get(pair.target):
+            return "the task has been replaced"
+        return self._estimate.why_not(pair) if self._estimate else ""
 
     def _chance(self, pair: Assignment) -> float:
         shown = self._shown[pair]

@@ -1,6 +1,7 @@
 """The allocator's commands and what it publishes, around the state machine."""
 
 import math
+from collections.abc import Collection
 from dataclasses import replace
 
 from irmrta_ros.core import InputError, Problem
@@ -16,7 +17,7 @@ from irmrta_ros.dispatch.store import AllocatorStore, SubmitReceipt
 from irmrta_ros.domain import World, limits
 from irmrta_ros.domain.events import DispatchStatus, Event, EventKind
 from irmrta_ros.domain.health import Level
-from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, Receipt
+from irmrta_ros.domain.records import AllocatorState, Phase, Receipt
 from irmrta_ros.domain.round import Round, digest
 from irmrta_ros.domain.worker import Worker, at_once
 from irmrta_ros.habits.guidance import Guidance
@@ -72,7 +73,7 @@ class Dispatcher:
         )
 
     def status(self, now: float) -> DispatchStatus:
-        """What `advance` has no field for."""
+        """The state of dispatch beyond the allocation."""
         machine, policy = self.machine, self.fleet.policy
         proposed = self._shown.state == Phase.PROPOSED
         return DispatchStatus(
@@ -86,20 +87,17 @@ class Dispatcher:
             called_back=self._store.orders.cancelled,
             min_intact=policy.min_intact,
             warn_below=policy.warn_below,
-            true_intact=math.prod(self.fleet.trips.chances.values()),
+            true_intact=self.fleet.true_intact,
             gap=machine.latest.gap,
             habit_picks=machine.latest.habit_picks,
-            alerts=self._alerts.alerts(self._shown, now),
+            alerts=self._alerts.current(self._shown, now),
+            tickets=self._proposed_tickets() if proposed else {},
+            coming_home=self._store.orders.coming_home,
         )
 
     def why_waiting(self, target: str) -> str:
         """Why a target has no robot, in plain words."""
         return self._alerts.why_waiting(target, self._shown)
-
-    def abandon(self, pair: Assignment) -> None:
-        """End a pair whose robot says that it is over. It may be proposed again."""
-        if pair in self.fleet.trips:
-            self.machine.note_ended(self.fleet.end({pair: "the robot has given it up"}))
 
     def take_events(self) -> list[Event]:
         """What has happened since the last call."""
@@ -119,8 +117,12 @@ class Dispatcher:
         """Take in a world."""
         self.machine.note_ended(self.fleet.observe(world, now))
 
+    def track_tickets(self, tickets: dict[str, int], retried: Collection[str] = ()) -> None:
+        """Take in the current attempt at each open task of a site. See `FleetState`."""
+        self.machine.note_ended(self.fleet.track_tickets(tickets, retried))
+
     def adopt(self, guidance: Guidance, now: float) -> None:
-        """Take in the supervisor's word, if it is new."""
+        """Take in the supervisor's guidance, if it is new."""
         if guidance == self.machine.guidance:
             return
         revision = guidance.parameters
@@ -191,21 +193,27 @@ class Dispatcher:
         """Stop or resume sending robots out. Those under way carry on."""
         return self._announce(orders.hold(self._store, held))
 
-    def cancel(self, robot: str, target: str) -> Receipt:
+    def cancel(self, robot: str, target: str = "") -> Receipt:
         """Call a robot back, or take a pair out of the proposal."""
         proposed = self._shown.assignments if self._shown.state == Phase.PROPOSED else ()
         sent = (*self.fleet.trips.pairs, *proposed)
         return self._obey(orders.call_back(self._store, robot, target, sent), robot)
 
-    def allow(self, robot: str, target: str) -> Receipt:
+    def allow(self, robot: str, target: str = "") -> Receipt:
         """Lift a robot's call backs."""
         return self._obey(orders.lift_call_backs(self._store, robot, target), robot)
 
-    def set_service(self, robot: str, in_service: bool) -> Receipt:
+    def set_service(self, robot: str, in_service: bool, home_first: bool = False) -> Receipt:
         """Take a robot out of service, or put it back."""
         source = self.fleet.world or (self.round.problem if self.round else None)
         known = source.robots if source else ()
-        return self._obey(orders.set_service(self._store, robot, in_service, known), robot)
+        receipt = orders.set_service(self._store, robot, in_service, known, home_first)
+        self.fleet.estimator.hurry()  # a robot that stops may be at more risk than one that drives
+        return self._obey(receipt, robot)
+
+    def _proposed_tickets(self) -> dict[str, int]:
+        tickets = self.round.notes.tickets if self.round else {}
+        return {task: tickets[task] for _, task in self._shown.assignments if task in tickets}
 
     def _obey(self, receipt: Receipt, robot: str) -> Receipt:
         if self.fleet.availability.refresh():

@@ -1,4 +1,4 @@
-"""A model's estimate of one world: checked, and read by name."""
+"""A model's estimate of one world, checked and indexed by name."""
 
 import math
 
@@ -10,16 +10,22 @@ from irmrta_ros.domain import Model, World, limits
 from irmrta_ros.domain.records import Assignment
 
 NO_SURVIVAL = "the robot would not survive"
-NO_REWARD = "it would earn nothing"
+NO_REWARD = "it would earn nothing after its costs"
 
 
 class WorldEstimate:
-    """`obstacles` holds 0 for a pair that is allowed, and else its place in `reasons`."""
+    """Matrices are the world's robots x its targets.
+
+    Attributes:
+        obstacles: 0 for a pair that is allowed; otherwise the index of its reason in `reasons`.
+        idle_survival: By name, for the robots that are at risk even with no target.
+    """
 
     def __init__(self, model: Model, world: World) -> None:
         given = model.estimate(world)
         limits.check_features(given.features)
-        limits.check_texts([*given.kinds, *given.forbidden])
+        limits.check_texts(given.kinds)
+        limits.check_printable(given.forbidden)
         self.world, self.kinds = world, given.kinds
         self.rows = {robot: row for row, robot in enumerate(world.robots)}
         self.columns = {target: column for column, target in enumerate(world.targets)}
@@ -40,6 +46,7 @@ class WorldEstimate:
             self.obstacles[mask] = place
         if not np.all((self.survival >= 0) & (self.survival <= 1) | (self.obstacles > 0)):
             raise InputError("survival must be from 0 to 1")
+        self.idle_survival = self._idle_survival(given.idle_survival)
 
     def cell(self, pair: Assignment) -> tuple[int, int] | None:
         """A pair's row and column, if this world has both."""
@@ -53,7 +60,11 @@ class WorldEstimate:
         return self.reasons[self.obstacles.item(cell)] if cell else ""
 
     def why_nobody(self, target: str) -> str:
-        """If the model forbids a target to every robot: the reason of the one that came nearest."""
+        """Why the model forbids a target to every robot; empty if it does not.
+
+        Reasons go from the most basic to the least, so the last that applies is the easiest to
+        mend: "it would be too late" for one robot says more than "it lacks a camera" for another.
+        """
         obstacles = self.obstacles[:, self.columns[target]] if target in self.columns else None
         if obstacles is None or not (obstacles.size and obstacles.all()):
             return ""
@@ -64,6 +75,14 @@ class WorldEstimate:
         cell = self.cell(pair)
         chance = self.survival.item(cell) if cell else math.nan
         return chance if 0 <= chance <= 1 else otherwise
+
+    def _idle_survival(self, given: ArrayLike | None) -> dict[str, float]:
+        if given is None:
+            return {}
+        chances = np.asarray(given, float)
+        if chances.shape != (len(self.rows),) or not np.all((chances >= 0) & (chances <= 1)):
+            raise InputError("idle_survival must be a chance from 0 to 1 for each robot")
+        return {robot: p for robot, p in zip(self.rows, chances.tolist(), strict=True) if p < 1}
 
     def _matrix(self, name: str, values: ArrayLike, kind: DTypeLike = float) -> np.ndarray:
         matrix, shape = np.asarray(values, kind), (len(self.rows), len(self.columns))

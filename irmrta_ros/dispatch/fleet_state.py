@@ -1,6 +1,10 @@
 """The fleet as the allocator knows it: who is there, who is under way, and at what risk."""
 
+import math
+from collections.abc import Collection, Iterable
+
 from irmrta_ros.core import Problem
+from irmrta_ros.core.problem import LEAST_SURVIVAL
 from irmrta_ros.dispatch.availability import Availability, Names
 from irmrta_ros.dispatch.estimator import Estimator
 from irmrta_ros.dispatch.freezing import Snapshot, Submission
@@ -15,7 +19,7 @@ Endings = dict[Assignment, str]  # pairs that are no longer under way, with the 
 
 
 class FleetState:
-    """`changed` stays true from any change of who is free until a round has taken that in."""
+    """`changed` is true if robots or targets have come or gone since the last round opened."""
 
     def __init__(self, store: AllocatorStore, policy: DispatchPolicy, worker: Worker) -> None:
         self.store, self.policy = store, policy
@@ -34,6 +38,21 @@ class FleetState:
         """Whether some robot is ready, and some target has none."""
         present = self.availability.present
         return bool(present.robots) and len(present.targets) > len(self.trips.pairs)
+
+    @property
+    def idle_survival(self) -> dict[str, float]:
+        """By the latest estimate, for each robot that would be at risk even with no pair."""
+        return self.estimator.estimate.idle_survival if self.estimator.estimate else {}
+
+    def idle_chances(self, pairs: Iterable[Assignment]) -> list[float]:
+        """The chances of the robots that are out, but in none of these pairs."""
+        sent = {pair.robot for pair in pairs}
+        return [chance for robot, chance in self.idle_survival.items() if robot not in sent]
+
+    @property
+    def true_intact(self) -> float:
+        """The true chance that every robot that is out stays intact, with or without a pair."""
+        return math.prod([*self.trips.chances.values(), *self.idle_chances(self.trips.pairs)])
 
     def stale(self, now: float) -> bool:
         """Whether there has been a world, and it is too old."""
@@ -66,15 +85,36 @@ class FleetState:
         self.changed |= self.availability.present != before
         return self._end_unavailable()
 
+    def track_tickets(self, tickets: dict[str, int], retried: Collection[str]) -> Endings:
+        """Take in a site's open tasks. A trip or a call back ends with its attempt.
+
+        The exception is a task that is `retried` after a failure: its call backs stay.
+        """
+        before, self.availability.tickets = self.availability.tickets, tickets
+        over = {task for task, ticket in before.items() if tickets.get(task) != ticket}
+        cancelled = self.store.orders.cancelled
+        staying = tuple(
+            pair
+            for pair in cancelled
+            if pair.target in tickets and (pair.target in retried or pair.target not in over)
+        )
+        if staying != cancelled:
+            self.store.enforce(cancelled=staying)
+            self.availability.refresh()
+        self.changed |= bool(over)
+        return self.end({pair: "it is over" for pair in self.trips.pairs if pair.target in over})
+
     def obey_orders(self) -> Endings:
         """Take in a change of the standing orders."""
         self.changed = True
         return self._end_unavailable()
 
     def end_hopeless(self, now: float) -> Endings:
-        """Take in a new estimate."""
+        """End the pairs that the estimates have shown to be hopeless for long enough."""
         assert self.estimator.estimate
-        return self.end(self.trips.reconsider(self.estimator.estimate, self.policy.min_intact, now))
+        idle_intact = max(math.prod(self.idle_chances(self.trips.pairs)), LEAST_SURVIVAL)
+        floor = self.policy.min_intact / idle_intact  # what is left for the pairs under way
+        return self.end(self.trips.reconsider(self.estimator.estimate, floor, now))
 
     def submission(self, problem: Problem) -> Submission:
         """A user's problem, as it stands to the world now."""
@@ -102,6 +142,8 @@ class FleetState:
             unavailable=Names(robots, targets),
             reserved=reserved,
             min_intact=self.policy.min_intact,
+            tickets=self.availability.tickets,
+            idle_survival=self.idle_survival,
         )
 
     def _end_unavailable(self) -> Endings:

@@ -2,33 +2,38 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from irmrta_ros.core import InputError, Problem, RiskParameters, allocate
-from irmrta_ros.core.greedy import greedy_until
-from irmrta_ros.core.problem import Pair, hazard_limit, total_hazard
+from irmrta_ros.core.greedy import greedy_until, never_fit
+from irmrta_ros.core.problem import LEAST_SURVIVAL, Pair, hazard_limit, total_hazard
 from irmrta_ros.core.wording import below_floor
 from irmrta_ros.dispatch.availability import Names
 from irmrta_ros.dispatch.estimate import WorldEstimate
-from irmrta_ros.domain import limits
+from irmrta_ros.domain import RobotState, limits
 from irmrta_ros.domain.records import Assignment, Assignments, WaitingTarget, WaitReason
-from irmrta_ros.domain.round import indexed, named
+from irmrta_ros.domain.round import RoundNotes, indexed, named
 
-LEAST_SURVIVAL = np.finfo(float).tiny  # a pinned pair cannot have 0
+CALLED_BACK = "it was called back from there"
+RESERVED = "a submitted problem has it wait for now"
+NOT_READY = {RobotState.REPAIR: "is in repair or stuck", RobotState.SILENT: "is silent"}
+NAMED_ROBOTS = 3
 
 
 @dataclass(frozen=True)
 class Snapshot:
     """How the fleet stands at one moment."""
 
-    under_way: Mapping[Assignment, float]  # with each one's survival
-    submitted: frozenset[Assignment]  # those whose survival is not the model's
-    cancelled: Assignments
-    unavailable: Names
-    reserved: Names  # left idle on purpose
-    min_intact: float
+    under_way: Mapping[Assignment, float] = field(default_factory=dict)  # with their survival
+    submitted: frozenset[Assignment] = frozenset()  # pairs whose survival is not the model's
+    cancelled: Assignments = ()
+    unavailable: Names = field(default_factory=Names)
+    reserved: Names = field(default_factory=Names)  # left idle on purpose
+    min_intact: float = 0.0
+    tickets: dict[str, int] = field(default_factory=dict)
+    idle_survival: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,7 @@ def freeze_world(estimate: WorldEstimate, fleet: Snapshot) -> Problem:
     rewards[estimate.obstacles[rows] > 0] = 0.0
     np.fmax(survival, 0.0, out=survival)  # a forbidden pair's may be NaN
     np.fmin(survival, 1.0, out=survival)
-    _forbid(rewards, robots, targets, fleet.cancelled, fleet.reserved)
+    _fill(rewards, 0.0, robots, targets, fleet.cancelled, fleet.reserved)
     pinned = indexed(robots, targets, tuple(fleet.under_way))
     for cell, (pair, known) in zip(pinned, fleet.under_way.items(), strict=True):
         chance = known if pair in fleet.submitted else estimate.chance(pair, known)
@@ -69,7 +74,18 @@ def freeze_world(estimate: WorldEstimate, fleet: Snapshot) -> Problem:
         min_intact=fleet.min_intact,
         features={name: matrix[rows] for name, matrix in estimate.features.items()},
         kinds=estimate.kinds,
+        idle_survival=estimate.idle_survival,
     )
+
+
+def world_notes(estimate: WorldEstimate, fleet: Snapshot, problem: Problem) -> RoundNotes:
+    """The tickets of a problem from `freeze_world`, and the reason for each forbidden pair."""
+    reasons = (*estimate.reasons, RESERVED, CALLED_BACK)
+    by_model = estimate.obstacles[[estimate.rows[robot] for robot in problem.robots]]
+    by_order, names = np.zeros_like(by_model), (problem.robots, problem.targets)
+    _fill(by_order, reasons.index(RESERVED), *names, (), fleet.reserved)
+    _fill(by_order, reasons.index(CALLED_BACK), *names, fleet.cancelled, Names())
+    return RoundNotes.of(fleet.tickets, reasons, np.where(by_model > 0, by_model, by_order))
 
 
 def check_submission(submission: Submission, fleet: Snapshot) -> None:
@@ -84,12 +100,17 @@ def freeze_submission(submission: Submission, fleet: Snapshot) -> Problem:
     """A user's problem without the pairs that cannot go, and with the rest of the fleet's risk."""
     problem = submission.problem
     rewards = problem.rewards.copy()
-    _forbid(rewards, problem.robots, problem.targets, fleet.cancelled, fleet.unavailable)
+    _fill(rewards, 0.0, problem.robots, problem.targets, fleet.cancelled, fleet.unavailable)
     pins = _possible_pins(problem, fleet)
     if _floor_fault(submission, fleet, pins):
         pins = {pair: cell for pair, cell in pins.items() if pair in fleet.under_way}
     min_intact = max(problem.min_intact, fleet.min_intact)
-    problem = problem.replace(rewards=rewards, pinned=pins.values(), min_intact=min_intact)
+    problem = problem.replace(
+        rewards=rewards,
+        pinned=pins.values(),
+        min_intact=min_intact,
+        idle_survival={**fleet.idle_survival, **problem.idle_survival},
+    )
     elsewhere = _elsewhere(submission, fleet)
     return _with_pins(problem, elsewhere) if elsewhere else problem
 
@@ -100,17 +121,21 @@ def passing_over(problem: Problem, parameters: RiskParameters) -> Problem:
     Greedy stops at its first pick that does not fit, so such a pair would keep all others waiting.
     It stays allowed, for an operator to send.
     """
-    least = max(parameters.least_survival, math.exp(-problem.most_hazard))
     allowed = problem.log_reward > -np.inf
-    never = allowed & (problem.survival < least)
+    never = allowed & never_fit(problem, parameters)
     if not never.any():
         return problem
     sent, stopped_at = greedy_until(problem, parameters, problem.pinned)
     if not (stopped_at and never[stopped_at]):
         return problem
-    risky = problem.log_reward[allowed & (problem.survival < 1)]
+    risky = allowed & (problem.survival < 1)
+    if not risky.any():
+        return problem
     # They are also the riskiest pairs, so this puts them last at every alpha.
-    preference = np.where(never, -1 - np.ptp(risky), 0.0)
+    penalty = 1 + np.ptp(problem.log_reward[risky])
+    if problem.idle_survival:  # then a riskier pair may fit, as its robot is at risk anyway
+        penalty += parameters.alpha * np.ptp(problem.log_hazard[risky])
+    preference = np.where(never, -penalty, 0.0)
     if problem.preference is not None:
         preference += problem.preference
     deferring = problem.replace(preference=preference)
@@ -124,8 +149,16 @@ def why_unreachable(estimate: WorldEstimate, fleet: Snapshot, target: str) -> Wa
     allowed = np.flatnonzero(estimate.obstacles[:, estimate.columns[target]] == 0)
     able = [estimate.world.robots[row] for row in allowed]
     if target in fleet.reserved.targets or fleet.reserved.robots.intersection(able):
-        return WaitingTarget(target, WaitReason.QUEUED, "a submitted problem has it wait for now")
-    message = "every robot that could take it is called back, out of service or not ready"
+        return WaitingTarget(target, WaitReason.QUEUED, RESERVED)
+    causes = []
+    for robot in able[:NAMED_ROBOTS]:
+        state = estimate.world.robot_states[estimate.rows[robot]]
+        if (robot, target) in fleet.cancelled:
+            causes.append(f"{robot} was called back from it")
+        else:
+            causes.append(f"{robot} {NOT_READY.get(state, 'is out of service')}")
+    more = ", ..." if len(able) > NAMED_ROBOTS else ""
+    message = f"no robot that could take it is available: {', '.join(causes)}{more}"
     return WaitingTarget(target, WaitReason.NO_ROBOT, message)
 
 
@@ -142,29 +175,34 @@ def _possible_pins(problem: Problem, fleet: Snapshot) -> dict[Assignment, Pair]:
 
 
 def _floor_fault(submission: Submission, fleet: Snapshot, pins: Mapping[Assignment, Pair]) -> str:
-    """Words that follow "this is", if pins that are not under way yet would pass the floor."""
+    """Why pins that are not under way yet would pass the floor; empty if they would not."""
     problem = submission.problem
     floor = max(problem.min_intact, fleet.min_intact)
-    hazard = problem.hazard(pins.values()) + total_hazard(_elsewhere(submission, fleet).values())
+    elsewhere = _elsewhere(submission, fleet)
+    sent = {pair.robot for pair in (*pins, *elsewhere)}
+    idle = [chance for robot, chance in fleet.idle_survival.items() if robot not in sent]
+    hazard = problem.hazard(pins.values()) + total_hazard([*elsewhere.values(), *idle])
     if pins.keys() <= fleet.under_way.keys() or hazard <= hazard_limit(floor):
         return ""
     return below_floor(math.exp(-hazard), floor)
 
 
-def _forbid(
-    rewards: np.ndarray,
+def _fill(
+    matrix: np.ndarray,
+    value: float,
     robots: Sequence[str],
     targets: Sequence[str],
     pairs: Assignments,
     names: Names,
 ) -> None:
+    """Write `value` for each of `pairs`, and for every pair of the robots and targets `names`."""
     rows = {robot: row for row, robot in enumerate(robots)}
     columns = {target: column for column, target in enumerate(targets)}
-    rewards[[rows[robot] for robot in names.robots.intersection(rows)]] = 0.0
-    rewards[:, [columns[target] for target in names.targets.intersection(columns)]] = 0.0
+    matrix[[rows[robot] for robot in names.robots.intersection(rows)]] = value
+    matrix[:, [columns[target] for target in names.targets.intersection(columns)]] = value
     for robot, target in pairs:
         if robot in rows and target in columns:
-            rewards[rows[robot], columns[target]] = 0.0
+            matrix[rows[robot], columns[target]] = value
 
 
 def _with_pins(problem: Problem, chances: Mapping[Assignment, float]) -> Problem:

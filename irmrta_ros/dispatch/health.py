@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from irmrta_ros.core.wording import count
+from irmrta_ros.dispatch.freezing import NAMED_ROBOTS
 from irmrta_ros.dispatch.machine import Machine
-from irmrta_ros.domain.events import DispatchStatus, Event, EventKind
+from irmrta_ros.domain.events import DispatchStatus, Event, EventKind, shown_chance
 from irmrta_ros.domain.health import Health, Level, verdict
 from irmrta_ros.domain.records import AllocatorState, Phase, WaitingTarget, WaitReason
 
@@ -19,10 +20,10 @@ class Alerts:
         self._reasons: dict[str, WaitingTarget] = {}
         self._proposed: dict[str, str] = {}
 
-    def alerts(self, shown: AllocatorState, now: float) -> tuple[Event, ...]:
-        """The faults, then what has waited too long."""
+    def current(self, shown: AllocatorState, now: float) -> tuple[Event, ...]:
+        """The faults, then stored names that the fleet lacks, then what has waited too long."""
         faults = (Event(EventKind.FAULT, text, Level.ERROR) for text in self._faults(now) if text)
-        return (*faults, *self._stuck(shown, now))
+        return (*faults, *self._unknown_names(), *self._stuck(shown, now))
 
     def _faults(self, now: float) -> Iterator[str]:
         fleet, proposer = self._machine.fleet, self._machine.proposer
@@ -33,6 +34,35 @@ class Alerts:
             yield f"no round can be made ({proposer.fault})"
         if fleet.store.fault:
             yield f"orders are in force, but a restart may undo them: {fleet.store.fault}"
+
+    def _unknown_names(self) -> Iterator[Event]:
+        """Orders and habits are stored by name, so they go astray if a robot is renamed."""
+        machine, fleet = self._machine, self._machine.fleet
+        if not (estimate := fleet.estimator.estimate):
+            return
+        orders, robots = fleet.store.orders, estimate.rows
+        texts = [
+            f"{robot} is out of service, but the fleet has no robot of that name; if it was "
+            f"renamed, take out its new name too, and run `irmrta service {robot} in`"
+            for robot in orders.out_of_service
+            if robot not in robots
+        ]
+        texts += [
+            f"{robot} is called back from {target}, but the fleet has no robot of that name; "
+            f"`irmrta allow {robot}` ends that"
+            for robot, target in orders.cancelled
+            if robot not in robots and target in estimate.columns
+        ]
+        for habit in machine.guidance.taste.habits:
+            robot, feature = habit.term.robot, habit.term.feature
+            # A large world may be estimated with no features at all.
+            lost_feature = feature and estimate.features and feature not in estimate.features
+            if lost_feature or (robot and robot not in robots):
+                texts.append(
+                    f"a stored habit is about {robot or feature}, which the fleet no longer has, "
+                    f"so it has no effect; `irmrta habits --forget {habit.name}` drops it"
+                )
+        yield from (Event(EventKind.FAULT, text, Level.WARN) for text in texts[:NAMED_ROBOTS])
 
     def _stuck(self, shown: AllocatorState, now: float) -> Iterator[Event]:
         fleet, review = self._machine.fleet, self._machine.review
@@ -77,14 +107,15 @@ class Alerts:
             return "no robot is ready"
         if not item:
             return "it is in no round yet"
-        return item.message if item.reason != WaitReason.UNREACHABLE else "it waits for a round"
+        robots_freed = item.reason == WaitReason.NO_ROBOT and self._machine.latest.ended
+        if robots_freed or item.reason == WaitReason.UNREACHABLE:
+            return "it waits for a round"
+        return item.message
 
 
 def warnings(plan: AllocatorState, status: DispatchStatus) -> list[str]:
     """All that keeps the allocator from working as usual, or makes its work risky."""
-    intact = status.true_intact
-    if plan.state == Phase.PROPOSED:
-        intact = min(intact, plan.assessment.true_intact)
+    intact = min(status.true_intact, shown_chance(plan, status))
     risky = f"the true chance of no damage is {intact:.0%}, below {status.warn_below:.0%}"
     unproven = "the optimal allocation was not proven in time"
     found = {
@@ -100,13 +131,13 @@ def warnings(plan: AllocatorState, status: DispatchStatus) -> list[str]:
 
 
 def allocator_health(plan: AllocatorState, status: DispatchStatus) -> Health:
-    """The same for /diagnostics."""
+    """The allocator's warnings and figures, for /diagnostics."""
     health = verdict(
         warnings(plan, status),
         round=plan.round,
         revision=plan.parameters.revision,
         under_way=len(plan.under_way),
-        true_intact=plan.assessment.true_intact,
+        true_intact=shown_chance(plan, status),
         perceived_intact=plan.assessment.perceived_intact,
         state=status.state,
     )

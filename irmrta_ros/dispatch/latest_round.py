@@ -12,7 +12,7 @@ from irmrta_ros.habits.guidance import Guidance
 
 @dataclass
 class LatestRound:
-    """`frozen` and `proposal` are filled in by planning."""
+    """`frozen` and `proposal` are filled in once the worker has made them."""
 
     number: int = 0
     opened_at: float = 0.0
@@ -37,15 +37,16 @@ class LatestRound:
         assert self.frozen
         return self.frozen.names.touch(pair)
 
-    def misses_news(self, fleet: Snapshot, present: Names) -> bool:
-        """Whether a round that opened now would have robots or targets to spare that this lacks."""
+    def is_behind(self, fleet: Snapshot, present: Names) -> bool:
+        """Whether robots have become free, or targets have come, since this round opened."""
         assert self.frozen
         then, names = self.frozen.fleet, self.frozen.names
         robots_back = then.unavailable.robots - fleet.unavailable.robots
         call_backs_lifted = set(then.cancelled).difference(fleet.cancelled)
         if self.ended or robots_back or call_backs_lifted:
             return True
-        return not self.submission and not present.targets <= names.targets
+        new_attempts = not fleet.tickets.items() <= then.tickets.items()
+        return not self.submission and (new_attempts or not present.targets <= names.targets)
 
     def left_on_purpose(self) -> Names:
         """Who is idle because a submission or an operator had it so."""

@@ -76,7 +76,7 @@ class Machine:
         if directed:
             self._direct(guidance)
         elif latest.frozen and not latest.direction and revision.cause not in SUGGESTIONS:
-            latest.habits_outdated = guidance.taste != latest.frozen.taste
+            latest.habits_outdated = guidance.taste != latest.frozen.preference
         if directed or self.state not in AT_REST:
             self.fire(Trigger.GUIDANCE)
             self._plan(now)
@@ -97,7 +97,7 @@ class Machine:
         self._plan(now)
 
     def next_number(self) -> int:
-        """The others' word covers an allocator that has lost its store, or moved host."""
+        """Above any round that the supervisor or the fleet knows, even if our store was lost."""
         heard = self.fleet.world.round if self.fleet.world else 0
         return 1 + max(self.fleet.store.orders.round, self.guidance.parameters.round, heard)
 
@@ -106,11 +106,14 @@ class Machine:
         self.latest.ended.update(endings)
         self._braked |= braked
         latest = self.latest
-        if latest.submission and latest.sent is not None and not self.fleet.world:
-            unpinned = set(latest.kept).intersection(endings)
-            if any(map(latest.submission.names.touch, unpinned)):  # free it, and move nobody else
-                latest.submission = latest.submission.pinning(self.fleet.trips.pairs)
-                self._resubmit = True
+        if self.fleet.world or not latest.submission or latest.sent is None:
+            return
+        # With no world, nothing else would give new work to the robot of a submitted pin that has
+        # ended. So submit the problem again, with the other pairs pinned where they are.
+        unpinned = set(latest.kept).intersection(endings)
+        if any(map(latest.submission.names.touch, unpinned)):
+            latest.submission = latest.submission.pinning(self.fleet.trips.pairs)
+            self._resubmit = True
 
     def tell(
         self, kind: EventKind, text: str, level: Level = Level.OK, robot: str = "", target: str = ""
@@ -139,13 +142,17 @@ class Machine:
             return
         latest, again = self.latest, bool(self.latest.frozen)
         latest.frozen, latest.proposal, latest.habit_picks, latest.gap = planned
+        if not again:
+            self.review.track_tickets(latest.frozen.fleet.tickets)
         if latest.frozen.estimate and not again:
-            self.fleet.estimator.take(latest.frozen.estimate, now)
+            self.fleet.estimator.take(
+                latest.frozen.estimate, now, self.fleet.policy.estimate_period
+            )
             self._end_hopeless(now)
         self.fire(Trigger.PLANNED)
         self._show()
         if again:
-            # It stays unpublished, so that nothing is learned from it.
+            # If a suggestion is no longer possible, withdraw it before it is published and learned.
             self._withdraw(self.why_untrue(), now)
         if self.state == State.PLANNING:
             self._in_planning(now)
@@ -168,7 +175,7 @@ class Machine:
         dropped = tuple(pair for pair in latest.proposal.assignments if pair not in trips)
         latest.proposal = replace(latest.proposal, state=Phase.DISPATCHED, dropped=dropped)
         self._left_idle, self._left_until = latest.left_on_purpose(), now + RESPECT_FOR
-        if latest.direction:  # news from before it must not propose again what it left out
+        if latest.direction:  # or earlier changes would propose again what the operator left out
             self.fleet.changed = False
         self.fire(Trigger.SENT)
         if check.going:
@@ -185,11 +192,12 @@ class Machine:
             return "the floor has changed"
         if latest.habits_outdated and latest.sent is None:
             return "the habits have changed"
-        # A correction of a round that is out may well name pairs that are done by now.
-        tolerated = self.review.consented and latest.sent is not None
-        if not (tolerated or (self._out_of_patience and check.going)):
-            return check.why_broken() or check.why_too_risky()
-        return check.why_too_risky()
+        # A correction of a round that has been sent may well name pairs that are done by now.
+        correcting = self.review.consented and latest.sent is not None
+        sending_the_rest = self._out_of_patience and check.going
+        if correcting or sending_the_rest:
+            return check.why_too_risky()
+        return check.why_broken() or check.why_too_risky()
 
     @property
     def _out_of_patience(self) -> bool:
@@ -199,20 +207,23 @@ class Machine:
         return review.running and not attended and review.restarts >= MOST_RESTARTS
 
     def _why_incomplete(self, now: float) -> str:
-        """Why a proposal that is true should make way all the same."""
+        """Why a proposal that could still go should be replaced by a fuller one; or empty."""
         latest, fleet, review = self.latest, self.fleet, self.review
-        if review.consented and (review.pairs or latest.direction or latest.proposal.approved):
+        by_operator = latest.direction or latest.proposal.approved
+        if review.consented and (review.pairs or by_operator):
             return ""
         if self._braked and latest.ended:
             return "an operator has changed who is available"
-        if (self._counting(now) and review.running) or now - latest.opened_at < REFRESH_AFTER:
+        if self._counting(now) and review.running:
+            return ""  # it will go out soon, and the next round has the rest
+        if now - latest.opened_at < REFRESH_AFTER:
             return ""
+        # The offers are greedy's, so their number says little of a proposal by another strategy.
         comparable = fleet.policy.strategy == Strategy.GREEDY or not review.pairs
-        fuller = (
-            comparable and not latest.submission and len(fleet.estimator.offers) > len(review.pairs)
-        )
+        more_offered = len(fleet.estimator.offers) > len(review.pairs)
+        fuller = more_offered and comparable and not latest.submission
         snapshot = fleet.snapshot(latest.submission, latest.reserved)
-        if fuller or latest.misses_news(snapshot, fleet.availability.present):
+        if fuller or latest.is_behind(snapshot, fleet.availability.present):
             return "the world has moved on"
         return ""
 
@@ -266,21 +277,24 @@ class Machine:
             self.tell(EventKind.PROPOSED, f"Round {latest.number} proposes {briefly(new)}.")
 
     def _estimate(self, now: float) -> None:
-        fleet, latest = self.fleet, self.latest
-        opening = self.state in AT_REST and fleet.changed and self._could_allocate
-        estimating = self.state == State.PLANNING and not (latest.frozen or latest.submission)
-        if (
-            fleet.world
-            and fleet.estimator.due(now)
-            and not (opening or estimating or fleet.stale(now))
-        ):
+        """Keep the estimate fresh between rounds."""
+        fleet = self.fleet
+        fresh_world = None if fleet.stale(now) else fleet.world
+        if fresh_world and fleet.estimator.due(now) and not self._round_will_estimate:
             guidance = self.guidance if self._could_allocate else None
-            snapshot = fleet.snapshot(None, self._reserved(now) if latest.submission else Names())
-            fleet.estimator.start(
-                partial(find_offers, fleet.world, snapshot, guidance, fleet.policy), now
-            )
-        if fleet.estimator.collect(now):
+            reserved = self._reserved(now) if self.latest.submission else Names()
+            snapshot = fleet.snapshot(None, reserved)
+            work = partial(find_offers, fresh_world, snapshot, guidance, fleet.policy)
+            fleet.estimator.start(work, now)
+        if fleet.estimator.collect(now, fleet.policy.estimate_period):
             self._end_hopeless(now)
+
+    @property
+    def _round_will_estimate(self) -> bool:
+        """Whether a round on the world is about to open, or is being made."""
+        if self.state in AT_REST:
+            return self.fleet.changed and self._could_allocate
+        return self.state == State.PLANNING and not (self.latest.frozen or self.latest.submission)
 
     def _end_hopeless(self, now: float) -> None:
         endings = self.fleet.end_hopeless(now)

@@ -40,17 +40,30 @@ def lift_call_backs(store: AllocatorStore, robot: str, target: str) -> Receipt:
 
 
 def set_service(
-    store: AllocatorStore, robot: str, in_service: bool, fleet: Iterable[str]
+    store: AllocatorStore, robot: str, in_service: bool, fleet: Iterable[str], home_first: bool
 ) -> Receipt:
-    """Take one of the `fleet` out of service, or put it back."""
+    """Take one of the `fleet` out of service, or put it back.
+
+    A robot that is out of service may be unfit to drive, so it stops, unless `home_first`.
+    """
     limits.check_texts([robot])
-    out = set(store.orders.out_of_service)
+    out, coming_home = set(store.orders.out_of_service), set(store.orders.coming_home) - {robot}
     known = dict.fromkeys([*fleet, *out])
     if robot not in known:
         raise InputError(unknown("robot", robot, known))
-    out = out - {robot} if in_service else out | {robot}
-    message = f"{robot} is {'in' if in_service else 'out of'} service."
-    return _order(store, message, out_of_service=tuple(sorted(out)))
+    if in_service:
+        out.discard(robot)
+        message = f"{robot} is in service."
+    elif home_first:
+        out.add(robot)
+        coming_home.add(robot)
+        message = f"{robot} is out of service, and comes home."
+    else:
+        out.add(robot)
+        message = f"{robot} is out of service."
+    return _order(
+        store, message, out_of_service=tuple(sorted(out)), coming_home=tuple(sorted(coming_home))
+    )
 
 
 def restored(store: AllocatorStore) -> list[str]:

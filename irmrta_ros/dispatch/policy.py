@@ -29,3 +29,4 @@ class DispatchPolicy:
     min_intact: float = 0.0
     warn_below: float = 0.5
     stuck_after: float = 60.0
+    estimate_period: float = ESTIMATE_PERIOD

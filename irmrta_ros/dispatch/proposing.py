@@ -1,4 +1,4 @@
-"""The slow work of dispatch. It changes nothing, so a worker can do it while the brakes answer."""
+"""Making a proposal. That changes nothing, so a worker can do it while commands are answered."""
 
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
@@ -17,13 +17,14 @@ from irmrta_ros.dispatch.freezing import (
     freeze_world,
     passing_over,
     why_unreachable,
+    world_notes,
 )
 from irmrta_ros.dispatch.policy import ESTIMATE_PERIOD, DispatchPolicy
 from irmrta_ros.dispatch.reasons import credit_habits, explain
 from irmrta_ros.domain import World
 from irmrta_ros.domain.events import Event
 from irmrta_ros.domain.records import AllocatorState, Assignments, WaitingTarget, WaitReason
-from irmrta_ros.domain.round import Round, named
+from irmrta_ros.domain.round import Round, RoundNotes, named
 from irmrta_ros.domain.worker import Worker, at_once
 from irmrta_ros.habits import Preference
 from irmrta_ros.habits.guidance import Guidance
@@ -38,7 +39,7 @@ class Frozen:
     round: Round
     fleet: Snapshot
     estimate: WorldEstimate | None  # None for a submitted problem
-    taste: Preference  # that its preference has
+    preference: Preference  # the habits that were applied to its problem
 
     @cached_property
     def names(self) -> Names:
@@ -78,7 +79,7 @@ class Proposed(NamedTuple):
 
 
 class Proposer:
-    """Works on one inputs at a time. `fault` is the error of the last, if it failed."""
+    """Makes one proposal at a time. `fault` is the error of the last, if it failed."""
 
     def __init__(self, worker: Worker) -> None:
         self._worker = worker
@@ -102,7 +103,7 @@ class Proposer:
             return None
         finished, self._pending = self._pending, None
         if error := finished.exception():
-            self.fault, self._failed_at = spoken(error), now
+            self.fault, self._failed_at = error_text(error), now
             return None
         self.fault = ""
         return finished.result()
@@ -138,7 +139,7 @@ def find_offers(
     return Offers(estimate, named(problem, pairs[len(problem.pinned) :]))
 
 
-def spoken(error: BaseException) -> str:
+def error_text(error: BaseException) -> str:
     """An error in one line."""
     return str(error) if isinstance(error, IrmrtaError) else f"{type(error).__name__}: {error}"
 
@@ -146,25 +147,28 @@ def spoken(error: BaseException) -> str:
 def _world_problem(
     estimate: WorldEstimate, fleet: Snapshot, guidance: Guidance, policy: DispatchPolicy
 ) -> Problem:
-    problem = guidance.taste.applied_to(freeze_world(estimate, fleet))
+    preference = guidance.taste.restricted_to(estimate.rows, estimate.features)
+    problem = preference.applied_to(freeze_world(estimate, fleet))
     if policy.strategy == Strategy.GREEDY:
         return passing_over(problem, guidance.parameters.values)
     return problem
 
 
 def _freeze(inputs: ProposalInputs, number: int, withdrawn: tuple[int, ...]) -> Frozen:
-    source, policy, taste = inputs.source, inputs.policy, inputs.guidance.taste
+    source, policy, preference = inputs.source, inputs.policy, inputs.guidance.taste
     if isinstance(source, Frozen):
         return source
     if isinstance(source, Submission):
         estimate, problem = None, freeze_submission(source, inputs.fleet)
-        if taste.weights:  # the learner never sees a problem's own preference
-            problem = taste.applied_to(problem.replace(preference=None))
+        notes = RoundNotes(inputs.fleet.tickets)
+        if preference.weights:  # the learner never sees a problem's own preference
+            problem = preference.applied_to(problem.replace(preference=None))
     else:
         estimate = WorldEstimate(policy.model, source)
         problem = _world_problem(estimate, inputs.fleet, inputs.guidance, policy)
-    latest = Round(number, problem, policy.strategy, submitted=not estimate, withdrawn=withdrawn)
-    return Frozen(latest, inputs.fleet, estimate, taste)
+        notes = world_notes(estimate, inputs.fleet, problem)
+    latest = Round(number, problem, policy.strategy, not estimate, withdrawn, notes)
+    return Frozen(latest, inputs.fleet, estimate, preference)
 
 
 def _propose(frozen: Frozen, inputs: ProposalInputs) -> Proposed:
@@ -180,12 +184,12 @@ def _propose(frozen: Frozen, inputs: ProposalInputs) -> Proposed:
     if frozen.estimate:
         waiting = [_refined(item, frozen.estimate, frozen.fleet) for item in proposal.waiting]
         proposal = replace(proposal, waiting=tuple(waiting))
-    if not frozen.taste.weights or (direction and direction.suggested):
+    if not frozen.preference.weights or (direction and direction.suggested):
         return Proposed(frozen, proposal, (), allocation.gap)
     plain = latest.problem.replace(preference=None)
     if frozen.estimate and latest.strategy == Strategy.GREEDY:
         plain = passing_over(plain, revision.values)
-    credited = credit_habits(replace(latest, problem=plain), proposal, frozen.taste, deadline)
+    credited = credit_habits(replace(latest, problem=plain), proposal, frozen.preference, deadline)
     return Proposed(frozen, *credited, allocation.gap)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from irmrta_ros.core import Allocation, Problem, RiskParameters, assess
 from irmrta_ros.core.problem import RISK_FREE_SCORE, Pair, Pairs
+from irmrta_ros.dispatch.freezing import NAMED_ROBOTS
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.records import (
@@ -58,13 +59,13 @@ def explain(
         parameters=revision,
         assessment=assess(problem, pairs, values),
         picks=tuple(picks),
-        waiting=_waiting(problem, pairs, scores, values),
+        waiting=_waiting(frozen, pairs, scores, values),
         proven=allocation.proven,
     )
 
 
 def credit_habits(
-    plain: Round, proposal: AllocatorState, taste: Preference, deadline: float
+    plain: Round, proposal: AllocatorState, preference: Preference, deadline: float
 ) -> tuple[AllocatorState, tuple[Event, ...]]:
     """Mark the picks that the `plain` round, with no habits, would lack; and name the habits."""
     problem, pairs = plain.problem, plain.indexed(proposal.assignments)
@@ -74,7 +75,7 @@ def credit_habits(
     for pair, pick in zip(pairs, proposal.picks, strict=True):
         if pick.basis == Basis.CHOSEN and pair not in otherwise:
             rivals = [other for other in displaced if other[0] == pair[0] or other[1] == pair[1]]
-            habit = taste.behind(problem, pair, rivals or displaced)
+            habit = preference.behind(problem, pair, rivals or displaced)
             text = f"the supervisor {habit.text}" if habit else "several habits together"
             notes.append(
                 Event(EventKind.HABIT, text, Level.OK, plain.number, pick.robot, pick.target)
@@ -112,12 +113,13 @@ def _score(log_score: float, parameters: RiskParameters) -> float:
 
 
 def _waiting(
-    problem: Problem, pairs: Pairs, scores: _Scores, values: RiskParameters
+    frozen: Round, pairs: Pairs, scores: _Scores, values: RiskParameters
 ) -> tuple[WaitingTarget, ...]:
+    problem, targets_of = frozen.problem, dict(pairs)
     reachable = np.asarray(problem.allowed.any(axis=0))
     free = np.ones(problem.shape[0], bool)
     free[[robot for robot, _ in pairs]] = False
-    spare, hazard = 1 - assess(problem, pairs, values).budget_used, problem.hazard(pairs)
+    spare, hazard = 1 - assess(problem, pairs, values).budget_used, problem.floor_hazard(pairs)
 
     def reason(target: int) -> tuple[WaitReason, str]:
         if not reachable[target]:
@@ -126,12 +128,13 @@ def _waiting(
         if score == -math.inf and problem.allowed[free, target].any():
             return WaitReason.QUEUED, "a learned habit keeps the free robots from it"
         if score == -math.inf:
-            return WaitReason.NO_ROBOT, "every robot that could take it is in use"
+            return WaitReason.NO_ROBOT, _why_no_free_robot(frozen, target, targets_of, free)
         name, own = problem.robots[robot], problem.hazard([(robot, target)])
-        if hazard + own > problem.most_hazard:
+        total = hazard + max(0.0, own - problem.idle_hazards.item(robot))
+        if total > problem.most_hazard:
             return WaitReason.FLOOR, (
-                f"{name} would take the true chance of no damage to {math.exp(-hazard - own):.1%}, "
-                f"below the floor of {problem.min_intact:.1%}"
+                f"{name} would take the true chance of no damage to {math.exp(-total):.1%}, "
+                f"below the floor of {problem.min_intact:.1%}{_idle_note(problem, robot, pairs)}"
             )
         need = abs(own) ** values.alpha / values.budget
         if need > spare:
@@ -144,3 +147,31 @@ def _waiting(
 
     left = sorted(set(range(problem.shape[1])) - {target for _, target in pairs})
     return tuple(WaitingTarget(problem.targets[target], *reason(target)) for target in left)
+
+
+def _why_no_free_robot(
+    frozen: Round, target: int, targets_of: dict[int, int], free: np.ndarray
+) -> str:
+    """Who could take a target but has another, and what keeps a free robot from it."""
+    problem = frozen.problem
+    able = np.flatnonzero(problem.allowed[:, target]).tolist()
+    busy = problem.label(*((robot, targets_of[robot]) for robot in able[:NAMED_ROBOTS]))
+    more = " ..." if len(able) > NAMED_ROBOTS else ""
+    message = f"each robot that could take it has another target ({busy}{more})"
+    if not free.any():
+        return message
+    robot = int(free.argmax())
+    cause = frozen.why_forbidden((robot, target)) or "it cannot take this one"
+    return f"{message}; {problem.robots[robot]} is free, but {cause}"
+
+
+def _idle_note(problem: Problem, robot: int, pairs: Pairs) -> str:
+    """Names the robot with no pair that weighs most on the floor, if there is one."""
+    if not problem.idle_survival:
+        return ""
+    sent = {problem.robots[row] for row in (robot, *dict(pairs))}
+    idle = [(chance, name) for name, chance in problem.idle_survival.items() if name not in sent]
+    if not idle:
+        return ""
+    chance, name = min(idle)
+    return f"; that counts {name}, which is out with no target, at {chance:.1%}"

@@ -14,12 +14,14 @@ class Review:
     """
 
     def __init__(self, seconds: float, now: float, keepers: dict[str, float] | None = None) -> None:
-        # Editors whose changes would be lost. Their holds outlast a review, and a lapse.
+        # A keeper is an editor with unsent changes. Its hold carries over to the next review; and
+        # if the hold lapses, only an approval sends the round. The values are times of lapsing.
         self.keepers = keepers or {}
         self.pairs: frozenset[Assignment] = frozenset()  # those not under way yet
         self.editors: dict[str, float] = {}  # when each one's hold lapses
         self.earlier: dict[int, frozenset[Assignment]] = {}  # by withdrawn round; see `withdraw`
         self.restarts = 0
+        self._tickets: dict[str, int] = {}  # of the tasks, in the last round that had each
         self._first: frozenset[Assignment] | None = None
         self._first_of_round: frozenset[Assignment] | None = None
         self.began_at = self._counted_at = now
@@ -32,7 +34,7 @@ class Review:
 
     @property
     def running(self) -> bool:
-        """Whether it will end by itself."""
+        """Whether the countdown will run out with no operator's help."""
         return self.seconds < math.inf and not (self.editors or self.keepers)
 
     @property
@@ -58,7 +60,7 @@ class Review:
 
     @property
     def countdown(self) -> float:
-        """As Allocation.msg gives it."""
+        """The whole seconds that are left; -1 if it takes an approval."""
         if self.consented:
             return 0.0
         endless = self._remaining == math.inf or self.deserted
@@ -68,6 +70,19 @@ class Review:
         """Take back any consent, and count from the start."""
         self.seconds = self._remaining = seconds
         self.consented = False
+
+    def track_tickets(self, tickets: dict[str, int]) -> None:
+        """Take in a new round's attempts. What was shown of an earlier one counts for nothing."""
+        replaced = {task for task, new in tickets.items() if self._tickets.get(task, new) != new}
+        self._tickets |= tickets
+
+        def remaining(pairs: frozenset[Assignment]) -> frozenset[Assignment]:
+            return frozenset(pair for pair in pairs if pair.target not in replaced)
+
+        if replaced:
+            self.pairs = remaining(self.pairs)
+            self._first = self._first and remaining(self._first)
+            self.earlier = {number: remaining(pairs) for number, pairs in self.earlier.items()}
 
     def show(self, pairs: Iterable[Assignment]) -> None:
         """Put a proposal's new pairs before the operator."""
@@ -81,9 +96,10 @@ class Review:
             self._first_of_round = self.pairs
 
     def withdraw(self, number: int, riskier: bool) -> None:
-        """Note that the round shown is being replaced. Its countdown goes on, but not a consent.
+        """Note that the round shown is being replaced. The countdown goes on; a consent does not.
 
-        A late approval of it covers the pairs that it had throughout, unless they got `riskier`.
+        An approval of that round may still arrive. It will cover the pairs that the round showed
+        from start to end, which `earlier` keeps; or none, if they have become `riskier`.
         """
         if self.consented:
             self.restart(self.seconds)

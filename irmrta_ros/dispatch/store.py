@@ -31,14 +31,15 @@ class StandingOrders:
     out_of_service: tuple[str, ...] = ()
     cancelled: Assignments = ()
     keepers: tuple[str, ...] = ()  # editors whose changes are unsent
+    coming_home: tuple[str, ...] = ()  # robots out of service that are to drive home first
     submissions: tuple[SubmitReceipt, ...] = ()
 
 
 class AllocatorStore:
     """`orders` are in force. `fault` says why they are not on disk, if they are not."""
 
-    def __init__(self, directory: Path) -> None:
-        self._database = Database(directory / FILE_NAME, FORMATS)
+    def __init__(self, directory: Path | None) -> None:
+        self._database = Database(directory, FILE_NAME, FORMATS)
         self.close = self._database.close
         rows = self._database.read(partial(from_json, StandingOrders), "SELECT json FROM state")
         self.orders = rows[0] if rows else StandingOrders()

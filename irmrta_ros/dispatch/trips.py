@@ -24,7 +24,7 @@ class Trip:
 
 
 class Trips:
-    """No robot and no target is in two of them."""
+    """The pairs under way. No robot and no target is in two of them."""
 
     def __init__(self) -> None:
         self._trips: dict[Assignment, Trip] = {}
@@ -89,10 +89,11 @@ class Trips:
         }
 
     def _too_risky(self, min_intact: float, ending: Mapping[Assignment, str]) -> list[Assignment]:
-        """Of the pairs that have become riskier, the worst, until the rest keep the floor."""
+        """The pairs to call back so that the rest keep the floor, from those that have worsened."""
         staying = {pair: trip for pair, trip in self._trips.items() if pair not in ending}
         promised = {pair: trip.promised or 0.0 for pair, trip in staying.items()}
-        if total_hazard(promised.values()) > hazard_limit(min_intact):  # the floor has been raised
+        # They left under a lower floor, or another robot's risk has taken their share of it.
+        if total_hazard(promised.values()) > hazard_limit(min_intact):
             min_intact = max(0.0, math.prod(promised.values()) - MOST_DRIFT)
         riskier = [pair for pair, trip in staying.items() if trip.survival < promised[pair]]
         found = []

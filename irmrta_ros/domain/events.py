@@ -1,10 +1,10 @@
 """What the allocator tells its operators, beside the allocation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from irmrta_ros.core.result import Word
 from irmrta_ros.domain.health import Level
-from irmrta_ros.domain.records import Assignments
+from irmrta_ros.domain.records import AllocatorState, Assignments, Phase
 
 
 class EventKind(Word):
@@ -27,7 +27,7 @@ class EventKind(Word):
 
 @dataclass(frozen=True)
 class Event:
-    """Event.msg."""
+    """Something that has happened; or, as an alert, that is wrong for now (Event.msg)."""
 
     kind: str
     message: str
@@ -40,7 +40,7 @@ class Event:
 
 @dataclass(frozen=True)
 class DispatchStatus:
-    """DispatchStatus.msg."""
+    """The allocator's state beyond its allocation (DispatchStatus.msg)."""
 
     state: str = ""
     round: int = 0
@@ -56,3 +56,10 @@ class DispatchStatus:
     gap: float = 0.0
     habit_picks: tuple[Event, ...] = ()
     alerts: tuple[Event, ...] = ()
+    tickets: dict[str, int] = field(default_factory=dict)  # of the tasks that are proposed
+    coming_home: tuple[str, ...] = ()  # robots out of service that drive home first
+
+
+def shown_chance(plan: AllocatorState, status: DispatchStatus) -> float:
+    """The true chance of no damage: if the proposal goes, or else as things stand."""
+    return plan.assessment.true_intact if plan.state == Phase.PROPOSED else status.true_intact

@@ -1,6 +1,6 @@
 """The sizes beyond which input is refused. docs/interfaces.md lists them."""
 
-from collections.abc import Collection, Iterable, Sized
+from collections.abc import Collection, Iterable, Mapping, Sized
 
 from irmrta_ros.core import InputError
 
@@ -8,6 +8,7 @@ MAX_ROBOTS = 2000
 MAX_TARGETS = 2000
 MAX_FEATURES = 32
 MAX_NAME_LENGTH = 128
+MAX_VALUES_LENGTH = 4096
 MAX_PENDING_REQUESTS = 64
 MAX_KEPT_ROUNDS = 256
 MAX_KEPT_PAIRS = 8_000_000  # over all kept rounds, which holds them to about 256 MB
@@ -28,6 +29,13 @@ def check_features(names: Collection[str]) -> None:
     check_texts(names)
 
 
+def check_values(values: Mapping[str, str]) -> None:
+    """Raise if a task's own names and texts are too long to keep and publish."""
+    check_texts(values)
+    if sum(len(name) + len(text) for name, text in values.items()) > MAX_VALUES_LENGTH:
+        raise InputError(f"values has more than the limit of {MAX_VALUES_LENGTH} characters")
+
+
 def check_pair_count(pairs: Sized) -> None:
     """Raise if there are more pairs than any allocation could have."""
     if len(pairs) > MAX_ROBOTS:
@@ -35,9 +43,16 @@ def check_pair_count(pairs: Sized) -> None:
 
 
 def check_texts(texts: Iterable[str]) -> None:
-    """Raise for a name or an id that is too long, or that could garble a log or a terminal."""
+    """Raise for a name or an id that is too long, or is not printable."""
+    texts = list(texts)
     for text in texts:
         if len(text) > MAX_NAME_LENGTH:
             raise InputError(f"{text[:20]!r}... is longer than {MAX_NAME_LENGTH} characters")
+    check_printable(texts)
+
+
+def check_printable(texts: Iterable[str]) -> None:
+    """Raise for a text that could garble a log or a terminal."""
+    for text in texts:
         if not text.isprintable():
             raise InputError(f"{text!r} contains a control character")

@@ -20,6 +20,8 @@ class Estimate:
         kinds: A word for each target, or none at all.
         forbidden: For each reason in plain words, a matrix that is true where it rules a pair
             out. List the most basic reason first: a pair gets the first that applies.
+        idle_survival: For each robot, the chance that it stays intact if it has no target from now
+            on: on its way home, or where it stands. By default, that is certain.
     """
 
     rewards: ArrayLike
@@ -27,6 +29,7 @@ class Estimate:
     features: Mapping[str, ArrayLike] = field(default_factory=dict)
     kinds: Sequence[str] = ()
     forbidden: Mapping[str, ArrayLike] = field(default_factory=dict)
+    idle_survival: ArrayLike | None = None
 
 
 class Model(Protocol):

@@ -1,6 +1,6 @@
 """What a fleet reports beside its world. msg/ describes the fields."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.result import Word
@@ -21,7 +21,7 @@ class Activity(Word):
 
 @dataclass(frozen=True)
 class Attempt:
-    """Attempt.msg."""
+    """How one robot's attempt at a task has ended (Attempt.msg)."""
 
     ticket: int
     task: str
@@ -32,7 +32,7 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Progress:
-    """Progress.msg."""
+    """The fleet's clock, and what each robot is doing (Progress.msg)."""
 
     time: float = 0.0
     robots: tuple[str, ...] = ()
@@ -42,6 +42,7 @@ class Progress:
     worked: tuple[float, ...] = ()
     attempts: tuple[Attempt, ...] = ()
     alerts: tuple[Event, ...] = ()
+    tickets: dict[str, int] = field(default_factory=dict)  # by robot, the attempt that it is on
 
     def __post_init__(self) -> None:
         lists = self.activities, self.notes, self.batteries, self.worked

@@ -50,7 +50,7 @@ SUGGESTIONS = Cause.SUGGESTION, Cause.ONCE
 
 @dataclass(frozen=True)
 class Revision:
-    """RiskParameters.msg. Revision 0 stands for none."""
+    """Numbered risk parameters (RiskParameters.msg). Revision 0 stands for none."""
 
     alpha: float = 0.0
     beta: float = 0.0
@@ -81,7 +81,7 @@ class Basis(Word):
 
 @dataclass(frozen=True)
 class Pick:
-    """Pick.msg."""
+    """A pair, and why it was chosen (Pick.msg)."""
 
     robot: str
     target: str
@@ -105,7 +105,7 @@ class WaitReason(Word):
 
 @dataclass(frozen=True)
 class WaitingTarget:
-    """Waiting.msg."""
+    """A target with no robot, and why (Waiting.msg)."""
 
     target: str
     reason: WaitReason
@@ -122,7 +122,7 @@ class Phase(Word):
 
 @dataclass(frozen=True)
 class AllocatorState:
-    """Allocation.msg."""
+    """The latest round, and the pairs under way (Allocation.msg)."""
 
     round: int = 0
     state: Phase = Phase.IDLE
@@ -155,7 +155,7 @@ class Suggestion:
 
 @dataclass(frozen=True)
 class NamedBlocker:
-    """Blocker.msg."""
+    """A pair that greedy would take ahead of suggested ones (Blocker.msg)."""
 
     pair: Assignment
     outranks: Assignments
@@ -165,7 +165,7 @@ class NamedBlocker:
 
 @dataclass(frozen=True)
 class NamedExplanation:
-    """Explanation.msg."""
+    """Why parameters alone cannot give a suggestion (Explanation.msg)."""
 
     cause: str = ""
     blockers: tuple[NamedBlocker, ...] = ()
@@ -212,7 +212,7 @@ class Receipt:
 
 @dataclass(frozen=True)
 class Entry:
-    """HistoryEntry.msg."""
+    """One line of the journal (HistoryEntry.msg)."""
 
     number: int
     time: float
@@ -226,6 +226,6 @@ class Entry:
 
 @dataclass(frozen=True)
 class History:
-    """History.msg."""
+    """The end of the journal (History.msg)."""
 
     entries: tuple[Entry, ...] = ()

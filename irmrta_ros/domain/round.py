@@ -5,7 +5,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -87,20 +87,21 @@ class Details:
     feature_names: tuple[str, ...] = ()
     features: ArrayLike = ()
     preference: ArrayLike = ()
+    idle_survival: dict[str, float] = field(default_factory=dict)
 
     @staticmethod
     def of(problem: Problem) -> "Details":
         """The details of a problem."""
         features = np.array([*problem.features.values()])
         preference = () if problem.preference is None else problem.preference
-        return Details(
-            problem.min_intact, problem.kinds, (*problem.features,), features, preference
-        )
+        names, idle = tuple(problem.features), problem.idle_survival
+        return Details(problem.min_intact, problem.kinds, names, features, preference, idle)
 
     @property
     def plain(self) -> bool:
         """Whether there are none."""
-        return not (self.min_intact or self.kinds or self.feature_names or np.size(self.preference))
+        given = self.min_intact, self.kinds, self.feature_names, self.idle_survival
+        return not (any(given) or np.size(self.preference))
 
 
 def flat_problem(
@@ -129,6 +130,7 @@ def flat_problem(
         features=dict(zip(details.feature_names, features, strict=True)),
         kinds=details.kinds,
         preference=_shaped("preference", details.preference, *shape) if preferring else None,
+        idle_survival=details.idle_survival,
     )
 
 
@@ -143,7 +145,8 @@ def digest(problem: Problem) -> str:
     """A text that differs for any two problems."""
     details = Details.of(problem)
     words = problem.robots, problem.targets, problem.pinned, details.kinds, details.feature_names
-    hashed = hashlib.sha256(json.dumps([*words, details.min_intact]).encode())
+    header = [*words, details.min_intact, *details.idle_survival.items()]
+    hashed = hashlib.sha256(json.dumps(header).encode())
     for numbers in (problem.rewards, problem.survival, details.features, details.preference):
         hashed.update(np.ravel(numbers).data)
     return hashed.hexdigest()
@@ -155,15 +158,38 @@ def cells(problem: Problem) -> int:
     return problem.rewards.size * (4 + extra) // 4
 
 
+@dataclass(frozen=True)
+class RoundNotes:
+    """What only the allocator knows of a round's tasks and pairs.
+
+    Attributes:
+        tickets: On a site, the attempt at each task that this round is about.
+        reasons: Why pairs can be forbidden. The first is empty, and stands for an allowed pair.
+        reason_codes: A character for each pair, row by row: "0" for the first reason, "1" for the
+            second, and so on. As a text, a large matrix travels cheaply.
+    """
+
+    tickets: dict[str, int] = field(default_factory=dict)
+    reasons: tuple[str, ...] = ()
+    reason_codes: str = ""
+
+    @staticmethod
+    def of(tickets: dict[str, int], reasons: tuple[str, ...], places: np.ndarray) -> "RoundNotes":
+        """`places` holds each pair's index into `reasons`."""
+        codes = (places + ord("0")).astype("<u2").tobytes().decode("utf-16-le")
+        return RoundNotes(tickets, reasons, codes)
+
+
 @dataclass(frozen=True, eq=False)
 class Round:
-    """Problem.msg, with its ProblemDetails.msg."""
+    """A numbered problem (Problem.msg, with its ProblemDetails.msg)."""
 
     number: int
     problem: Problem
     strategy: str = Strategy.GREEDY
     submitted: bool = False
     withdrawn: tuple[int, ...] = ()
+    notes: RoundNotes = field(default_factory=RoundNotes)
 
     @cached_property
     def kept(self) -> Assignments:
@@ -173,6 +199,13 @@ class Round:
     def indexed(self, assignments: Assignments) -> Pairs:
         """Pairs of names as pairs of indices into the problem."""
         return indexed(self.problem.robots, self.problem.targets, assignments)
+
+    def why_forbidden(self, pair: Pair) -> str:
+        """Why the allocator forbids a pair; empty if it does not, or if only a submitter knows."""
+        if not self.notes.reason_codes:
+            return ""
+        code = self.notes.reason_codes[pair[0] * self.problem.shape[1] + pair[1]]
+        return self.notes.reasons[ord(code) - ord("0")]
 
     def allocate(
         self, values: RiskParameters, pins: Assignments = (), deadline: float = DEFAULT_DEADLINE

@@ -1,7 +1,7 @@
 """A task on a site, and how far it has got."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 
 from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.result import Word
@@ -10,23 +10,43 @@ from irmrta_ros.domain import limits
 from irmrta_ros.domain.world import Point
 
 
+def _asked(label: str, meaning: str) -> dict[str, str]:
+    return {"label": label, "help": meaning}
+
+
 @dataclass(frozen=True)
 class Task:
-    """Task.msg."""
+    """Something to be done at one place.
+
+    To give tasks a new field, add it here with a default, and use it where it matters. Site files,
+    tables, `irmrta task add`, the console's form and the store all follow this class. A field that
+    Task.msg lacks travels in the message's `values`.
+    """
 
     name: str
     at: Point
-    value: float
-    kind: str = ""
-    needs: tuple[str, ...] = ()
-    duration: float = 0.0
-    deadline: float = 0.0
+    value: float = field(metadata=_asked("Value", "what doing it earns"))
+    kind: str = field(default="", metadata=_asked("Kind", "a word that habits can be about"))
+    needs: tuple[str, ...] = field(default=(), metadata=_asked("Needs", "capabilities"))
+    duration: float = field(default=0.0, metadata=_asked("Work (s)", "seconds of work"))
+    deadline: float = field(
+        default=0.0,
+        metadata=_asked("Deadline (s; 0 for none)", "seconds from now, by which it must be done"),
+    )
+    # The user's own names and texts, which reach the robot's work_action unchanged.
+    values: dict[str, str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         check_names("task", [self.name])
         limits.check_texts([self.name, self.kind, *self.needs])
+        limits.check_values(self.values)
         checked("value", self.value)
         check_amounts(duration=self.duration, deadline=self.deadline)
+
+
+# The fields that people type in, beside a task's name and place. Each is a number, a text or a
+# tuple of texts.
+TASK_DETAILS = tuple(item for item in fields(Task) if item.metadata)
 
 
 class Stage(Word):
@@ -48,7 +68,11 @@ class Stage(Word):
 
 @dataclass(frozen=True)
 class TaskState:
-    """TaskState.msg."""
+    """A task in the queue (TaskState.msg). Times are on the fleet's clock.
+
+    Each attempt at a task has a `ticket` of its own. Consent, edits, routes and the fleet's reports
+    all go by it, so none of them can pass to another task of the same name.
+    """
 
     task: Task
     state: Stage = Stage.WAITING
@@ -58,11 +82,12 @@ class TaskState:
     added: float = 0.0
     due: float = math.inf
     failed_by: tuple[str, ...] = ()
+    closed: float | None = None  # when it was done, failed, expired or was cancelled
 
 
 @dataclass(frozen=True)
 class TaskList:
-    """TaskList.msg."""
+    """A site's queue, and its totals (TaskList.msg)."""
 
     tasks: tuple[TaskState, ...] = ()
     done: int = 0

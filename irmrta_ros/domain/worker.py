@@ -8,7 +8,7 @@ Worker = Callable[[Callable[[], Any]], Future[Any]]
 
 
 def at_once(work: Callable[[], Any]) -> Future[Any]:
-    """The worker that is none."""
+    """A worker that does the work before it returns, on the caller's thread."""
     future: Future[Any] = Future()
     try:
         future.set_result(work())

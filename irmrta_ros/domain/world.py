@@ -1,5 +1,6 @@
 """A snapshot of the fleet and its targets. World.msg and Outcome.msg describe the fields."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -90,8 +91,8 @@ class World:
     def _shape(self, shape: tuple[int, ...], *names: str) -> None:
         for name in names:
             values = np.array(getattr(self, name), dtype=float)
-            if values.size != np.prod(shape) or not np.isfinite(values).all():
-                raise InputError(f"{name} must be {np.prod(shape)} finite numbers")
+            if values.size != math.prod(shape) or not np.isfinite(values).all():
+                raise InputError(f"{name} must be {math.prod(shape)} finite numbers")
             setattr(self, name, values.reshape(shape))
 
     def ready_robots(self) -> set[str]:

@@ -1,7 +1,7 @@
 """An operator's edit of a round, before it is sent as a suggestion."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from irmrta_ros.core import InputError
@@ -20,6 +20,7 @@ class Draft:
     base: Assignments  # the allocator's own
     added: Assignments = ()
     removed: frozenset[Assignment] = frozenset()
+    tickets: dict[str, int] = field(default_factory=dict)  # the attempts that the changes are about
 
     @cached_property
     def assignments(self) -> Assignments:
@@ -55,8 +56,21 @@ class Draft:
         """The same changes to another allocation."""
         return replace(self, round=frozen, base=base)
 
+    @property
+    def replaced(self) -> list[str]:
+        """The edited tasks that have since been replaced by others of the same name."""
+        current = self.round.notes.tickets
+        return sorted(task for task, old in self.tickets.items() if current.get(task, old) != old)
+
+    def forgetting(self, targets: Collection[str]) -> "Draft":
+        """Without its changes to these targets."""
+        added = tuple(pair for pair in self.added if pair.target not in targets)
+        removed = frozenset(pair for pair in self.removed if pair.target not in targets)
+        tickets = {task: old for task, old in self.tickets.items() if task not in targets}
+        return replace(self, added=added, removed=removed, tickets=tickets)
+
     def after(self, sent: Collection[Assignment]) -> "Draft":
-        """What is left of it once these pairs have left, in spite of it."""
+        """What remains of it after these pairs have been sent out against it."""
         robots, targets = {pair.robot for pair in sent}, {pair.target for pair in sent}
         added = tuple(p for p in self.added if p.robot not in robots and p.target not in targets)
         return replace(self, added=added, removed=self.removed.difference(sent))
@@ -95,7 +109,10 @@ class Draft:
     def becoming(self, assignments: Assignments) -> "Draft":
         """The edit that gives this allocation."""
         added = tuple(pair for pair in assignments if pair not in self.base)
-        return replace(self, added=added, removed=self.removed.union(self.base) - {*assignments})
+        removed = self.removed.union(self.base) - {*assignments}
+        known = self.tickets | self.round.notes.tickets
+        tickets = {task: known[task] for _, task in (*added, *removed) if task in known}
+        return replace(self, added=added, removed=removed, tickets=tickets)
 
     def _allowed(self, pair: Assignment) -> bool:
         (cell,) = self.round.indexed((pair,))

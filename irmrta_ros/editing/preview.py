@@ -10,7 +10,7 @@ from irmrta_ros.editing.draft import Draft
 
 @dataclass(frozen=True)
 class DispatchView:
-    """`round` is None until the problem of the plan's round has arrived."""
+    """The allocator's latest messages. `round` is None until its problem has arrived."""
 
     plan: AllocatorState
     status: DispatchStatus

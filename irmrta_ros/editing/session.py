@@ -9,7 +9,14 @@ from typing import Any, Protocol
 
 from irmrta_ros.core import IrmrtaError, Status
 from irmrta_ros.domain.events import DispatchStatus
-from irmrta_ros.domain.records import AllocatorState, Assignments, Receipt, Reply, Suggestion
+from irmrta_ros.domain.records import (
+    AllocatorState,
+    Assignment,
+    Assignments,
+    Receipt,
+    Reply,
+    Suggestion,
+)
 from irmrta_ros.editing.draft import Draft
 from irmrta_ros.editing.preview import DispatchView, Preview
 from irmrta_ros.editing.wording import listed, question
@@ -19,7 +26,7 @@ LEASE, RENEWAL = 4.0, 1.0
 NEVER_BEGUN = 8.0  # for which a click that changes nothing holds the countdown
 DOUBLE_CLICK = 0.6
 REACTION = 0.5  # a click this soon after a change was aimed at what was there before
-WISH_LASTS = 20.0
+CLICK_LASTS = 20.0
 SHOWN_FOR = {True: 8.0, False: 25.0}  # good news, and bad
 SLIP = 0.01  # by which the true chance may fall between a click and its sending
 NOTHING = Receipt(True, "")
@@ -35,7 +42,7 @@ class Calls(Protocol):
 
 
 @dataclass(frozen=True)
-class Wish:
+class ApplyClick:
     """A click on one of the two ways to apply, with what the operator saw."""
 
     once: bool
@@ -56,13 +63,13 @@ class EditSession:
         self.draft: Draft | None = None
         self.notice = NOTHING  # the last thing that the operator should be told
         self._preview: Preview | None = None
-        self._wish: Wish | None = None
+        self._apply_click: ApplyClick | None = None
         self._running: dict[str, tuple[list[Future], Callable[..., None]]] = {}
         self._clicked_at: dict[str, float] = {}
         self._holding = ""  # the service whose hold is in force, until its release is answered
         self._under_way: Assignments = ()  # when the draft was last carried over
         self._now = self._touched_at = self._told_at = self._renew_at = self._ask_at = 0.0
-        self._shifted_at = self._wished_at = -math.inf
+        self._shifted_at = self._clicked_apply_at = -math.inf
 
     @property
     def open(self) -> bool:
@@ -89,15 +96,15 @@ class EditSession:
     @property
     def question(self) -> str:
         """What the operator has yet to confirm, if anything."""
-        wish = self._wish
-        if not wish or wish.confirmed:
+        click = self._apply_click
+        if not click or click.confirmed:
             return ""
-        return question(wish.seen, self._warn_below, wish.overrules)
+        return question(click.seen, self._warn_below, click.overrules)
 
     @property
     def sending(self) -> bool:
         """Whether the edit has been applied, and is not answered yet."""
-        return "suggest" in self._running or bool(self._wish and not self.question)
+        return "suggest" in self._running or bool(self._apply_click and not self.question)
 
     @property
     def others_editing(self) -> bool:
@@ -107,7 +114,7 @@ class EditSession:
     def tick(self, view: DispatchView, now: float) -> None:
         """Take in the latest news, and the answers that have come."""
         if now - self._now > LEASE:  # a click must not act long after its page has gone
-            self._wish = None
+            self._apply_click = None
         self.view, self._now = view, now
         self._collect()
         if now - self._told_at > SHOWN_FOR[self.notice.success]:
@@ -118,13 +125,13 @@ class EditSession:
             self.discard()
         self._hold()
         if self.draft and self.changed and "suggest" not in self._running:
-            if self.sending and now - self._wished_at > WISH_LASTS:
-                self._wish = None
+            if self.sending and now - self._clicked_apply_at > CLICK_LASTS:
+                self._apply_click = None
                 self.tell("Your edit could not be checked in time. It is kept; apply it again.")
             elif self._fresh(self._preview):
-                self._grant()
+                self._send_if_as_seen()
             elif now >= self._ask_at:
-                self._look_ahead(self.draft)
+                self._request_preview(self.draft)
 
     def edit(self, step: Callable[[Draft], Draft] = lambda draft: draft) -> None:
         """Begin an edit if there is none, and take one step."""
@@ -143,7 +150,7 @@ class EditSession:
         except IrmrtaError as error:
             self.tell(f"{error}.")
         if self.draft != before:
-            self.notice, self._wish, self._shifted_at = NOTHING, None, -math.inf
+            self.notice, self._apply_click, self._shifted_at = NOTHING, None, -math.inf
         self._hold()
 
     def take_closest(self) -> None:
@@ -158,7 +165,7 @@ class EditSession:
             return
         if self.open:
             self.notice = NOTHING
-        self.draft = self._wish = None
+        self.draft = self._apply_click = None
         self._hold()
 
     def apply(self, once: bool) -> None:
@@ -168,13 +175,16 @@ class EditSession:
         if self._now - self._shifted_at < REACTION:
             self.tell("The plan changed just as you clicked. Look at it again.")
         else:
-            self._wish, self._wished_at = Wish(once, preview, self.others_editing), self._now
+            self._apply_click, self._clicked_apply_at = (
+                ApplyClick(once, preview, self.others_editing),
+                self._now,
+            )
 
     def answer(self, confirmed: bool) -> None:
         """Settle the `question`."""
-        if self._wish and self.question:
-            self._wish = replace(self._wish, confirmed=True) if confirmed else None
-            self._wished_at = self._now
+        if self._apply_click and self.question:
+            self._apply_click = replace(self._apply_click, confirmed=True) if confirmed else None
+            self._clicked_apply_at = self._now
 
     def command(self, service: str, **fields: Any) -> None:
         """Call a service, unless this is the second click of two."""
@@ -205,6 +215,10 @@ class EditSession:
         if left:
             news.append(f"{listed(sorted(left))} is under way; call it back if need be.")
             new = new.after(left)
+        if replaced := new.replaced:
+            names = ", ".join(replaced)
+            news.append(f"Your edit of {names} is dropped, as that is a new task now.")
+            new = new.forgetting(replaced)
         if new.impossible:
             news.append(f"Your edit has lost {listed(new.impossible)}, which can no longer go.")
             new = new.possible()
@@ -213,8 +227,8 @@ class EditSession:
             news.append(f"Round {frozen.number} also proposes {listed(fresh)}.")
         if news:
             self.tell(" ".join(news))
-        if set(new.assignments) != set(draft.assignments):
-            self._shifted_at, self._wish = self._now, None
+        if _attempts(new) != _attempts(draft):
+            self._shifted_at, self._apply_click = self._now, None
         self.draft = new
 
     def _hold(self) -> None:
@@ -241,7 +255,7 @@ class EditSession:
         revision = self.view.plan.parameters.revision
         return bool(preview and (preview.draft, preview.revision) == (self.draft, revision))
 
-    def _look_ahead(self, draft: Draft) -> None:
+    def _request_preview(self, draft: Draft) -> None:
         if "preview" in self._running:
             return
         revision = self.view.plan.parameters.revision
@@ -260,24 +274,24 @@ class EditSession:
         calls = [self._calls.suggest(forcing, True), self._calls.suggest(request, False)]
         self._running["preview"] = calls, keep
 
-    def _grant(self) -> None:
-        """Send the wish, if the latest preview is no worse than the one that was seen."""
-        wish, preview = self._wish, self._preview
-        if not (wish and preview):
+    def _send_if_as_seen(self) -> None:
+        """Send the edit, if the latest preview is no worse than the one that was seen."""
+        click, preview = self._apply_click, self._preview
+        if not (click and preview):
             return
-        if not preview.allows(wish.once):
-            self._wish = None
+        if not preview.allows(click.once):
+            self._apply_click = None
             self.tell((preview.learning if preview.once.success else preview.once).message)
-        elif preview.chances[1] < wish.seen.chances[1] - SLIP:
-            self._wish = None
+        elif preview.chances[1] < click.seen.chances[1] - SLIP:
+            self._apply_click = None
             self.tell("The plan has become riskier since you saw it. Look at it again.")
-        elif not self.question and not wish.confirmed and preview.alarming(self._warn_below):
-            self._wish = replace(wish, seen=preview)
+        elif not self.question and not click.confirmed and preview.alarming(self._warn_below):
+            self._apply_click = replace(click, seen=preview)
         elif not self.question:
             draft = preview.draft
-            override = bool(draft.redirected) if wish.once else not preview.alone.success
+            override = bool(draft.redirected) if click.once else not preview.alone.success
             request = Suggestion(draft.assignments, draft.round.number, override=override)
-            self._running["suggest"] = [self._calls.suggest(request, wish.once)], self._on_reply
+            self._running["suggest"] = [self._calls.suggest(request, click.once)], self._on_reply
 
     def _collect(self) -> None:
         for kind, (futures, then) in list(self._running.items()):
@@ -289,17 +303,24 @@ class EditSession:
             except IrmrtaError as error:
                 self.tell(f"No answer: {error}." + " Your edit is kept." * self.open)
                 if kind in ("preview", "suggest"):
-                    self._wish = None
+                    self._apply_click = None
 
     def _on_receipt(self, receipt: Receipt) -> None:
         self.tell(receipt.message, receipt.success)
 
     def _on_reply(self, reply: Reply) -> None:
-        if reply.status == Status.STALE_ROUND:  # the wish stands, if the next round has these pairs
+        if (
+            reply.status == Status.STALE_ROUND
+        ):  # the click stands, if the next round has these pairs
             self._preview = self._preview and replace(self._preview, revision=0)
             return
-        self._wish = None
+        self._apply_click = None
         if reply.success:
             self.discard()
         unsent = "Nobody has left on it. " if reply.success and not reply.followed else ""
         self.tell(unsent + reply.message, reply.followed)
+
+
+def _attempts(draft: Draft) -> set[tuple[Assignment, int | None]]:
+    """Its pairs, each with the ticket that tells its task from another of that name."""
+    return {(pair, draft.round.notes.tickets.get(pair.target)) for pair in draft.assignments}

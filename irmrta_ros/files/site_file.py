@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from irmrta_ros.core import InputError
-from irmrta_ros.domain.tasks import Task
+from irmrta_ros.domain.tasks import TASK_DETAILS, Task
 from irmrta_ros.files.document import keyed, read_document
 from irmrta_ros.files.map_file import read_map
 from irmrta_ros.files.numbers import decimal_sign, parse_number
@@ -17,9 +17,10 @@ from irmrta_ros.sites.description import SiteDescription
 from irmrta_ros.sites.site import Site
 
 REQUIRED_COLUMNS = "name", "x", "y", "value"
-COLUMNS = *REQUIRED_COLUMNS, "kind", "needs", "duration", "deadline"
+COLUMNS = "name", "x", "y", *(item.name for item in TASK_DETAILS)
+NUMBERS = "x", "y", *(item.name for item in TASK_DETAILS if item.type is float)
+LISTS = tuple(item.name for item in TASK_DETAILS if item.type not in (float, str))
 TOTALS = "total", "totals", "grand total", "sum"
-NUMBERS = "x", "y", "value", "duration", "deadline"
 
 
 def is_site(document: Any) -> bool:
@@ -93,10 +94,17 @@ def _task(number: int, record: dict[str, str], decimal: str | None) -> Task:
         keyed(record, COLUMNS, REQUIRED_COLUMNS)
         if record["name"].lower().rstrip(":") in TOTALS:
             raise InputError(f"{record['name']!r} seems to be a row of sums; remove or rename it")
-        figures = {}
-        for key in record.keys() & NUMBERS:
+        given: dict[str, Any] = {}
+        for key, cell in record.items():
             with located(key):
-                figures[key] = parse_number(record[key], decimal)
-        at = figures.pop("x"), figures.pop("y")
-        needs = tuple(filter(None, map(str.strip, re.split("[,;|]", record.get("needs", "")))))
-        return Task(record["name"], at, kind=record.get("kind", ""), needs=needs, **figures)
+                given[key] = _cell_value(key, cell, decimal)
+        at = given.pop("x"), given.pop("y")
+        return Task(at=at, **given)
+
+
+def _cell_value(column: str, cell: str, decimal: str | None) -> object:
+    if column in NUMBERS:
+        return parse_number(cell, decimal)
+    if column in LISTS:
+        return tuple(filter(None, map(str.strip, re.split("[,;|]", cell))))
+    return cell

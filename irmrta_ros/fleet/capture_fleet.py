@@ -77,7 +77,7 @@ class CaptureFleet(Fleet):
             robot = self.robots[spec.name]
             robot.follow(self._chase(spec, robot, now), now)
 
-    def rerobot(self, memory: BridgeMemory) -> BridgeMemory:
+    def remember(self, memory: BridgeMemory) -> BridgeMemory:
         return replace(memory, captured=tuple(self._captured))
 
     def world(self, now: float) -> World:

@@ -55,27 +55,23 @@ class StallWatch:
 
 
 class Driver:
-    """A robot that it never sent anywhere gets no command at all.
+    """Uses the first of `navigators` that is ready. A robot that it never sent gets no command."""
 
-    Args:
-        navigators: The better first.
-        in_use: The name of the one that an earlier bridge had given a goal, if any.
-    """
-
-    def __init__(
-        self, link: FleetLink, speed: float, navigators: Sequence[Navigator], in_use: str = ""
-    ) -> None:
+    def __init__(self, link: FleetLink, speed: float, navigators: Sequence[Navigator]) -> None:
         self._link, self._speed, self.navigators = link, speed, navigators
         self.goal: Goal | None = None
         self.navigator: Navigator | None = None  # which may be moving the robot
         self.answer = GoalReport(GoalState.SENT)
-        self.stopping = bool(in_use)
+        self.stopping = False
         self._stopping_since: float | None = None
         self._reached, self._succeeded_before, self._sent_at = False, False, -math.inf
         self._sent: tuple[Pose, ...] = ()
         self._watch: StallWatch | None = None
-        if in_use:
-            self.navigator = next((n for n in navigators if n.name == in_use), navigators[-1])
+
+    def resume(self, name: str) -> None:
+        """Stop the navigator of this name, which an earlier bridge had given a goal."""
+        self.navigator = next((n for n in self.navigators if n.name == name), self.navigators[-1])
+        self.stopping = True
 
     @property
     def arrived(self) -> bool:
@@ -93,7 +89,7 @@ class Driver:
 
     def aim(self, goal: Goal | None) -> None:
         """Set the goal; None is to stand still."""
-        if _errand(goal) != _errand(self.goal):
+        if _attempt(goal) != _attempt(self.goal):
             self.stopping, self._reached = bool(self.navigator), False
             self._watch, self._sent, self.answer = None, (), GoalReport(GoalState.SENT)
             self._succeeded_before = False
@@ -174,5 +170,5 @@ class Driver:
         return causes.get(self.answer.state, "")
 
 
-def _errand(goal: Goal | None) -> tuple[str, int] | None:
+def _attempt(goal: Goal | None) -> tuple[str, int] | None:
     return (goal.target, goal.ticket) if goal else None

@@ -22,7 +22,7 @@ NAMED = 5  # robots in the alerts
 
 
 class FleetReport(NamedTuple):
-    """What to publish."""
+    """What the bridge publishes on each tick."""
 
     world: World
     outcomes: list[Outcome]
@@ -32,8 +32,8 @@ class FleetReport(NamedTuple):
 class Fleet:
     """Tell it each report, and call `tick` regularly. `now` is on a steady clock.
 
-    After a start or a pause it only listens and brakes, until the reports are in: a world made
-    before that would end every pair under way.
+    After a start or a pause it only listens and brakes, until the robots have been heard. A world
+    made before that would show them as silent, which would end every pair under way.
     """
 
     def __init__(
@@ -47,6 +47,12 @@ class Fleet:
         self.totals: Counter[str] = Counter()
         self._ticked_at, self._listening_until = now, now + max(DISCOVERY, link.timeout)
         self._counted = set(store.memory.damaged)  # robots whose damage has been reported
+        self._unknown = []  # robots that an earlier bridge left driving, under other names
+        for driving in store.memory.driving:
+            if driving.robot in self.robots:
+                self.robots[driving.robot].driver.resume(driving.navigator)
+            else:
+                self._unknown.append(driving.robot)
         for stored in store.memory.corrections:
             if stored.robot in self.robots:
                 self.robots[stored.robot].locator.correction = Pose(*stored.pose)
@@ -56,10 +62,10 @@ class Fleet:
         raise NotImplementedError
 
     def world(self, now: float) -> World:
-        """How things stand."""
+        """The robots and the open targets."""
         raise NotImplementedError
 
-    def rerobot(self, memory: BridgeMemory) -> BridgeMemory:
+    def remember(self, memory: BridgeMemory) -> BridgeMemory:
         """`memory`, with what else a restart needs."""
         raise NotImplementedError
 
@@ -77,7 +83,7 @@ class Fleet:
         self.orders, self.round = dict(pairs), max(self.round, round_number)
 
     def report_damage(self, name: str, damaged: bool) -> None:
-        """Take a robot's word on whether it is damaged."""
+        """Take in a robot's own report of whether it is damaged."""
         if not damaged:
             self._counted.discard(name)
         elif name not in self._counted:
@@ -86,12 +92,12 @@ class Fleet:
         self.robots[name].damaged = damaged
 
     def note(self, outcome: Outcome) -> None:
-        """Add to the next news."""
+        """Add to the next report."""
         self._outcomes.append(outcome)
         self.totals[str(outcome.kind)] += 1
 
     def tick(self, now: float, time: float) -> FleetReport | None:
-        """Steer the robots; and return the news, unless it is listening."""
+        """Steer the robots; and return a report, unless it is still listening."""
         gap, self._ticked_at = now - self._ticked_at, now
         if gap > 0.75 * self._link.timeout:
             self._paused(gap, now)
@@ -102,7 +108,7 @@ class Fleet:
             return None
         self._listening_until = -math.inf
         self.advance(now, time)
-        self._store.keep(self.rerobot(self._memory()), now)
+        self._store.keep(self.remember(self._memory()), now)
         self.send(now)
         outcomes, self._outcomes = self._outcomes, []
         return FleetReport(self.world(now), outcomes, self.progress(now, time))
@@ -115,7 +121,7 @@ class Fleet:
         return not any(robot.driver.stopping for robot in self.robots.values())
 
     def progress(self, now: float, time: float) -> Progress:
-        """What a world has no field for."""
+        """The fleet's clock, and what each robot is doing."""
         robots = self.robots.values()
         return Progress(
             time,
@@ -150,6 +156,10 @@ class Fleet:
         events = [event for robot in self.robots.values() for event in robot.events]
         for robot in self.robots.values():
             robot.events.clear()
+        for name in self._unknown:
+            text = f"{name} was left driving, and cannot be stopped: no robot has that name now."
+            events.append(Event(EventKind.ROBOT, text, Level.WARN, robot=name))
+        self._unknown.clear()
         return [replace(event, round=self.round) for event in events]
 
     def positions(self, unseen: Sequence[Sequence[float]]) -> np.ndarray:

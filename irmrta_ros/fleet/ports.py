@@ -1,4 +1,4 @@
-"""What the bridge needs of a robot's navigator, and of its work. nodes/bridge/ provides them."""
+"""What the bridge needs of a robot's navigator, and of its work. nodes/nav2/ provides them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -31,7 +31,7 @@ class Navigator(Protocol):
 
     name: str
     answers: bool  # whether it tells what becomes of a goal
-    confirmed: bool  # whether its stops are
+    confirmed: bool  # whether it confirms a stop
 
     def ready(self) -> bool:
         """Whether something listens."""

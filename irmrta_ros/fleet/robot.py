@@ -17,7 +17,7 @@ MOST_DROPOUTS = 3  # of its pose while it drives, with no success between them
 
 
 class Robot:
-    """A robot that gives up a goal rests, so that another goes; twice as long each time running."""
+    """After giving up a goal it rests, so that another goes. Rests in a row double in length."""
 
     def __init__(self, name: str, link: FleetLink, locator: Locator, driver: Driver) -> None:
         self.name, self._link = name, link
@@ -52,7 +52,7 @@ class Robot:
         """What it does, unless it is at work."""
         if self.driver.stopping:
             return Activity.STOPPING
-        if self._stuck(now):
+        if self._stuck(now) and not self.damaged:
             return Activity.STUCK
         if self.driver.goal:
             return Activity.DRIVING if self.driver.goal.target else Activity.RETURNING
@@ -63,7 +63,7 @@ class Robot:
         return next(self.troubles(now), self.driver.answer.text if self.driver.goal else "")
 
     def troubles(self, now: float) -> Iterator[str]:
-        """Each reads on from its name, and keeps its words for as long as it holds."""
+        """Phrases to follow its name, such as "is stuck: ...". Their words stay the same."""
         if self.driver.disobeys(now):
             yield "has not confirmed a stop, and may still be driving"
         if self.detained:

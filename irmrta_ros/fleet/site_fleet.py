@@ -2,14 +2,15 @@
 
 import math
 import uuid
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from irmrta_ros.domain.fleet_clock import FleetClock
 from irmrta_ros.domain.progress import Activity, Attempt, Progress
 from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.domain.world import Outcome, OutcomeKind, RobotState, World
 from irmrta_ros.fleet.driver import SHORT_BY, Goal
-from irmrta_ros.fleet.fleet import Fleet
+from irmrta_ros.fleet.fleet import Fleet, FleetReport
 from irmrta_ros.fleet.ports import GoalReport, GoalState
 from irmrta_ros.fleet.robot import Robot
 from irmrta_ros.fleet.store import BridgeMemory, BridgeStore, WorkRecord
@@ -20,13 +21,21 @@ from irmrta_ros.sites.site import Site
 
 
 class SiteFleet(Fleet):
-    """Only a robot that it has sent to a task is ever sent home."""
+    """Only a robot that it has sent to a task is ever sent home; others may be in other hands."""
 
-    def __init__(self, site: Site, robots: Iterable[Robot], store: BridgeStore, now: float) -> None:
+    def __init__(
+        self,
+        site: Site,
+        robots: Iterable[Robot],
+        store: BridgeStore,
+        now: float,
+        wall_time: Callable[[], float],
+    ) -> None:
         super().__init__(site.description, robots, store, now)
         self._site, self._patience, memory = site, site.description.stall_after, store.memory
-        self.fleet_orders = FleetOrders(memory.attempts)
-        self._ordered = False
+        self.site_orders = FleetOrders(memory.attempts)
+        self._clock, self._wall_time = FleetClock(), wall_time
+        self._ordered = False  # whether the allocator has been heard
         self._sent_out = set(memory.sent_out)
         self._ways: dict[str, Waypoints] = {}
         self._work = {
@@ -37,16 +46,20 @@ class SiteFleet(Fleet):
 
     def follow(self, pairs: Iterable[tuple[str, str]], round_number: int) -> None:
         super().follow(pairs, round_number)
-        self.fleet_orders.follow(self.orders.items(), round_number)
+        self.site_orders.follow(self.orders.items(), round_number)
         self._ordered = True
+
+    def tick(self, now: float, time: float) -> FleetReport | None:
+        self._follow_clock(now, time)
+        return super().tick(now, time)
 
     def report_damage(self, name: str, damaged: bool) -> None:
         if damaged and name not in self._work:
-            self.fleet_orders.end(name, False, "damaged")
+            self.site_orders.end(name, False, "damaged")
         super().report_damage(name, damaged)
 
     def caught_up(self, now: float) -> bool:
-        return self._ordered and self.fleet_orders.listed and super().caught_up(now)
+        return self._ordered and self.site_orders.listed and super().caught_up(now)
 
     def advance(self, now: float, time: float) -> None:
         for name, robot in self.robots.items():
@@ -57,16 +70,16 @@ class SiteFleet(Fleet):
             if goal and goal.target:
                 self._sent_out.add(name)
             if goal and goal.target and failure:
-                self.fleet_orders.end(name, False, failure)
+                self.site_orders.end(name, False, failure)
             elif goal and robot.driver.arrived:
                 self._arrive(robot, time)
 
-    def rerobot(self, memory: BridgeMemory) -> BridgeMemory:
+    def remember(self, memory: BridgeMemory) -> BridgeMemory:
         return replace(
             memory,
             sent_out=tuple(sorted(self._sent_out)),
             shifts=tuple(work.record for work in self._work.values()),
-            attempts=tuple(self.fleet_orders.attempts.values()),
+            attempts=tuple(self.site_orders.attempts.values()),
         )
 
     def send(self, now: float) -> None:
@@ -79,7 +92,7 @@ class SiteFleet(Fleet):
         states = [robot.state(now) for robot in self.robots.values()]
         positions = self.positions([spec.at for spec in self._site.description.robots])
         ending = {work.record.state.ticket for work in self._work.values() if work.called_off}
-        return self.fleet_orders.world(self._site, states, positions, ending, **self.totals)
+        return self.site_orders.world(self._site, states, positions, ending, **self.totals)
 
     def progress(self, now: float, time: float) -> Progress:
         progress = super().progress(now, time)
@@ -94,8 +107,19 @@ class SiteFleet(Fleet):
             activities=tuple(activities),
             notes=tuple(notes),
             worked=tuple(worked),
-            attempts=tuple(self.fleet_orders.attempts.values()),
+            attempts=tuple(self.site_orders.attempts.values()),
+            tickets=self.site_orders.tickets(),
         )
+
+    def _follow_clock(self, now: float, time: float) -> None:
+        """If the fleet's clock has jumped, move the start of the work in hand with it."""
+        first, jump = self._clock.time is None, self._clock.read(time, now)
+        for work in self._work.values():
+            began = work.record.began + jump
+            if first:
+                began = _began_after_restart(work.record, time, self._wall_time())
+            if began != work.record.began:
+                work.record = replace(work.record, began=began)
 
     def _paused(self, seconds: float, now: float) -> None:
         super()._paused(seconds, now)
@@ -117,19 +141,20 @@ class SiteFleet(Fleet):
         name, here = robot.name, robot.pose
         if not here or robot.state(now) != RobotState.READY:
             return None
-        spec, state = self._site.robots[name], self.fleet_orders.task_of(name)
+        spec, state = self._site.robots[name], self.site_orders.task_of(name)
         if not state and name not in self._sent_out:
             return None
-        route, ways = self.fleet_orders.route_of(name), self._ways.get(name)
+        route, ways = self.site_orders.route_of(name), self._ways.get(name)
         current = robot.driver.goal
         if not (route or state) and self._site.at_home(spec, here[:2]):
             if current and not current.target:
                 return current  # the allocator drops a route home before the robot is quite there
-            self._sent_out.discard(name)
+            if not robot.driver.navigator:  # one that has yet to stop may still leave its home
+                self._sent_out.discard(name)
         if not route:
             return None
         if not (ways and current and ways.route == route):
-            if self._site.off_route(spec, here[:2], route.points):
+            if self._site.off_route(spec, here[:2], route):
                 return None  # it waits for one from where it is
             ways = self._ways[name] = Waypoints(route, here, state.task.at if state else spec.at)
         margin = self._site.description.arrival_margin
@@ -137,15 +162,21 @@ class SiteFleet(Fleet):
 
     def _arrive(self, robot: Robot, time: float) -> None:
         robot.succeed()
-        if not (state := self.fleet_orders.task_of(robot.name)):
+        if not (state := self.site_orders.task_of(robot.name)):
             self._sent_out.discard(robot.name)
             return
         robot.tell(f"{robot.name} has arrived at {state.task.name}.", state.task.name)
-        record = WorkRecord(robot.name, replace(state, reason=""), time, uuid.uuid4().hex)
+        record = WorkRecord(
+            robot.name,
+            replace(state, reason=""),
+            time,
+            uuid.uuid4().hex,
+            began_wall_time=self._wall_time(),
+        )
         self._work[robot.name] = Work(record, robot.task_executor, self._patience)
 
     def _carry_on(self, robot: Robot, work: Work, now: float, time: float) -> None:
-        state, ordered = work.record.state, self.fleet_orders.task_of(robot.name)
+        state, ordered = work.record.state, self.site_orders.task_of(robot.name)
         wanted = bool(ordered and ordered.ticket == state.ticket and not robot.damaged)
         ending = work.advance(wanted, now, time)
         if not robot.task_executor and self._away(robot, state):
@@ -159,6 +190,14 @@ class SiteFleet(Fleet):
         if done or robot.damaged or ending.state == GoalState.FAILED:
             cause = "damaged" if robot.damaged and not done else ending.text
             attempt = Attempt(state.ticket, state.task.name, robot.name, done, cause)
-            self.fleet_orders.attempts[state.ticket] = attempt
+            self.site_orders.attempts[state.ticket] = attempt
         if done:
             self.note(Outcome(OutcomeKind.CAPTURED, robot.name, state.task.name))
+
+
+def _began_after_restart(record: WorkRecord, time: float, wall_time: float) -> float:
+    """When stored work began, by the fleet's clock as that is now."""
+    if record.began_wall_time is None:  # as version 0.2 stored it
+        return min(record.began, time)
+    jumped = FleetClock(record.began, record.began_wall_time).read(time, wall_time)
+    return time - max(0.0, wall_time - record.began_wall_time) if jumped else record.began

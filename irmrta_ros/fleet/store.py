@@ -32,23 +32,26 @@ class Correction:
 
 @dataclass(frozen=True)
 class WorkRecord:
-    """The work of one robot at one task. `began` is on the fleet's clock."""
+    """The work of one robot at one task."""
 
     robot: str
     state: TaskState
-    began: float
+    began: float  # on the fleet's clock
     goal_id: str
     accepted: bool = False
+    began_wall_time: float | None = (
+        None  # by which a restarted bridge can tell a jump of that clock
+    )
 
 
 @dataclass(frozen=True)
 class BridgeMemory:
-    """`captured` serves the capture study, and the three after it a site."""
+    """All that is stored. The names of the fields are those of the file."""
 
     driving: tuple[Driving, ...] = ()
     damaged: tuple[str, ...] = ()
-    captured: tuple[str, ...] = ()
-    sent_out: tuple[str, ...] = ()
+    captured: tuple[str, ...] = ()  # targets that the tracker still reports
+    sent_out: tuple[str, ...] = ()  # robots that are to be brought home
     shifts: tuple[WorkRecord, ...] = ()
     attempts: tuple[Attempt, ...] = ()
     corrections: tuple[Correction, ...] = ()
@@ -57,15 +60,15 @@ class BridgeMemory:
 class BridgeStore:
     """A failed write stops no robot from being steered or stopped: it shows in `fault`."""
 
-    def __init__(self, directory: Path) -> None:
-        self._database = Database(directory / FILE_NAME, FORMATS)
+    def __init__(self, directory: Path | None) -> None:
+        self._database = Database(directory, FILE_NAME, FORMATS)
         self.close = self._database.close
         stored = self._database.read(partial(from_json, BridgeMemory), "SELECT json FROM memory")
         self.memory: BridgeMemory = stored[0] if stored else BridgeMemory()
         self.fault, self._retry_at = "", 0.0
 
     def keep(self, memory: BridgeMemory, now: float) -> None:
-        """Write `memory`, if it is news."""
+        """Write `memory`, if it has changed."""
         if memory == self.memory or now < self._retry_at:
             return
         try:

@@ -55,7 +55,7 @@ def gather(
     scores = _scores(problem, scored, parameters.alpha if strategy == Strategy.GREEDY else 0.0)
     chosen = problem.flat(choice)
     free = _shortlist(problem, scores, _open_cells(problem, usable, chosen), MOST_FREE)
-    spare = problem.most_hazard - problem.hazard([*problem.pinned, *choice])
+    spare = problem.most_hazard - problem.floor_hazard([*problem.pinned, *choice])
     if strategy == Strategy.GREEDY:
         winners, losers = _blockers(problem, usable, scores, chosen, free)
     else:

@@ -8,7 +8,7 @@ from irmrta_ros.habits.preference import Habit, Preference
 
 @dataclass(frozen=True)
 class Guidance:
-    """Guidance.msg."""
+    """All that the allocator takes from the supervisor (Guidance.msg)."""
 
     parameters: Revision = field(default_factory=Revision)
     suggested: Assignments = ()
@@ -19,7 +19,7 @@ class Guidance:
 
 @dataclass(frozen=True)
 class Habits:
-    """Habits.msg."""
+    """The habits in words, and the rounds behind them (Habits.msg)."""
 
     learning: bool = False
     habits: tuple[Habit, ...] = ()

@@ -1,8 +1,8 @@
 """What has been learned about the order of pairs, in a form that an allocator can use."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,7 +47,7 @@ class Habit:
 
 @dataclass(frozen=True)
 class Preference:
-    """A preference over pairs.
+    """A learned preference over pairs. Messages and `Learner` call it the `taste`.
 
     Attributes:
         weights: The mean over all explanations that fit, so it has many slight terms.
@@ -72,6 +72,20 @@ class Preference:
         if problem.preference is not None:
             preference += problem.preference
         return problem.replace(preference=preference)
+
+    def restricted_to(self, robots: Collection[str], features: Collection[str]) -> "Preference":
+        """The same, made safe for a fleet that lacks robots or features that it was learned on.
+
+        "Only ever send ant" is a high weight on ant with a high `least_liking`. If ant has been
+        renamed, that would withhold every pair; so the limit falls by what is now out of reach.
+        """
+        least_liking = self.least_liking
+        for item in self.weights:
+            if item.term.feature and item.term.feature not in features:
+                least_liking = -math.inf
+            elif item.term.robot and item.term.robot not in robots:
+                least_liking -= max(item.weight, 0.0)
+        return replace(self, least_liking=least_liking)
 
     def habit(self, name: str) -> Habit:
         """The habit of this name."""

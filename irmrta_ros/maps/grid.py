@@ -23,7 +23,7 @@ def check_grid_size(width: int, height: int) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Grid.msg. `values` are from 0 to 100, or UNKNOWN, row by row from the bottom left."""
+    """As in Grid.msg. `values` are from 0 to 100, or UNKNOWN, row by row from the bottom left."""
 
     resolution: float
     origin: tuple[float, float]
@@ -61,10 +61,12 @@ class Grid:
 
     def cells(self, points: ArrayLike) -> Indices:
         """The flat index of the cell that each point is in, or OUTSIDE."""
-        steps = np.floor((np.reshape(points, (-1, 2)) - self.origin) / self.resolution)
-        inside = ((steps >= 0) & (steps < (self.width, self.height))).all(axis=1)
-        columns, rows = np.where(inside, steps.T, 0).astype(np.intp)
-        return np.where(inside, rows * self.width + columns, OUTSIDE)
+        (left, bottom), cells = self.origin, []
+        for x, y in np.reshape(points, (-1, 2)).tolist():  # for a few points, NumPy is slower
+            column, row = (x - left) / self.resolution, (y - bottom) / self.resolution
+            inside = 0 <= column < self.width and 0 <= row < self.height
+            cells.append(int(row) * self.width + int(column) if inside else OUTSIDE)
+        return np.array(cells, np.intp)
 
     def centres(self, cells: ArrayLike) -> Floats:
         """The middle of each cell."""

@@ -2,11 +2,20 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from irmrta_ros.core import InputError
 from irmrta_ros.core.risk import check_amounts
 from irmrta_ros.domain.world import Point
-from irmrta_ros.maps.grid import Grid
-from irmrta_ros.maps.shapes import check_polygon
+from irmrta_ros.maps.grid import FULL, Grid
+from irmrta_ros.maps.shapes import check_polygon, in_circle, in_polygon
+
+EVERYWHERE = 0.9  # of the map
+
+
+def is_everywhere(layer: np.ndarray) -> bool:
+    """Whether a hazard is a background, like wear, that no robot can get away from."""
+    return bool(np.mean(layer >= FULL) >= EVERYWHERE)
 
 
 @dataclass(frozen=True)
@@ -30,10 +39,20 @@ class Hazard:
         if self.polygon:
             check_polygon(self.polygon)
 
+    def layer(self, grid: Grid, image: Grid | None) -> np.ndarray:
+        """The percentage of its rate in each cell of `grid`. An `image` replaces its shape."""
+        if image:
+            return image.on(grid)
+        if self.circle:
+            return FULL * in_circle(grid, *self.circle).astype(np.int8)
+        if self.polygon:
+            return FULL * in_polygon(grid, self.polygon).astype(np.int8)
+        return np.zeros(grid.values.size, np.int8)
+
 
 @dataclass(frozen=True)
 class HazardLayer:
-    """HazardLayer.msg."""
+    """A hazard on the map's own grid (HazardLayer.msg)."""
 
     name: str
     rate: float
@@ -42,7 +61,7 @@ class HazardLayer:
 
 @dataclass(frozen=True)
 class SiteLayers:
-    """SiteLayers.msg."""
+    """A site as the allocator plans on it (SiteLayers.msg)."""
 
     frame: str
     map: Grid

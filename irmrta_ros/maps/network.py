@@ -154,4 +154,5 @@ def cell_graph(moves: tuple[Move, ...], count: int) -> sparse.csr_matrix:
 
 
 def _lengthened(paths: Indices, length: int) -> Indices:
-    return np.pad(paths, ((0, 0), (0, length - paths.shape[1])), mode="edge")
+    """Paths with their last cells repeated, to this length."""
+    return paths.take(np.arange(length), axis=1, mode="clip")

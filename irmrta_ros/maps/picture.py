@@ -3,12 +3,11 @@
 import numpy as np
 
 from irmrta_ros.maps.grid import FULL, UNKNOWN
-from irmrta_ros.maps.layers import HazardLayer, SiteLayers
+from irmrta_ros.maps.layers import HazardLayer, SiteLayers, is_everywhere
 
 # Told apart with the common kinds of colour blindness too (Okabe and Ito).
 HAZARD_COLOURS = "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#f0e442"
 KEEPOUT_COLOUR, WALL_COLOUR, UNKNOWN_COLOUR = "#64748b", "#566176", "#8b95a7"
-EVERYWHERE = 0.9  # a hazard over this share of the map would only tint the picture
 HAZARD_OPACITY = 0.5
 
 
@@ -18,8 +17,8 @@ def hazard_colour(place: int) -> str:
 
 
 def is_drawn(hazard: HazardLayer) -> bool:
-    """Whether a hazard shows in the picture."""
-    return bool(np.mean(hazard.grid.values >= FULL) < EVERYWHERE)
+    """Whether a hazard shows in the picture. One that is everywhere would only tint it."""
+    return not is_everywhere(hazard.grid.values)
 
 
 def picture(layers: SiteLayers) -> np.ndarray:

@@ -112,7 +112,7 @@ class Router:
         at, offsets, sums = nodes, trees * network.nodes.size, totals.copy()
         while walking.size:
             slots = self._next.take(offsets + at)
-            if not (going := slots != ARRIVED).all():
+            if np.count_nonzero(going := slots != ARRIVED) < walking.size:
                 arrived = walking[~going]
                 nodes[arrived], totals[arrived] = at[~going], sums[~going]
                 walking, at, offsets = walking[going], at[going], offsets[going]

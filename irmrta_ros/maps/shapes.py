@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from irmrta_ros.core import InputError
 from irmrta_ros.maps.grid import Grid
@@ -53,14 +52,15 @@ def _turn(a: Sequence[float], b: Sequence[float], c: Sequence[float]) -> float:
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
 
 
-def nearest_on(corners: np.ndarray, place: ArrayLike) -> tuple[int, tuple[float, float]]:
+def nearest_on(corners: np.ndarray, place: Sequence[float]) -> tuple[int, tuple[float, float]]:
     """Which leg of a line through `corners` is nearest to a place, and at what point."""
-    legs, offsets = np.diff(corners, axis=0, append=corners[-1:]), np.subtract(place, corners)
-    along = (offsets * legs).sum(axis=1) / np.maximum((legs**2).sum(axis=1), 1e-12)
-    steps = along.clip(0, 1)[:, None] * legs
-    leg = int(np.hypot(*(offsets - steps).T).argmin())
-    x, y = (corners[leg] + steps[leg]).tolist()
-    return leg, (x, y)
+    starts = corners @ (1, 1j)  # as complex numbers, points take half as many steps
+    legs, offsets = np.append(starts[1:], starts[-1]) - starts, complex(*place) - starts
+    along = (offsets * legs.conj()).real / np.maximum(abs(legs) ** 2, 1e-12)
+    steps = np.minimum(np.maximum(along, 0), 1) * legs
+    leg = int(abs(offsets - steps).argmin())
+    nearest = complex(starts[leg] + steps[leg])
+    return leg, (nearest.real, nearest.imag)
 
 
 def thinned(points: np.ndarray, tolerance: float) -> np.ndarray:

@@ -26,14 +26,12 @@ from rclpy.timer import Timer
 
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.domain.health import Health, Level
-from irmrta_ros.domain.records import Receipt
-from irmrta_ros.nodes.convert import to_message
-from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES, TOPICS
+from irmrta_ros.nodes.graph import TOPICS
 from irmrta_ros.nodes.stopping import stop_on_signals
 from irmrta_ros.system.settings import Setting
 
 DIAGNOSTICS_PERIOD = 0.5
-PARTING = 2.0  # seconds
+WIND_DOWN = 2.0  # seconds
 
 
 class BaseNode(Node):
@@ -58,11 +56,11 @@ class BaseNode(Node):
         """How the node is doing, for /diagnostics."""
         raise NotImplementedError
 
-    def reconfigure(self, settings: dict[str, Any]) -> None:
+    def reconfigure(self, changes: dict[str, Any]) -> None:
         """Put changed parameters to use, or raise an IrmrtaError to refuse them."""
 
-    def part(self) -> bool:
-        """Called as the node ends, until it returns true or PARTING has passed."""
+    def wind_down(self) -> bool:
+        """Called as the node ends, until it returns true or WIND_DOWN has passed."""
         return True
 
     def destroy_node(self) -> None:
@@ -75,7 +73,7 @@ class BaseNode(Node):
 
     def listen(self, topic: str, callback: Callable[[Any], None], depth: int | None = None) -> None:
         """Subscribe to one of the system's topics."""
-        kind, qos = TOPICS[topic].kind, TOPICS[topic].qos(depth)
+        kind, qos = TOPICS[topic].kind, TOPICS[topic].qos(depth or TOPICS[topic].backlog)
         self.create_subscription(kind, topic, self.guarded(callback, topic), qos)
 
     def subscribe(
@@ -101,23 +99,6 @@ class BaseNode(Node):
     def every(self, seconds: float, callback: Callable[[], None]) -> Timer:
         """Call back regularly, whatever /clock does."""
         return self.create_timer(seconds, self.guarded(callback, "timer"), clock=self._steady_clock)
-
-    def serve(self, service: str, handler: Callable[[Any], object]) -> None:
-        """Offer one of the system's services. An error in `handler` becomes a failed reply."""
-
-        def respond(request: Any, response: Any) -> Any:
-            try:
-                return to_message(type(response), handler(request))
-            except Exception as error:
-                return to_message(type(response), self.failure(error, service))
-
-        self.create_service(SERVICES[service], service, respond, qos_profile=SERVICE_QOS)
-
-    def failure(self, error: Exception, where: str) -> Receipt:
-        """The reply to a request that raised."""
-        if not isinstance(error, InputError):
-            self.note_fault(error, where)
-        return Receipt(False, f"Refused: {error}.")
 
     def guarded(self, callback: Callable[..., None], where: str) -> Callable[..., None]:
         """`callback`, with its errors reported instead of raised."""
@@ -189,14 +170,14 @@ class BaseNode(Node):
 
     def _on_set_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
         try:
-            settings = self.settings | {
+            given = {
                 parameter.name: self._declared[parameter.name].parse(parameter.value)
                 for parameter in parameters
                 if parameter.name in self._declared
             }
-            if settings != self.settings:
-                self.reconfigure(settings)
-                self.settings = settings
+            if changes := {name: v for name, v in given.items() if v != self.settings[name]}:
+                self.reconfigure(changes)
+                self.settings |= changes
         except IrmrtaError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
@@ -212,8 +193,8 @@ def spin(make_node: Callable[[], BaseNode], ros_arguments: Sequence[str]) -> Non
         executor.add_node(node)
         while not (stopping.is_set() or node.fatal):
             executor.spin_once()  # some timer is always due soon
-        parted_by = time.monotonic() + PARTING
-        while not node.part() and time.monotonic() < parted_by:
+        give_up_at = time.monotonic() + WIND_DOWN
+        while not node.wind_down() and time.monotonic() < give_up_at:
             executor.spin_once(0.05)
         executor.shutdown()
         node.destroy_node()

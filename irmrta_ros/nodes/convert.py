@@ -7,16 +7,18 @@ import array
 import importlib
 import re
 from collections.abc import Callable
+from dataclasses import is_dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 
 import irmrta_ros.msg as msg
-from irmrta_ros.core import Problem
+from irmrta_ros.core import InputError, Problem
 from irmrta_ros.domain.records import Assignments
-from irmrta_ros.domain.round import Details, Round, flat_problem, named
-from irmrta_ros.storage.codec import build
+from irmrta_ros.domain.round import Details, Round, RoundNotes, flat_problem, named
+from irmrta_ros.domain.tasks import Task
+from irmrta_ros.storage.codec import build, newer_fields
 
 Message = TypeVar("Message")
 SCALARS: dict[str, Callable[[Any], Any]] = {
@@ -29,9 +31,14 @@ SCALARS: dict[str, Callable[[Any], Any]] = {
 
 
 def to_message(kind: type[Message], record: object = None, **fields: Any) -> Message:
-    """Fill a message from `fields`, and otherwise from the record's attributes, by name."""
-    values = {}
-    for name, convert in _converters(kind):  # type: ignore[arg-type]
+    """Fill a message from `fields`, and otherwise from the record's attributes, by name.
+
+    Those of the record's fields that the message lacks go into its `values`, if it has them.
+    """
+    converters, values = _converters(kind), {}  # type: ignore[arg-type]
+    if "values" not in fields and is_dataclass(record) and _has_named_values(kind):  # type: ignore[arg-type]
+        fields["values"] = _named_values(kind, record)
+    for name, convert in converters:
         value = fields[name] if name in fields else getattr(record, name, None)
         if value is not None:
             values[name] = convert(value)
@@ -43,10 +50,15 @@ def problem_message(problem: Problem, **fields: Any) -> Any:
     return to_message(msg.Problem, problem, pinned=named(problem, problem.pinned), **fields)
 
 
-def round_message(frozen: Round) -> Any:
-    """A round as Problem.msg."""
-    return problem_message(
-        frozen.problem, round=frozen.number, strategy=frozen.strategy, submitted=frozen.submitted
+def round_messages(frozen: Round) -> tuple[Any, Any]:
+    """A round as ProblemDetails.msg and Problem.msg."""
+    problem, number = frozen.problem, frozen.number
+    values = _named_values(msg.ProblemDetails, Details.of(problem), frozen.notes)
+    return (
+        details_message(problem, round=number, withdrawn=frozen.withdrawn, values=values),
+        problem_message(
+            problem, round=number, strategy=frozen.strategy, submitted=frozen.submitted
+        ),
     )
 
 
@@ -63,9 +75,45 @@ def problem_from(message: Any, details: Any = None) -> Problem:
 
 
 def round_from(message: Any, details: Any = None) -> Round:
-    """The round of the same."""
-    problem, withdrawn = problem_from(message, details), tuple(details.withdrawn if details else ())
-    return Round(message.round, problem, message.strategy, message.submitted, withdrawn)
+    """The round of a Problem.msg, and of its ProblemDetails.msg if there is one."""
+    frozen = Round(
+        message.round, problem_from(message, details), message.strategy, message.submitted
+    )
+    if not details:
+        return frozen
+    return replace(frozen, withdrawn=tuple(details.withdrawn), notes=build(RoundNotes, details))
+
+
+def request_fields(request: Any) -> dict[str, Any]:
+    """The fields of a service's request, with records in the place of messages."""
+    fields = {name: getattr(request, name) for name in request.get_fields_and_field_types()}
+    if "problem" in fields:
+        fields["problem"] = problem_from(request.problem, fields.pop("details", None))
+    if "assignments" in fields:
+        fields["assignments"] = build(Assignments, request.assignments)
+    if "tasks" in fields:
+        fields["tasks"] = [_task_from(message) for message in request.tasks]
+    return fields
+
+
+def _task_from(message: Any) -> Task:
+    try:
+        return build(Task, message)
+    except InputError as error:
+        raise InputError(f"task {message.name[:40]!r}: {error}") from None
+
+
+def _named_values(kind: Any, *records: Any) -> list[Any]:
+    texts: dict[str, str] = {}
+    for record in records:
+        texts |= getattr(record, "values", {})
+        texts |= newer_fields(record, kind.get_fields_and_field_types())
+    return [msg.NamedValue(name=name, value=text) for name, text in texts.items()]
+
+
+@cache
+def _has_named_values(kind: Any) -> bool:
+    return "NamedValue" in kind.get_fields_and_field_types().get("values", "")
 
 
 @cache

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from nav_msgs.msg import OccupancyGrid
 
+import irmrta_ros.msg as msg
 from irmrta_ros.core import InputError
-from irmrta_ros.maps.grid import Grid
+from irmrta_ros.maps.grid import FULL, Grid
 from irmrta_ros.nodes.base import BaseNode
+from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.graph import LATCHED, RELIABLE
 from irmrta_ros.sites.description import SiteDescription
-from irmrta_ros.sites.site import KEEPOUT, MAP
+from irmrta_ros.sites.site import KEEPOUT, MAP, Site, layers_of
 
 
 def listen_to_layers(
@@ -34,6 +36,18 @@ def listen_to_layers(
     for name, topic in (topics | {item.name: item.topic for item in description.hazards}).items():
         if topic:
             node.subscribe(OccupancyGrid, topic, partial(receive, name), RELIABLE, LATCHED)
+
+
+def site_messages(site: Site) -> tuple[Any, Any, Any]:
+    """A site as SiteLayers.msg, and its map and its hazards as grids for RViz."""
+    grid, frame = site.ground.map, site.description.frame
+    walls = np.where(site.ground.kept_out & (grid.values == 0), FULL // 2, grid.values)
+    rates = np.array([hazard.rate for hazard in site.description.hazards], np.float32)
+    danger = rates @ site.hazards
+    # RViz's costmap colours run from 1 to 98; 99 and 100 mean walls.
+    shades = np.ceil(98 * (danger - danger.min()) / (np.ptp(danger) or 1)).clip(0, 98)
+    layers = to_message(msg.SiteLayers, layers_of(site))
+    return layers, occupancy_grid(grid, frame, walls), occupancy_grid(grid, frame, shades)
 
 
 def occupancy_grid(grid: Grid, frame: str, values: np.ndarray) -> Any:

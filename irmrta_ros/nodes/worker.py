@@ -1,4 +1,4 @@
-"""One thread for a node's slow work."""
+"""Threads for a node's slow work."""
 
 import queue
 import threading
@@ -7,14 +7,15 @@ from concurrent.futures import Future
 from typing import Any
 
 
-class WorkerThread:
-    """Does its work in order. Unlike a ThreadPoolExecutor, it never keeps the process alive."""
+class WorkerThreads:
+    """A `Worker`. Unlike a ThreadPoolExecutor, it never keeps the process alive."""
 
-    def __init__(self, on_done: Callable[[], None]) -> None:
+    def __init__(self, on_done: Callable[[], None], threads: int) -> None:
         self._on_done: Callable[[], None] | None = on_done
         self._closing = threading.Lock()
         self._queue: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
-        threading.Thread(target=self._run, name="worker", daemon=True).start()
+        for _ in range(threads):
+            threading.Thread(target=self._run, name="worker", daemon=True).start()
 
     def __call__(self, work: Callable[[], Any]) -> Future[Any]:
         future: Future[Any] = Future()

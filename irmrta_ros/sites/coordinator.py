@@ -1,60 +1,47 @@
-"""The allocator's side of a site: it keeps the queue, the model and the routes in step."""
+"""Keeps a site's queue, its model and its routes in step with what the fleet reports."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import compress
+from typing import Any
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
-from irmrta_ros.domain import RobotState, World, limits
+from irmrta_ros.domain import World, limits
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
-from irmrta_ros.domain.progress import Activity, Progress
+from irmrta_ros.domain.progress import Activity, Attempt, Progress
 from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, Receipt
 from irmrta_ros.domain.tasks import Stage, Task, TaskList, TaskState
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import Grid
 from irmrta_ros.sites.damage import DamageWatch
-from irmrta_ros.sites.model import Facts, SiteModel
+from irmrta_ros.sites.model import OTHERS_FIRST, Facts, SiteModel
 from irmrta_ros.sites.queue import TaskQueue
-from irmrta_ros.sites.routes import Route, Routes
+from irmrta_ros.sites.route_book import RouteBook, RouteRequest, WantedRoutes
+from irmrta_ros.sites.routes import Route
 from irmrta_ros.sites.routing import Costs
 from irmrta_ros.sites.site import Site
+from irmrta_ros.sites.standing import StandingWatch, standing_risk
 from irmrta_ros.sites.strays import StrayWatch
 
 UNSTORED = "its attempt has ended, but that cannot be stored yet"
 
 
-class RouteRequest(NamedTuple):
-    """Where a robot is to go: to a task's attempt, or with no task, home."""
-
-    robot: str
-    task: str = ""
-    ticket: int = 0
-    goal: Point | None = None
-    strayed_to: Point | None = None  # which calls for a new route
-
-
-@dataclass(frozen=True)
-class WantedRoutes:
-    """The routes that are wanted. Two are equal if the same routes serve both."""
-
-    site: Site
-    requests: tuple[RouteRequest, ...]
-    proposed: tuple[RouteRequest, ...]
-
-
 class SiteCoordinator:
     """Commands raise InputError or StorageError, and then change nothing."""
 
-    def __init__(self, site: Site, queue: TaskQueue, costs: Costs) -> None:
-        self.queue, self.damage, self.strays = queue, DamageWatch(), StrayWatch()
-        self.model = SiteModel(Facts(site, {}), costs)
+    def __init__(self, site: Site, queue: TaskQueue) -> None:
+        self.queue, self.model = queue, SiteModel(Facts(site, {}), Costs())
+        self.route_book = RouteBook(self.model)
+        self.damage, self._strays, self._standing = DamageWatch(), StrayWatch(), StandingWatch()
         self.events: list[Event] = []  # for the caller to take
         self.heard = False  # whether the fleet has reported its progress
+        self.places: dict[str, Point] = {}
         self._world: World | None = None
-        self._routes: dict[tuple[Site, RouteRequest], Route] = {}
+        self._stopped: frozenset[str] = frozenset()  # robots that an order holds still
+        self._failed_at: dict[str, float] = {}  # by task
         for task in site.description.tasks:  # each once, however often the allocator starts
             request_id = f"site file: {task.name}"
             if not queue.knows(request_id):
@@ -66,63 +53,94 @@ class SiteCoordinator:
         """With the latest layers."""
         return self.model.facts.site
 
+    @property
+    def tickets(self) -> dict[str, int]:
+        """The current attempt at each open task."""
+        return {name: state.ticket for name, state in self.queue.open.items()}
+
+    @property
+    def retried(self) -> set[str]:
+        """The open tasks whose current attempt follows a failed one."""
+        return {name for name, state in self.queue.open.items() if state.failed_by}
+
+    # What users and the fleet tell it
+
     def add(self, tasks: Sequence[Task], request_id: str) -> Receipt:
         """Add all of these tasks, or none."""
         if earlier := self.queue.repeated(request_id, tuple(tasks)):
             return earlier
         for task in tasks:
             self.site.check_task(task)
-        return self._done(self.queue.add(tasks, request_id))
+        return self._announce(self.queue.add(tasks, request_id))
 
     def cancel(self, name: str, request_id: str) -> Receipt:
         """Close a task. Its robot, if it has one, is free at once."""
         earlier = self.queue.repeated(request_id, name)
-        return earlier or self._done(self.queue.cancel(name, request_id))
+        return earlier or self._announce(self.queue.cancel(name, request_id))
 
     def change_layer(self, name: str, grid: Grid) -> None:
         """Take in a new map, keepout mask or hazard."""
         self._update(site=self.site.with_layer(name, grid))
 
-    def report(self, progress: Progress, abandon: Callable[[Assignment], None]) -> None:
-        """Take in the fleet's progress. `abandon` is told each pair that has failed."""
+    def note_service(self, out_of_service: tuple[str, ...], coming_home: Collection[str]) -> None:
+        """Take in which robots are out of service. They stand still, or are coming home."""
+        stopped = frozenset(out_of_service).difference(coming_home)
+        if (out_of_service, stopped) != (self.model.facts.out_of_service, self._stopped):
+            self._stopped = stopped
+            self._update(out_of_service=out_of_service)
+            self._watch_standing()
+
+    def report(self, progress: Progress, now: float, wall_time: float) -> None:
+        """Take in the fleet's clock, and the attempts that have ended."""
         self.heard = True
-        known = self.model.facts.failed_at
-        failed_at = {name: time for name, time in known.items() if name in self.queue.open}
         try:
+            if jump := self.queue.read_clock(progress.time, now, wall_time):
+                way = "forward" if jump > 0 else "back"
+                text = f"The fleet's clock has jumped {way} by {abs(jump):.0f} s; so do deadlines."
+                level = Level.WARN if abs(jump) >= 1 else Level.OK
+                self.events.append(Event(EventKind.TASK, text, level))
             for attempt in progress.attempts:
-                if state := self.queue.settle(attempt):
-                    failed_at[attempt.task] = progress.time  # one that is done is closed
-                    self._tell(state, attempt.robot)
-                    abandon(Assignment(attempt.robot, attempt.task))
-            for state in self.queue.tick(progress.time):
+                self._settle(attempt)
+            for state in self.queue.expire():
                 self._tell(state, "")
         finally:
-            self._update(progress=progress, failed_at=failed_at)
+            earliest = self.queue.elapsed - OTHERS_FIRST
+            self._failed_at = {task: at for task, at in self._failed_at.items() if at > earliest}
+            self._update(progress=progress, failed_lately=frozenset(self._failed_at))
 
-    def screen(self, world: World) -> World:
-        """Take in a world, and return its `open_part`."""
+    def observe(self, world: World) -> None:
+        """Take in where the robots are."""
         self._world = world
-        self.damage.observe(self.site, world, self.model.facts.progress.time)
-        self.strays.observe(self.site, self._places(), list(self._routes.values()))
-        return self.open_part(world)
+        places = zip(world.robots, world.robot_positions.tolist(), strict=True)
+        self.places = {name: (x, y) for name, (x, y) in places if name in self.site.robots}
+        self._watch_standing()
+        self.damage.observe(self.site, world, self._standing.damaged, self.queue.elapsed)
+        self._strays.observe(self.site, self.places, self.route_book.routes)
 
-    def open_part(self, world: World) -> World:
-        """A world with only the tasks that are open, and that stand where the queue has them."""
-        known, places = self.queue.open, map(tuple, world.target_positions.tolist())
+    # What it tells them
+
+    def current_part(self, world: World) -> World:
+        """A world without what the queue has overtaken, as the fleet hears of changes late.
+
+        That leaves out tasks that have closed or been replaced, and robots' earlier attempts.
+        """
+        known, tickets = self.queue.open, self.model.facts.progress.tickets
+        targets = world.targets, world.target_positions.tolist(), world.target_values.tolist()
         keep = [
-            name in known and known[name].task.at == at
-            for name, at in zip(world.targets, places, strict=True)
+            name in known and (known[name].task.at, known[name].task.value) == (tuple(at), value)
+            for name, at, value in zip(*targets, strict=True)
         ]
-        if all(keep):
+        goals = tuple(
+            task if task in known and tickets.get(robot) in (None, known[task].ticket) else ""
+            for robot, task in zip(world.robots, world.robot_targets, strict=True)
+        )
+        if all(keep) and goals == world.robot_targets:
             return world
         arrays = "target_positions", "target_velocities", "target_radii", "target_values"
-        targets = tuple(name for name, kept in zip(world.targets, keep, strict=True) if kept)
-        return replace(world, targets=targets, **{key: getattr(world, key)[keep] for key in arrays})
-
-    def note_service(self, out_of_service: tuple[str, ...]) -> None:
-        """A failed task does not wait for a robot that is out of service."""
-        if out_of_service != self.model.facts.out_of_service:
-            self._update(out_of_service=out_of_service)
+        kept = {key: getattr(world, key)[keep] for key in arrays}
+        return replace(
+            world, robot_targets=goals, targets=tuple(compress(world.targets, keep)), **kept
+        )
 
     def tasks(self, plan: AllocatorState, why_waiting: Callable[[str], str]) -> TaskList:
         """The open tasks, then those that closed lately."""
@@ -152,86 +170,74 @@ class SiteCoordinator:
 
     def wanted_routes(self, plan: AllocatorState) -> WantedRoutes:
         """A route for each pair under way or proposed, and one home for each other robot."""
-        if not (world := self._world):
-            return WantedRoutes(self.site, (), ())
         sent = self._requests(plan.under_way)
-        busy, homeward = {request.robot for request in sent}, []
-        for name, state, at in zip(
-            world.robots, world.robot_states, world.robot_positions, strict=True
-        ):
-            able = name in self.site.robots and state == RobotState.READY
-            # One that is out of service may be unfit to drive.
-            idle = able and name not in busy and name not in plan.out_of_service
-            if idle and not self.site.at_home(self.site.robots[name], at):
-                homeward.append(RouteRequest(name))
-        proposed = (
-            set(plan.assignments) - set(plan.under_way) if plan.state == Phase.PROPOSED else ()
-        )
-        requests = self._noting_strays((*sent, *homeward))
-        return WantedRoutes(self.site, requests, self._requests(sorted(proposed)))
-
-    def route_work(self, order: WantedRoutes) -> Callable[[], Routes]:
-        """What the model's worker is to do for an order. A robot keeps the route that it has."""
-        places = self._places()
-
-        def work() -> Routes:
-            site, known = order.site, self._routes
-            self._routes = {
-                (site, request): known.get((site, request)) or self._route(site, request, places)
-                for request in order.requests
-            }
-            proposed = tuple(self._route(site, request, places) for request in order.proposed)
-            return Routes(tuple(self._routes.values()), proposed)
-
-        return work
+        ready = self._world.ready_robots() if self._world else set()
+        free = ready - self._stopped - {request.robot for request in sent}
+        homeward = [
+            RouteRequest(name)
+            for name, place in self.places.items()
+            if name in free and not self.site.at_home(self.site.robots[name], place)
+        ]
+        proposed = set(plan.assignments if plan.state == Phase.PROPOSED else ())
+        reviewed = self._requests(sorted(proposed.difference(plan.under_way)))
+        return self.route_book.wanted((*sent, *homeward), reviewed, self.places)
 
     def preview_work(self, robot: str, task: str) -> Callable[[], Route]:
-        """The same for one pair that an operator is thinking of."""
-        site, places = self.site, self._places()
-        for kind, name, names in (("robot", robot, places), ("open task", task, self.queue.open)):
+        """The planning of a route for any pair, which is for the model's worker to do."""
+        choices = ("robot", robot, self.places), ("open task", task, self.queue.open)
+        for kind, name, names in choices:
             if name not in names:
                 raise InputError(unknown(kind, name[: limits.MAX_NAME_LENGTH], names))
         (request,) = self._requests([Assignment(robot, task)])
-        return lambda: self._route(site, request, places)
+        return self.route_book.preview(request, self.places)
 
-    def stranded(self) -> list[str]:
-        """The robots that have no way home."""
-        return [route.robot for route in self._routes.values() if not (route.task or route.points)]
+    def exposure(self, robot: str) -> str:
+        """Says that a robot stands in a hazard, and what would help; empty if it does not."""
+        if robot not in self._standing.standing or robot not in self.places:
+            return ""
+        if not (risk := standing_risk(self.site, robot, self.places[robot])):
+            return ""
+        if self.site.at_home(self.site.robots[robot], self.places[robot]):
+            return f"{robot} has its home {risk}"
+        advice = f"; `irmrta service {robot} out --home-first` brings it out"
+        return f"{robot} stands {risk}{advice if robot in self._stopped else ''}"
 
-    def _noting_strays(self, requests: Sequence[RouteRequest]) -> tuple[RouteRequest, ...]:
-        site, places, noted = self.site, self._places(), []
-        known = {(r.robot, r.ticket): (request, r) for (_, request), r in self._routes.items()}
-        for request in requests:
-            earlier, route = known.get((request.robot, request.ticket), (request, None))
-            robot, place = site.robots[request.robot], places.get(request.robot)
-            if route and place and site.off_route(robot, place, route.points):
-                earlier = request._replace(strayed_to=place)
-            noted.append(earlier)
-        return tuple(noted)
+    def alerts(self, plan: AllocatorState) -> Iterator[Event]:
+        """What is wrong with the site."""
+        sent = {pair.robot for pair in plan.under_way}
+        for robot in sorted(self._standing.standing - sent):
+            if text := self.exposure(robot):
+                yield Event(EventKind.FAULT, text, Level.WARN, robot=robot)
+        stranded = [f"{robot} has no way home" for robot in self.route_book.stranded()]
+        for text in filter(None, [*self._strays.warnings, self.damage.warning, *stranded]):
+            yield Event(EventKind.FAULT, text, Level.WARN)
 
-    def _places(self) -> dict[str, Point]:
+    def _settle(self, attempt: Attempt) -> None:
+        if state := self.queue.settle(attempt):
+            if state.state.open:
+                self._failed_at[attempt.task] = self.queue.elapsed
+            self._tell(state, attempt.robot)
+
+    def _watch_standing(self) -> None:
         if not self._world:
-            return {}
-        places = zip(self._world.robots, self._world.robot_positions.tolist(), strict=True)
-        return {name: (x, y) for name, (x, y) in places if name in self.site.robots}
+            return
+        watch, facts = self._standing, self.model.facts
+        watch.observe(self._world, facts.progress, self._stopped, self.queue.elapsed)
+        if (watch.standing, watch.damaged) != (facts.standing, facts.damaged):
+            self._update(standing=watch.standing, damaged=watch.damaged)
 
-    def _requests(self, pairs: Sequence[Assignment]) -> tuple[RouteRequest, ...]:
+    def _requests(self, pairs: Iterable[Assignment]) -> list[RouteRequest]:
         known = self.queue.open
-        ours = (pair for pair in pairs if pair.target in known and pair.robot in self.site.robots)
-        return tuple(
-            RouteRequest(r, task, known[task].ticket, known[task].task.at) for r, task in ours
-        )
+        return [
+            RouteRequest(robot, task, known[task].ticket, known[task].task.at)
+            for robot, task in pairs
+            if task in known and robot in self.site.robots
+        ]
 
-    def _route(self, site: Site, request: RouteRequest, places: dict[str, Point]) -> Route:
-        robot = site.robots[request.robot]
-        start = places.get(request.robot, robot.at)
-        points = self.model.routing.route(site, self.model.costs, robot, start, request.goal)
-        return Route(request.robot, request.task, request.ticket, tuple(points.ravel().tolist()))
+    def _update(self, **changes: Any) -> None:
+        self.model.facts = replace(self.model.facts, tasks=dict(self.queue.open), **changes)
 
-    def _update(self, **changes: object) -> None:
-        self.model.facts = replace(self.model.facts, tasks=dict(self.queue.open), **changes)  # type: ignore[arg-type]
-
-    def _done(self, receipt: Receipt) -> Receipt:
+    def _announce(self, receipt: Receipt) -> Receipt:
         self._update()
         self.events.append(Event(EventKind.TASK, receipt.message))
         return receipt

@@ -1,4 +1,4 @@
-"""The fleet's side of a site, which the simulator and the bridge share."""
+"""A site's orders as the fleet hears them. The simulator and the bridge share this."""
 
 from collections.abc import Collection, Iterable, Sequence
 
@@ -23,8 +23,8 @@ class FleetOrders:
     def __init__(self, attempts: Iterable[Attempt] = ()) -> None:
         self.attempts = {attempt.ticket: attempt for attempt in attempts}
         self.open: dict[str, TaskState] = {}
-        self.orders: dict[str, str] = {}
-        self.round, self.listed = 0, False
+        self.pairs: dict[str, str] = {}
+        self.round, self.listed = 0, False  # `listed`: whether the queue has been heard
         self._routes: dict[str, Route] = {}
 
     def on_tasks(self, listed: TaskList) -> None:
@@ -35,17 +35,25 @@ class FleetOrders:
         self.attempts = {n: x for n, x in self.attempts.items() if (n, x.task) in tickets}
 
     def follow(self, pairs: Iterable[tuple[str, str]], round_number: int) -> None:
-        """Replace all orders with these (robot, task) names."""
-        self.orders, self.round = dict(pairs), max(self.round, round_number)
+        """Replace the pairs under way with these (robot, task) names."""
+        self.pairs, self.round = dict(pairs), max(self.round, round_number)
 
     def on_routes(self, routes: Routes) -> None:
         """Take in the routes."""
         self._routes = {route.robot: route for route in routes.routes}
 
     def task_of(self, robot: str) -> TaskState | None:
-        """The task that a robot is sent to, unless that is over."""
-        state = self.open.get(self.orders.get(robot, ""))
-        return state if state and state.ticket not in self.attempts else None
+        """The task that a robot is sent to, unless that attempt is over."""
+        state, route = self.open.get(self.pairs.get(robot, "")), self._routes.get(robot)
+        if not state or state.ticket in self.attempts:
+            return None
+        # An order has only the task's name. The route tells which attempt it was for.
+        replaced = route and route.task == state.task.name and route.ticket != state.ticket
+        return None if replaced else state
+
+    def tickets(self) -> dict[str, int]:
+        """The attempt that each robot is on."""
+        return {robot: state.ticket for robot in self.pairs if (state := self.task_of(robot))}
 
     def route_of(self, robot: str) -> Route | None:
         """The route to that task or, if it has none, home. With no route it must stand still."""
@@ -69,7 +77,7 @@ class FleetOrders:
         withheld: Collection[int] = (),
         **totals: int,
     ) -> World:
-        """The world of the site's robots in these states and places, less some tickets."""
+        """The world, with the robots in these states and places, and without `withheld` tickets."""
         closed = {*self.attempts, *withheld}
         tasks = [state.task for state in self.open.values() if state.ticket not in closed]
         goals = [state.task.name if (state := self.task_of(name)) else "" for name in site.robots]

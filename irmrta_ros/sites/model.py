@@ -13,17 +13,19 @@ from irmrta_ros.domain import Estimate, World
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.sites.description import SiteRobot
-from irmrta_ros.sites.routing import Costs, Routing
+from irmrta_ros.sites.routing import Costs, Legs, Routing
 from irmrta_ros.sites.site import Site
+from irmrta_ros.sites.standing import standing_hazards
 
-# In the order in which they apply.
+# Why a pair is forbidden, in the order in which they apply. Missing capabilities follow the first.
 CLOSED = "the task is closed"
-INCAPABLE = "a capability is lacking"
 NO_ROUTE = "there is no route"
+SMALL_BATTERY = "even a full battery would not last"
 TOO_LATE = "it would be too late"
-LOW_BATTERY = "the battery would not last"
+LOW_BATTERY = "the battery would not last until it has been charged"
 FAILED_BEFORE = "another robot is to try it"
-OTHERS_FIRST = 30.0  # seconds. No longer, as the others may be too risky, or called back.
+
+OTHERS_FIRST = 30.0  # seconds after a failure. No longer, as the other robots may be too risky.
 UNHURRIED = 3600.0  # the feature time_left, at most
 
 
@@ -35,7 +37,9 @@ class Facts:
     tasks: Mapping[str, TaskState]
     progress: Progress = field(default_factory=Progress)
     out_of_service: tuple[str, ...] = ()
-    failed_at: Mapping[str, float] = field(default_factory=dict)  # by task
+    failed_lately: frozenset[str] = frozenset()  # tasks, in the last OTHERS_FIRST seconds
+    standing: frozenset[str] = frozenset()  # robots that would not go home if they had no task
+    damaged: frozenset[str] = frozenset()
 
 
 class SiteModel:
@@ -45,55 +49,66 @@ class SiteModel:
         self.facts, self.costs, self.routing = facts, costs, routing or Routing()
 
     def estimate(self, world: World) -> Estimate:
-        """A robot under way has only the rest of its sortie to go."""
+        """A robot that is out has only the rest of its sortie to go.
+
+        It has to come home in any case, so a task is charged only for what it adds to that.
+        """
         facts, costs = self.facts, self.costs
         for name in set(world.robots).difference(facts.site.robots):
             raise InputError(f"the world has an {unknown('robot', name, facts.site.robots)}")
-        sorties = _Sorties(facts, world, self._legs(facts.site, costs, world))
-        motion = costs.motion_cost * sorties.each("radius") * sorties.length
-        repair = costs.repair_weight * sorties.each("repair_cost") * (1 - sorties.survival)
+        robots = [facts.site.robots[name] for name in world.robots]
+        places = [(x, y) for x, y in world.robot_positions.tolist()]
+        goals = [(x, y) for x, y in world.target_positions.tolist()]
+        legs = self.routing.legs(facts.site, costs, robots, places, goals)
+        sorties = _Sorties(facts, world, robots, legs)
+        added_metres = np.maximum(sorties.length - sorties.home_length, 0.0)
+        added_damage = np.maximum(sorties.home_survival - sorties.survival, 0.0)
+        motion = costs.motion_cost * sorties.each("radius") * added_metres
+        repair = costs.repair_weight * sorties.each("repair_cost") * added_damage
         rewards, forbidden = world.target_values - motion - repair, sorties.forbidden()
-        allowed = (rewards > 0) & ~np.any([*forbidden.values()], axis=0)
+        allowed = rewards > 0
+        for mask in forbidden.values():
+            allowed &= ~mask
         forbidden[FAILED_BEFORE] = sorties.left_to_others(allowed)
         kinds = [state.task.kind if state else "" for state in sorties.tasks]
-        return Estimate(rewards, sorties.survival, sorties.features(), kinds, forbidden)
-
-    def _legs(self, site: Site, costs: Costs, world: World) -> Floats:
-        """The sums of the way there, and of the way home, which is a way from home reversed."""
-        robots = [site.robots[name] for name in world.robots]
-        starts = [*map(tuple, world.robot_positions.tolist()), *(robot.at for robot in robots)]
-        goals = [*map(tuple, world.target_positions.tolist())]
-        sums = self.routing.sums(site, costs, robots * 2, starts, goals)
-        return sums.reshape(2, len(robots), *sums.shape[1:])
+        features, idle = sorties.features(), sorties.idle_survival()
+        return Estimate(rewards, sorties.survival, features, kinds, forbidden, idle)
 
 
 class _Sorties:
-    """Matrices of robots x tasks."""
+    """Matrices of robots x tasks, and columns with a row for each robot."""
 
-    def __init__(self, facts: Facts, world: World, legs: Floats) -> None:
-        self._facts, self._world = facts, world
-        self._robots: list[SiteRobot] = [facts.site.robots[name] for name in world.robots]
+    def __init__(self, facts: Facts, world: World, robots: list[SiteRobot], legs: Legs) -> None:
+        self._facts, self._world, self._robots, self._legs = facts, world, robots, legs
+        site, speeds = facts.site, self.each("speed")
         self.tasks = [facts.tasks.get(name) for name in world.targets]
         self._own = np.equal.outer(
             np.array(world.robot_targets, object), np.array(world.targets, object)
         )
-        speeds, (there, home) = self.each("speed"), legs
-        self._distance, self._time = there[..., 0], there[..., 0] / speeds
-        self.length = there[..., 0] + home[..., 0]
+        self._distance = legs.there[..., 0]
+        self._time = self._distance / speeds
+        self.length = self._distance + legs.back[..., 0]
         self._work = self._work_left()
-        seconds = (there[..., 1:] + home[..., 1:]) / speeds[..., None]
-        seconds += self._work[..., None] * facts.site.strengths(world.target_positions)
+
         rates = np.reshape(
-            [facts.site.rates(robot) for robot in self._robots], (len(speeds), 1, seconds.shape[2])
+            [site.rates(robot) for robot in robots], (len(robots), len(site.hazards))
         )
-        self._hazards = seconds * rates
+        seconds = (legs.there[..., 1:] + legs.back[..., 1:]) / speeds[..., None]
+        seconds += self._work[..., None] * site.strengths(world.target_positions)
+        self._hazards = seconds * rates[:, None]
         self.survival = np.where(np.isnan(self.length), np.nan, np.exp(-self._hazards.sum(axis=2)))
+
+        places = zip(robots, world.robot_positions.tolist(), strict=True)
+        self._away = np.array([not site.at_home(robot, place) for robot, place in places], bool)
+        home = np.nan_to_num(legs.home) * self._away[:, None]
+        self.home_length = home[:, :1]
+        self.home_survival = np.exp(-(home[:, 1:] * rates).sum(axis=1, keepdims=True) / speeds)
+
         reported = dict(zip(facts.progress.robots, facts.progress.batteries, strict=True))
-        charges = np.array([reported.get(robot.name, math.nan) for robot in self._robots])[:, None]
+        charges = np.array([reported.get(robot.name, math.nan) for robot in robots])[:, None]
         self._battery = np.where(np.isnan(charges), self.each("battery"), charges)
-        self._time_left = np.array(
-            [t.due - facts.progress.time if t else math.inf for t in self.tasks]
-        )
+        dues = np.array([state.due if state else math.inf for state in self.tasks])
+        self._time_left = dues - facts.progress.time
 
     def each(self, key: str) -> Floats:
         """One of the robots' keys, as a column."""
@@ -101,32 +116,43 @@ class _Sorties:
 
     def forbidden(self) -> dict[str, np.ndarray]:
         """Every reason but an earlier failure."""
-        shape = self.length.shape
-        needs = [frozenset(state.task.needs if state else ()) for state in self.tasks]
-        able = {
-            can: [need.issubset(can) for need in needs] for can in {r.can for r in self._robots}
-        }
-        used = (self.length / self.each("speed") + self._work) / self.each("endurance")
+        speeds, endurance, reserve = map(self.each, ("speed", "endurance", "reserve"))
+        used = (self.length / speeds + self._work) / endurance
+        used_from_home = (2 * self._legs.back[..., 0] / speeds + self._work) / endurance
         # A robot under way may dip into its reserve, or a little delay would call it back.
-        reserve = self.each("reserve") * np.where(self._own, 0.5, 1.0)
+        too_low = self._battery - used < reserve * np.where(self._own, 0.5, 1.0)
+        too_low &= endurance < math.inf
+        closed = np.array([not state for state in self.tasks], bool)
         return {
-            CLOSED: np.broadcast_to(np.array([not state for state in self.tasks], bool), shape),
-            INCAPABLE: ~np.array([able[robot.can] for robot in self._robots], bool).reshape(shape),
+            CLOSED: np.broadcast_to(closed, self.length.shape),
+            **self._incapable(),
             NO_ROUTE: np.isnan(self.length),
+            SMALL_BATTERY: too_low & (1 - used_from_home < reserve),
             TOO_LATE: self._time + self._work > self._time_left,
-            LOW_BATTERY: (self._battery - used < reserve) & (self.each("endurance") < math.inf),
+            LOW_BATTERY: too_low,
         }
 
     def left_to_others(self, allowed: np.ndarray) -> np.ndarray:
         """Robots that have failed at a task lately, if one that has not could take it."""
         failed, names = np.zeros(allowed.shape, bool), self._world.robots
         for column, state in enumerate(self.tasks):
-            failed_at = self._facts.failed_at.get(self._world.targets[column], -math.inf)
-            if state and 0 <= self._facts.progress.time - failed_at < OTHERS_FIRST:
+            if state and state.task.name in self._facts.failed_lately:
                 failed[:, column] = np.isin(names, state.failed_by)
         ready = self._world.ready_robots().difference(self._facts.out_of_service)
         others = allowed & ~failed & np.array([name in ready for name in names], bool)[:, None]
         return failed & others.any(axis=0) & ~self._own
+
+    def idle_survival(self) -> Floats:
+        """Each robot's chance with no task: on its way home, or where it stands if it cannot go."""
+        facts, chances = self._facts, self.home_survival[:, 0].copy()
+        for row, robot in enumerate(self._robots):
+            stands = robot.name in facts.standing or np.isnan(self._legs.home[row, 0])
+            if robot.name in facts.damaged:
+                chances[row] = 1.0
+            elif stands and self._away[row]:
+                hazards = standing_hazards(facts.site, robot, self._world.robot_positions[row])
+                chances[row] = math.exp(-hazards.sum())
+        return chances
 
     def features(self) -> dict[str, Floats]:
         """Each hazard is given as its share of the sortie's expected damages."""
@@ -138,6 +164,24 @@ class _Sorties:
             "time_left": np.broadcast_to(np.minimum(self._time_left, UNHURRIED), shape),
             **{hazard.name: self._hazards[..., place] for place, hazard in enumerate(hazards)},
         }
+
+    def _incapable(self) -> dict[str, np.ndarray]:
+        """First the tasks that need more than any one robot has; then each missing capability."""
+        needs = [frozenset(state.task.needs if state else ()) for state in self.tasks]
+        abilities, masks = {robot.can for robot in self._robots}, {}
+        for wanted in dict.fromkeys(needs):
+            if len(wanted) > 1 and not any(map(wanted.issubset, abilities)):
+                which = "both" if len(wanted) == 2 else "all of"
+                reason = f"no one robot has {which} {' and '.join(sorted(wanted))}"
+                columns = np.array([need == wanted for need in needs])
+                masks[reason] = np.broadcast_to(columns, self.length.shape)
+        for capability in sorted(frozenset().union(*needs)):
+            lacking = [capability not in robot.can for robot in self._robots]
+            needing = [capability in need for need in needs]
+            masks[f"the capability {capability} is lacking"] = np.logical_and.outer(
+                lacking, needing
+            )
+        return masks
 
     def _work_left(self) -> Floats:
         progress = self._facts.progress

@@ -36,6 +36,14 @@ class RobotClass(NamedTuple):
     prices: tuple[float, ...]
 
 
+class Legs(NamedTuple):
+    """The last axis holds a route's length, then its metres in each hazard; NaN for no route."""
+
+    there: Floats  # robots x tasks: from where the robot is to the task
+    back: Floats  # robots x tasks: from the task to the robot's home
+    home: Floats  # robots: from where the robot is straight home
+
+
 @contextmanager
 def no_progress(_: int) -> Iterator[Callable[[int], object]]:
     """Show nothing."""
@@ -43,42 +51,42 @@ def no_progress(_: int) -> Iterator[Callable[[int], object]]:
 
 
 class Routing:
-    """For one thread at a time."""
+    """Keeps a router for each class of robot. For one thread at a time."""
 
     def __init__(self, progress: ProgressBar = no_progress) -> None:
         self._progress = progress
         self._networks: dict[float, Network] = {}
         self._routers: dict[RobotClass, Router] = {}
 
-    def sums(
+    def legs(
         self,
         site: Site,
         costs: Costs,
         robots: Sequence[SiteRobot],
-        starts: Sequence[Point],
+        places: Sequence[Point],
         goals: Sequence[Point],
-    ) -> Floats:
-        """Robots x goals x (the length, then the metres in each hazard); NaN for no route.
-
-        A robot may be listed twice, with two starts.
-        """
-        result = np.full((len(robots), len(goals), 1 + len(site.hazards)), np.nan)
-        members = defaultdict(list)
+    ) -> Legs:
+        """The legs of every sortie, for robots that stand at these `places`."""
+        width = 1 + len(site.hazards)
+        there, back = np.full((2, len(robots), len(goals), width), np.nan)
+        home = np.full((len(robots), width), np.nan)
+        classes = defaultdict(list)
         for row, robot in enumerate(robots):
-            members[_class_of(site, costs, robot)].append(row)
-        self._routers = {key: known for key, known in self._routers.items() if key in members}
-        with self._progress(len(members) * len(goals)) as done:
-            for key, rows in members.items():
-                router = self._router(site, key)
+            classes[_class_of(site, costs, robot)].append(row)
+        self._routers = {key: known for key, known in self._routers.items() if key in classes}
+        with self._progress(len(classes) * len(goals) + len(robots)) as done:
+            for key, rows in classes.items():
+                router, margin = self._router(site, key), key.radius + ASTRAY
                 find = router.network.nearest_free
-                firsts = np.array([find(starts[row], key.radius + ASTRAY) for row in rows])
-                lasts = np.array([find(goal, site.description.reach) for goal in goals], np.intp)
-                placed, reachable = firsts != OUTSIDE, np.flatnonzero(lasts != OUTSIDE)
-                done(len(goals) - router.unsearched(lasts[reachable]))
-                if placed.any() and reachable.size:
-                    found = router.sums(firsts[placed], lasts[reachable], done)
-                    result[np.ix_(np.array(rows)[placed], reachable)] = found
-        return result
+                starts = [find(places[row], margin) for row in rows]
+                homes = [find(robots[row].at, margin) for row in rows]
+                tasks = [find(goal, site.description.reach) for goal in goals]
+                # The way back from a task is the way to it from home, reversed.
+                sums = _sums(router, starts + homes, tasks + homes, width, done)
+                there[rows], back[rows] = np.split(sums[:, : len(tasks)], 2)
+                each = np.arange(len(rows))
+                home[rows] = sums[each, len(tasks) + each]
+        return Legs(there, back, home)
 
     def route(
         self, site: Site, costs: Costs, robot: SiteRobot, start: Point, goal: Point | None
@@ -100,6 +108,19 @@ class Routing:
         if not router or router.network is not network or router.hazards is not site.hazards:
             router = self._routers[key] = Router(network, site.hazards, np.array(key.prices))
         return router
+
+
+def _sums(
+    router: "Router", starts: list[int], goals: list[int], width: int, done: Callable[[int], object]
+) -> Floats:
+    """As `Router.sums`, but cells may be OUTSIDE."""
+    firsts, lasts = np.array(starts, np.intp), np.array(goals, np.intp)
+    placed, reachable = firsts != OUTSIDE, lasts != OUTSIDE
+    sums = np.full((firsts.size, lasts.size, width), np.nan)
+    done(lasts.size - router.unsearched(lasts[reachable]))
+    if placed.any() and reachable.any():
+        sums[np.ix_(placed, reachable)] = router.sums(firsts[placed], lasts[reachable], done)
+    return sums
 
 
 def _class_of(site: Site, costs: Costs, robot: SiteRobot) -> RobotClass:

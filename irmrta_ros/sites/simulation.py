@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, fields
 
 import numpy as np
 
+from irmrta_ros.domain.events import Event, EventKind
+from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Activity, Progress
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.domain.world import Outcome, OutcomeKind, Point, RobotState, World
@@ -39,7 +41,7 @@ class SiteSimulation:
     """
 
     def __init__(self, site: Site, seed: int = 0, step: float = STEP) -> None:
-        self.site, self.step_length, self.fleet_orders = site, step, FleetOrders()
+        self.site, self.step_length, self.orders = site, step, FleetOrders()
         self._settings, self.time = site.description.simulation, 0.0
         self._random, *own = map(
             np.random.default_rng, np.random.SeedSequence(seed).spawn(1 + len(site.robots))
@@ -63,7 +65,11 @@ class SiteSimulation:
         for robot, hazard in zip(self._robots, hazards.tolist(), strict=True):
             if robot.repair_left > 0:
                 self._mend(robot)
-            elif outcome := self._suffer(robot, hazard) or self._act(robot):
+                continue
+            outcome = self._suffer(robot, hazard)
+            if robot.repair_left <= 0:
+                outcome = self._act(robot)
+            if outcome:
                 outcomes.append(outcome)
         self._totals.update(str(outcome.kind) for outcome in outcomes)
         return outcomes
@@ -74,8 +80,10 @@ class SiteSimulation:
         for place, arrival in enumerate(self._settings.arrivals):
             if self._arrivals[place] <= self.time:
                 self._arrivals[place] += arrival.every * self._random.uniform(0.5, 1.5)
-                if arrival.name not in self.fleet_orders.open:
-                    tasks.append(Task(*(getattr(arrival, key.name) for key in fields(Task))))
+                if arrival.name not in self.orders.open:
+                    tasks.append(
+                        Task(**{key.name: getattr(arrival, key.name) for key in fields(Task)})
+                    )
         return tasks
 
     def world(self) -> World:
@@ -84,10 +92,11 @@ class SiteSimulation:
             RobotState.REPAIR if r.repair_left > 0 else RobotState.READY for r in self._robots
         ]
         positions = np.array([robot.at for robot in self._robots])
-        return self.fleet_orders.world(self.site, states, positions, (), **self._totals)
+        return self.orders.world(self.site, states, positions, (), **self._totals)
 
     def progress(self) -> Progress:
-        """The rest of it."""
+        """The clock, and what each robot is doing."""
+        flat = [r.spec.name for r in self._robots if r.repair_left > 0 and r.battery <= 0]
         return Progress(
             self.time,
             tuple(self.site.robots),
@@ -95,7 +104,12 @@ class SiteSimulation:
             ("",) * len(self._robots),
             tuple(robot.battery for robot in self._robots),
             tuple(robot.worked for robot in self._robots),
-            tuple(self.fleet_orders.attempts.values()),
+            tuple(self.orders.attempts.values()),
+            tuple(
+                Event(EventKind.FAULT, f"{name} has a flat battery", Level.WARN, robot=name)
+                for name in flat
+            ),
+            self.orders.tickets(),
         )
 
     def _mend(self, robot: _Robot) -> None:
@@ -110,22 +124,21 @@ class SiteSimulation:
         if robot.toughness > 0 and not flat:
             return None
         cause = "its battery ran flat" if flat else "damaged"
-        attempt = self.fleet_orders.end(robot.spec.name, False, cause)
+        attempt = self.orders.end(robot.spec.name, False, cause)
         robot.repair_left = max(self._settings.repair_time, self.step_length)
         robot.activity, robot.route, robot.worked = Activity.IDLE, None, 0.0
+        if flat:
+            return None
         return Outcome(OutcomeKind.DAMAGED, robot.spec.name, attempt.task if attempt else "")
 
     def _act(self, robot: _Robot) -> Outcome | None:
-        name, route = robot.spec.name, self.fleet_orders.route_of(robot.spec.name)
-        if (
-            route
-            and route != robot.route
-            and self.site.off_route(robot.spec, robot.at, route.points)
-        ):
+        name, route = robot.spec.name, self.orders.route_of(robot.spec.name)
+        new_route = route if route != robot.route else None
+        if new_route and self.site.off_route(robot.spec, robot.at, new_route):
             route = None  # it waits for one from where it is
         if route != robot.route:
             self._take_route(robot, route)
-        state = self.fleet_orders.task_of(name)
+        state = self.orders.task_of(name)
         if route and robot.ahead:
             robot.activity = Activity.DRIVING if state else Activity.RETURNING
             self._drive(robot)
@@ -140,7 +153,7 @@ class SiteSimulation:
             return None
         robot.battery = max(0.0, robot.battery - self.step_length / robot.spec.endurance)
         if state and robot.activity == Activity.WORKING and robot.worked >= state.task.duration:
-            self.fleet_orders.end(name, True)
+            self.orders.end(name, True)
             return Outcome(OutcomeKind.CAPTURED, name, state.task.name)
         return None
 

@@ -1,7 +1,6 @@
 """A site with its layers: where robots can be, and what they risk there."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,9 +14,9 @@ from irmrta_ros.domain.tasks import Task
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import FULL, OUTSIDE, Grid
 from irmrta_ros.maps.ground import Ground
-from irmrta_ros.maps.layers import Hazard, HazardLayer, SiteLayers
-from irmrta_ros.maps.shapes import in_circle, in_polygon, nearest_on
+from irmrta_ros.maps.layers import HazardLayer, SiteLayers, is_everywhere
 from irmrta_ros.sites.description import SiteDescription, SiteRobot
+from irmrta_ros.sites.routes import Route
 
 ASTRAY = 0.3  # metres beyond its radius that a robot may seem to be inside a wall's margin
 OFF_ROUTE = 1.0  # metres
@@ -26,7 +25,7 @@ MAP, KEEPOUT = "/map", "/keepout"  # names of layers, which are unlike those of 
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """It never changes: a new layer makes a new site."""
+    """A site file with its grids. It never changes: a new layer makes a new site."""
 
     description: SiteDescription
     ground: Ground
@@ -40,8 +39,14 @@ class Site:
     @cached_property
     def hazards(self) -> np.ndarray:
         """Hazards x cells: the percentage of each one's rate."""
-        layers = [self._layer(hazard) for hazard in self.description.hazards]
+        grid, hazards = self.ground.map, self.description.hazards
+        layers = [hazard.layer(grid, self.images.get(hazard.name)) for hazard in hazards]
         return np.array(layers, np.int8).reshape(len(layers), self.ground.map.values.size)
+
+    @cached_property
+    def everywhere(self) -> np.ndarray:
+        """For each hazard, whether it covers nearly the whole map."""
+        return np.array([is_everywhere(layer) for layer in self.hazards], bool)
 
     def rates(self, robot: SiteRobot) -> Floats:
         """A robot's damages a second in each hazard, at its full strength."""
@@ -62,12 +67,11 @@ class Site:
         """Whether a robot is as near to its home as a route need take it."""
         return math.dist(place, robot.at) <= self.slack(robot)
 
-    def off_route(self, robot: SiteRobot, place: Point, points: Sequence[float]) -> bool:
+    def off_route(self, robot: SiteRobot, place: Point, route: Route) -> bool:
         """Whether a robot is too far from a route to join it."""
-        if not points:
+        if not route.points:
             return False
-        _, nearest = nearest_on(np.reshape(points, (-1, 2)), place)
-        return math.dist(place, nearest) > max(OFF_ROUTE, self.slack(robot))
+        return math.dist(place, route.nearest(place)) > max(OFF_ROUTE, self.slack(robot))
 
     def with_layer(self, name: str, grid: Grid) -> "Site":
         """The site with a new MAP, KEEPOUT or hazard; the same site if that is no news."""
@@ -86,16 +90,6 @@ class Site:
         for need in task.needs:
             if need not in known:
                 raise InputError(f"task {task.name}: needs: {unknown('capability', need, known)}")
-
-    def _layer(self, hazard: Hazard) -> np.ndarray:
-        grid = self.ground.map
-        if hazard.name in self.images:
-            return self.images[hazard.name].on(grid)
-        if hazard.circle:
-            return FULL * in_circle(grid, *hazard.circle).astype(np.int8)
-        if hazard.polygon:
-            return FULL * in_polygon(grid, hazard.polygon).astype(np.int8)
-        return np.zeros(grid.values.size, np.int8)
 
 
 def layers_of(site: Site) -> SiteLayers:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from irmrta_ros.domain.world import Point
-from irmrta_ros.maps.shapes import nearest_on
 from irmrta_ros.sites.routes import Route
 from irmrta_ros.sites.site import Site
 
@@ -27,7 +26,7 @@ class StrayWatch:
         for route in routes:
             if route.points and route.robot in places:
                 place = places[route.robot]
-                _, nearest = nearest_on(np.reshape(route.points, (-1, 2)), place)
+                nearest = route.nearest(place)
                 if math.dist(place, nearest) > ASIDE:
                     self._note(site, route.robot, here[route.robot], nearest)
         self._strays = {

@@ -1,12 +1,17 @@
-"""Records to and from JSON, and from any object with the same fields, such as a message."""
+"""Records to and from JSON, and from any object with the same fields, such as a message.
+
+A released message keeps its fields. So a record's newer fields travel in the message's `values`,
+by name: a text as it is, and anything else as JSON.
+"""
 
 import json
-from collections.abc import Callable
-from dataclasses import fields, is_dataclass
+from collections.abc import Callable, Collection
+from dataclasses import MISSING, Field, fields, is_dataclass
 from enum import EnumMeta
 from functools import cache
 from typing import Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
+from irmrta_ros.core import InputError
 from irmrta_ros.domain.records import Assignment
 
 Record = TypeVar("Record")
@@ -36,22 +41,75 @@ def build(kind: type[Record], source: Any) -> Record:
     return _builder(cast(Any, kind))(source)
 
 
+def newer_fields(record: Any, known: Collection[str]) -> dict[str, str]:
+    """A record's fields that are not `known` and do not have their defaults, as texts."""
+    texts = {}
+    for item in fields(record):
+        if item.name not in known and (value := getattr(record, item.name)) != _default(item):
+            texts[item.name] = value if isinstance(value, str) else to_json(value)
+    return texts
+
+
+def _default(item: Field[Any]) -> Any:
+    return item.default if item.default_factory is MISSING else item.default_factory()
+
+
 @cache
 def _builder(kind: Any) -> Callable[[Any], Any]:
     if get_origin(kind) is tuple:
         build_item = _builder(get_args(kind)[0])
         return lambda items: tuple(map(build_item, items))
-    if kind is float:
-        return float  # a message's fixed array holds NumPy's
-    if not hasattr(kind, "__dataclass_fields__") and kind is not Assignment:
-        return kind if isinstance(kind, EnumMeta) else lambda value: value
-    builders = [(name, _builder(hint)) for name, hint in get_type_hints(kind).items()]
+    if kind is Assignment:
+        return _assignment
+    if is_dataclass(kind):
+        return _record_builder(kind)
+    if kind is float or isinstance(kind, EnumMeta):  # a message's fixed array holds NumPy's floats
+        return cast(Any, kind)
+    return lambda value: value
+
+
+def _assignment(source: Any) -> Assignment:
+    if isinstance(source, dict):
+        return Assignment(source["robot"], source["target"])
+    return Assignment(source.robot, source.target)
+
+
+def _record_builder(kind: Any) -> Callable[[Any], Any]:
+    hints = get_type_hints(kind)
+    builders = {name: _builder(hint) for name, hint in hints.items()}
 
     def build_record(source: Any) -> Any:
-        get = dict.get if isinstance(source, dict) else getattr
-        values = ((name, convert, get(source, name, None)) for name, convert in builders)
+        given = source if isinstance(source, dict) else _attributes(source, hints)
         return kind(
-            **{name: convert(value) for name, convert, value in values if value is not None}
+            **{
+                name: convert(value)
+                for name, convert in builders.items()
+                if (value := given.get(name)) is not None
+            }
         )
 
     return build_record
+
+
+def _attributes(source: Any, hints: dict[str, Any]) -> dict[str, Any]:
+    """Those that a record wants. If it has `values` itself, that gets the names left over."""
+    found = {name: getattr(source, name, None) for name in hints}
+    named_values = getattr(source, "values", None)
+    if not isinstance(named_values, list):
+        return found
+    found["values"] = left_over = {}
+    for item in named_values:
+        if item.name not in hints or hasattr(source, item.name):
+            left_over[item.name] = item.value
+        elif hints[item.name] is str:
+            found[item.name] = item.value
+        else:
+            found[item.name] = _parsed(item.name, item.value)
+    return found
+
+
+def _parsed(name: str, text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        raise InputError(f"the value {name} must be JSON, not {text[:40]!r}") from None

@@ -29,15 +29,21 @@ def locked(path: Path) -> Iterator[None]:
 class Database:
     """A versioned SQLite file. A committed transaction survives a crash or a power cut."""
 
-    def __init__(self, path: Path, formats: Sequence[str], *, read_only: bool = False) -> None:
-        """Each of `formats` is a script that makes its format from the one before."""
-        self.path = path
+    def __init__(
+        self, folder: Path | None, name: str, formats: Sequence[str], *, read_only: bool = False
+    ) -> None:
+        """Each of `formats` is a script that makes its format from the one before.
+
+        With no `folder` it is kept in memory, as for `irmrta simulate`.
+        """
+        self.path = path = Path(folder or "", name)
         with self._explained(), ExitStack() as stack:
-            if not read_only:
+            if folder and not read_only:
                 stack.enter_context(locked(path.with_suffix(".lock")))
-            elif not path.is_file():
+            elif folder and not path.is_file():
                 raise StorageError(f"{path} does not exist")
-            self._connection = sqlite3.connect(_address(path, read_only), uri=True)
+            address = _address(path, read_only) if folder else ":memory:"
+            self._connection = sqlite3.connect(address, uri=True)
             stack.callback(self._connection.close)
             found = self._check(len(formats))
             if not read_only:

@@ -1,4 +1,4 @@
-"""Keeps the habits in force in step with the lessons. The learning itself may run on a worker."""
+"""Trains the learner of habits on the remembered rounds. This may run on a worker."""
 
 import copy
 from collections import deque
@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irmrta_ros.core import Bounds, Problem, RiskParameters, Strategy
+from irmrta_ros.core.greedy import never_fit
 from irmrta_ros.core.problem import Pairs
 from irmrta_ros.habits import Learner, Preference
 from irmrta_ros.habits.belief import Premises
@@ -40,7 +41,7 @@ class Learned(NamedTuple):
 
 
 class HabitTrainer:
-    """For one thread at a time."""
+    """Keeps recent learners, so as to train only on what is new. For one thread at a time."""
 
     def __init__(self) -> None:
         self._snapshots: deque[tuple[tuple[int, ...], Learner]] = deque(maxlen=SNAPSHOTS)
@@ -85,7 +86,6 @@ def _without_passed_over(learner: Learner, problem: Problem, pairs: Pairs) -> Pr
     """A live round passes over a pair that could never fit, so its loss shows no habit."""
     values, chosen = learner.parameters, problem.flat(set(pairs).difference(problem.pinned))
     scores = learner.taste.applied_to(problem).log_scores(values.alpha)
-    never = problem.survival < max(values.least_survival, problem.min_intact)
-    passed_over = never & (scores > scores.take(chosen).min(initial=np.inf))
+    passed_over = never_fit(problem, values) & (scores > scores.take(chosen).min(initial=np.inf))
     passed_over.put(chosen, False)
     return problem.replace(rewards=np.where(passed_over, 0.0, problem.rewards))

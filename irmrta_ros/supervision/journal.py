@@ -55,8 +55,8 @@ class Journal:
     takes no more suggestions or lessons.
     """
 
-    def __init__(self, directory: Path, *, read_only: bool = False) -> None:
-        self._database = Database(directory / FILE_NAME, FORMATS, read_only=read_only)
+    def __init__(self, directory: Path | None, *, read_only: bool = False) -> None:
+        self._database = Database(directory, FILE_NAME, FORMATS, read_only=read_only)
         self.path, self.close = self._database.path, self._database.close
         self.limit: float = DEFAULT_LIMIT
         self._digests: WeakKeyDictionary[Round, Any] = WeakKeyDictionary()

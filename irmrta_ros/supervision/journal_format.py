@@ -57,6 +57,8 @@ def problem_row(frozen: Round) -> tuple[str | bytes, ...]:
         "kinds": details.kinds,
         "features": details.feature_names,
     }
+    if details.idle_survival:
+        header["idle_survival"] = details.idle_survival
     text = json.dumps(header)
     matrices = problem.rewards, problem.survival, details.features, details.preference
     blobs = [np.asarray(matrix, LITTLE_ENDIAN).tobytes() for matrix in matrices]
@@ -71,7 +73,8 @@ def stored_round(text: str, *blobs: bytes) -> Round:
     header = json.loads(text)
     rewards, survival, features, preference = (np.frombuffer(b, LITTLE_ENDIAN) for b in blobs)
     kinds, feature_names = (tuple(header.get(key, ())) for key in ("kinds", "features"))
-    details = Details(header.get("min_intact", 0.0), kinds, feature_names, features, preference)
+    min_intact, idle = header.get("min_intact", 0.0), header.get("idle_survival", {})
+    details = Details(min_intact, kinds, feature_names, features, preference, idle)
     pinned = build(Assignments, header["pinned"])
     problem = flat_problem(header["robots"], header["targets"], rewards, survival, pinned, details)
     return Round(header["round"], problem, header["strategy"], header["submitted"])

@@ -34,7 +34,7 @@ class RecentRounds:
             del self._rounds[next(iter(self._rounds))]
 
     def note(self, plan: AllocatorState) -> None:
-        """Keep the allocator's latest word on a round."""
+        """Keep the latest allocation of a round."""
         if not self.plan or plan.parameters != self.plan.parameters:
             self._first_plans.append(plan)
         self.plan = plan
@@ -48,6 +48,11 @@ class RecentRounds:
             return True
         announced = self.plan.round if self.plan else 0
         return self.latest < (number or announced) <= max(self.latest, announced) + 1
+
+    @property
+    def behind(self) -> bool:
+        """Whether the allocator has announced a round whose problem has not arrived."""
+        return bool(self.plan and self.plan.round > self.latest)
 
     def answer_to(self, revision: Revision) -> AllocatorState | None:
         """The first plan made under a revision; if a later one overtook it, the latest plan."""

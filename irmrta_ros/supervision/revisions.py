@@ -102,10 +102,10 @@ class Revisions:
         return self._revise(version, message, time, request_id, ())
 
     def adopt_habits(
-        self, values: RiskParameters, taste: Preference, taught_by: str, time: float
+        self, values: RiskParameters, preference: Preference, taught_by: str, time: float
     ) -> None:
         """Put in force what the learner has found. An undo takes it back with what taught it."""
-        version = _with_preference(self.next(Cause.HABITS, values), taste)
+        version = _with_preference(self.next(Cause.HABITS, values), preference)
         version = Version(version.guidance, self.version.undo_to, self.version.premises, taught_by)
         message = self._describe("Learned", version, self._journal.lessons, "slight leanings")
         self._revise(version, message, time)
@@ -202,5 +202,5 @@ class Revisions:
                 raise InputError(f"{name} {value:g} is outside its bounds, {low:g} to {high:g}")
 
 
-def _with_preference(version: Version, taste: Preference) -> Version:
-    return version._replace(guidance=replace(version.guidance, taste=taste))
+def _with_preference(version: Version, preference: Preference) -> Version:
+    return version._replace(guidance=replace(version.guidance, taste=preference))

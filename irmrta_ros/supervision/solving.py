@@ -47,12 +47,12 @@ class LearningPolicy:
 
 
 class Solved(NamedTuple):
-    """What a suggestion comes to. The last two are the `once` and `solved` of its guidance."""
+    """The outcome of solving a suggestion."""
 
     reply: Reply  # still with the old revision number
     lessons: Lessons
-    exact: bool = False
-    for_round: Revision = Revision()
+    exact: bool = False  # whether the round is simply set to the suggestion
+    for_round: Revision = Revision()  # parameters that serve this round alone
 
 
 @dataclass(frozen=True)
@@ -180,6 +180,15 @@ class SuggestionJob:
         found = {name: getattr(joint, name) for name in ("parameters", "distance", "conflict")}
         return replace(alone, message=message, proven=False, pairs=joint.pairs, **found)
 
+    def _message(self, result: Inference) -> str:
+        """The solver sees only that a forbidden pair has no reward; the round knows why."""
+        if result.status == Status.FORBIDDEN_PAIR:
+            problem = self.round.problem
+            for pair in self.pairs:
+                if pair not in problem.pinned and (reason := self.round.why_forbidden(pair)):
+                    return f"{problem.label(pair)} is forbidden: {reason}."
+        return result.message
+
     def reply(self, result: Inference) -> Reply:
         """An answer by name, with what it does to reward and risk."""
         problem, current = self.round.problem, self.revision.values
@@ -195,7 +204,7 @@ class SuggestionJob:
         reply = Reply(
             result.success,
             result.status,
-            result.message,
+            self._message(result),
             self.revision,
             proven=result.proven,
             round=self.round.number,

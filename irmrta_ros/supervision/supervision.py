@@ -48,9 +48,8 @@ class Supervision:
         self.restored_lessons = len(journal.lessons)  # read now, so that a damaged file stops us
         self.revisions = Revisions(journal, configured, policy.bounds, time)
         self._unlearned: AllocatorState | None = None  # an approval whose problem is yet to come
-        self._settled: object = (
-            None  # a revision, and the key of a training_set that left it as it is
-        )
+        # The last revision and training set on which the learner found nothing to change.
+        self._settled: object = None
         self.drop_unwanted_habits(time)
 
     @property
@@ -69,7 +68,7 @@ class Supervision:
         self._remember_approval()
 
     def note(self, plan: AllocatorState) -> None:
-        """Take in the allocator's latest word, and remember an approval."""
+        """Take in the latest allocation, and remember an approval."""
         known = self.rounds.plan
         self.rounds.note(plan)
         # The first plan heard may be old news, which an undo or a reset has since dealt with.
@@ -168,7 +167,7 @@ class Supervision:
         return training_set if self.policy.habits and not settled else None
 
     def wants(self, training_set: TrainingSet) -> bool:
-        """Whether what the learner makes of a training_set may be put in force.
+        """Whether what the learner makes of a training set may be put in force.
 
         Later lessons do no harm, or a quick operator would outrun the learner for ever.
         """
@@ -179,7 +178,7 @@ class Supervision:
         return training_set.lessons[-1].number in {lesson.number for lesson in self.lessons}
 
     def adopt_habits(self, training_set: TrainingSet, learned: Learned, time: float) -> None:
-        """Put in force what the learner made of a training_set that is still wanted."""
+        """Put in force what the learner made of a training set that is still wanted."""
         if learned == (self.revision.values, self.revisions.guidance.taste):
             self._settled = (self.revision, *training_set.key)
         else:

@@ -1,6 +1,7 @@
 """ROS parameters. Each is declared once; its descriptor, its checks and its docs follow."""
 
 import math
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -50,6 +51,22 @@ class Setting:
             described += " from {:g} to {:g}".format(*self.range)
         only_words = self.words and isinstance(self.default, str)
         return " or ".join(self.words if only_words else (described, *self.words))
+
+
+def defaults(declared: Iterable[Setting]) -> dict[str, Any]:
+    """The default of each parameter, by name."""
+    return {setting.name: setting.default for setting in declared}
+
+
+def parse(declared: Iterable[Setting], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the given values that are declared, checked. A whole number may come as text."""
+    parsed = {}
+    for setting in declared:
+        if setting.name in given:
+            value = given[setting.name]
+            whole = isinstance(setting.default, int) and str(value).isdecimal()
+            parsed[setting.name] = setting.parse(int(value) if whole else value)
+    return parsed
 
 
 def review_seconds(value: float | str) -> float:
@@ -183,6 +200,12 @@ ALLOCATOR = (
         DispatchPolicy.world_timeout,
         "Seconds without a world before dispatch stops.",
         (0.1, 3600),
+    ),
+    Setting(
+        "estimate_period",
+        DispatchPolicy.estimate_period,
+        "Seconds between two estimates of the world, while no round opens.",
+        (0.1, 60),
     ),
     WARN_BELOW,
     Setting(

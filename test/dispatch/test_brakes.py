@@ -55,8 +55,7 @@ def test_brakes_work_on_a_failed_disk_and_are_stored_once_it_mends(tmp_path):
 def test_an_allocator_that_cannot_store_anything_starts_held(tmp_path):
     mission = TableMission(tmp_path, TABLE)
     fail_writes(mission.store)
-    mission.dispatcher = Dispatcher(mission.store, mission.dispatching)
-    assert mission.observe().held
+    assert Dispatcher(mission.store, mission.dispatcher.fleet.policy).advance(0).held
 
 
 def test_a_call_back_outlasts_a_gap_but_not_its_target(mission):

@@ -11,9 +11,9 @@ from irmrta_ros.dispatch.health import allocator_health
 from irmrta_ros.domain import Estimate
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.records import Phase, Suggestion
-from support.mission import Mission
+from support.mission import Mission, SlowWorker
 from support.pairs import pairs
-from support.table_mission import SlowWorker, TableMission
+from support.table_mission import TableMission
 
 TWO = {"a:x": (90, 0.95), "b:y": (80, 0.95)}
 NEVER_FITS = {"a:big": (2000, 0.6), "b:x": (100, 0.95), "c:y": (100, 0.96)}
@@ -259,8 +259,8 @@ def test_the_reason_for_waiting_tells_a_missing_robot_from_a_missing_way(tmp_pat
     mission = TableMission(tmp_path, {"a:x": (90, 0.95), "a:y": (-1, 0.95), "b:z": None})
     mission.robots["a"] = "repair"
     assert [(item.reason, item.message[-12:]) for item in mission.observe().waiting] == [
-        ("no_robot", "or not ready"),
-        ("unreachable", "earn nothing"),
+        ("no_robot", "air or stuck"),
+        ("unreachable", "er its costs"),
         ("unreachable", "re is no way"),
     ]
 

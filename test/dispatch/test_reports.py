@@ -1,6 +1,7 @@
 """What the allocator answers and reports, word for word."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -10,9 +11,9 @@ from irmrta_ros.dispatch.health import allocator_health, warnings
 from irmrta_ros.domain.events import DispatchStatus, Event
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.records import AllocatorState, Pick, Receipt, WaitingTarget
-from support.mission import Mission, fail_writes
+from support.mission import Mission, SlowWorker, fail_writes
 from support.pairs import pairs
-from support.table_mission import SlowWorker, TableMission
+from support.table_mission import TableMission
 
 TWO = {"a:x": (90, 0.95), "b:y": (80, 0.9)}
 
@@ -49,7 +50,7 @@ def test_a_round_is_told_from_proposal_to_end(tmp_path):
     mission.wait(1.5)
     mission.model.set({"a:x": None})
     mission.wait(3)
-    assert mission.events == [
+    assert [replace(event, time=0.0) for event in mission.events] == [
         Event("proposed", "Round 1 proposes a:x b:y.", Level.OK, 1),
         Event(
             "withdrawn", "Round 1 is withdrawn: b:y cannot go, as the target has gone.", Level.OK, 1
@@ -165,7 +166,12 @@ def test_picks_and_waiting_targets_have_their_figures(tmp_path):
         WaitingTarget("t2", "budget", "r2 would need 95% of the risk budget; 92% is left"),
         WaitingTarget("t3", "queued", "r2 would fit, but a better pair ahead of it does not"),
         WaitingTarget("t4", "unreachable", "no robot can take it for a positive reward"),
-        WaitingTarget("t5", "no_robot", "every robot that could take it is in use"),
+        WaitingTarget(
+            "t5",
+            "no_robot",
+            "each robot that could take it has another target (r1:t1); "
+            "r2 is free, but it cannot take this one",
+        ),
     )
     (only,) = mission.submit(Problem([[1]], [[0.99]], robots=["r1"], targets=["t1"])).picks[1:]
     assert (only.runner_up, only.runner_up_score) == ("", 0)

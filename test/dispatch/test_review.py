@@ -10,9 +10,9 @@ from irmrta_ros.domain import limits
 from irmrta_ros.domain.records import Cause, Phase
 from irmrta_ros.habits.guidance import Guidance
 from support import reference
-from support.mission import Mission
+from support.mission import Mission, SlowWorker
 from support.pairs import BOLD, CAUTIOUS, PAPER, pairs
-from support.table_mission import SlowWorker, TableMission
+from support.table_mission import TableMission
 
 TWO = {"a:x": (90, 0.95), "b:y": (80, 0.95)}
 
@@ -176,7 +176,7 @@ def test_even_with_no_review_nothing_leaves_on_a_stale_world(tmp_path):
 
 def test_an_edit_pauses_the_countdown_until_its_hold_lapses(tmp_path):
     mission = submitted(tmp_path, review=5)
-    mission.now += 2
+    mission.loop.time += 2
     mission.dispatcher.hold_review("me", 1, 10, mission.now)
     plan = mission.sync(after=9)
     assert (plan.editing, plan.review_remaining, mission.status.editors) == (True, 3, ("me",))

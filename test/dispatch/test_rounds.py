@@ -13,6 +13,8 @@ from support.pairs import PAPER
 
 def test_nothing_is_allocated_without_parameters(tmp_path):
     mission = Mission(tmp_path)
+    mission.loop.remove(mission.supervisor)
+    mission.restart_allocator()
     mission.dispatcher.observe(mission.simulation.world(), 0)
     assert mission.dispatcher.advance(0).state == Phase.IDLE
     with pytest.raises(InputError, match="no risk parameters"):

@@ -6,6 +6,7 @@ import pytest
 
 from irmrta_ros.core import IrmrtaError
 from irmrta_ros.domain.records import Phase
+from irmrta_ros.domain.worker import at_once
 from irmrta_ros.editing import wording
 from irmrta_ros.editing.preview import DispatchView
 from irmrta_ros.editing.session import EditSession
@@ -23,8 +24,7 @@ class EditingMission(Mission):
 
     def run(self, seconds, attended=True):
         for _ in range(round(10 * seconds)):
-            self.plan = self.observe(after=0.1)
-            self.status = self.dispatcher.status(self.now)
+            self.observe(after=0.1)
             if attended:
                 self.session.tick(
                     DispatchView(self.plan, self.status, self.dispatcher.round), self.now
@@ -55,11 +55,8 @@ class Answers:
             future.set_result(self.mission.suggest(fields.pop("assignments"), once=once, **fields))
         return future
 
-    def command(self, service, editor, round, seconds):
-        future, dispatcher, now = Future(), self.mission.dispatcher, self.mission.now
-        arguments = (editor, seconds) if service == "keep_review" else (editor, round, seconds)
-        future.set_result(getattr(dispatcher, service)(*arguments, now))
-        return future
+    def command(self, service, **fields):
+        return at_once(lambda: self.mission.loop.call(service, **fields))
 
 
 @pytest.fixture

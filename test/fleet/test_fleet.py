@@ -1,4 +1,4 @@
-"""The bridge's decisions, in simulated time. test/system/test_nav2.py has the real actions."""
+"""The bridge's decisions, in simulated time. test/processes/test_nav2.py has the real actions."""
 
 import math
 from dataclasses import replace
@@ -27,7 +27,7 @@ VALVE = TaskState(Task("valve", (5.0, 5.0), 100, duration=10), ticket=7)
 
 
 class Scripted:
-    """A navigator, or a task_executor, that says what the test wants."""
+    """A navigator, or a task executor, that says what the test wants."""
 
     name, answers, confirmed = "puppet", True, True
 
@@ -61,7 +61,7 @@ class Scripted:
 class BridgeMission:
     def __init__(self, folder, site=None, task_executor=None):
         self.folder, self.site, self.task_executor = folder, site, task_executor
-        self.navigator, self.store = Scripted(), None
+        self.navigator, self.store, self.clock_offset = Scripted(), None, 0.0
         self.now, self.at, self.outcomes = 0.0, Pose(1.1, 5.1) if site else Pose(0, 0), []
         self.targets = {"crate7": Pose(4, 0)}
         self.orders = [("ant", "valve")] if site else [("robot1", "crate7")]
@@ -72,20 +72,20 @@ class BridgeMission:
             self.store.close()
         self.store = BridgeStore(self.folder)
         link = self.site.description if self.site else FLEET
-        in_use = "puppet" if self.store.memory.driving else ""
-        driver = Driver(link, 0.5, [self.navigator], in_use)
+        driver = Driver(link, 0.5, [self.navigator])
         locator = Locator(link, Frames(), "base_link", ("odom", "amcl_pose"))
         self.robot = Robot(link.robots[0].name, link, locator, driver)
         self.robot.task_executor = self.task_executor
-        kind = SiteFleet if self.site else CaptureFleet
-        self.fleet = kind(self.site or FLEET, [self.robot], self.store, self.now)
-        if self.site:
-            self.fleet.fleet_orders.on_tasks(TaskList((VALVE,)))
+        if not self.site:
+            self.fleet = CaptureFleet(FLEET, [self.robot], self.store, self.now)
+        else:
+            self.fleet = SiteFleet(self.site, [self.robot], self.store, self.now, lambda: self.now)
+            self.fleet.site_orders.on_tasks(TaskList((VALVE,)))
             self.route("valve", 7, 1.1, 5.1, 5, 5)
         self.run(1 if self.site else 6)
 
     def route(self, task, ticket, *points):
-        self.fleet.fleet_orders.on_routes(Routes((Route("ant", task, ticket, points),)))
+        self.fleet.site_orders.on_routes(Routes((Route("ant", task, ticket, points),)))
 
     def run(self, seconds):
         for _ in range(round(10 * seconds)):
@@ -94,9 +94,9 @@ class BridgeMission:
             self.robot.locator.on_odometry(Report("map", self.at, self.now, self.now))
             for name, pose in {} if self.site else self.targets.items():
                 self.fleet.sight(name, "map", pose, 0, 0, self.now)
-            if news := self.fleet.tick(self.now, self.now):
-                self.world, self.progress = news.world, news.progress
-                self.outcomes += [(outcome.kind, outcome.target) for outcome in news.outcomes]
+            if report := self.fleet.tick(self.now, self.now + self.clock_offset):
+                self.world, self.progress = report.world, report.progress
+                self.outcomes += [(outcome.kind, outcome.target) for outcome in report.outcomes]
 
     def arrive(self):
         self.at, self.navigator.said = Pose(4.8, 5), GoalReport(GoalState.SUCCEEDED)
@@ -300,3 +300,59 @@ def test_topics_that_were_chosen_are_not_bypassed_and_two_robots_are_never_one()
                 replace(plain, name="c", goal_action="/x"),
             ),
         )
+
+
+@pytest.mark.parametrize("jump", [-3600, 3600, 1.8e9])
+@pytest.mark.parametrize("restart", [False, True])
+def test_a_jump_of_the_clock_neither_ends_work_nor_prolongs_it(tmp_path, jump, restart):
+    bridge = BridgeMission(tmp_path, small_sites.site())
+    bridge.arrive()
+    bridge.run(4)
+    bridge.clock_offset = jump
+    bridge.restart() if restart else bridge.run(1)
+    bridge.run(3)
+    assert bridge.progress.activities == ("working",)
+    bridge.run(2.5)
+    assert [attempt.success for attempt in bridge.progress.attempts] == [True]
+
+
+def test_a_damaged_robot_stops_its_work_and_gets_no_goal(working):
+    working.fleet.report_damage("ant", True)
+    working.run(0.2)
+    assert working.task_executor.stops
+    working.task_executor.said = GoalReport(GoalState.FAILED)
+    working.route("", 0, 5, 5, 1.1, 5.1)
+    working.run(5)
+    assert working.progress.attempts[0].message == "damaged" and len(working.navigator.goals) == 1
+
+
+def test_a_goal_and_work_are_stored_before_they_go_out(tmp_path):
+    bridge, stored = BridgeMission(tmp_path, small_sites.site(), Scripted()), []
+    bridge.task_executor.start = lambda *_: stored.append(len(bridge.store.memory.shifts))
+    bridge.navigator.go = lambda *_: stored.append(len(bridge.store.memory.driving))
+    bridge.arrive()
+    bridge.task_executor.said = GoalReport(GoalState.SUCCEEDED)
+    bridge.run(1)
+    bridge.orders = []
+    bridge.route("", 0, 5, 5, 1.1, 5.1)
+    bridge.run(0.1)
+    assert stored == [1, 1]
+
+
+def test_an_order_for_a_task_that_has_been_replaced_moves_no_robot(tmp_path):
+    bridge = BridgeMission(tmp_path, small_sites.site())
+    bridge.fleet.site_orders.on_tasks(TaskList((replace(VALVE, ticket=8),)))
+    bridge.run(1)
+    assert (len(bridge.navigator.goals), bridge.navigator.stops) == (1, 1)
+    assert bridge.world.robot_targets == ("",)
+
+
+def test_a_robot_that_rolls_out_of_its_home_as_it_stops_is_brought_back(tmp_path):
+    bridge = BridgeMission(tmp_path, small_sites.site())
+    bridge.orders, bridge.navigator.obeys = [], False
+    bridge.fleet.site_orders.on_routes(Routes())
+    bridge.run(1)
+    bridge.at, bridge.navigator.obeys = Pose(3, 5), True
+    bridge.route("", 0, 3, 5, 1.1, 5.1)
+    bridge.run(1)
+    assert bridge.progress.activities == ("returning",)

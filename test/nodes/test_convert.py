@@ -8,18 +8,20 @@ from irmrta_ros import msg, srv
 from irmrta_ros.core import Assessment, InputError, Status
 from irmrta_ros.dispatch.states import State
 from irmrta_ros.domain import events, records
+from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.round import digest
+from irmrta_ros.domain.tasks import Task, TaskState
 from irmrta_ros.domain.world import OutcomeKind, RobotState, World
 from irmrta_ros.habits import Habit, Preference
 from irmrta_ros.habits.guidance import Guidance, Habits
 from irmrta_ros.nodes.convert import (
-    details_message,
     problem_from,
     round_from,
-    round_message,
+    round_messages,
     to_message,
 )
 from irmrta_ros.storage.codec import build
+from irmrta_ros.system.election import Presence
 from support import reference
 from support.mission import Mission
 from support.pairs import SWAPPED
@@ -40,10 +42,11 @@ def test_records_survive_the_wire(tmp_path):
         vars(build(World, over_the_wire(to_message(msg.World, world)))), vars(world)
     )
     detailed = {"features": {"a": np.eye(10, 4), "b": np.ones((10, 4))}, "kinds": [*"wxyz"]}
-    detailed |= {"min_intact": 0.3, "preference": np.eye(10, 4)}
+    detailed |= {"min_intact": 0.3, "preference": np.eye(10, 4), "idle_survival": {"r2": 0.9}}
     frozen = replace(frozen, problem=frozen.problem.replace(**detailed))
-    halves = round_message(frozen), details_message(frozen.problem)
-    assert digest(round_from(*map(over_the_wire, halves)).problem) == digest(frozen.problem)
+    details, problem = map(over_the_wire, round_messages(frozen))
+    heard = round_from(problem, details)
+    assert (digest(heard.problem), heard.notes) == (digest(frozen.problem), frozen.notes)
     mission.submit(reference.appendix())
     reply = mission.suggest(SWAPPED)
     assert build(records.Reply, over_the_wire(to_message(Response, reply))) == reply
@@ -72,7 +75,23 @@ def test_records_survive_the_wire(tmp_path):
 )
 def test_a_record_has_its_messages_fields(record, message):
     named = [name for name in message.get_fields_and_field_types() if name != "values"]
-    assert [item.name for item in fields(record)] == named
+    own = [item.name for item in fields(record)]
+    assert own[: len(named)] == named
+    assert own == named or "values" in message.get_fields_and_field_types()
+
+
+@pytest.mark.parametrize(
+    ("record", "message"),
+    [
+        (Task("a", (1.0, 2.0), 3.0, values={"shelf": "=7", "tool": "clé"}), msg.Task),
+        (TaskState(Task("a", (1.0, 2.0), 3.0), closed=12.5), msg.TaskState),
+        (events.DispatchStatus(tickets={"a": 4}, coming_home=("ant",)), msg.DispatchStatus),
+        (Progress(tickets={"ant": 4}), msg.Progress),
+        (Presence("allocator", "b", 1.0, outranked=("a",)), msg.Presence),
+    ],
+)
+def test_what_a_message_has_no_field_for_travels_in_its_values(record, message):
+    assert build(type(record), over_the_wire(to_message(message, record))) == record
 
 
 @pytest.mark.parametrize(

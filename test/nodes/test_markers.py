@@ -48,7 +48,7 @@ def test_discs_have_their_true_size_and_trouble_is_labelled(tmp_path):
 
 
 def test_on_a_site_a_pair_is_drawn_along_its_route(tmp_path):
-    world = small_sites.SiteMission(tmp_path, small_sites.site()).fleet.world()
+    world = small_sites.SiteMission(tmp_path, small_sites.site()).world()
     places = {"target_positions": [9, 9], "target_velocities": [0, 0]}
     world = replace(world, targets=("a",), target_radii=[1], target_values=[1], **places)
     routes = Routes((Route("ant", "a", 1, (1, 5, 1, 7, 1, 9, 9, 9)),))

@@ -1,6 +1,7 @@
 import pytest
 
 from irmrta_ros.core import InputError
+from irmrta_ros.files.parameter_file import file_parameters
 from irmrta_ros.nodes import preflight
 
 GOOD = {"namespace": "/a/b", "log_level": "INFO", "console": "false", "port": "8080"}
@@ -22,12 +23,12 @@ def test_a_wrong_argument_is_named(wrong):
 
 def test_a_parameter_file_is_read_for_each_node_and_checked(tmp_path):
     (path := tmp_path / "p.yaml").write_text(FILE)
-    assert preflight.file_parameters(path, "a", "allocator") == {
+    assert file_parameters(path, "a", "allocator") == {
         "review": 3,
         "bounds.delta_min": 0.5,
     }
-    assert preflight.file_parameters(path, "", "allocator")["review"] == "hold"
+    assert file_parameters(path, "", "allocator")["review"] == "hold"
     with pytest.raises(InputError, match="review must be"):
-        preflight.check_parameters("allocator", preflight.file_parameters(path, "/b", "allocator"))
+        preflight.check_parameters("allocator", file_parameters(path, "/b", "allocator"))
     with pytest.raises(InputError, match=r"none\.yaml"):
         preflight.check_parameters("fleet_bridge", {"fleet_file": "none.yaml"})

@@ -1,4 +1,4 @@
-"""Both ends are in one process here, so that the speed of discovery plays no part."""
+"""The node's part in an election. Its rival is in the same process, and is played by the test."""
 
 import uuid
 
@@ -6,30 +6,33 @@ import pytest
 import rclpy
 
 from irmrta_ros.domain.health import Health, Level
-from irmrta_ros.nodes.singleton import SingletonNode
+from irmrta_ros.nodes.side_node import SideNode
+from irmrta_ros.system.election import Presence
+from irmrta_ros.system.side import Side
 from support.rig import eventually
 
 
-class Probe(SingletonNode):
-    def __init__(self):
-        super().__init__("probe", [], "guidance")
-        self.beats, self.repeats, self._twin = [], 0, self.publisher("presence")
-        self.listen("presence", lambda beat: beat.instance == "twin" or self.beats.append(beat))
-
-    def begin(self):
-        pass
+class CountingSide(Side):
+    period, repeats = 0.1, 0
 
     def repeat(self):
         self.repeats += 1
 
-    def own_health(self):
+    def health(self):
         return Health(Level.OK, "running")
+
+
+class Probe(SideNode):
+    def __init__(self):
+        super().__init__("probe", [], "guidance")
+        self.host(CountingSide(self, {}))
+        self.beats = []
+        self.listen("presence", lambda beat: beat.instance == "twin" or self.beats.append(beat))
 
     def spin_until(self, condition, twin_uptime=None):
         def step():
             if twin_uptime is not None:
-                kind = self._twin.msg_type
-                self._twin.publish(kind(role="probe", instance="twin", uptime=twin_uptime))
+                self.publish("presence", Presence("probe", "twin", twin_uptime))
             for _ in range(5):
                 rclpy.spin_once(self, timeout_sec=0)
             return condition()
@@ -39,30 +42,23 @@ class Probe(SingletonNode):
 
 @pytest.fixture
 def node():
-    rclpy.init(args=["--ros-args", "-r", f"__ns:=/sole_{uuid.uuid4().hex}"])
+    rclpy.init(args=["--ros-args", "-r", f"__ns:=/probe_{uuid.uuid4().hex}"])
     yield (probe := Probe())
     probe.destroy_node()
     rclpy.shutdown()
 
 
-def test_it_listens_before_it_speaks(node):
-    node.spin_until(lambda: len(node.beats) >= 2)
-    assert not node.begun or node.beats[-1].uptime > 0.5
+def test_it_listens_before_it_begins(node):
+    node.spin_until(lambda: node.election.begun)
+    assert node.election.heartbeat(node.now()).uptime > 0.5
 
 
-def test_one_that_hears_an_older_twin_stops_without_a_word(node):
+def test_it_stops_when_it_hears_an_older_twin(node):
     node.spin_until(lambda: node.fatal, twin_uptime=1e6)
-    assert not node.begun and "another probe is running" in str(node.fatal)
+    assert "another probe is running" in str(node.fatal) and not node.side.repeats
 
 
-def test_one_that_has_spoken_is_heard_before_it_stops(node):
-    node.spin_until(lambda: node.begun)
-    node.beats.clear()
-    node.spin_until(lambda: node.fatal, twin_uptime=1e6)
-    assert len(node.beats) >= 2 and not node.repeats
-
-
-def test_the_older_says_its_word_again(node):
-    node.spin_until(lambda: node.beats and node.beats[-1].uptime > 1)
-    node.spin_until(lambda: node.repeats, twin_uptime=0.0)
+def test_the_older_publishes_everything_again(node):
+    node.spin_until(lambda: node.election.begun)
+    node.spin_until(lambda: node.side.repeats, twin_uptime=0.0)
     assert not node.fatal and "a second probe" in node.health().message

@@ -3,25 +3,15 @@ import math
 
 from nav_msgs.msg import OccupancyGrid
 
-from irmrta_ros.domain.tasks import Stage
+from irmrta_ros.domain.tasks import Stage, TaskList
 from irmrta_ros.nodes.graph import LATCHED
 from irmrta_ros.nodes.layers import occupancy_grid
 from support.rig import PATIENCE
-from support.small_sites import floor
-
-MAP = """{image: m.pgm, resolution: 0.25, origin: [0, 0, 0], negate: 0,
-occupied_thresh: 0.65, free_thresh: 0.25}"""
-SITE = """
-map: m.yaml
-hazards: [{name: heat, rate: 0.05, topic: heat}]
-robots: [{name: ant, at: [1, 5], radius: 0.3, speed: 1}]
-"""
+from support.small_sites import floor, write_site
 
 
 def start(rig, speed):
-    (rig.folder / "m.pgm").write_bytes(b"P5 80 40 255 " + b"\xfe" * 3200)
-    (rig.folder / "m.yaml").write_text(MAP)
-    (path := rig.folder / "site.yaml").write_text(SITE)
+    path = write_site(rig.folder, "hazards: [{name: heat, rate: 0.05, topic: heat}]")
     nodes = "allocator", "supervisor", "site_simulator"
     rig.start(*nodes, model="site", site_file=str(path), review=0.0, min_intact=0.9, speed=speed)
     rig.plan()
@@ -54,4 +44,6 @@ def test_a_hazard_that_arrives_as_a_grid_calls_a_robot_back(rig):
     heat = rig.client.node.create_publisher(OccupancyGrid, "heat", LATCHED)
     heat.publish(occupancy_grid(band := floor((10, 0, 14, 10)), "map", band.values))
     assert rig.plan(lambda plan: not plan.under_way)
-    assert seen(lambda latest: "floor" in latest["tasks"].tasks[0].reason)
+    assert seen(
+        lambda latest: any("floor" in t.reason for t in latest.get("tasks", TaskList()).tasks)
+    )

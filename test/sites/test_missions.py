@@ -26,8 +26,8 @@ def test_a_task_passes_through_its_states_and_the_robot_goes_home_to_charge(tmp_
     for stage in (Stage.UNDER_WAY, Stage.WORKING, Stage.DONE):
         mission.run(until=lambda stage=stage: mission.task("far").state == stage)
     assert (mission.listed.value, mission.now) == (100, pytest.approx(17 + 5, abs=2))
-    mission.run(until=lambda: mission.fleet.progress().activities == (Activity.CHARGING,))
-    assert mission.fleet.progress().batteries[0] == pytest.approx(1 - 39 / 100, abs=0.02)
+    mission.run(until=lambda: mission.simulation.progress().activities == (Activity.CHARGING,))
+    assert mission.simulation.progress().batteries[0] == pytest.approx(1 - 39 / 100, abs=0.02)
 
 
 def test_a_task_waits_for_a_battery_and_is_done_once_that_is_charged(tmp_path):
@@ -61,7 +61,7 @@ def test_a_failed_task_goes_to_another_robot_and_in_the_end_fails(tmp_path):
     for _ in range(3):
         mission.run(until=lambda: mission.task("far").state == Stage.UNDER_WAY)
         mission.run(1)
-        mission.fleet.fleet_orders.end(mission.task("far").robot, False, "blocked")
+        mission.simulation.orders.end(mission.task("far").robot, False, "blocked")
         mission.step()
     state = mission.task("far")
     assert (state.state, state.failed_by[:2]) == (Stage.FAILED, ("ant", "bee"))
@@ -74,7 +74,7 @@ def test_a_pair_that_is_cut_off_or_falls_below_the_floor_is_called_back(tmp_path
     mission = SiteMission(tmp_path, calm, min_intact=0.9)
     mission.run(4)
     assert mission.is_out("ant", "far")
-    mission.coordinator.change_layer(layer, floor((10, 0, 14, 10)))
+    mission.allocator.change_layer(layer, floor((10, 0, 14, 10)))
     mission.run(5, until=lambda: not mission.plan.under_way)
     assert not mission.plan.under_way
     assert any(event.robot == "ant" and event.level for event in mission.events)
@@ -85,14 +85,14 @@ def test_a_pair_that_is_cut_off_or_falls_below_the_floor_is_called_back(tmp_path
 def test_the_queue_outlives_the_allocator_and_a_repeated_request_acts_once(tmp_path):
     mission = SiteMission(tmp_path, site(tasks=(Task("near", (3, 5), 9),)))
     mission.run(until=lambda: mission.listed.done)
-    receipt = mission.coordinator.add([FAR], "one")
+    receipt = mission.loop.call("add_tasks", tasks=[FAR], request_id="one")
     mission.run(until=lambda: mission.task("far").state == Stage.WORKING)
     mission.restart_allocator()
     mission.run(until=lambda: mission.listed.done == 2)
     mission.restart_allocator()
-    assert mission.coordinator.add([FAR], "one") == receipt
+    assert mission.loop.call("add_tasks", tasks=[FAR], request_id="one") == receipt
     with pytest.raises(InputError, match="another request"):
-        mission.coordinator.cancel("far", "one")
+        mission.loop.call("cancel_task", name="far", request_id="one")
     mission.run(5)
     assert [state.state for state in mission.listed.tasks] == [Stage.DONE] * 2
 
@@ -117,12 +117,6 @@ def test_a_request_that_fails_changes_nothing(tmp_path):
     assert list(coordinator.queue.open) == ["far"]
 
 
-def test_deadlines_go_back_with_the_fleets_clock(tmp_path):
-    queue = SiteMission(tmp_path, site(tasks=(replace(FAR, deadline=100),))).coordinator.queue
-    assert not any(queue.tick(time) for time in (5000, 5060, 0, 39))
-    assert [state.state for state in queue.tick(41)] == [Stage.EXPIRED]
-
-
 @pytest.mark.parametrize("danger", [1, 3])
 def test_damage_comes_at_the_true_rate_and_too_much_of_it_is_noticed(danger):
     robots = [robot(f"r{number}") for number in range(20)]
@@ -134,7 +128,9 @@ def test_damage_comes_at_the_true_rate_and_too_much_of_it_is_noticed(danger):
     fleet, watch = SiteSimulation(risky, step=1), DamageWatch()
     for _ in range(500):
         fleet.step()
-        watch.observe(risky, fleet.world(), fleet.time)
+        watch.observe(
+            risky, fleet.world(), set(risky.robots) - fleet.world().ready_robots(), fleet.time
+        )
     mean = danger * watch.expected
     assert abs(watch.observed - mean) < 3 * np.sqrt(mean)
     assert bool(watch.warning) == (danger > 1)
@@ -146,7 +142,7 @@ def test_a_robot_that_failed_tries_again_if_the_others_are_too_risky(tmp_path):
         tmp_path, site(robots=robots, hazards=(heat,), tasks=(FAR,)), min_intact=0.9
     )
     mission.run(2)
-    assert mission.fleet.fleet_orders.end("ant", False, "blocked")
+    assert mission.simulation.orders.end("ant", False, "blocked")
     mission.run(model.OTHERS_FIRST - 1)
     assert not mission.plan.under_way
     mission.run(until=lambda: mission.is_out("ant", "far"))
@@ -155,26 +151,25 @@ def test_a_robot_that_failed_tries_again_if_the_others_are_too_risky(tmp_path):
 def test_a_robot_whose_home_is_beside_a_wall_charges(tmp_path):
     wide, grid = robot(radius=0.65, endurance=60), floor((0, 0, 1, 10), resolution=0.05)
     mission = SiteMission(tmp_path, site(grid, [wide], tasks=(FAR,)))
-    mission.run(until=lambda: mission.fleet.progress().activities == (Activity.CHARGING,))
+    mission.run(until=lambda: mission.simulation.progress().activities == (Activity.CHARGING,))
 
 
 def test_a_robot_with_no_way_home_is_named(tmp_path):
     mission = SiteMission(tmp_path, site(tasks=(FAR,)))
     mission.run(until=lambda: mission.listed.done)
-    assert not mission.coordinator.stranded()
-    mission.coordinator.change_layer(MAP, floor((10, 0, 11, 10)))
+    assert not mission.coordinator.route_book.stranded()
+    mission.allocator.change_layer(MAP, floor((10, 0, 11, 10)))
     mission.run(1)
-    assert mission.coordinator.stranded() == ["ant"]
+    assert mission.coordinator.route_book.stranded() == ["ant"]
 
 
 def test_a_robot_that_is_off_its_route_gets_a_new_one_and_crosses_no_wall(tmp_path):
     grid = floor((8, 0, 10, 8))
     mission = SiteMission(tmp_path, site(grid, tasks=(FAR,)))
     mission.run(until=lambda: mission.listed.done)
-    mission.coordinator.add([Task("next", (18, 1), 100, duration=5)], "")
+    mission.add(Task("next", (18, 1), 100, duration=5))
     mission.run(until=lambda: mission.is_out("ant", "next"))
-    fleet_orders, mission.fleet = mission.fleet.fleet_orders, SiteSimulation(mission.site, step=0.5)
-    mission.fleet.fleet_orders = fleet_orders  # as a restarted simulator hears them, latched
+    mission.restart_fleet()
     mission.run(
         until=lambda: mission.listed.done == 2 or grid.values[grid.cells(mission.place())].any()
     )
@@ -183,7 +178,7 @@ def test_a_robot_that_is_off_its_route_gets_a_new_one_and_crosses_no_wall(tmp_pa
 
 def test_a_task_that_is_added_both_ways_is_done_once(tmp_path):
     mission = SiteMission(tmp_path, site())
-    mission.coordinator.add([FAR], "")
+    mission.add(FAR)
     mission.site = site(tasks=(FAR,))
     mission.restart_allocator()
     mission.run(until=lambda: mission.listed.done)

@@ -43,10 +43,10 @@ def test_a_route_goes_around_a_hazard_only_when_that_pays():
 @pytest.mark.parametrize(
     ("keys", "task", "reason"),
     [
-        ({}, {"needs": ("valve",)}, model.INCAPABLE),
+        ({}, {"needs": ("valve",)}, "valve"),
         ({"radius": 0.55}, {}, model.NO_ROUTE),
         ({"speed": 0.6}, {"deadline": 37, "duration": 10}, model.TOO_LATE),
-        ({"endurance": 48}, {"duration": 10}, model.LOW_BATTERY),
+        ({"endurance": 48}, {"duration": 10}, model.SMALL_BATTERY),
         ({"endurance": 100, "battery": 0.6, "reserve": 0.3}, {}, model.LOW_BATTERY),
     ],
 )

@@ -79,8 +79,7 @@ def test_a_withheld_pair_can_be_suggested_but_the_floor_still_holds(mission):
     mission.submit(problem(13))
     assert mission.suggest(pairs("old:t1 a:t2 b:t3")).status == Status.BELOW_FLOOR
     assert mission.suggest(pairs("old:t1")).followed
-    mission.learning = replace(mission.learning, learning="least_change", memory=50)
-    mission.restart_supervisor()
+    mission.restart_supervisor(learning="least_change", memory=50)
     mission.submit(problem(14))
     assert "in time" not in mission.suggest(()).message
 
@@ -169,11 +168,10 @@ def test_parameters_that_are_set_stay_until_a_correction(mission):
 
 def test_switching_the_learning_off_and_on(mission):
     supervision, (values, _) = mission.supervision, learned(mission)
-    supervision.policy = replace(mission.learning, learning="least_change")
-    supervision.drop_unwanted_habits(0)
+    mission.supervisor.configure({"learning": "least_change"})
     assert "old" in dict(mission.submit(problem(12)).assignments)
     assert supervision.revision.values == values and not supervision.training_set()
-    supervision.policy = mission.learning
+    mission.supervisor.configure({"learning": "habits"})
     mission.learn()
     assert names(mission) == ["robot:old"]
 

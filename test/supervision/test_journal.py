@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from irmrta_ros.core import InputError, Problem, RiskParameters
+from irmrta_ros.core import InputError, Problem, RiskParameters, Status
 from irmrta_ros.domain.round import digest
 from irmrta_ros.storage.database import StorageError
 from irmrta_ros.supervision.journal import FILE_NAME, MEGABYTE, Journal
@@ -27,7 +27,7 @@ def mission(tmp_path):
 def test_a_restart_brings_back_parameters_memory_replies_and_undo(mission):
     first = mission.suggest(BOLD, request_id="a")
     second = mission.suggest(CAUTIOUS)
-    mission.restart_supervisor(RiskParameters(beta=2))
+    mission.restart_supervisor(beta=2.0)
     supervision = mission.supervision
     assert supervision.revisions.restored and supervision.revision == second.parameters
     assert [lesson.assignments for lesson in supervision.lessons] == [CAUTIOUS]
@@ -41,7 +41,7 @@ def test_a_restart_brings_back_parameters_memory_replies_and_undo(mission):
 
 
 def test_configured_values_rule_until_something_is_learned(mission):
-    mission.restart_supervisor(RiskParameters(beta=2))
+    mission.restart_supervisor(beta=2.0)
     assert not mission.supervision.revisions.restored and mission.supervision.revision.beta == 2
 
 
@@ -49,8 +49,8 @@ def test_a_full_disk_changes_nothing_and_passes(mission):
     mission.submit(Problem([[1] * 1000], [[0.9] * 1000]))
     connection, before = mission.journal._database._connection, mission.supervision.revision
     connection.execute("PRAGMA max_page_count=1")
-    with pytest.raises(StorageError, match="disk is full"):
-        mission.suggest((), request_id="a")
+    reply = mission.suggest((), request_id="a")
+    assert reply.status == Status.STORAGE_ERROR and "disk is full" in reply.message
     assert (mission.supervision.revision, mission.journal.version().guidance.parameters) == (
         before,
         before,
@@ -119,9 +119,9 @@ def test_the_journal_warns_spares_problems_and_stops_at_its_limit(mission):
     assert mission.suggest(CAUTIOUS, once=True).followed and problems() == 1
     assert mission.suggest(BOLD).followed and problems() == 2
     journal.limit = journal._database.size / MEGABYTE
-    for refused in (lambda: mission.suggest(CAUTIOUS), lambda: journal.remember(())):
-        with pytest.raises(StorageError, match="has reached journal_limit"):
-            refused()
+    assert "has reached journal_limit" in mission.suggest(CAUTIOUS).message
+    with pytest.raises(StorageError, match="has reached journal_limit"):
+        journal.remember(())
     assert mission.supervision.undo("", 0).success and len(journal.entries()) == 5
 
 

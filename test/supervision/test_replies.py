@@ -59,7 +59,7 @@ def test_the_papers_solver_serves_plain_suggestions_on_greedy_rounds(tmp_path):
     )
     assert "paper's method" in reply.message and reply.distance
     assert "paper's" not in mission.suggest(suggestion, preview=True, override=True).message
-    mission.supervision.policy = replace(mission.learning, deadline=0)
+    mission.supervisor.configure({"deadline": 0})
     assert mission.suggest(suggestion).status == Status.TIMEOUT
 
 

@@ -95,8 +95,7 @@ def test_stored_parameters_are_clamped_to_new_bounds_and_so_is_an_undo(tmp_path)
     mission = Mission(tmp_path)
     mission.set(delta=0.2)
     mission.set(delta=0.3)
-    mission.learning = replace(mission.learning, bounds=Bounds(delta=(0.75, 0.99)))
-    mission.restart_supervisor()
+    mission.restart_supervisor(bounds=Bounds(delta=(0.75, 0.99)))
     revisions = mission.supervision.revisions
     assert revisions.warning == "Moved within the bounds: delta 0.3 to 0.75."
     assert mission.sync().parameters.delta == 0.75
@@ -106,7 +105,7 @@ def test_stored_parameters_are_clamped_to_new_bounds_and_so_is_an_undo(tmp_path)
     assert reply.parameters.delta == 0.75 and "outside the bounds" in reply.message
     assert mission.supervision.undo("", 0).message == "Undone: delta 0.75 to 0.8."
     with pytest.raises(InputError, match="outside its bounds"):
-        mission.restart_supervisor(RiskParameters(delta=0.7))
+        mission.restart_supervisor(delta=0.7)
 
 
 def test_a_change_of_parameters_between_two_suggestions_does_not_hide_the_first(tmp_path):

@@ -1,110 +1,200 @@
-"""Brief ways to write pairs, and to drive the mission layer without ROS."""
+"""The real sides in one loop, with short ways for a test to drive them."""
 
+from concurrent.futures import Future
 from dataclasses import replace
 
-from irmrta_ros.capture.model import CaptureModel
 from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.capture.simulation import Simulation
-from irmrta_ros.core import RiskParameters
-from irmrta_ros.dispatch.dispatcher import Dispatcher
-from irmrta_ros.dispatch.policy import DispatchPolicy
-from irmrta_ros.dispatch.store import AllocatorStore
-from irmrta_ros.domain.records import Assignment, Suggestion
+from irmrta_ros.domain.records import Assignment
 from irmrta_ros.domain.worker import at_once
-from irmrta_ros.supervision.habit_trainer import HabitTrainer
-from irmrta_ros.supervision.journal import Journal
-from irmrta_ros.supervision.solving import LearningPolicy, SuggestionJob
-from irmrta_ros.supervision.supervision import Change, Supervision
+from irmrta_ros.storage.database import StorageError
+from irmrta_ros.system import settings
+from irmrta_ros.system.allocator import AllocatorSide
+from irmrta_ros.system.fleet import FleetSide
+from irmrta_ros.system.loop import Loop
+from irmrta_ros.system.supervisor import SupervisorSide
+
+
+class SlowWorker:
+    """Does nothing until it is told to, unless it is `prompt`."""
+
+    def __init__(self, prompt=False):
+        self.jobs, self.prompt = [], prompt
+
+    def __call__(self, work):
+        self.jobs.append((work, future := Future()))
+        while self.prompt and self.work():
+            pass
+        return future
+
+    def work(self):
+        """Do the oldest job, and say whether there was one."""
+        if not self.jobs:
+            return False
+        work, future = self.jobs.pop(0)
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(work())
+            except Exception as error:
+                future.set_exception(error)
+        return True
+
+
+class AwkwardLoop(Loop):
+    """As awkward as a network and a node: topics can be late, and a failed write is survived."""
+
+    def __init__(self):
+        super().__init__()
+        self.late_topics, self._late, self.faults = set(), [], []
+        self.clock_offset = 0.0  # of the fleet's clock
+
+    def publish(self, topic, record):
+        if topic == "progress":
+            record = replace(record, time=record.time + self.clock_offset)
+        if topic in self.late_topics:
+            self._late.append((topic, record))
+        else:
+            super().publish(topic, record)
+
+    def catch_up(self):
+        """Deliver what is late, and say whether there was any."""
+        late, self._late = self._late, []
+        for topic, record in late:
+            super().publish(topic, record)
+            self.deliver()
+        return bool(late)
+
+    def note_fault(self, error, where):
+        if not isinstance(error, StorageError):
+            raise error
+        self.faults.append(error)
 
 
 class Mission:
-    """A dispatcher and a supervision, wired as the topics wire them, on a clock of our own."""
+    """An allocator and a supervisor. The fleet reports, and habits are learned, when a test says.
+
+    `dispatch` are the allocator's parameters, and `learning` the supervisor's.
+    """
 
     def __init__(self, folder, review=0.0, seed=0, dispatch=None, worker=at_once, **learning):
-        self.folder, self.now, self.worker = folder, 0.0, worker
-        self.dispatching = DispatchPolicy(CaptureModel(), review)
-        self.dispatching = replace(self.dispatching, **(dispatch or {}))
-        self.learning = LearningPolicy(**learning)
-        self.simulation = Simulation(Scenario(), seed)
-        self.store = self.journal = None
-        self.events = []
+        self.folder, self.worker, self.learner = folder, worker, SlowWorker()
+        self.allocating = settings.defaults(settings.ALLOCATOR) | {"review": review}
+        self.allocating |= dispatch or {}
+        self.supervising = settings.defaults(settings.SUPERVISOR) | as_parameters(**learning)
+        self.loop, self.events = AwkwardLoop(), []
+        self.loop.watchers.append(lambda topic, x: topic == "events" and self.events.append(x))
+        self.allocator = self.supervisor = None
+        self.fleet = self.loop.join(self.make_fleet(seed))
         self.restart_supervisor()
         self.restart_allocator()
 
-    def restart_allocator(self):
-        if self.store:
-            self.store.close()
-        self.store = AllocatorStore(self.folder)
-        self.dispatcher = Dispatcher(self.store, self.dispatching, self.worker)
+    now = property(lambda self: self.loop.time)
+    plan = property(lambda self: self.allocator.plan)
+    status = property(lambda self: self.allocator.status)
+    dispatcher = property(lambda self: self.allocator.dispatcher)
+    store = property(lambda self: self.allocator.store)
+    supervision = property(lambda self: self.supervisor.supervision)
+    journal = property(lambda self: self.supervisor.journal)
+    model = None
 
-    def restart_supervisor(self, configured=None):
-        if self.journal:
-            self.journal.close()
-        self.journal, self.keeper = Journal(self.folder), HabitTrainer()
-        self.supervision = Supervision(
-            self.journal, configured or RiskParameters(), self.learning, 0
+    def make_fleet(self, seed):
+        self.simulation = Simulation(Scenario(), seed)
+        return FleetSide(self.loop, settings.defaults(settings.SIMULATOR), self.follow)
+
+    def make_allocator(self):
+        return AllocatorSide(self.loop, self.allocating, self.folder, self.worker, self.model)
+
+    def follow(self, under_way, number):
+        self.simulation.follow(under_way, number)
+
+    def world(self):
+        return self.simulation.world()
+
+    def restart_allocator(self):
+        if self.allocator in self.loop.sides:
+            self.loop.remove(self.allocator)
+        self.allocator = self.make_allocator()
+        self.loop.join(self.allocator)
+
+    def restart_supervisor(self, **changes):
+        if self.supervisor in self.loop.sides:
+            self.loop.remove(self.supervisor)
+        self.supervising |= as_parameters(**changes)
+        self.learner.jobs.clear()
+        self.supervisor = SupervisorSide(
+            self.loop, self.supervising, self.folder, learner=self.learner
         )
+        self.loop.join(self.supervisor)
 
     def configure(self, **changes):
-        self.dispatching = replace(self.dispatching, **changes)
-        self.dispatcher.configure(self.dispatching)
+        self.allocating |= changes
+        self.allocator.configure(changes)
 
     def sync(self, after=0.0):
-        self.now += after
-        self.dispatcher.adopt(self.supervision.revisions.guidance, self.now)
-        plan = self.dispatcher.advance(self.now)
-        self.status = self.dispatcher.status(self.now)
-        self.events += self.dispatcher.take_events()
-        if self.dispatcher.round and self.supervision.rounds.find(0) is not self.dispatcher.round:
-            self.supervision.add_round(self.dispatcher.round)
-        if self.status.withdrawn:
-            self.supervision.rounds.last_withdrawn = plan.round
-        self.supervision.note(plan)
-        if plan.round or not plan.world_stale:
-            self.follow(plan)
-        return plan
-
-    def follow(self, plan):
-        self.simulation.follow(plan.under_way, plan.round)
+        """Let both sides do what is due, and return the allocation."""
+        self.loop.time += after
+        guidance = self.loop.latest.get("guidance")
+        self.supervisor.advance()
+        self.loop.deliver()
+        if self.loop.latest.get("guidance") is guidance:  # or the allocator has just advanced
+            self.allocator.advance()
+            self.loop.deliver()
+        return self.plan
 
     def observe(self, after=0.0, **changes):
-        self.now += after
-        self.dispatcher.observe(replace(self.simulation.world(), **changes), self.now)
-        return self.sync()
+        self.loop.time += after
+        self.supervisor.advance()
+        self.fleet.report(replace(self.world(), **changes), (), None)
+        self.loop.deliver()
+        return self.plan
 
     def submit(self, problem, request_id=""):
         self.sync()
-        self.dispatcher.submit(problem, request_id, self.now)
-        return self.sync()
+        self.loop.call("submit_problem", problem=problem, request_id=request_id)
+        return self.plan
 
     def approve(self):
-        self.dispatcher.approve(0, 0, self.now)
-        return self.sync()
+        self.loop.call("approve_round", round=0, revision=0)
+        return self.plan
 
     def set(self, **values):
-        self.supervision.revisions.set(replace(self.supervision.revision.values, **values), 0)
+        self.supervisor.configure(values)
         return self.sync()
 
     def learn(self):
-        if training_set := self.supervision.training_set():
-            self.supervision.adopt_habits(training_set, self.keeper.learn(training_set), self.now)
-        return self.sync()
+        self.sync()
+        while self.learner.work():
+            self.sync()
+        return self.plan
 
     def undo(self):
-        self.supervision.undo("", self.now)
-        return self.sync()
+        self.loop.call("undo_parameters")
+        return self.plan
 
     def suggest(self, assignments, once=False, **options):
-        request = Suggestion(tuple(Assignment(*pair) for pair in assignments), **options)
-        outcome = self.supervision.prepare(request, self.now, once=once)
-        if isinstance(outcome, SuggestionJob):
-            outcome = self.supervision.commit(outcome, outcome.solve(), self.now)
-        if isinstance(outcome, Change):
-            self.sync()
-            self.sync()
-            answer = self.supervision.rounds.answer_to(outcome.reply.parameters)
-            outcome = self.supervision.confirm(outcome, answer, self.now)
-        return outcome
+        pairs = tuple(Assignment(*pair) for pair in assignments)
+        service = "suggest_once" if once else "suggest_allocation"
+        return self.reply_to(self.loop.call(service, assignments=pairs, **options))
+
+    def reply_to(self, call):
+        """Let as much time pass as a reply takes."""
+        if not isinstance(call, Future):
+            return call
+        while not call.done():
+            self.sync(0.5)
+        return call.result()
+
+    def told(self, words):
+        return [event for event in self.events if words in event.message]
+
+
+def as_parameters(bounds=None, weights=None, **others):
+    """The supervisor's parameters, with bounds and weights given as the library's records."""
+    for name, (low, high) in vars(bounds).items() if bounds else ():
+        others |= {f"bounds.{name}_min": low, f"bounds.{name}_max": high}
+    for name, weight in vars(weights).items() if weights else ():
+        others[f"weights.{name}"] = weight
+    return others
 
 
 def fail_writes(owner, failing=True):

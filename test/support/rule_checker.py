@@ -1,8 +1,12 @@
 """The rules of dispatch, judged as an operator would: by what is published, and what was said."""
 
 import math
+import os
 
-from irmrta_ros.domain.records import Phase
+from hypothesis import HealthCheck, seed, settings
+from hypothesis.stateful import run_state_machine_as_test
+
+from irmrta_ros.domain.records import Cause, Phase
 
 
 class RuleChecker:
@@ -47,6 +51,12 @@ class RuleChecker:
         self.plan, self._seen_at = plan, now
         return left
 
+    def note_guidance(self, guidance, suggested):
+        """A suggestion consents to its own pairs, and an undo to those that had gone out."""
+        if self.plan and guidance.parameters.round == self.plan.round:
+            undone = guidance.parameters.cause == Cause.UNDO
+            self.consent = set(self.been_out if undone else suggested)
+
     def _note_proposal(self, plan):
         kept = {(pick.robot, pick.target) for pick in plan.picks if pick.basis == "kept"}
         new = set(plan.assignments) - self.under_way
@@ -69,3 +79,25 @@ class RuleChecker:
         assert self.out.isdisjoint(pair.robot for pair in plan.under_way)
         for names in zip(*plan.under_way, strict=True):
             assert len(set(names)) == len(names)
+
+
+def explore(machine, seen, expected, steps, length):
+    """Run a state machine for about so many steps, or IRMRTA_STEPS, until it has met `expected`.
+
+    The machine counts its steps, and what it meets, in `seen`.
+    """
+    steps = int(os.environ.get("IRMRTA_STEPS", steps))
+    options = settings(
+        max_examples=10,
+        stateful_step_count=length,
+        deadline=None,
+        database=None,
+        phases=["generate"],  # shrinking takes minutes
+        suppress_health_check=list(HealthCheck),
+    )
+    for number in range(steps // 20):
+        run_state_machine_as_test(seed(number)(machine), settings=options)
+        if seen["steps"] >= steps and all(seen[word] for word in expected):
+            break
+    print({str(word): times for word, times in seen.items()})
+    assert [word for word in expected if not seen[word]] == []

@@ -1,18 +1,16 @@
 """Small sites, and a whole mission on one with no ROS."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from irmrta_ros.domain.records import Assignment
 from irmrta_ros.maps.grid import FULL, Grid
 from irmrta_ros.maps.ground import Ground
-from irmrta_ros.sites.coordinator import SiteCoordinator
 from irmrta_ros.sites.description import SiteDescription, SiteRobot
-from irmrta_ros.sites.queue import TaskQueue
-from irmrta_ros.sites.routing import Costs
 from irmrta_ros.sites.simulation import SiteSimulation
 from irmrta_ros.sites.site import Site
+from irmrta_ros.system import settings
+from irmrta_ros.system.fleet import SimulatorSide
+from irmrta_ros.system.site_allocator import SiteAllocatorSide
 from support.mission import Mission
 
 
@@ -35,37 +33,47 @@ def site(grid=None, robots=(), keepout=None, **keys):
     return Site(description, Ground(grid or floor(), keepout), {})
 
 
+def write_site(folder, more=""):
+    """A site file of an empty floor, 20 by 10 m, with one robot; and with these lines."""
+    (folder / "m.pgm").write_bytes(b"P5 80 40 255 " + b"\xfe" * 3200)
+    keys = (
+        "resolution: 0.25, origin: [0, 0, 0], negate: 0, occupied_thresh: 0.65, free_thresh: 0.25"
+    )
+    (folder / "m.yaml").write_text(f"{{image: m.pgm, {keys}}}")
+    robots = "robots: [{name: ant, at: [1, 5], radius: 0.3, speed: 1}]"
+    (path := folder / "site.yaml").write_text(f"map: m.yaml\n{robots}\n{more}")
+    return path
+
+
 class SiteMission(Mission):
-    """An coordinator and a simulation as well, wired as the topics wire them."""
+    """With a site's allocator, and its simulator as the fleet."""
 
-    def __init__(self, folder, site, **dispatch):
-        self.site, self.coordinator = site, None
-        self.fleet = SiteSimulation(site, step=0.5)
-        super().__init__(folder, dispatch=dispatch)
+    def __init__(self, folder, site, review=0.0, learning="least_change", seed=0, **dispatch):
+        self.site = site
+        super().__init__(folder, review, seed, dispatch, learning=learning)
 
-    def restart_allocator(self):
-        if self.coordinator:
-            self.coordinator.queue.close()
-        queue = TaskQueue(self.folder, self.site.description.attempts)
-        self.coordinator = SiteCoordinator(self.site, queue, Costs())
-        self.dispatching = replace(self.dispatching, model=self.coordinator.model)
-        self._order = None
-        super().restart_allocator()
+    coordinator = property(lambda self: self.allocator.coordinator)
+    listed = property(lambda self: self.loop.latest["tasks"])
 
-    def follow(self, plan):
-        self.fleet.fleet_orders.follow(plan.under_way, plan.round)
+    def make_fleet(self, seed):
+        self.simulation = SiteSimulation(self.site, seed, step=0.5)
+        return SimulatorSide(self.loop, settings.defaults(settings.SITE_SIMULATOR), self.simulation)
+
+    def make_allocator(self):
+        return SiteAllocatorSide(self.loop, self.allocating, self.folder, self.site, self.worker)
+
+    def restart_fleet(self):
+        self.loop.remove(self.fleet)
+        self.fleet = self.loop.join(self.make_fleet(0))
 
     def step(self):
-        self.fleet.step()
-        self.now += self.fleet.step_length
-        self.coordinator.report(self.fleet.progress(), self.dispatcher.abandon)
-        self.dispatcher.observe(self.coordinator.screen(self.fleet.world()), self.now)
-        self.plan = self.sync()
-        self.listed = self.coordinator.tasks(self.plan, self.dispatcher.why_waiting)
-        self.fleet.fleet_orders.on_tasks(self.listed)
-        if (order := self.coordinator.wanted_routes(self.plan)) != self._order:
-            self._order = order
-            self.fleet.fleet_orders.on_routes(self.coordinator.route_work(order)())
+        self.loop.step(0.5)
+
+    def add(self, *tasks):
+        return self.loop.call("add_tasks", tasks=tasks)
+
+    def cancel(self, name):
+        return self.loop.call("cancel_task", name=name)
 
     def run(self, seconds=0.0, until=lambda: False):
         """For so long; or until a condition holds, which it must within 300 s."""
@@ -79,7 +87,7 @@ class SiteMission(Mission):
         return next(state for state in self.listed.tasks if state.task.name == name)
 
     def place(self, robot=0):
-        return self.fleet.world().robot_positions[robot]
+        return self.world().robot_positions[robot]
 
     def is_out(self, robot, task):
         return Assignment(robot, task) in self.plan.under_way

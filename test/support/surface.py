@@ -130,14 +130,16 @@ def released(part):
 
 
 def topics_and_services():
-    with temporary_rig() as rig:
-        rig.start(*NODES, fleet_file=str(ROOT / "config/fleet.yaml"), speed=0)
-        eventually(lambda: len(rig.client.health) == len(NODES) and rig.plan().round)
-        # Discovery tells of endpoints one by one, and of their owners apart from them.
-        wanted = released("topics_and_services").keys()
-        with suppress(TimeoutError):
-            eventually(lambda: wanted <= dict(_endpoints(rig)).keys())
-        yield from _endpoints(rig)
+    """The bridge and the simulator cannot share a namespace."""
+    wanted = released("topics_and_services").keys()
+    for nodes in (NODES[:-1], NODES[-1:]):
+        own = {fact for fact in wanted if fact.startswith(tuple(f"{node} " for node in nodes))}
+        with temporary_rig() as rig:
+            rig.start(*nodes, fleet_file=str(ROOT / "config/fleet.yaml"), speed=0)
+            # Discovery tells of endpoints one by one, and of their owners apart from them.
+            with suppress(TimeoutError):
+                eventually(lambda rig=rig, own=own: own <= dict(_endpoints(rig)).keys())
+            yield from _endpoints(rig)
 
 
 def _endpoints(rig):

@@ -1,11 +1,9 @@
 """A small mission whose world and model are tables that a test can change."""
 
-from concurrent.futures import Future
-
 import numpy as np
 
 from irmrta_ros.domain import Estimate, RobotState, World
-from support.mission import Mission
+from support.mission import Mission, SlowWorker
 
 
 class Tables:
@@ -32,31 +30,6 @@ class Tables:
         return Estimate(figures[..., 0], figures[..., 1], forbidden={"there is no way": missing})
 
 
-class SlowWorker:
-    """Does nothing until it is told to, unless it is `prompt`."""
-
-    def __init__(self, prompt=False):
-        self.jobs, self.prompt = [], prompt
-
-    def __call__(self, work):
-        self.jobs.append((work, future := Future()))
-        while self.prompt and self.work():
-            pass
-        return future
-
-    def work(self):
-        """Do the oldest job, and say whether there was one."""
-        if not self.jobs:
-            return False
-        work, future = self.jobs.pop(0)
-        if future.set_running_or_notify_cancel():
-            try:
-                future.set_result(work())
-            except Exception as error:
-                future.set_exception(error)
-        return True
-
-
 class TableMission(Mission):
     """Robots that follow `under_way`, and never arrive unless a test removes their targets."""
 
@@ -65,7 +38,7 @@ class TableMission(Mission):
         self.robots = dict.fromkeys(sorted({r for r, _ in self.model.pairs}), RobotState.READY)
         self.targets = sorted({target for _, target in self.model.pairs})
         self.following, self.heard_round = {}, 0
-        dispatch = {"model": self.model} | (dispatch or {})
+        dispatch = {"model": "support.table_mission:Tables"} | (dispatch or {})
         worker = worker or SlowWorker(prompt=True)
         super().__init__(folder, review, dispatch=dispatch, worker=worker, **learning)
 
@@ -80,19 +53,11 @@ class TableMission(Mission):
             *(tuple(self.targets), *np.zeros((2, targets, 2)), *np.ones((2, targets))),
         )
 
-    def observe(self, after=0.0):
-        self.now += after
-        self.dispatcher.observe(self.world(), self.now)
-        return self.sync()
-
     def wait(self, seconds):
         """Let time pass, with a world every half second."""
         for _ in range(round(seconds * 2)):
             plan = self.observe(after=0.5)
         return plan
 
-    def follow(self, plan):
-        self.following, self.heard_round = dict(plan.under_way), max(self.heard_round, plan.round)
-
-    def told(self, words):
-        return [event for event in self.events if words in event.message]
+    def follow(self, under_way, number):
+        self.following, self.heard_round = dict(under_way), max(self.heard_round, number)

@@ -27,7 +27,7 @@ def approve(options: Namespace) -> int:
         number, revision = options.round or plan.round, options.revision
         checked = number == plan.round and not (options.round and revision)
         if checked and (unseen := _unseen(options, plan, status)):
-            shown.remember(options, plan)
+            shown.remember(options, plan, status.tickets)
             again = f"irmrta approve --round {plan.round} --revision {plan.parameters.revision}"
             message = (
                 f"Refused: the proposal has gained {briefly(unseen)}. "
@@ -47,6 +47,8 @@ def _unseen(options: Namespace, plan: AllocatorState, status: DispatchStatus) ->
         return ()
     seen = shown.recall(options)
     if seen and options.round in (0, seen.round):
-        known = {*seen.assignments, *plan.under_way}
+        replaced = {task for task, old in seen.tickets.items() if status.tickets.get(task) != old}
+        known = {pair for pair in seen.assignments if pair.target not in replaced}
+        known.update(plan.under_way)
         return tuple(pair for pair in plan.assignments if pair not in known)
     return status.revised if options.round else status.added

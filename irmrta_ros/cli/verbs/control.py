@@ -4,6 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 from irmrta_ros.cli.common import add_live_verb, connect, report
+from irmrta_ros.core import InputError
 
 
 def register(verbs: Any) -> None:
@@ -16,6 +17,9 @@ def register(verbs: Any) -> None:
     parser = add_live_verb(verbs, "service", service)
     parser.add_argument("robot", metavar="ROBOT")
     parser.add_argument("direction", choices=("out", "in"))
+    parser.add_argument(
+        "--home-first", action="store_true", help="on a site: drive home, and not stop where it is"
+    )
 
 
 def hold(options: Namespace) -> int:
@@ -54,7 +58,10 @@ def allow(options: Namespace) -> int:
 def service(options: Namespace) -> int:
     """Take a robot out of service, or put it back in."""
     in_service = options.direction == "in"
-    return _call(options, "set_robot_service", robot=options.robot, in_service=in_service)
+    if in_service and options.home_first:
+        raise InputError("--home-first is for taking a robot out of service")
+    name = "set_robot_service_home_first" if options.home_first else "set_robot_service"
+    return _call(options, name, robot=options.robot, in_service=in_service)
 
 
 def _call(options: Namespace, name: str, **fields: Any) -> int:

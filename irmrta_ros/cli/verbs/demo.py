@@ -7,8 +7,7 @@ import queue
 import sqlite3
 import subprocess
 import tempfile
-from argparse import ArgumentTypeError, Namespace
-from collections.abc import Callable
+from argparse import Namespace
 from contextlib import ExitStack, suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -22,6 +21,7 @@ from irmrta_ros.cli.common import (
     add_namespace,
     add_verb,
     bounded,
+    checked_by,
     connect,
     require,
 )
@@ -29,10 +29,11 @@ from irmrta_ros.cli.narrator import Narrator
 from irmrta_ros.cli.simulated_operator import SimulatedOperator
 from irmrta_ros.cli.verbs.console import add_port
 from irmrta_ros.core import InputError, IrmrtaError
+from irmrta_ros.files.parameter_file import file_parameters
 from irmrta_ros.files.samples import sample
 from irmrta_ros.files.settings import read_settings
 from irmrta_ros.files.site_file import read_site
-from irmrta_ros.nodes.preflight import file_parameters
+from irmrta_ros.nodes import discovery
 from irmrta_ros.nodes.stopping import stop_on_signals
 from irmrta_ros.storage.database import locked
 from irmrta_ros.storage.folders import state_directory
@@ -43,7 +44,7 @@ from irmrta_ros.system.settings import (
     MIN_INTACT,
     REVIEW,
     STRATEGY,
-    Setting,
+    defaults,
 )
 
 NODES = "supervisor", "allocator"
@@ -65,7 +66,7 @@ def register(verbs: Any) -> None:
     add("--rounds", type=bounded(int, 1), metavar="N", help="stop after this many rounds")
     add(
         "--review",
-        type=_checked_by(REVIEW),
+        type=checked_by(REVIEW),
         metavar="SECONDS|hold",
         help=f"default: {REVIEW.default:g}",
     )
@@ -77,18 +78,21 @@ def register(verbs: Any) -> None:
     add("--params-file", type=Path, metavar="FILE", help="ROS parameters for the nodes")
     add("--simulated-supervisor", action="store_true", help="corrects rounds; see what is learned")
     add("--learning", choices=LEARNING.words, help=f"default: {LEARNING.default}")
-    add("--memory", type=_checked_by(MEMORY), metavar="N", help="rounds to stay consistent with")
+    add("--memory", type=checked_by(MEMORY), metavar="N", help="rounds to stay consistent with")
     add("--centre", action="store_const", const=True, help="aim past the edge of what suits")
     add("--strategy", choices=STRATEGY.words, help=f"default: {STRATEGY.default}")
-    add("--min-intact", type=_checked_by(MIN_INTACT), metavar="CHANCE", help="the floor")
+    add("--min-intact", type=checked_by(MIN_INTACT), metavar="CHANCE", help="the floor")
     add("--no-simulator", action="store_true", help="only serve problems from `irmrta submit`")
     add_namespace(parser)
 
 
 def demo(options: Namespace) -> int:
     """Run a simulated fleet on this host, and print each round."""
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    os.environ.pop("ROS_STATIC_PEERS", None)
+    for note in discovery.notes(os.environ):
+        print(note)
+    os.environ.update(discovery.LOCAL_RANGE)
+    for name in discovery.TO_UNSET:
+        os.environ.pop(name, None)
     require()
     if options.site is not None:
         if options.scenario:
@@ -117,7 +121,8 @@ def demo(options: Namespace) -> int:
             # Nodes log to stderr. On stdout they have only the stray lines that HiGHS prints.
             children.start(command, stdout=None if verb == "console" else subprocess.DEVNULL)
         operator = SimulatedOperator(client, options.seed) if options.simulated_supervisor else None
-        print("Running on this host only. Ctrl-C stops it.")
+        where = "" if discovery.leaks(os.environ) else " on this host only"
+        print(f"Running{where}. Ctrl-C stops it.")
         waiting = options.wait
         if waiting:
             print("Nothing moves until you approve the first round, or apply an edit of it.")
@@ -149,7 +154,7 @@ def _parameter_files(options: Namespace) -> list[Path]:
 
 def _set_off(client: Any, options: Namespace, simulator: str) -> None:
     """Put back what `--wait` has replaced."""
-    values = {setting.name: setting.default for setting in ALLOCATOR}
+    values = defaults(ALLOCATOR)
     for path in _parameter_files(options):
         values |= file_parameters(path, options.namespace, "allocator")
     review = values["review"] if options.review is None else options.review
@@ -166,16 +171,6 @@ def _first_demo(stack: ExitStack, options: Namespace) -> bool:
     except (sqlite3.Error, OSError) as error:
         return "is locked" not in str(error)  # the demo can do without a ROS home
     return True
-
-
-def _checked_by(setting: Setting) -> Callable[[str], Any]:
-    def parse(text: str) -> Any:
-        try:
-            return setting.parse(int(text) if text.isdecimal() else text)
-        except InputError as error:
-            raise ArgumentTypeError(str(error)) from None
-
-    return parse
 
 
 def _commands(options: Namespace, folder: Path) -> dict[str, list[str]]:

@@ -6,12 +6,12 @@ from typing import Any
 
 from irmrta_ros.cli.common import SUCCESS, require
 
-NODES = {
-    "allocator": "Allocator",
-    "supervisor": "Supervisor",
-    "simulator": "Simulator",
-    "site_simulator": "SiteSimulator",
-    "fleet_bridge": "FleetBridge",
+NODES = {  # the module and the class of each
+    "allocator": ("allocator", "Allocator"),
+    "supervisor": ("supervisor", "Supervisor"),
+    "simulator": ("simulator", "Simulator"),
+    "site_simulator": ("simulator", "SiteSimulator"),
+    "fleet_bridge": ("fleet_bridge", "FleetBridge"),
 }
 
 
@@ -31,6 +31,8 @@ def run_node(options: Namespace) -> int:
     require()
     from irmrta_ros.nodes.base import spin
 
-    module = importlib.import_module(f"irmrta_ros.nodes.{options.node}")
-    spin(getattr(module, NODES[options.node]), options.ros_arguments)
+    module, name = NODES[options.node]
+    spin(
+        getattr(importlib.import_module(f"irmrta_ros.nodes.{module}"), name), options.ros_arguments
+    )
     return SUCCESS

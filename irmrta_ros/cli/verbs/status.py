@@ -21,7 +21,7 @@ def status(options: Namespace) -> int:
         # An allocator that has just started is about to know more.
         client.wait_until(lambda: client.latest["allocation"].round, 1.0)
         plan, details = client.plan_and_status()
-    shown.remember(options, plan)
+    shown.remember(options, plan, details.tickets)
     if options.json:
         print_json(plain(plan) | {"dispatch": plain(details)})
         return SUCCESS
@@ -34,7 +34,9 @@ def status(options: Namespace) -> int:
     if plan.parameters.revision:
         print(display.parameters_line(plan.parameters))
     if details.min_intact:
-        print(f"Floor: {details.min_intact:.1%}; those under way have {details.true_intact:.1%}")
+        print(f"Floor: {details.min_intact:.1%}; those that are out have {details.true_intact:.1%}")
+    else:
+        print(f"True chance of no damage, for all robots that are out: {details.true_intact:.1%}")
     for warning in warnings(plan, details):
         print(f"Note: {warning}.")
     return SUCCESS

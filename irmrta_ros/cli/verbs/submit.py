@@ -18,17 +18,17 @@ def register(verbs: Any) -> None:
 def submit(options: Namespace) -> int:
     """Open a round on your own reward and survival matrices."""
     problem = read_problem(options)
-    with connect(options) as client:
+    with connect(options, ("allocation", "dispatch_status")) as client:
         client.plan()
         client.wait_until(lambda: client.plan().parameters.revision, options.timeout)
         receipt = client.submit(problem)
         client.wait_until(
             lambda: client.plan().round >= receipt.round, max(options.timeout, PLANNING)
         )
-        plan = client.plan()
+        plan, status = client.plan_and_status()
     if not receipt.success or plan.round != receipt.round:
         return report(options, receipt)
-    shown.remember(options, plan)
+    shown.remember(options, plan, status.tickets)
     if options.json:
         print_json(plain(receipt) | plain(plan))
         return SUCCESS

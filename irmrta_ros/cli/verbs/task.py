@@ -8,10 +8,15 @@ from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, add_live_verb, connect, print_json, report
 from irmrta_ros.core import InputError
 from irmrta_ros.core.wording import duration, figure
-from irmrta_ros.domain.tasks import Task, TaskList, TaskState
+from irmrta_ros.domain.tasks import TASK_DETAILS, Task, TaskList, TaskState
 from irmrta_ros.files.site_file import read_tasks
 
-DETAILS = "at", "value", "kind", "needs", "duration", "deadline"
+DETAILS = "at", *(item.name for item in TASK_DETAILS)
+ARGUMENTS: dict[Any, dict[str, Any]] = {
+    float: {"type": float},
+    str: {},
+    tuple[str, ...]: {"nargs": "+"},
+}
 
 
 def register(verbs: Any) -> None:
@@ -21,11 +26,9 @@ def register(verbs: Any) -> None:
     add = add_live_verb(actions, "add", add_tasks).add_argument
     add("name", metavar="NAME|FILE", help="with no --at, a file of tasks: CSV, xlsx or YAML")
     add("--at", type=float, nargs=2, metavar=("X", "Y"), help="in the map's frame (m)")
-    add("--value", type=float, help="what doing it earns")
-    add("--kind", help="a word that habits can be about")
-    add("--needs", nargs="+", metavar="CAPABILITY")
-    add("--duration", type=float, metavar="SECONDS", help="of the work")
-    add("--deadline", type=float, metavar="SECONDS", help="from now, by which it must be done")
+    for item in TASK_DETAILS:
+        flag = f"--{item.name.replace('_', '-')}"
+        add(flag, help=item.metadata["help"], **ARGUMENTS[item.type])
     add("--tasks-sheet", metavar="NAME", help="of a workbook; default: the one named tasks")
     add("--encoding", help="of text with no byte-order mark, such as cp1251")
     add("--decimal", choices=(".", ","), metavar="SIGN", help="where 1,234 leaves it in doubt")
@@ -45,7 +48,7 @@ def add_tasks(options: Namespace) -> int:
             Path(options.name), options.tasks_sheet, options.encoding, options.decimal
         )
     elif "at" in given and "value" in given:
-        lists = {key: tuple(given.get(key, ())) for key in ("at", "needs")}
+        lists = {key: tuple(value) for key, value in given.items() if isinstance(value, list)}
         tasks = (Task(options.name, **(given | lists)),)
     else:
         raise InputError("a task needs both --at and --value")

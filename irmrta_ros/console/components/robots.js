@@ -1,6 +1,6 @@
 export default {
   props: { json: String },
-  emits: ["choose", "cancel_pair", "allow_pair", "set_robot_service"],
+  emits: ["choose", "cancel_pair", "allow_pair", "set_robot_service", "set_robot_service_home_first"],
   template: `
     <div class="stack">
       <div class="bar">
@@ -21,8 +21,11 @@ export default {
           <button v-if="chosen.target" class="plain"
                   @click="$emit('cancel_pair', {robot: chosen.name, target: chosen.target})">Call back</button>
           <button v-if="chosen.barred" class="plain" @click="$emit('allow_pair', {robot: chosen.name})">Allow again</button>
-          <button class="plain" @click="$emit('set_robot_service', {robot: chosen.name, in_service: out})">
-            {{ out ? "Return to service" : "Take out of service" }}</button>
+          <button class="plain" @click="$emit('set_robot_service', {robot: chosen.name, in_service: Boolean(chosen.out)})">
+            {{ chosen.out ? "Return to service" : "Take out of service" }}</button>
+          <button v-if="view.site && !chosen.homing" class="plain"
+                  @click="$emit('set_robot_service_home_first', {robot: chosen.name, in_service: false})">
+            {{ chosen.out ? "Bring it home" : "Home first, then out" }}</button>
         </div>
       </div>
     </div>`,
@@ -37,9 +40,6 @@ export default {
     },
     chosen() {
       return this.view.rows.find((row) => row.name === this.view.chosen);
-    },
-    out() {
-      return this.chosen.status === "out of service";
     },
   },
   methods: {

@@ -34,7 +34,7 @@ export default {
             <th v-if="scores" class="number">Score</th><th>Why</th><td></td>
           </tr></thead>
           <tbody>
-            <tr v-for="row in rows" :key="row.closed ?? row.target" v-memo="[JSON.stringify(row), scores, names]">
+            <tr v-for="row in rows" :key="row.key" v-memo="[JSON.stringify(row), scores, names]">
               <th scope="row">{{ row.target }}</th>
               <td v-if="row.closed">{{ row.robot }}</td>
               <td v-else>

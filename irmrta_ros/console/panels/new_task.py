@@ -1,21 +1,17 @@
 """The dialog that adds a task to a site."""
 
 import itertools
+from dataclasses import Field
+from typing import Any
 
 from nicegui import ui
 
 from irmrta_ros.console.panels.parts import box, button, card, write
 from irmrta_ros.console.state import PageState
 from irmrta_ros.core import InputError
-from irmrta_ros.domain.tasks import Task
+from irmrta_ros.domain.tasks import TASK_DETAILS, Task
 
-NUMBERS = {
-    "x": "x (m)",
-    "y": "y (m)",
-    "value": "Value",
-    "duration": "Work (s)",
-    "deadline": "Deadline (s; 0 for none)",
-}
+USUAL_VALUE = 100
 LOOK = "dense outlined"
 
 
@@ -28,16 +24,12 @@ class NewTask:
         with self._dialog, card("dialog", "Add a task"):
             with box("form"):
                 self._name = ui.input("Name").props(f"{LOOK} autofocus")
-                self._kind = ui.input("Kind").props(LOOK)
-                self._numbers = {
-                    k: ui.number(text, value=0).props(LOOK) for k, text in NUMBERS.items()
-                }
-                self._needs = ui.select([], label="Needs", multiple=True).props(LOOK)
+                self._x, self._y = (ui.number(f"{axis} (m)").props(LOOK) for axis in "xy")
+                self._details = {item: _input_for(item).props(LOOK) for item in TASK_DETAILS}
             self._fault = ui.label()
             with box("buttons"):
                 button("Cancel", self._dialog.close)
                 button("Add", self._add, "main")
-        self._numbers["value"].value = 100
 
     def open(self, x: float, y: float) -> None:
         """Ask for the rest of a task at this place."""
@@ -48,19 +40,34 @@ class NewTask:
             self._name.value = next(
                 f"task-{n}" for n in itertools.count(1) if f"task-{n}" not in taken
             )
-        self._numbers["x"].value, self._numbers["y"].value = round(x, 2), round(y, 2)
-        self._needs.set_options(list(site.capabilities))
+        self._x.value, self._y.value = round(x, 2), round(y, 2)
+        for item, element in self._details.items():
+            if item.name == "needs":
+                element.set_options(list(site.capabilities))
         write(self._fault, "")
         self._dialog.open()
 
     def _add(self) -> None:
-        given = {key: float(field.value or 0) for key, field in self._numbers.items()}
-        at, needs = (given.pop("x"), given.pop("y")), tuple(self._needs.value or ())
-        name, kind = ((field.value or "").strip() for field in (self._name, self._kind))
+        given = {item.name: _entered(item, field.value) for item, field in self._details.items()}
+        at = float(self._x.value or 0), float(self._y.value or 0)
         try:
-            task = Task(name, at, kind=kind, needs=needs, **given)
+            task = Task((self._name.value or "").strip(), at, **given)
         except InputError as error:
             write(self._fault, f"{error}.", "notice warn")
             return
         self._page.session.command("add_tasks", tasks=[task])
         self._dialog.close()
+
+
+def _input_for(item: Field[Any]) -> Any:
+    label = item.metadata["label"]
+    if item.type is float:
+        return ui.number(label, value=USUAL_VALUE if item.name == "value" else item.default)  # type: ignore[arg-type]
+    return ui.input(label) if item.type is str else ui.select([], label=label, multiple=True)
+
+
+def _entered(item: Field[Any], value: Any) -> Any:
+    """A field that has been cleared holds None."""
+    if item.type is float:
+        return float(value or 0)
+    return (value or "").strip() if item.type is str else tuple(value or ())

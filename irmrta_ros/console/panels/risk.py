@@ -9,6 +9,7 @@ from irmrta_ros.console.panels.parts import box, card
 from irmrta_ros.console.state import PageState
 from irmrta_ros.core import Assessment
 from irmrta_ros.core.wording import figure
+from irmrta_ros.domain.events import shown_chance
 from irmrta_ros.domain.records import Phase, Revision
 
 FIGURES: list[tuple[str, Callable[[Assessment, Revision], str], str]] = [
@@ -54,10 +55,10 @@ class Risk:
         if not plan.parameters.revision:
             return
         proposed = plan.state == Phase.PROPOSED
-        chance = plan.assessment.true_intact if proposed else status.true_intact
+        chance = shown_chance(plan, status)
         self._chance.text = f"{chance:.0%}"
         self._chance.classes(replace=f"chance {'refused' * (chance < status.warn_below)}")
-        which = "if this proposal goes" if proposed else "among those under way"
+        which = "if this proposal goes" if proposed else "among all that are out"
         self._meaning.text = f"true chance that no robot is damaged, {which}"
         limits = f"The round uses {plan.assessment.budget_used:.0%} of the risk budget."
         if status.min_intact:

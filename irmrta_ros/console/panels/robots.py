@@ -19,14 +19,28 @@ class Robots:
         self._page = page
         with card("fleet", "Robots"):
             self._list = RobotList()
-        commanding(self._list, page, "cancel_pair", "allow_pair", "set_robot_service")
+        commanding(
+            self._list,
+            page,
+            "cancel_pair",
+            "allow_pair",
+            "set_robot_service",
+            "set_robot_service_home_first",
+        )
         self._list.on("choose", self._on_choose)
 
     def show(self) -> None:
         rows = _rows(self._page.situation)
         counts = Counter(row["status"] for row in rows).most_common()
         summary = " · ".join(f"{number} {status}" for status, number in counts)
-        self._list.show({"summary": summary, "rows": rows, "chosen": self._page.robot})
+        self._list.show(
+            {
+                "summary": summary,
+                "rows": rows,
+                "chosen": self._page.robot,
+                "site": bool(self._page.situation.site),
+            }
+        )
 
     def _on_choose(self, event: Any) -> None:
         self._page.robot = event.args
@@ -54,5 +68,8 @@ def _rows(situation: Situation) -> list[dict[str, Any]]:
             row["status"] = str(activity)
         row |= {"note": note, "battery": "" if math.isnan(battery) else f"{battery:.0%}"}
     for name in plan.out_of_service:
-        rows.setdefault(name, {"name": name})["status"] = "out of service"
+        row = rows.setdefault(name, {"name": name})
+        row["homing"] = name in situation.status.coming_home
+        on_its_way = row["homing"] and row.get("status") == Activity.RETURNING
+        row |= {"out": True, "status": "out of service" + ", going home" * on_its_way}
     return list(rows.values())

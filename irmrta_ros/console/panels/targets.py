@@ -65,6 +65,7 @@ def _rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str, Any]]
         pair, pick, task = live.get(target), picks.get(target), tasks.get(target)
         kind = kinds[pair] if pair else leaving.get(target, "waiting")
         row: dict[str, Any] = {
+            "key": target,
             "target": target,
             "robot": pair and pair.robot,
             "kind": kind,
@@ -89,7 +90,7 @@ def _notes(situation: Situation) -> dict[Any, str]:
     notes: dict[Any, str] = {item.target: item.message for item in situation.plan.waiting}
     habits = {(event.target, event.robot): event.message for event in situation.status.habit_picks}
     for pick in situation.plan.picks:
-        rival = f"next best is {pick.runner_up}" if pick.runner_up else "no other robot can go"
+        rival = f"next best is {pick.runner_up}" if pick.runner_up else "no other free robot can go"
         plainly = BASES.get(pick.basis, f"most reward for its risk; {rival}")
         notes[pick.target, pick.robot] = habits.get((pick.target, pick.robot), plainly)
     return notes
@@ -108,4 +109,4 @@ def _closed_rows(situation: Situation) -> Iterator[dict[str, Any]]:
     closed = [state for state in situation.tasks.tasks if not state.state.open]
     for state in closed[:CLOSED_SHOWN]:
         row = {"target": state.task.name, "robot": state.robot, "kind": state.state}
-        yield row | {"note": state.reason, "closed": state.ticket}
+        yield row | {"note": state.reason, "closed": state.ticket, "key": state.ticket}

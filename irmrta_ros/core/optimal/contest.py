@@ -91,7 +91,9 @@ class Contest:
         spent = parameters.costs(problem.survival.take(problem.flat(pinned))).sum()
         limits = [(hazards**parameters.alpha, parameters.budget - spent)]
         if problem.min_intact:
-            limits.append((hazards, problem.most_hazard - problem.hazard(pinned)))
+            hazards -= problem.idle_hazards[:, None]  # the floor counts only what a pair adds
+            np.maximum(hazards, 0.0, out=hazards)
+            limits.append((hazards, problem.most_hazard - problem.floor_hazard(pinned)))
         for costs, spare in limits:
             self.open &= costs <= spare
         for costs, spare in limits:

@@ -17,41 +17,25 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from irmrta_ros.core import InputError, IrmrtaError, Problem
-from irmrta_ros.domain.events import DispatchStatus, Event
+from irmrta_ros.domain.events import DispatchStatus
 from irmrta_ros.domain.health import Health, Level
-from irmrta_ros.domain.progress import Progress
-from irmrta_ros.domain.records import AllocatorState, History, Receipt, Reply, Revision, Suggestion
+from irmrta_ros.domain.records import AllocatorState, Receipt, Reply, Suggestion
 from irmrta_ros.domain.round import Details
 from irmrta_ros.domain.tasks import TaskList
-from irmrta_ros.domain.world import Outcome, World
-from irmrta_ros.habits.guidance import Guidance, Habits
-from irmrta_ros.maps.layers import SiteLayers
 from irmrta_ros.nodes.base import start_ros
 from irmrta_ros.nodes.convert import details_message, problem_message, to_message
 from irmrta_ros.nodes.graph import BACKLOG, SERVICE_QOS, SERVICES, TOPICS
 from irmrta_ros.nodes.joining import RoundJoiner
-from irmrta_ros.sites.routes import Route, Routes
+from irmrta_ros.sites.routes import Route
 from irmrta_ros.storage.codec import build
 
 Found = TypeVar("Found")
 REPLY_TIMEOUT = 15.0
 FIRST_RETRY = 1.0  # a reply sent during discovery can be lost; doubles each time
+# Seconds to stay after a call. Fast DDS can deadlock in a node whose client leaves while the two
+# still acknowledge each other (eProsima/Fast-DDS#6502), and offers nothing to wait on.
+LINGER = 0.2
 TUNABLE = "allocator", "supervisor", "simulator", "site_simulator"
-DECODERS: dict[str, Callable[[Any], Any]] = {
-    "world": partial(build, World),
-    "dispatch_status": partial(build, DispatchStatus),
-    "events": partial(build, Event),
-    "guidance": partial(build, Guidance),
-    "allocation": partial(build, AllocatorState),
-    "risk_parameters": partial(build, Revision),
-    "habits": partial(build, Habits),
-    "progress": partial(build, Progress),
-    "tasks": partial(build, TaskList),
-    "routes": partial(build, Routes),
-    "site": partial(build, SiteLayers),
-    "history": partial(build, History),
-    "outcomes": partial(build, Outcome),
-}
 
 
 class NoAnswerError(IrmrtaError):
@@ -109,7 +93,7 @@ class Client:
             self._subscribe(topic)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
-        self._closed = False
+        self._closed, self._called_at = False, -math.inf
         self._wake = self.node.create_guard_condition(lambda: None)  # ends a spin_once
         self._thread = threading.Thread(target=self._spin, name="ros", daemon=True)
         self._thread.start()
@@ -118,6 +102,7 @@ class Client:
         return self
 
     def __exit__(self, *_: object) -> None:
+        time.sleep(max(0.0, self._called_at + LINGER - time.monotonic()))
         self._closed = True
         self._wake.trigger()
         self._thread.join()
@@ -209,6 +194,7 @@ class Client:
                     return next(future for future in futures if future.done()).result()
                 pause *= 2
         finally:
+            self._called_at = time.monotonic()
             for future in futures:
                 client.remove_pending_request(future)
         raise NoAnswerError(
@@ -216,11 +202,13 @@ class Client:
         )
 
     def _absent(self, what: str) -> NoAnswerError:
-        site = " --site" if "task" in what else ""
+        site = " --site" if "task" in what or "home" in what else ""
+        server = os.environ.get("ROS_DISCOVERY_SERVER")
+        hint = ". A simulation is found only with ROS_DISCOVERY_SERVER unset" if server else ""
         return NoAnswerError(
             f"no system is running: {what} was not found in {self.timeout:g} s (namespace "
             f"{self.node.get_namespace()}, ROS_DOMAIN_ID {os.environ.get('ROS_DOMAIN_ID', 0)}). "
-            f"Start one with `irmrta demo{site}`"
+            f"Start one with `irmrta demo{site}`{hint}"
         )
 
     def _spin(self) -> None:
@@ -235,7 +223,9 @@ class Client:
             joiner = RoundJoiner(partial(self._keep, topic))
             receivers = {topic: joiner.on_problem, "problem_details": joiner.on_details}
         else:
-            receivers = {topic: lambda message: self._keep(topic, DECODERS[topic](message))}
+            receivers = {
+                topic: lambda message: self._keep(topic, build(TOPICS[topic].record, message))
+            }
         depth = BACKLOG if self._on_record and topic == "allocation" else None
         for name, receive in receivers.items():
             callback = partial(self._receive, name, receive)

@@ -1,6 +1,7 @@
 """The arguments and the nodes that every launch file has."""
 
 import atexit
+import os
 import posixpath
 import shutil
 import signal
@@ -14,6 +15,7 @@ from ament_index_python.packages import PackageNotFoundError, get_package_share_
 from launch.actions import (
     DeclareLaunchArgument,
     GroupAction,
+    LogInfo,
     OpaqueFunction,
     SetEnvironmentVariable,
     UnsetEnvironmentVariable,
@@ -22,7 +24,8 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from irmrta_ros.core import InputError, IrmrtaError
-from irmrta_ros.nodes import preflight
+from irmrta_ros.files.parameter_file import file_parameters
+from irmrta_ros.nodes import discovery, preflight
 from irmrta_ros.nodes.rviz.config import fitted
 from irmrta_ros.storage.folders import simulation_directory
 from irmrta_ros.system.settings import REVIEW
@@ -103,8 +106,9 @@ class Launcher:
         """The discovery range first, as it applies to all that follows; then the shared nodes."""
         actions: list[Any] = []
         if self.flag("local_only"):
-            actions.append(SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"))
-            actions.append(UnsetEnvironmentVariable("ROS_STATIC_PEERS"))
+            actions += [LogInfo(msg=note) for note in discovery.notes(os.environ)]
+            actions += [SetEnvironmentVariable(*item) for item in discovery.LOCAL_RANGE.items()]
+            actions += [UnsetEnvironmentVariable(name) for name in discovery.TO_UNSET]
         for name, parameters in (("supervisor", {}), ("allocator", self.allocator_parameters)):
             actions.append(self.node(name, state_dir=self._state_dir(name), **parameters))
         if self.flag("console"):
@@ -128,7 +132,7 @@ class Launcher:
         ]
 
     def _from_file(self, node: str) -> dict[str, Any]:
-        return preflight.file_parameters(Path(self.arguments["params_file"]), self._namespace, node)
+        return file_parameters(Path(self.arguments["params_file"]), self._namespace, node)
 
     def _state_dir(self, node: str) -> str:
         chosen = self.arguments["state_dir"]

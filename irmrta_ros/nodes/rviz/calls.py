@@ -2,9 +2,8 @@
 
 import time
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent.futures import Future
-from types import SimpleNamespace
 from typing import Any
 
 from irmrta_ros.core import IrmrtaError
@@ -18,10 +17,10 @@ PATIENCE = 15.0
 
 
 class AllocatorCalls:
-    """`Calls`. `commands` are the allocator's own handlers, by service."""
+    """`Calls`. `command` calls one of the allocator's own services."""
 
-    def __init__(self, node: BaseNode, commands: Mapping[str, Callable[[Any], Receipt]]) -> None:
-        self._commands = commands
+    def __init__(self, node: BaseNode, command: Callable[..., Receipt]) -> None:
+        self._command = command
         self._clients: dict[bool, Any] = {
             once: node.create_client(SERVICES[name], name, qos_profile=SERVICE_QOS)
             for once, name in ((False, "suggest_allocation"), (True, "suggest_once"))
@@ -40,7 +39,7 @@ class AllocatorCalls:
     def command(self, service: str, **fields: Any) -> Future[Receipt]:
         future = Future[Receipt]()
         try:
-            future.set_result(self._commands[service](SimpleNamespace(**fields)))
+            future.set_result(self._command(service, **fields))
         except IrmrtaError as error:
             future.set_result(Receipt(False, f"Refused: {error}."))
         return future

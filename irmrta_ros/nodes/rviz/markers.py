@@ -11,6 +11,7 @@ from rclpy.duration import Duration
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from irmrta_ros.domain.events import shown_chance
 from irmrta_ros.domain.records import Assignment, Phase
 from irmrta_ros.domain.world import RobotState, World
 from irmrta_ros.editing import wording
@@ -162,7 +163,7 @@ def _status(world: World, view: DispatchView, on_site: bool) -> list[str]:
         done = f"captured {world.captured}, escaped {world.escaped}"
     return [
         f"Round {plan.round}: {wording.round_state(plan)} | "
-        f"true chance of no damage {plan.assessment.true_intact:.0%}",
+        f"true chance of no damage {shown_chance(plan, view.status):.0%}",
         f"{done}, damaged {world.damaged} | "
         f"alpha {risk.alpha:.3f}, beta {risk.beta:.3f}, delta {risk.delta:.3f}",
     ]

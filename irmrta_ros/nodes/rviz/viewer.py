@@ -1,8 +1,7 @@
 """The allocator's service to RViz. It costs nothing while nobody watches."""
 
 import time
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 from irmrta_ros.domain import World
 from irmrta_ros.domain.records import Receipt
@@ -21,8 +20,8 @@ LIFETIME = 3.0  # seconds beyond that, so that a dead allocator leaves no pictur
 class Viewer:
     """Call `draw` every PERIOD."""
 
-    def __init__(self, node: BaseNode, commands: Mapping[str, Callable[[Any], Receipt]]) -> None:
-        self._markers, self._calls = node.publisher("markers"), AllocatorCalls(node, commands)
+    def __init__(self, node: BaseNode, command: Callable[..., Receipt]) -> None:
+        self._markers, self._calls = node.publisher("markers"), AllocatorCalls(node, command)
         self._menus, self._due = Menus(node, self._calls), 0.0
 
     def draw(self, world: World | None, view: DispatchView, routes: Routes | None) -> None:

@@ -1,19 +1,18 @@
-"""The seven rules of docs/dispatch.md, over random commands, worlds, restarts and failed writes.
+"""Rules 1 to 7 of docs/dispatch.md, over random commands, worlds, restarts and failed writes.
 
-IRMRTA_STEPS sets how many steps are taken.
+The model is a table here, so that any figure can be changed. test_site_rules.py has a real site.
 """
 
 import itertools
 import math
-import os
 import tempfile
 from collections import Counter
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from hypothesis import HealthCheck, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -21,19 +20,16 @@ from hypothesis.stateful import (
     invariant,
     precondition,
     rule,
-    run_state_machine_as_test,
 )
 
 from irmrta_ros.core import Bounds, InputError, Problem, Status
 from irmrta_ros.domain import RobotState
-from irmrta_ros.domain.records import Assignment, Cause, Phase, Suggestion
+from irmrta_ros.domain.records import Assignment, Phase, Suggestion
 from irmrta_ros.storage.database import StorageError
-from irmrta_ros.supervision.solving import SuggestionJob
-from irmrta_ros.supervision.supervision import Change
 from support import reference
-from support.mission import fail_writes
-from support.rule_checker import RuleChecker
-from support.table_mission import SlowWorker, TableMission
+from support.mission import SlowWorker, fail_writes
+from support.rule_checker import RuleChecker, explore
+from support.table_mission import TableMission
 
 ROBOTS, TARGETS = "abcd", "vwxyz"
 SURVIVALS = 0.45, 0.7, 0.85, 0.9, 0.93, 0.95, 0.97, 0.99
@@ -65,10 +61,13 @@ class Rules(RuleBasedStateMachine):
             Path(self.folder.name), table, review, SlowWorker(prompt), **options
         )
         self.worldly, self.checker = worldly, RuleChecker(review)
+        self.loop = self.mission.loop
         self.history = []  # (values, lessons) before each change that is not undone
         self.plans = []  # the last few that were published
         self.own_chances = {}  # of the pairs under way that a submitted problem sent
-        self.adopted, self.broken_disk = None, False
+        self.broken_disk, self.restored, self.lessons = False, (), []
+        self.loop.late_topics = {"guidance", "risk_parameters"}
+        self.loop.watchers.append(self.watch)
         self.deliver()
         self.pass_time(0.0)
         if not worldly:
@@ -76,34 +75,42 @@ class Rules(RuleBasedStateMachine):
 
     def teardown(self):
         if hasattr(self, "mission"):
-            self.mission.store.close()
-            self.mission.journal.close()
+            seen.update(event.kind for event in self.mission.events)
+            self.loop.close()
             self.folder.cleanup()
 
-    # The wiring, with the checks of every allocation that is published
+    # The checks of every allocation that is published
 
-    def publish(self, restored=()):
-        mission = self.mission
-        plan, frozen = mission.dispatcher.advance(mission.now), mission.dispatcher.round
-        status = mission.dispatcher.status(mission.now)
-        seen.update(event.kind for event in mission.dispatcher.take_events())
-        left = self.checker.see(plan, mission.now, restored)
+    def watch(self, topic, record):
+        if topic == "allocation":
+            self.see(record)
+        elif topic == "guidance":
+            self.checker.note_guidance(record, record.suggested)
+
+    def see(self, plan):
+        frozen, left = (
+            self.mission.dispatcher.round,
+            self.checker.see(plan, self.mission.now, self.restored),
+        )
         self.own_chances = {p: c for p, c in self.own_chances.items() if p in plan.under_way}
-        if frozen and frozen.submitted and status.state == "dispatched" and plan not in self.plans:
+        dispatched = self.mission.status.state == "dispatched"
+        if frozen and frozen.submitted and dispatched and plan not in self.plans:
             self._note_own_chances(plan, left)
         if left:
             self._check_departure(plan, left)
-        if frozen and mission.supervision.rounds.find(0) is not frozen:
-            mission.supervision.add_round(frozen)
-        lessons = self._lessons()
-        with suppress(StorageError):
-            mission.supervision.note(plan)
-        if lessons != self._lessons():
-            self._note_lesson_without_change()
-        if plan.round or not plan.world_stale:
-            mission.follow(plan)
         self.plans = [*self.plans[-3:], plan]
-        return plan
+
+    def publish(self):
+        """Let the sides advance. An allocation that stays the same is not published, but counts."""
+        self.mission.sync()
+        self.see(self.mission.plan)
+        self._look_for_approvals()
+        return self.mission.plan
+
+    def _look_for_approvals(self):
+        lessons, self.lessons = self.lessons, self._lessons()
+        if lessons != self.lessons:
+            self._note_lesson_without_change()
 
     def _note_own_chances(self, plan, left):
         for pair, pick in zip(plan.assignments, plan.picks, strict=True):
@@ -121,7 +128,7 @@ class Rules(RuleBasedStateMachine):
             self.own_chances.get(pair) or (estimates.get(pair) or (0, 1))[1]
             for pair in plan.under_way
         ]
-        assert math.prod(chances) >= mission.dispatching.min_intact - 1e-9
+        assert math.prod(chances) >= mission.allocating["min_intact"] - 1e-9
 
     def _lessons(self):
         return [
@@ -147,6 +154,7 @@ class Rules(RuleBasedStateMachine):
             self.history.append(before)
         elif self._learned() != before:
             self._note_lesson_without_change()
+        self.lessons = self._lessons()
         return outcome
 
     def _flush(self):
@@ -156,12 +164,7 @@ class Rules(RuleBasedStateMachine):
 
     @rule()
     def deliver(self):
-        guidance, plan = self.mission.supervision.revisions.guidance, self.checker.plan
-        if guidance != self.adopted and plan and guidance.parameters.round == plan.round:
-            undone = guidance.parameters.cause == Cause.UNDO
-            self.checker.consent = set(self.checker.been_out if undone else guidance.suggested)
-        self.adopted = guidance
-        self.mission.dispatcher.adopt(guidance, self.mission.now)
+        self.loop.catch_up()
         self.publish()
 
     @rule()
@@ -173,16 +176,18 @@ class Rules(RuleBasedStateMachine):
 
     @rule(seconds=st.sampled_from([0.1, 0.6, 1.5, 2.9, 6.0]))
     def pass_time(self, seconds):
-        mission, restored = self.mission, ()
-        mission.now += seconds
+        mission = self.mission
         if self.worldly:
-            restored = () if mission.dispatcher.fleet.world else mission.following.items()
-            mission.dispatcher.observe(mission.world(), mission.now)
-        self.publish(list(restored))
+            self.restored = () if mission.dispatcher.fleet.world else [*mission.following.items()]
+            mission.observe(after=seconds)
+            self.restored = ()
+        else:
+            self.loop.time += seconds
+        self.publish()
 
     @rule()
     def lose_the_world(self):
-        self.mission.now += 2.5
+        self.loop.time += 2.5
         self.publish()
 
     @rule(name=targets)
@@ -218,12 +223,14 @@ class Rules(RuleBasedStateMachine):
         looked_at = self.plans[-min(age, len(self.plans))]
         if not looked_at.round:
             return
-        with suppress(InputError):
-            self.mission.dispatcher.approve(
-                looked_at.round, looked_at.parameters.revision, self.mission.now
-            )
-            if self.plans[-1].state == Phase.PROPOSED:
-                self.checker.consent = set(looked_at.assignments)
+        before = self.checker.consent
+        if self.plans[-1].state == Phase.PROPOSED:
+            self.checker.consent = set(looked_at.assignments)
+        try:
+            revision = looked_at.parameters.revision
+            self.loop.call("approve_round", round=looked_at.round, revision=revision)
+        except InputError:
+            self.checker.consent = before
         self.publish()
 
     @rule(start=seeds, once=st.booleans())
@@ -244,47 +251,46 @@ class Rules(RuleBasedStateMachine):
     def suggest(self, start, once, age, race):
         looked_at = self.plans[-min(age, len(self.plans))]
         request = Suggestion(_edit(looked_at, start), looked_at.round, override=bool(start % 4))
-        before = self._learned()
-        outcome = self._change(lambda: self._solve(request, once))
-        if isinstance(outcome, Change):
+        supervision, service = (
+            self.mission.supervision,
+            "suggest_once" if once else "suggest_allocation",
+        )
+        if supervision.rounds.expects(request.round):
+            return  # it would wait for that round, and then be refused
+        before, revision = self._learned(), supervision.revision
+        reply = self._change(lambda: self.loop.call(service, **vars(request)))
+        if changed := supervision.revision != revision:
             if race:
                 self.toggle_target(TARGETS[start % len(TARGETS)])
-            outcome = self._confirm(outcome)
-        if outcome and not self.broken_disk:
-            seen[outcome.status] += 1
-            if once or not outcome.success:  # rules 5 and 3
-                assert self._learned() == before
-            if outcome.followed:
-                assert set(request.assignments) <= set(outcome.assignments)
-
-    def _solve(self, request, once):
-        job = self.mission.supervision.prepare(request, 0, once=once)
-        if not isinstance(job, SuggestionJob):
-            return job
-        return self.mission.supervision.commit(job, job.solve(), 0)
-
-    def _confirm(self, change):
-        supervision = self.mission.supervision
-        self.deliver()
-        self._flush()
-        reply = supervision.confirm(
-            change, supervision.rounds.answer_to(change.reply.parameters), 0
-        )
-        if reply.status == Status.STALE_ROUND:
+            reply = self._await(reply)
+        if changed and reply.status == Status.STALE_ROUND:
             self.history.pop()
             self.deliver()
-        return reply
+        seen[reply.status] += 1
+        if not self.broken_disk and (once or not reply.success):  # rules 5 and 3
+            assert self._learned() == before
+        if reply.status == Status.STORAGE_ERROR:
+            assert self.broken_disk and not changed
+        if reply.followed:
+            assert set(request.assignments) <= set(reply.assignments)
+
+    def _await(self, call):
+        history = list(self.history)
+        self.deliver()
+        self._flush()
+        while isinstance(call, Future) and not call.done():
+            self.pass_time(0.6)
+        self.history = history  # a suggestion that is taken back changes the lessons twice
+        return self.mission.reply_to(call)
 
     @rule(delta=st.sampled_from([0.3, 0.6, 0.8, 0.95]), alpha=st.sampled_from([0.6, 1.0, 1.5]))
     def set_parameters(self, delta, alpha):
-        supervision = self.mission.supervision
-        values = replace(supervision.revision.values, delta=delta, alpha=alpha)
-        self._change(lambda: supervision.revisions.set(values, 0))
+        self._change(lambda: self.mission.supervisor.configure({"delta": delta, "alpha": alpha}))
         self.deliver()
 
     @rule()
     def reset(self):
-        if self._change(lambda: self.mission.supervision.reset("", 0)):
+        if self._change(lambda: self.loop.call("reset_parameters")):
             assert not self._lessons()
 
     @precondition(lambda self: self.history and not self.broken_disk)
@@ -292,8 +298,9 @@ class Rules(RuleBasedStateMachine):
     def undo(self, at_once):
         """Rule 7."""
         values, lessons = self.history.pop()
-        self.mission.supervision.undo("", 0)
-        least_delta = self.mission.learning.bounds.delta[0]
+        self.loop.call("undo_parameters")
+        self.lessons = self._lessons()
+        least_delta = self.mission.supervision.policy.bounds.delta[0]
         assert self._learned()[0] == replace(values, delta=max(values.delta, least_delta))
         assert lessons in (None, self._lessons())
         seen["undone"] += 1
@@ -309,7 +316,7 @@ class Rules(RuleBasedStateMachine):
         matrices = rng.uniform(1, 100, (3, 3)), rng.choice(SURVIVALS, (3, 3))
         problem = Problem(*matrices, robots=names[0], targets=names[1], pinned=[(0, 0)] * pin)
         with suppress(InputError, StorageError):
-            self.mission.dispatcher.submit(problem, "", self.mission.now)
+            self.mission.allocator.serves["submit_problem"](problem=problem)
             self.checker.consent, self.checker.editing_until = set(), -math.inf
             self.checker.shown = set()
         self.publish()
@@ -317,7 +324,7 @@ class Rules(RuleBasedStateMachine):
     @rule(seconds=st.sampled_from([0.0, 2.0, 8.0]))
     def edit(self, seconds):
         with suppress(InputError):
-            self.mission.dispatcher.hold_review("me", 0, seconds, self.mission.now)
+            self.mission.allocator.serves["hold_review"](editor="me", round=0, seconds=seconds)
         if self.publish().editing or not seconds:
             self.checker.editing_until = self.mission.now + seconds if seconds else -math.inf
 
@@ -328,14 +335,15 @@ class Rules(RuleBasedStateMachine):
 
     # The brakes: rule 2
 
-    def _order(self, receipt):
+    def _order(self, service, **fields):
+        receipt = self.loop.call(service, **fields)
         assert receipt.success and ("could not be stored" in receipt.message) == self.broken_disk
         self.publish()
 
     @rule(held=st.sampled_from([True, False, False]))
     def hold(self, held):
         self.checker.held = held
-        self._order(self.mission.dispatcher.hold_dispatch(held))
+        self._order("hold_dispatch", data=held)
 
     @precondition(lambda self: self.plans[-1].under_way or self.checker.shown)
     @rule(start=seeds)
@@ -343,21 +351,23 @@ class Rules(RuleBasedStateMachine):
         choices = sorted({*self.plans[-1].under_way, *self.checker.shown})
         pair = choices[start % len(choices)]
         self.checker.called_back.add(pair)
-        self._order(self.mission.dispatcher.cancel(*pair))
+        self._order("cancel_pair", **pair._asdict())
 
     @precondition(lambda self: self.checker.called_back)
     @rule()
     def allow(self):
         pair = min(self.checker.called_back)
         self.checker.called_back.remove(pair)
-        self._order(self.mission.dispatcher.allow(*pair))
+        self._order("allow_pair", **pair._asdict())
 
     @rule(robot=robots, in_service=st.booleans())
     def set_service(self, robot, in_service):
-        with suppress(InputError):
-            receipt = self.mission.dispatcher.set_service(robot, in_service)
-            (self.checker.out.discard if in_service else self.checker.out.add)(robot)
-            self._order(receipt)
+        before = set(self.checker.out)
+        (self.checker.out.discard if in_service else self.checker.out.add)(robot)
+        try:
+            self._order("set_robot_service", robot=robot, in_service=in_service)
+        except InputError:
+            self.checker.out = before
 
     # Failures
 
@@ -373,21 +383,24 @@ class Rules(RuleBasedStateMachine):
         unsaved = mission.store.fault
         self.break_disk(False)
         mission.worker.jobs.clear()
-        mission.restart_allocator()
+        self.loop.remove(mission.allocator)
+        mission.allocator = mission.make_allocator()
         if unsaved:  # the reply said that they might be lost
             orders = mission.store.orders
             checker.held, checker.out = orders.held, set(orders.out_of_service)
             checker.called_back = set(orders.cancelled)
         checker.restart()
         self.plans, self.own_chances = [], {}
+        self.loop.join(mission.allocator)
         self.deliver()
 
     @rule(least_delta=st.sampled_from([0.05, 0.75]))
     def restart_supervisor(self, least_delta):
-        mission, (values, lessons) = self.mission, self._learned()
+        mission = self.mission
         self.break_disk(False)
-        mission.learning = replace(mission.learning, bounds=Bounds(delta=(least_delta, 0.99)))
-        mission.restart_supervisor()
+        self.deliver()
+        values, lessons = self._learned()
+        mission.restart_supervisor(bounds=Bounds(delta=(least_delta, 0.99)))
         assert self._learned() == (replace(values, delta=max(values.delta, least_delta)), lessons)
         self.deliver()
 
@@ -409,7 +422,7 @@ class Rules(RuleBasedStateMachine):
         new = [pair for pair in self.checker.shown if pair not in frozen.kept]
         assert all(map(self._possible, new)) or (plan.held and self.checker.been_out)
         if not (plan.under_way or new or plan.held):
-            least = max(values.least_survival, mission.dispatching.min_intact) + 1e-9
+            least = max(values.least_survival, mission.allocating["min_intact"]) + 1e-9
             pairs = filter(self._possible, itertools.product(ROBOTS, TARGETS))
             assert not [pair for pair in pairs if mission.model.pairs[pair][1] > least]
         seen["settled"] += 1
@@ -423,7 +436,7 @@ class Rules(RuleBasedStateMachine):
     @invariant()
     def parameters_are_within_the_bounds(self):
         seen["steps"] += 1
-        assert self.mission.supervision.revision.values in self.mission.learning.bounds
+        assert self.mission.supervision.revision.values in self.mission.supervision.policy.bounds
 
     @invariant()
     def a_round_is_greedys_but_for_its_own_suggestion(self):
@@ -451,19 +464,5 @@ def _edit(plan, start):
 
 
 def test_the_rules_hold():
-    wanted = int(os.environ.get("IRMRTA_STEPS", 4000))
-    options = settings(
-        max_examples=40,
-        stateful_step_count=60,
-        deadline=None,
-        database=None,
-        phases=["generate"],  # shrinking takes minutes
-        suppress_health_check=list(HealthCheck),
-    )
     expected = "dispatched", "withdrawn", "ended", "undone", "settled", "overridden", "below_floor"
-    for number in range(wanted // 400):
-        run_state_machine_as_test(seed(number)(Rules), settings=options)
-        if seen["steps"] >= wanted and all(seen[word] for word in expected):
-            break
-    print({str(word): times for word, times in seen.items()})
-    assert all(seen[word] for word in expected)
+    explore(Rules, seen, expected, steps=4000, length=60)

@@ -1,0 +1,164 @@
+"""`irmrta simulate`."""
+
+import math
+from argparse import Namespace
+from collections import Counter
+from pathlib import Path
+from statistics import fmean, stdev
+from typing import Any
+
+from irmrta_ros.cli import display
+from irmrta_ros.cli.common import (
+    SUCCESS,
+    add_verb,
+    bounded,
+    check_plot_path,
+    checked_by,
+    print_json,
+)
+from irmrta_ros.cli.offline import silence_c_libraries
+from irmrta_ros.cli.progress import progress_bar
+from irmrta_ros.core.wording import count, duration
+from irmrta_ros.domain.tasks import Stage, TaskState
+from irmrta_ros.files.parameter_file import file_parameters
+from irmrta_ros.files.samples import sample
+from irmrta_ros.files.site_file import read_site
+from irmrta_ros.files.text import located, notices
+from irmrta_ros.system import settings
+from irmrta_ros.system.mission import MissionResult, SiteMission
+from irmrta_ros.system.side import Settings
+
+NODES = {"allocator": settings.ALLOCATOR, "supervisor": settings.SUPERVISOR}
+FLAGS = {"delta": "supervisor", "repair_weight": "allocator"}
+LONGEST = 7 * 86400  # seconds
+WAITING_SHOWN = 10
+LABELS = {
+    "value": "value earned",
+    "done": "tasks done",
+    "expired": "tasks expired",
+    "failed": "tasks failed",
+    "open": "tasks still open",
+    "expected_damage": "damage expected",
+    "damaged": "robots damaged",
+    "repair_cost": "cost of repairs",
+}
+
+
+def register(verbs: Any) -> None:
+    add = add_verb(verbs, "simulate", simulate).add_argument
+    add("site", type=Path, metavar="SITE", help="a site file")
+    add(
+        "--for",
+        dest="seconds",
+        type=bounded(float, 1, LONGEST),
+        default=1200.0,
+        metavar="SECONDS",
+        help="of simulated time (default: %(default)g)",
+    )
+    add("--seeds", type=bounded(int, 1, 10_000), default=1, metavar="N", help="missions to run")
+    add(
+        "--seed",
+        type=bounded(int, 0, 2**31 - 1),
+        default=0,
+        metavar="N",
+        help="of the first mission",
+    )
+    for name, node in FLAGS.items():
+        (setting,) = (setting for setting in NODES[node] if setting.name == name)
+        add(
+            f"--{name.replace('_', '-')}",
+            type=checked_by(setting),
+            metavar="X",
+            help=setting.description,
+        )
+    add("--params-file", type=Path, metavar="FILE", help="ROS parameters, as for the nodes")
+    add("--plot", type=Path, metavar="FILE", help="draw the first mission as PNG, SVG or PDF")
+    add("--json", action="store_true", help="print JSON")
+
+
+def simulate(options: Namespace) -> int:
+    """Try out a site: run the whole system in one process, as fast as it goes. Needs no ROS.
+
+    It starts from config/site_parameters.yaml, with no review and no operator.
+    """
+    site, changes = read_site(options.site), _changes(options)
+    if options.plot:
+        check_plot_path(options.plot)  # now, and not after a long run
+    silence_c_libraries()
+    with progress_bar(round(options.seeds * options.seconds), "simulated s") as done:
+        missions = (SiteMission(site, changes, options.seed + n) for n in range(options.seeds))
+        results = (mission.run(options.seconds, done) for mission in missions)
+        first = next(results)
+        figures = [first.figures, *(result.figures for result in results)]
+    means = {name: fmean(each[name] for each in figures) for name in LABELS}
+    errors = {name: _standard_error([each[name] for each in figures]) for name in LABELS}
+    if options.json:
+        run = {"seconds": options.seconds, "seed": options.seed, "seeds": options.seeds}
+        tasks = [_occurrence(state) for state in first.tasks]
+        print_json(means | {"standard_errors": errors} | run | {"tasks": tasks})
+    else:
+        print(*_summary(options, means, errors), *_waiting(options, first), sep="\n")
+    if options.plot:
+        from irmrta_ros.cli.mission_plot import plot_mission  # Matplotlib is slow to import
+
+        plot_mission(options.plot, site, first, f"{options.site.name}, seed {options.seed}")
+    return SUCCESS
+
+
+def _changes(options: Namespace) -> dict[str, Settings]:
+    """By node: the sample's parameters, then those of the user's file, and then the flags."""
+    changes: dict[str, Settings] = {node: {} for node in NODES}
+    known = {s.name for s in (*settings.ALLOCATOR, *settings.SUPERVISOR)}
+    for path in filter(None, [sample("site_parameters.yaml"), options.params_file]):
+        given = {node: file_parameters(path, "", node) for node in NODES}
+        with located(path):
+            for node, declared in NODES.items():
+                changes[node] |= settings.parse(declared, given[node])
+        names = {name for parameters in given.values() for name in parameters}
+        if ignored := sorted(names - known):
+            notices.warning("%s: simulate makes no use of %s", path, ", ".join(ignored))
+        elif not names:
+            notices.warning("%s has no parameters for /allocator or /supervisor", path)
+    for name, node in FLAGS.items():
+        if getattr(options, name) is not None:
+            changes[node][name] = getattr(options, name)
+    return changes
+
+
+def _standard_error(values: list[float]) -> float:
+    return stdev(values) / math.sqrt(len(values)) if len(values) > 1 else math.nan
+
+
+def _occurrence(state: TaskState) -> dict[str, Any]:
+    return {
+        "name": state.task.name,
+        "state": state.state,
+        "robot": state.robot,
+        "added": state.added,
+        "finished": state.closed if state.state == Stage.DONE else None,
+        "reason": state.reason,
+    }
+
+
+def _summary(options: Namespace, means: dict[str, float], errors: dict[str, float]) -> list[str]:
+    rows = []
+    for name, label in LABELS.items():
+        digits = 2 if name == "expected_damage" or options.seeds > 1 else 0
+        error = f" ± {errors[name]:.{digits}f}" if options.seeds > 1 else ""
+        rows.append((label, f"{means[name]:.{digits}f}{error}"))
+    which = f"{options.seeds} missions, as mean ± standard error"
+    if options.seeds == 1:
+        which = f"seed {options.seed}; --seeds 10 shows how much is luck"
+    return [f"{duration(options.seconds)} of {options.site.name} ({which})", *display.table(rows)]
+
+
+def _waiting(options: Namespace, result: MissionResult) -> list[str]:
+    """What a planner most wants to know: why work was left undone."""
+    waiting = [state for state in result.tasks if state.state == Stage.WAITING]
+    lines = [f"  {state.task.name} waits: {state.reason}" for state in waiting[:WAITING_SHOWN]]
+    if more := waiting[WAITING_SHOWN:]:
+        lines.append(f"  and {count(len(more), 'other task')}")
+    expired = Counter(state.task.name for state in result.tasks if state.state == Stage.EXPIRED)
+    for name, times in expired.most_common(WAITING_SHOWN):
+        lines.append(f"  {name} has expired{f' {times} times' if times > 1 else ''}")
+    return [f"At the end of seed {options.seed}:", *lines] if lines else []

@@ -1,0 +1,112 @@
+"""A simulated mission on a site: the whole system in one loop, with no review and no operator."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from irmrta_ros.core.risk import Floats
+from irmrta_ros.domain.tasks import TaskList, TaskState
+from irmrta_ros.domain.world import Outcome, OutcomeKind, RobotState
+from irmrta_ros.sites.simulation import SiteSimulation
+from irmrta_ros.sites.site import Site
+from irmrta_ros.system import settings
+from irmrta_ros.system.fleet import SimulatorSide
+from irmrta_ros.system.loop import Loop
+from irmrta_ros.system.side import Settings
+from irmrta_ros.system.site_allocator import SiteAllocatorSide
+from irmrta_ros.system.supervisor import SupervisorSide
+
+# A mission is coarser than the nodes, which would take five times as long at their own rates.
+STEP = 1.0  # seconds between two worlds; the simulator's own steps are half as long
+ESTIMATE_PERIOD = 10.0  # the parameter's default here. A round always makes an estimate of its own.
+
+
+@dataclass(frozen=True)
+class MissionResult:
+    """What came of one mission.
+
+    Attributes:
+        figures: Its totals, by name.
+        tasks: Each occurrence of each task, in the order in which they were added.
+        times: Of the worlds.
+        places: times x robots x 2.
+        activities: For each time, what each robot was doing; "repair" if it was damaged.
+    """
+
+    figures: dict[str, float]
+    tasks: list[TaskState]
+    times: list[float]
+    places: Floats
+    activities: list[list[str]]
+
+
+class SiteMission:
+    """The sides that the nodes host, joined by a `Loop`. Nothing is stored.
+
+    Args:
+        changes: For "allocator" and for "supervisor", the parameters that are not the defaults.
+    """
+
+    def __init__(self, site: Site, changes: Mapping[str, Settings], seed: int) -> None:
+        self.loop = loop = Loop()
+        self._site, self._simulation = site, SiteSimulation(site, seed, STEP / 2)
+        self._times: list[float] = []
+        self._places: list[Floats] = []
+        self._activities: list[list[str]] = []
+        self._damaged: list[str] = []
+        loop.watchers.append(self._watch)
+        allocating = settings.defaults(settings.ALLOCATOR) | {"estimate_period": ESTIMATE_PERIOD}
+        allocating |= changes.get("allocator", {})
+        supervising = settings.defaults(settings.SUPERVISOR) | changes.get("supervisor", {})
+        self._fleet = SimulatorSide(
+            loop, settings.defaults(settings.SITE_SIMULATOR), self._simulation
+        )
+        self._supervisor = SupervisorSide(loop, supervising, None)
+        self.allocator = SiteAllocatorSide(loop, allocating | {"review": 0.0}, None, site)
+
+    def run(
+        self, seconds: float, on_step: Callable[[float], object] = lambda _: None
+    ) -> MissionResult:
+        """Play it, once. `on_step` is told how many more seconds have been simulated."""
+        try:
+            for side in (self._fleet, self._supervisor, self.allocator):
+                self.loop.join(side)
+            self._fleet.tick()  # its first world came before the allocator listened
+            self.loop.deliver()
+            while self.loop.time + STEP <= seconds:
+                self.loop.step(STEP)
+                on_step(STEP)
+            return self._result()
+        finally:
+            self.loop.close()
+
+    def _watch(self, topic: str, record: object) -> None:
+        if isinstance(record, Outcome) and record.kind == OutcomeKind.DAMAGED:
+            self._damaged.append(record.robot)
+        elif topic == "world":
+            world, progress = self.loop.latest["world"], self.loop.latest["progress"]
+            states = zip(world.robot_states, progress.activities, strict=True)
+            self._times.append(progress.time)
+            self._places.append(world.robot_positions)
+            self._activities.append(
+                [str(doing if s == RobotState.READY else s) for s, doing in states]
+            )
+
+    def _result(self) -> MissionResult:
+        coordinator = self.allocator.coordinator
+        listed: TaskList = self.loop.call("list_tasks").tasks
+        closed = [state for state in coordinator.queue.history() if not state.state.open]
+        tasks = [*closed, *(state for state in listed.tasks if state.state.open)]
+        figures = {
+            "value": listed.value,
+            "done": listed.done,
+            "expired": listed.expired,
+            "failed": listed.failed,
+            "open": len(tasks) - len(closed),
+            "expected_damage": coordinator.damage.expected,
+            "damaged": len(self._damaged),
+            "repair_cost": sum(self._site.robots[name].repair_cost for name in self._damaged),
+        }
+        tasks.sort(key=lambda state: (state.added, state.ticket))
+        return MissionResult(figures, tasks, self._times, np.array(self._places), self._activities)

@@ -1,0 +1,184 @@
+"""The allocator's side on a site, where it also keeps the tasks and plans the routes."""
+
+from collections.abc import Sequence
+from concurrent.futures import Future
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from irmrta_ros.core import InputError
+from irmrta_ros.domain import World
+from irmrta_ros.domain.events import Event
+from irmrta_ros.domain.progress import Progress
+from irmrta_ros.domain.records import Receipt
+from irmrta_ros.domain.tasks import Task, TaskList
+from irmrta_ros.domain.worker import Worker, at_once
+from irmrta_ros.domain.world import Outcome, OutcomeKind
+from irmrta_ros.maps.grid import Grid
+from irmrta_ros.sites.coordinator import SiteCoordinator
+from irmrta_ros.sites.queue import TaskQueue
+from irmrta_ros.sites.route_book import WantedRoutes
+from irmrta_ros.sites.routes import Route, Routes
+from irmrta_ros.sites.site import Site
+from irmrta_ros.system.allocator import AllocatorSide
+from irmrta_ros.system.side import Host, Settings
+from irmrta_ros.system.waiter import Waiter
+
+LIST_PERIOD = 0.5  # seconds between two lists of tasks, unless a task or a pair has changed
+ROUTE_WAIT = 5.0
+
+
+class TaskListReply(NamedTuple):
+    """The response of ListTasks.srv."""
+
+    tasks: TaskList
+    time: float
+
+
+class RouteReply(NamedTuple):
+    """The response of PlanRoute.srv."""
+
+    success: bool
+    message: str
+    route: Route
+
+
+class SiteAllocatorSide(AllocatorSide):
+    """Wires a `SiteCoordinator` to the dispatcher. Routes are planned on the model's worker."""
+
+    publishes = *AllocatorSide.publishes, "tasks", "routes", "site"
+
+    def __init__(
+        self,
+        host: Host,
+        settings: Settings,
+        directory: Path | None,
+        site: Site,
+        worker: Worker = at_once,
+    ) -> None:
+        queue = TaskQueue(directory, site.description.attempts)
+        self.coordinator = SiteCoordinator(site, queue)
+        super().__init__(
+            host, settings | {"model": "site"}, directory, worker, self.coordinator.model
+        )
+        self.cleanup.callback(queue.close)
+        self.routes = Routes()
+        self._worker, self._waiter = worker, Waiter(host.now)
+        self._wanted: WantedRoutes | None = None
+        self._routing: Future[Routes] | None = None
+        self._list_due_at = host.now()
+        self.serves |= {
+            "add_tasks": self._add,
+            "cancel_task": self._cancel,
+            "list_tasks": self._list,
+            "plan_route": lambda robot, task: self._waiter.start(self._preview(robot, task)),
+            "set_robot_service": self._set_service,
+            "set_robot_service_home_first": lambda robot, in_service: self._set_service(
+                robot, in_service, home_first=True
+            ),
+        }
+        self._note_service()
+        self._follow_queue()
+
+    def advance(self) -> None:
+        before, now = self.plan.under_way, self.host.now()
+        self._note_service()
+        events, self.coordinator.events = self.coordinator.events, []
+        for event in events:
+            self._tell(event)
+        super().advance()
+        if events or self.plan.under_way != before or now >= self._list_due_at:
+            self._list_due_at = now + LIST_PERIOD
+            self.publish_if_new("tasks", self._list().tasks)
+        self.publish_if_new("site", self.coordinator.site)
+        self._waiter.resume()
+        self._update_routes()
+
+    def repeat(self) -> None:
+        self._wanted = None
+        super().repeat()
+
+    def change_layer(self, name: str, grid: Grid) -> None:
+        """Take in a new map, keepout mask or hazard."""
+        self.coordinator.change_layer(name, grid)
+        self.publish_if_new("site", self.coordinator.site)
+
+    def _all_alerts(self, own: tuple[Event, ...]) -> tuple[Event, ...]:
+        return (*super()._all_alerts(own), *self.coordinator.alerts(self.plan))
+
+    def _on_world(self, world: World) -> None:
+        if self.coordinator.heard:  # until then, the batteries and the time are unknown
+            self.coordinator.observe(world)
+            super()._on_world(self.coordinator.current_part(world))
+
+    def _on_progress(self, progress: Progress) -> None:
+        super()._on_progress(progress)
+        try:
+            self.coordinator.report(progress, self.host.now(), self.host.wall_time())
+        finally:  # a failed write may come after one that has closed a task
+            if self.coordinator.events:
+                self._follow_queue()
+
+    def _on_outcome(self, outcome: Outcome) -> None:
+        if outcome.kind != OutcomeKind.CAPTURED:  # the queue tells of a task that is done
+            super()._on_outcome(outcome)
+
+    def _add(self, tasks: Sequence[Task], request_id: str = "") -> Receipt:
+        receipt = self.coordinator.add(tasks, request_id)
+        self._follow_queue()
+        return receipt
+
+    def _cancel(self, name: str, request_id: str = "") -> Receipt:
+        receipt = self.coordinator.cancel(name, request_id)
+        self._follow_queue()
+        return receipt
+
+    def _list(self) -> TaskListReply:
+        tasks = self.coordinator.tasks(self.plan, self.dispatcher.why_waiting)
+        return TaskListReply(tasks, self.coordinator.model.facts.progress.time)
+
+    async def _preview(self, robot: str, task: str) -> RouteReply:
+        planning = self._worker(self.coordinator.preview_work(robot, task))
+        if not await self._waiter.until(planning.done, ROUTE_WAIT):
+            planning.cancel()
+            raise InputError("the model is busy")
+        route = planning.result()
+        return RouteReply(bool(route.points), "" if route.points else "There is no route.", route)
+
+    def _set_service(self, robot: str, in_service: bool, home_first: bool = False) -> Receipt:
+        receipt = self.dispatcher.set_service(robot, in_service, home_first)
+        self._note_service()
+        exposure = "" if in_service or home_first else self.coordinator.exposure(robot)
+        return replace(receipt, message=f"{receipt.message} {exposure}.") if exposure else receipt
+
+    def _note_service(self) -> None:
+        orders = self.store.orders
+        self.coordinator.note_service(orders.out_of_service, orders.coming_home)
+
+    def _follow_queue(self) -> None:
+        """An attempt that is over leaves the world now, whenever the fleet may hear of that."""
+        coordinator, fleet = self.coordinator, self.dispatcher.fleet
+        self.dispatcher.track_tickets(coordinator.tickets, coordinator.retried)
+        if fleet.world:
+            world = coordinator.current_part(fleet.world)
+            self.dispatcher.observe(world, fleet.availability.heard_at)
+
+    def _update_routes(self) -> None:
+        self._take_routes()
+        # Before the first world, a restarted allocator would take the robots' routes away.
+        if self._routing or not self.dispatcher.fleet.world:
+            return
+        coordinator = self.coordinator
+        if (wanted := coordinator.wanted_routes(self.plan)) != self._wanted:
+            self._wanted = wanted
+            self._routing = self._worker(coordinator.route_book.work(wanted, coordinator.places))
+            self._take_routes()
+
+    def _take_routes(self) -> None:
+        if not (self._routing and self._routing.done()):
+            return
+        finished, self._routing = self._routing, None
+        if finished.exception():
+            self._wanted = None  # so that it is tried again
+        self.routes = finished.result()
+        self.publish_if_new("routes", self.routes)

@@ -1,0 +1,90 @@
+"""Rules 9 and 10: a task of the same name is another task, and a clock's jump is no time."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from irmrta_ros.core import InputError, Status
+from irmrta_ros.domain.tasks import Stage, Task
+from support.pairs import pairs
+from support.small_sites import SiteMission, site
+
+FAR = Task("far", (18.1, 5.1), 100, duration=5)
+
+
+def put_in_its_place(mission, task=FAR):
+    mission.cancel(task.name)
+    mission.add(task)
+
+
+@pytest.mark.parametrize("new", [FAR, replace(FAR, at=(3.0, 9.0))])
+def test_a_late_approval_or_suggestion_does_not_cover_a_replacement(tmp_path, new):
+    mission = SiteMission(tmp_path, site(tasks=(FAR,)), math.inf)
+    mission.run(1)
+    looked_at = mission.plan.round
+    put_in_its_place(mission, new)
+    mission.run(1)
+    with pytest.raises(InputError, match=f"round {looked_at}"):
+        mission.loop.call("approve_round", round=looked_at, revision=0)
+    assert mission.suggest(pairs("ant:far"), round=looked_at).status == Status.STALE_ROUND
+    assert not mission.plan.under_way and mission.approve().under_way
+
+
+def test_a_replacement_is_reviewed_for_the_whole_countdown(tmp_path):
+    mission = SiteMission(tmp_path, site(tasks=(FAR,)), 5.0)
+    mission.run(4.5)
+    put_in_its_place(mission)
+    mission.run(4.5)
+    assert not mission.plan.under_way
+
+
+def test_a_robot_on_its_way_does_not_carry_on_to_a_replacement(tmp_path):
+    mission = SiteMission(tmp_path, site(tasks=(FAR,)), math.inf)
+    mission.run(1)
+    mission.approve()
+    mission.run(5)
+    put_in_its_place(mission)
+    mission.run(20)
+    assert not mission.plan.under_way and mission.place()[0] < 2
+
+
+def test_a_call_back_ends_with_its_task(tmp_path):
+    mission = SiteMission(tmp_path, site(tasks=(FAR,)))
+    mission.run(2)
+    mission.loop.call("cancel_pair", robot="ant")
+    put_in_its_place(mission)
+    mission.run(1)
+    assert mission.is_out("ant", "far") and not mission.status.called_back
+
+
+@pytest.mark.parametrize("jump", [-5000, 3600, 1.8e9])
+@pytest.mark.parametrize("restart", [False, True])
+def test_a_task_keeps_the_time_that_it_had_left(tmp_path, jump, restart):
+    mission = SiteMission(tmp_path, site(tasks=(replace(FAR, deadline=30),)), math.inf)
+    mission.run(12)
+    mission.loop.clock_offset = jump
+    if restart:
+        mission.restart_allocator()
+    mission.run(until=lambda: mission.task("far").state == Stage.EXPIRED)
+    assert 30 <= mission.now <= 33 and mission.told("clock has jumped")
+
+
+def test_a_fast_simulation_is_no_jump(tmp_path):
+    mission = SiteMission(tmp_path, site(tasks=(replace(FAR, deadline=300),)), math.inf)
+    mission.fleet.configure({"speed": 20.0})
+    mission.run(until=lambda: mission.task("far").state == Stage.EXPIRED)
+    assert mission.now == pytest.approx(15, abs=1) and not mission.told("clock has jumped")
+
+
+def test_a_stored_order_for_a_robot_that_has_gone_is_named(tmp_path):
+    mission = SiteMission(tmp_path, site())
+    mission.run(1)
+    mission.loop.call("set_robot_service", robot="ant", in_service=False)
+    mission.site = site(robots=[replace(mission.site.robots["ant"], name="ant2")])
+    mission.restart_fleet()
+    mission.restart_allocator()
+    mission.run(1)
+    assert any("ant" in alert.message for alert in mission.status.alerts)
+    mission.loop.call("set_robot_service", robot="ant", in_service=True)
+    assert not mission.status.alerts

@@ -1,0 +1,275 @@
+"""The rules of docs/dispatch.md on a site, with habits on and the simulator as the fleet.
+
+A band of heat crosses the whole floor, so the least risk that a robot runs has a closed form.
+"""
+
+import math
+import tempfile
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+
+from irmrta_ros.core import InputError
+from irmrta_ros.domain.records import Assignment, Cause, Phase
+from irmrta_ros.domain.tasks import Stage, Task
+from irmrta_ros.maps.layers import Hazard
+from irmrta_ros.sites.description import Simulated
+from irmrta_ros.sites.standing import HORIZON
+from support.rule_checker import RuleChecker, explore
+from support.small_sites import SiteMission, floor, robot, site
+
+NEAR, FAR, RATE, SPEED = 4.0, 10.0, 0.01, 2.0  # the band's two sides, in x
+ROBOTS, TASKS = ("ant", "bee", "cat"), ("v", "w", "x", "y")
+SITE = site(
+    floor(resolution=0.5, size=(14, 8)),
+    [robot(name, (1.25, 1.75 + 2 * n), speed=SPEED) for n, name in enumerate(ROBOTS)],
+    hazards=(Hazard("heat", RATE, polygon=((NEAR, 0), (FAR, 0), (FAR, 8), (NEAR, 8))),),
+    simulation=Simulated(repair_time=10),
+)
+BLUR = 1.5  # metres, for a cell and for the way driven since the last estimate
+robots, tasks, seeds = st.sampled_from(ROBOTS), st.sampled_from(TASKS), st.integers(0, 999)
+seen = Counter()
+
+
+def depth(x):
+    """The metres of heat between a place and home, at least."""
+    return max(0.0, min(x, FAR) - NEAR - BLUR)
+
+
+def by_attempt(pairs, tickets):
+    return tuple(Assignment(robot, f"{task}#{tickets.get(task)}") for robot, task in pairs)
+
+
+class SiteRules(RuleBasedStateMachine):
+    """The checker is shown each task with its ticket, so a new attempt is a new target: rule 9."""
+
+    @initialize(
+        start=seeds,
+        review=st.sampled_from([math.inf, 3.0, math.inf, 0.0]),
+        floor=st.sampled_from([0.0, 0.85, 0.9]),
+    )
+    def begin(self, start, review, floor):
+        self.folder, self.floor = tempfile.TemporaryDirectory(), floor
+        self.mission = SiteMission(
+            Path(self.folder.name), SITE, review, "habits", start, min_intact=floor
+        )
+        self.loop, self.checker = self.mission.loop, RuleChecker(review)
+        self.plans = []  # the last few, as published and by attempt
+        self.stopped = set()  # out of service, and not coming home
+        self.added_at = {}  # by task, on the loop's own clock
+        self.restored, self.jumps = (), 0
+        self.loop.watchers.append(self.watch)
+        self.mission.step()
+        for place, name in enumerate(TASKS[:3]):
+            self.add(name, start + place)
+
+    def teardown(self):
+        if hasattr(self, "mission"):
+            self.loop.close()
+            self.folder.cleanup()
+
+    # The checks of what is published
+
+    def watch(self, topic, record):
+        if topic == "allocation":
+            self.see(record)
+        elif topic == "guidance":
+            self.checker.note_guidance(record, by_attempt(record.suggested, self.round_tickets()))
+        elif topic == "events":
+            seen[record.kind] += 1
+
+    def round_tickets(self):
+        frozen = self.mission.dispatcher.round
+        return frozen.notes.tickets if frozen else {}
+
+    def see(self, plan):
+        tickets = self.round_tickets()
+        picks = [replace(p, target=f"{p.target}#{tickets.get(p.target)}") for p in plan.picks]
+        judged = replace(
+            plan,
+            assignments=by_attempt(plan.assignments, tickets),
+            under_way=by_attempt(plan.under_way, self.mission.coordinator.tickets),
+            picks=tuple(picks),
+        )
+        left = self.checker.see(judged, self.mission.now, self.restored)
+        self.plans = [*self.plans[-3:], (plan, judged)]
+        if left:
+            assert self.best_chance(plan) >= self.floor  # rule 8, for the floor
+
+    def best_chance(self, plan):
+        """No true chance can be higher, whatever routes the robots take."""
+        world, goals, hazard = self.loop.latest["world"], dict(plan.under_way), 0.0
+        for name, (x, _) in zip(world.robots, world.robot_positions, strict=True):
+            if name not in world.ready_robots():
+                continue
+            if name in self.stopped:
+                hazard += RATE * HORIZON * (NEAR + BLUR < x < FAR - BLUR)
+            elif name in goals:
+                there = self.mission.coordinator.queue.open[goals[name]].task.at[0]
+                hazard += RATE * depth(max(x, there)) / SPEED
+            else:
+                hazard += RATE * depth(x) / SPEED
+        return math.exp(-hazard)
+
+    # The world
+
+    @rule(steps=st.sampled_from([1, 2, 4, 7]))
+    def pass_time(self, steps):
+        for _ in range(steps):
+            self.mission.step()
+            self.restored = ()
+            self.see(self.mission.plan)
+        if self.mission.now > 2:
+            self.check_risk()
+
+    def check_risk(self):
+        """Rule 8."""
+        plan, best = self.mission.plan, self.best_chance(self.mission.plan)
+        assert self.mission.status.true_intact <= best + 1e-9
+        seen["at risk with no task"] += best < 1 and not plan.under_way
+        seen["standing in heat"] += best < math.exp(-RATE * HORIZON / 2)
+
+    @rule(name=tasks, start=seeds)
+    def add(self, name, start):
+        """A task of that name is replaced, perhaps by its very like."""
+        rng, known = np.random.default_rng(start), self.mission.coordinator.queue.open.get(name)
+        at = float(rng.choice([2.75, 7.25, 12.25])), float(rng.choice([1.75, 5.75]))
+        task = Task(name, at, 100.0, duration=1.0, deadline=float(rng.choice([0, 20, 40])))
+        if known:
+            self.mission.cancel(name)
+            seen["replaced"] += 1
+        self.mission.add(known.task if known and start % 2 else task)
+        self.added_at[name] = self.mission.now, self.jumps
+
+    @precondition(lambda self: self.mission.plan.under_way)
+    @rule()
+    def fail_an_attempt(self):
+        self.mission.simulation.orders.end(self.mission.plan.under_way[0].robot, False, "blocked")
+        self.pass_time(1)
+
+    @rule(offset=st.sampled_from([0.0, 3600.0, -3600.0, 1.8e9]), restart=st.booleans())
+    def change_the_clock(self, offset, restart):
+        self.loop.clock_offset, self.jumps = offset, self.jumps + 1
+        self.restart_allocator() if restart else self.pass_time(1)
+
+    # The operator
+
+    @rule(age=st.sampled_from([1, 1, 1, 2, 4]))
+    def approve(self, age):
+        plan, judged = self.plans[-min(age, len(self.plans))]
+        before = self.checker.consent
+        if self.mission.plan.state == Phase.PROPOSED:
+            self.checker.consent = set(judged.assignments)
+        try:
+            self.loop.call(
+                "approve_round", round=plan.round or -1, revision=plan.parameters.revision
+            )
+        except InputError:
+            self.checker.consent = before
+
+    @rule(name=tasks, start=seeds)
+    def approve_after_a_replacement(self, name, start):
+        plan, _ = looked_at = self.plans[-1]
+        self.add(plan.assignments[0].target if plan.assignments else name, start)
+        self.pass_time(1)
+        self.plans.append(looked_at)
+        self.approve(1)
+
+    @precondition(lambda self: self.mission.plan.round)
+    @rule(name=robots, task=tasks, once=st.booleans(), override=st.booleans())
+    def suggest(self, name, task, once, override):
+        plan = self.mission.plan
+        others = [p for p in plan.assignments if p.robot != name and p.target != task]
+        pairs = (*others, Assignment(name, task))
+        reply = self.mission.suggest(pairs, once, round=plan.round, override=override)
+        seen["followed"] += reply.followed
+
+    @rule()
+    def learn(self):
+        if self.mission.learner.work():
+            self.mission.sync()
+            seen["habits"] += self.mission.supervision.revision.cause == Cause.HABITS
+
+    @rule()
+    def undo(self):
+        with suppress(InputError):
+            self.mission.undo()
+
+    @rule(held=st.sampled_from([True, False, False]))
+    def hold(self, held):
+        self.checker.held = held
+        self.loop.call("hold_dispatch", data=held)
+
+    @precondition(lambda self: self.mission.plan.under_way)
+    @rule()
+    def call_back(self):
+        pair = self.mission.plan.under_way[0]
+        self.checker.called_back.update(by_attempt([pair], self.mission.coordinator.tickets))
+        self.loop.call("cancel_pair", **pair._asdict())
+
+    @rule(name=robots, order=st.sampled_from(["in", "in", "out", "home first"]))
+    def set_service(self, name, order):
+        (self.checker.out.discard if order == "in" else self.checker.out.add)(name)
+        (self.stopped.add if order == "out" else self.stopped.discard)(name)
+        service = "set_robot_service" + "_home_first" * (order == "home first")
+        self.loop.call(service, robot=name, in_service=order == "in")
+
+    @precondition(lambda self: self.mission.plan.under_way)
+    @rule()
+    def stop_a_robot_on_its_way(self):
+        name = self.mission.plan.under_way[0].robot
+        self.pass_time(5)
+        self.set_service(name, "out")
+        self.pass_time(2)
+        before = self.mission.place(ROBOTS.index(name)).copy()
+        self.pass_time(2)
+        fetched = any(event.robot == name for event in self.mission.told("damaged"))
+        assert fetched or all(self.mission.place(ROBOTS.index(name)) == before)
+
+    @rule()
+    def restart_allocator(self):
+        self.restored = by_attempt(self.mission.plan.under_way, self.mission.coordinator.tickets)
+        self.checker.restart()
+        self.plans = []
+        self.mission.restart_allocator()
+        self.pass_time(1)
+
+    @rule()
+    def restart_supervisor(self):
+        self.mission.restart_supervisor()
+
+    # What always holds
+
+    @invariant()
+    def a_call_back_is_for_a_task_that_is_still_the_same(self):
+        """Rule 9. Only a retry after a failure keeps the task's call backs."""
+        seen["steps"] += 1
+        for name, task in self.mission.status.called_back:
+            state = self.mission.coordinator.queue.open[task]
+            attempt = Assignment(name, f"{task}#{state.ticket}")
+            assert state.failed_by or attempt in self.checker.called_back
+
+    @invariant()
+    def a_task_expires_when_its_own_time_is_up(self):
+        """Rule 10. The step in which the clock jumps does not count."""
+        latest = {}
+        for state in self.loop.call("list_tasks").tasks.tasks:
+            latest.setdefault(state.task.name, state)
+        for name, (added_at, jumps) in self.added_at.items():
+            state, age = latest[name], self.mission.now - added_at
+            if state.state == Stage.EXPIRED:
+                seen["expired"] += 1
+                assert age >= state.task.deadline > 0
+            elif state.state.open and state.task.deadline:
+                assert age <= state.task.deadline + 0.5 * (self.jumps - jumps)
+
+
+def test_the_rules_hold_on_a_site_with_habits():
+    expected = "dispatched", "withdrawn", "replaced", "followed", "habits", "expired"
+    expected += "at risk with no task", "standing in heat"
+    explore(SiteRules, seen, expected, steps=1200, length=50)
