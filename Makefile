@@ -3,7 +3,9 @@ PYTHON ?= python3
 DISTRO ?= kilted
 # Tests at once. Most of them wait for other processes, so more than the cores is quicker.
 JOBS ?= 3
-VENV := $(CURDIR)/.venv$(if $(filter kilted,$(DISTRO)),,-$(DISTRO))
+VENV ?= $(CURDIR)/.venv$(if $(filter kilted,$(DISTRO)),,-$(DISTRO))
+# Pins that replace those of the lock file.
+PINS ?=
 BIN := $(VENV)/bin
 SOURCES := CMakeLists.txt package.xml pyproject.toml setup.cfg setup.py \
 	$(shell find irmrta_ros msg srv action launch config examples resource scripts -not -path '*__pycache__*')
@@ -16,13 +18,17 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 # On the learner's small matrices, BLAS threads only wait for each other, above all on a busy host.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test lint colcon oldest rules mutants install clean
+.PHONY: demo test benchmarks lint colcon oldest platforms rules mutants install clean
 
 demo: install
 	$(BIN)/irmrta demo --wait --learning habits --review 8 $(ARGS)
 
 test: install
-	$(BIN)/pytest --numprocesses $(JOBS) $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) --ignore test/test_benchmarks.py $(ARGS)
+
+# A small run of each benchmark, to see that it works. One at a time, as some of them time things.
+benchmarks: install
+	$(BIN)/pytest test/test_benchmarks.py $(ARGS)
 
 lint: $(VENV)/.requirements
 	$(BIN)/ruff check .
@@ -40,8 +46,15 @@ oldest:
 	.venv-oldest/bin/pip install --quiet --requirement requirements/oldest.txt
 	.venv-oldest/bin/python -m pytest -q --disable-warnings test/core test/cli test/files test/habits test/sites
 
+# Installs, and works the console in a browser: on the oldest Python and NiceGUI that
+# pyproject.toml allows, and on the Python of Ubuntu 24.04 with Jazzy.
+PLATFORM_TESTS := test/console -k 'test_a_site or drag_preview'
+platforms:
+	$(MAKE) test ARGS="$(PLATFORM_TESTS)" PYTHON=$$(.ci/python 3.10) VENV=$(CURDIR)/.venv-3.10 PINS=nicegui==3.4.0
+	$(MAKE) test ARGS="$(PLATFORM_TESTS)" PYTHON=$$(.ci/python 3.12) VENV=$(CURDIR)/.venv-3.12 DISTRO=jazzy
+
 rules: install
-	IRMRTA_STEPS=100000 $(BIN)/pytest -s test/system/test_rules.py
+	IRMRTA_STEPS=100000 $(BIN)/pytest -s test/system/test_rules.py test/system/test_site_rules.py
 
 # mutmut works on a copy of the checkout, and these tests need no ROS.
 mutants:
@@ -60,6 +73,7 @@ $(VENV)/.requirements: requirements/$(DISTRO).lock
 	$(PYTHON) -m venv --clear $(VENV)
 	touch $(VENV)/COLCON_IGNORE
 	$(BIN)/pip install --quiet --requirement $<
+	$(if $(PINS),$(BIN)/pip install --quiet $(PINS))
 	touch $@
 
 $(VENV)/.installed: $(VENV)/.requirements $(SOURCES)

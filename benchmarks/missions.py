@@ -6,9 +6,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the runs are spread over p
 
 import math
 import multiprocessing
-import tempfile
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,25 +14,17 @@ from matplotlib.figure import Figure
 from scipy.optimize import linear_sum_assignment
 from tqdm import tqdm
 
-from irmrta_ros.core import RiskParameters, allocate
-from irmrta_ros.dispatch.availability import Names
-from irmrta_ros.dispatch.estimate import WorldEstimate
-from irmrta_ros.dispatch.freezing import Snapshot, freeze_world, passing_over
-from irmrta_ros.domain import World
-from irmrta_ros.domain.records import AllocatorState, Assignments
-from irmrta_ros.domain.round import named
+from irmrta_ros.domain import Estimate, World
+from irmrta_ros.domain.round import indexed
+from irmrta_ros.domain.tasks import Stage
 from irmrta_ros.files.site_file import read_site
-from irmrta_ros.sites.coordinator import SiteCoordinator
-from irmrta_ros.sites.queue import TaskQueue
-from irmrta_ros.sites.routing import Costs, Routing
-from irmrta_ros.sites.simulation import SiteSimulation
-from irmrta_ros.sites.site import Site
+from irmrta_ros.system.mission import SiteMission
+from irmrta_ros.system.site_allocator import SiteAllocatorSide
 from report import Report, main
 
 PLANT = Path(__file__).parents[1] / "config/sites/plant.yaml"
 NEAREST, HUNGARIAN = "nearest free robot", "risk-blind Hungarian"
 DELTAS = 0.95, 0.9, 0.8, 0.7, 0.5
-LOOK_AGAIN = 10  # seconds, while a task waits
 MEASURES = {
     "value": "value earned",
     "net": "value less repairs",
@@ -43,71 +33,52 @@ MEASURES = {
 }
 
 
-@cache
-def _plant(blind: bool) -> tuple[Site, Routing]:
-    return read_site(PLANT), Routing()  # blind or not, each keeps its searches
+class RiskBlind:
+    """A model that offers the allocator only the pairs that a plain dispatcher would choose.
 
+    Like ours, such a dispatcher heeds capabilities, time and batteries.
+    """
 
-def dispatch(
-    rule: str | float, coordinator: SiteCoordinator, world: World, sent: Assignments
-) -> Assignments:
-    """The pairs under way after a round. Every rule heeds capabilities, time and batteries."""
-    estimate = WorldEstimate(coordinator.model, world)
-    absent = Names(frozenset(world.robots).difference(world.ready_robots()))
-    problem = freeze_world(
-        estimate, Snapshot(dict.fromkeys(sent, 1.0), frozenset(), (), absent, Names(), 0.0)
-    )
-    if not isinstance(rule, str):
-        budget = RiskParameters(delta=rule)
-        return named(problem, allocate(passing_over(problem, budget), budget).pairs)
-    pairs, free = list(problem.pinned), problem.allowed.copy()
-    for robot, task in pairs:
-        free[robot] = free[:, task] = False
-    if rule == HUNGARIAN:
-        best = zip(*linear_sum_assignment(problem.rewards * free, maximize=True), strict=True)
-        return named(problem, (*pairs, *(pair for pair in best if free[pair])))
-    for task in range(free.shape[1]):  # the oldest first
-        if free[:, task].any():
-            robot = np.where(free[:, task], problem.features["distance"][:, task], np.inf).argmin()
-            pairs.append((int(robot), task))
-            free[robot] = False
-    return named(problem, tuple(pairs))
+    def __init__(self, rule: str, allocator: SiteAllocatorSide) -> None:
+        self._rule, self._allocator = rule, allocator
+
+    def estimate(self, world: World) -> Estimate:
+        given = self._allocator.coordinator.model.estimate(world)
+        free = (given.rewards > 0) & ~np.any([*given.forbidden.values()], axis=0)
+        free[[name not in world.ready_robots() for name in world.robots]] = False
+        chosen = np.zeros(free.shape, bool)
+        under_way = self._allocator.dispatcher.fleet.trips.pairs
+        for robot, task in indexed(world.robots, world.targets, under_way):
+            chosen[robot, task], free[robot], free[:, task] = True, False, False
+        if self._rule == HUNGARIAN:
+            best = linear_sum_assignment(np.where(free, given.rewards, 0), maximize=True)
+            chosen[best] |= free[best]
+        else:
+            for task in range(free.shape[1]):  # the oldest first
+                if free[:, task].any():
+                    distances = np.where(free[:, task], given.features["distance"][:, task], np.inf)
+                    robot = distances.argmin()
+                    chosen[robot, task], free[robot] = True, False
+        forbidden = {**given.forbidden, "the rule chooses another": ~chosen}
+        return Estimate(given.rewards, np.ones(free.shape), forbidden=forbidden)
 
 
 def mission(run: tuple[str | float, int, int]) -> list[float]:
     """One rule, with one seed, for so many seconds."""
     rule, seed, seconds = run
-    site, routing = _plant(blind := isinstance(rule, str))
-    fleet, plan, repairs = SiteSimulation(site, seed, step=1.0), AllocatorState(), 0.0
-    order = seen = None
-    with tempfile.TemporaryDirectory() as folder:
-        queue = TaskQueue(Path(folder), site.description.attempts)
+    if isinstance(rule, str):
         # With no weight on repairs, routes are the shortest, and rewards ignore risk.
-        coordinator = SiteCoordinator(site, queue, Costs(repair_weight=0.0 if blind else 1.0))
-        coordinator.model.routing = routing
-        for second in range(seconds):
-            damaged = (outcome.robot for outcome in fleet.step() if outcome.kind == "damaged")
-            repairs += sum(site.robots[name].repair_cost for name in damaged)
-            coordinator.report(fleet.progress(), lambda _: None)
-            for task in fleet.new_tasks():
-                coordinator.add([task], "")
-            fleet.fleet_orders.on_tasks(coordinator.tasks(plan, lambda _: ""))
-            world = coordinator.screen(fleet.world())
-            sent = tuple(
-                p
-                for p in plan.under_way
-                if p.target in world.targets and p.robot in world.ready_robots()
-            )
-            state = world.targets, world.robot_states, second // LOOK_AGAIN
-            if len(sent) < len(world.targets) and world.ready_robots() and state != seen:
-                sent, seen = dispatch(rule, coordinator, world, sent), state
-            plan = replace(plan, under_way=sent)
-            fleet.fleet_orders.follow(sent, 1)
-            if (wanted := coordinator.wanted_routes(plan)) != order:
-                fleet.fleet_orders.on_routes(coordinator.route_work(order := wanted)())
-        queue.close()
-    met = [state.state == "done" for state in queue.closed if state.task.deadline]
-    return [queue.value, queue.value - repairs, 100 * np.mean(met or [1]), fleet.world().damaged]
+        trial = SiteMission(read_site(PLANT), {"allocator": {"repair_weight": 0.0}}, seed)
+        dispatcher = trial.allocator.dispatcher
+        model = RiskBlind(rule, trial.allocator)
+        dispatcher.configure(replace(dispatcher.fleet.policy, model=model))
+    else:
+        trial = SiteMission(read_site(PLANT), {"supervisor": {"delta": rule}}, seed)
+    result = trial.run(seconds)
+    timed = [state for state in result.tasks if state.task.deadline and not state.state.open]
+    met = 100 * np.mean([state.state == Stage.DONE for state in timed] or [1])
+    value, repairs, damaged = (result.figures[key] for key in ("value", "repair_cost", "damaged"))
+    return [value, value - repairs, met, damaged]
 
 
 def missions(report: Report) -> None:

@@ -43,5 +43,5 @@ def served(rig):
     rig.start("allocator", "supervisor", review="hold")
     rig.plan()
     assert rig.client.submit(appendix()).round == 1
-    rig.plan(lambda plan: plan.round == 1)
+    rig.known_round()
     return rig

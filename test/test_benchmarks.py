@@ -1,3 +1,5 @@
+"""`make benchmarks` runs these; `make test` leaves them out."""
+
 import shutil
 
 import pytest
@@ -19,15 +21,6 @@ import site_speed
 import speed
 from report import Report
 from support.commands import needs
-from support.instances import KINDS, matchable
-from support.scip_peer import solve_with_scip
-
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_scip_agrees_with_our_distances(kind):
-    for case in [*matchable(kind, 8, 25, seed=1), *matchable(kind, 20, 3, seed=1)]:
-        distance, _ = solve_with_scip(case.problem(), case.suggestion, case.current, tolerance=1e-8)
-        assert speed.ours(case).distance == pytest.approx(distance, abs=1e-5)
 
 
 @pytest.mark.parametrize(

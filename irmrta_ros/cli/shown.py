@@ -42,7 +42,7 @@ def recall(options: Namespace) -> Shown | None:
 
 
 def forget(options: Namespace) -> None:
-    """It has been dealt with."""
+    """Forget the proposal that was printed, as it has been dealt with."""
     with suppress(OSError):
         _path(options).unlink()
 

@@ -13,8 +13,8 @@ from irmrta_ros.editing.preview import DispatchView
 from irmrta_ros.habits.guidance import Habits
 from irmrta_ros.maps.layers import SiteLayers
 from irmrta_ros.nodes.client import Client
-from irmrta_ros.nodes.singleton import START_UP
 from irmrta_ros.sites.routes import Routes
+from irmrta_ros.system.side import START_UP
 
 TOPICS = (
     *("world", "problem", "allocation", "dispatch_status", "/diagnostics"),

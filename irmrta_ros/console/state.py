@@ -44,7 +44,7 @@ class ClientCalls:
 
 @dataclass(eq=False)
 class PageState:
-    """One page's place: its edit, and what it points at."""
+    """The state of one browser tab: its edit, and what it points at."""
 
     console: "ConsoleState"
     session: EditSession
@@ -73,7 +73,7 @@ class ConsoleState:
         return page
 
     def attend(self, page: PageState) -> None:
-        """Bring a connected page's page up to date, and hand it an edit whose page has gone."""
+        """Bring a connected tab up to date, and hand it an edit whose own tab has gone."""
         page.situation, page.seen_at = self._observe(), time.monotonic()
         if page not in self._pages:
             self._pages.append(page)

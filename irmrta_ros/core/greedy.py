@@ -18,7 +18,7 @@ def greedy(problem: Problem, parameters: RiskParameters, pinned: Pairs) -> Pairs
 def greedy_until(
     problem: Problem, parameters: RiskParameters, pinned: Pairs
 ) -> tuple[Pairs, Pair | None]:
-    """The same, and the pick that it stopped at, if it did not run out of them."""
+    """Greedy's pairs; and the pick that did not fit, unless it ran out of picks."""
 
     def hazard(pair: Pair) -> float:
         return abs(math.log(problem.survival.item(pair)))

@@ -20,7 +20,7 @@ NO_LABELS = Labels()
 
 
 def labels_of(*tables: Any) -> Labels:
-    """Those of the first frame that has any."""
+    """The names of robots and targets, from the first data frame that has any."""
     found = [_labels(table) for table in tables if hasattr(table, "columns")]
     sides = zip(NO_LABELS, *found, strict=True)
     return Labels(*(next(filter(None, side), None) for side in sides))

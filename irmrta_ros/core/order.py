@@ -75,7 +75,7 @@ class _Line(NamedTuple):
 
 
 class _Lines(NamedTuple):
-    """The same for many pairs."""
+    """The log-scores of many pairs, as arrays."""
 
     pairs: Indices
     rewards: Floats
@@ -133,7 +133,7 @@ class Order:
     def all_blockers(
         self, span: Interval, stretches: list[Stretch], check_time: Callable[[], None]
     ) -> Blockers:
-        """Those of the whole matrix that block within `span`, with no FREE holders."""
+        """The pairs of the whole matrix that block within `span`, with no FREE holders."""
         parts = []
         for rows in self.blocks():
             check_time()

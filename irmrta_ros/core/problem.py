@@ -154,7 +154,7 @@ class Problem:
         return " ".join(f"{self.robots[robot]}:{self.targets[target]}" for robot, target in pairs)
 
     def brief_label(self, pairs: Pairs) -> str:
-        """The same for a sentence, however many or few there are."""
+        """Pairs by name for a sentence: the first few, and then how many more there are."""
         more = f" and {len(pairs) - SPOKEN_PAIRS} more" if len(pairs) > SPOKEN_PAIRS else ""
         return self.label(*pairs[:SPOKEN_PAIRS]) + more or "nobody"
 

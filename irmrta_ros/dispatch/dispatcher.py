@@ -183,7 +183,7 @@ class Dispatcher:
         return Receipt(True, f"The countdown of round {number} is {'held' if seconds else 'free'}.")
 
     def keep_review(self, editor: str, seconds: float, now: float) -> Receipt:
-        """The same for this round and the next. If it lapses, dispatch waits for an approval."""
+        """Hold the countdown through later rounds. If that lapses, only an approval will do."""
         _check_hold(editor, seconds)
         self.machine.count(now)
         self.machine.review.keep(editor, now + seconds if seconds else None)

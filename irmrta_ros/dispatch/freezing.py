@@ -45,7 +45,7 @@ class Submission:
     foreign: Names  # those that the world lacked: they are proposed, but dropped at dispatch
 
     def pinning(self, pairs: Assignments) -> "Submission":
-        """The same with those of `pairs` that it names as its pins."""
+        """This submission, with its pins replaced by those of `pairs` that it has the names for."""
         problem, own = self.problem, tuple(filter(self.names.touch, pairs))
         pinned = indexed(problem.robots, problem.targets, own)
         return replace(self, problem=problem.replace(pinned=pinned))
@@ -206,7 +206,7 @@ def _fill(
 
 
 def _with_pins(problem: Problem, chances: Mapping[Assignment, float]) -> Problem:
-    """One more row and column for each pair, which is pinned, and earns nothing here."""
+    """The problem with a new robot and target for each pair, pinned, so that its risk counts."""
     extra, (rows, columns) = len(chances), problem.shape
     cells = [(rows + number, columns + number) for number in range(extra)]
 

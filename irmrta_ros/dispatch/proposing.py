@@ -43,7 +43,7 @@ class Frozen:
 
     @cached_property
     def names(self) -> Names:
-        """Its robots and targets."""
+        """The round's robots and targets."""
         return Names(frozenset(self.round.problem.robots), frozenset(self.round.problem.targets))
 
 

@@ -39,13 +39,13 @@ class Review:
 
     @property
     def editing(self) -> tuple[str, ...]:
-        """Those whose edits hold the countdown."""
+        """The editors whose edits hold the countdown."""
         present = (keeper for keeper, until in self.keepers.items() if until > self._counted_at)
         return tuple(dict.fromkeys((*self.editors, *present)))
 
     @property
     def deserted(self) -> bool:
-        """Whether an editor has gone without a word, so that only an approval will do."""
+        """Whether an editor has vanished with an edit open, so that only an approval will do."""
         return any(until <= self._counted_at for until in self.keepers.values())
 
     @property

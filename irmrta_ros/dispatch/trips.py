@@ -48,7 +48,7 @@ class Trips:
         return frozenset(pair for pair, trip in self._trips.items() if trip.submitted)
 
     def restore(self, world: World) -> None:
-        """Take the fleet's word on what is under way, as a restarted allocator must."""
+        """Learn from the fleet which pairs are under way, as a restarted allocator must."""
         robots = {pair.robot for pair in self._trips}
         targets = {"", *(pair.target for pair in self._trips)}
         for pair in map(Assignment, world.robots, world.robot_targets):

@@ -27,7 +27,7 @@ def spell(assignments: Assignments) -> str:
 
 
 def briefly(assignments: Assignments) -> str:
-    """The same for a sentence, however many there are."""
+    """Pairs for a sentence: the first few, and then how many more there are."""
     more = len(assignments) - SPOKEN_PAIRS
     return spell(assignments[:SPOKEN_PAIRS]) + (f" and {more} more" if more > 0 else "")
 

@@ -9,7 +9,7 @@ from irmrta_ros.core.risk import checked
 
 @dataclass(frozen=True, kw_only=True)
 class RobotLink:
-    """Its topics and actions are relative to its `namespace`, which by default is its name."""
+    """A real robot's topics and actions. They are under `namespace`, by default its name."""
 
     name: str
     namespace: str = ""

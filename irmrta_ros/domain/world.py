@@ -31,7 +31,7 @@ class OutcomeKind(Word):
 
 @dataclass(frozen=True)
 class Outcome:
-    """One event."""
+    """A capture, an escape or a damage (Outcome.msg)."""
 
     kind: OutcomeKind
     robot: str = ""

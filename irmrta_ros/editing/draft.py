@@ -53,7 +53,7 @@ class Draft:
         return set(self.assignments) != set(self.base)
 
     def on(self, frozen: Round, base: Assignments) -> "Draft":
-        """The same changes to another allocation."""
+        """This draft's changes, applied to another round's allocation."""
         return replace(self, round=frozen, base=base)
 
     @property

@@ -322,5 +322,5 @@ class EditSession:
 
 
 def _attempts(draft: Draft) -> set[tuple[Assignment, int | None]]:
-    """Its pairs, each with the ticket that tells its task from another of that name."""
+    """A draft's pairs, each with the ticket that tells its task from another of that name."""
     return {(pair, draft.round.notes.tickets.get(pair.target)) for pair in draft.assignments}

@@ -33,7 +33,7 @@ class Told(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """One that is `unusual` counts only if no usual one fits the other table."""
+    """Where a sheet has its names. An `unusual` layout is the last resort."""
 
     table: Table | InputError
     unusual: int = 0
@@ -61,7 +61,7 @@ class Sheet:
 
     @cached_property
     def edges(self) -> list[list[str]]:
-        """Its first row and its first column, each with and without the corner."""
+        """The first row and the first column, each with and without the corner."""
         row = self.rows[0].cells[self.used[0] : self.used[-1] + 1]
         column = [other.cell(self.used[0]) for other in self.rows]
         return [row, row[1:], column, column[1:]]
@@ -73,7 +73,7 @@ class Sheet:
         return words if words and len(words) == len(self.rows[0]) else None
 
     def layouts(self, other: "Sheet | None", told: Told) -> Iterator[Layout]:
-        """All that its first row and column allow, the plainest first."""
+        """The layouts that the first row and column allow, the plainest first."""
         if len(self.rows) > limits.MAX_ROBOTS + 1:
             raise InputError(f"has more than {limits.MAX_ROBOTS} robots")
         theirs = other.edges if other else [[]] * 4

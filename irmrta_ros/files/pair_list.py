@@ -22,7 +22,7 @@ HEADINGS = {"rewards": (f"{REWARDS}|cost", COSTS), "survival": (SURVIVAL, FAILUR
 
 @dataclass
 class PairList(Table):
-    """Its one column of numbers is spread over `cells`, which are (row, column) each."""
+    """A table with a line for each pair. `cells` says where in the matrix each number goes."""
 
     cells: Any = field(default=None)
 

@@ -40,7 +40,7 @@ def read_problem_file(
 
 
 def problem_of(node: Any, decimal: str | None = None) -> Problem:
-    """The same, from a part of a document."""
+    """The problem in a parsed document, or in a part of one."""
     document = keyed(node, KEYS, required=KEYS[:2])
     robots, targets = (_names(key, document) for key in ("robots", "targets"))
     rewards, survival = (_table(key, document[key], robots, targets) for key in KEYS[:2])

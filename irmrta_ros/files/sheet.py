@@ -61,7 +61,7 @@ class Row:
         return list(map(_unwrapped, self._cells.split(self._separator)))
 
     def cell(self, at: int) -> str:
-        """One of them; empty beyond the end."""
+        """The text of one cell; empty beyond the row's end."""
         if isinstance(self._cells, list):
             return self._cells[at] if at < len(self._cells) else ""
         return _unwrapped([*self._cells.split(self._separator, at + 1), *[""] * at][at])

@@ -41,7 +41,7 @@ class Table:
         return len(self.rows), len(self.columns)
 
     def decimal_sign(self) -> str | None:
-        """That of its numbers, if they leave no doubt."""
+        """The decimal sign that the table's numbers use, if they leave no doubt."""
         first = islice(self._texts(self.rows), TELLING_CELLS)
         return decimal_sign(first) or decimal_sign(self._texts(r for r in self.rows if "," in r))
 

@@ -14,7 +14,7 @@ OVERDUE = GoalReport(GoalState.FAILED, "its work took too long")
 
 
 class Work:
-    """Its goal has one id for good, so a restarted bridge asks for the result, not for the work.
+    """A robot's work at a task. Its goal keeps one id, so a restart never asks for it twice.
 
     Args:
         patience: Seconds for the server to take a goal, and to obey a cancel.

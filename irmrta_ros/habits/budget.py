@@ -50,7 +50,7 @@ class BudgetGrid:
         return parameters.level - parameters.alpha * self._log_typical
 
     def scale_needed(self, evidence: Evidence, alpha: float) -> float:
-        """That of the least budget in which a round's choice fits."""
+        """The scale of the least budget in which a round's choice fits."""
         load = float((_hazards(evidence) ** alpha).sum())
         return math.log(load) - alpha * self._log_typical if load else -math.inf
 

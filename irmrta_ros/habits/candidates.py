@@ -43,7 +43,7 @@ class Candidate(NamedTuple):
 
 
 def candidates(pool: Pool, alpha: float) -> list[Candidate]:
-    """All that the evidence could speak for."""
+    """Every habit that the evidence could speak for."""
     found = [Candidate(form, Term(form)) for form in (Form.REWARD, Form.SAFETY)]
     found += [Candidate(f"risky:{step}", Term(Form.RISKY, knot=step)) for step in SURVIVAL_STEPS]
     robots, kinds, couples = _named(pool, alpha)

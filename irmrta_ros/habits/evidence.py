@@ -166,7 +166,7 @@ def _exchanges(
 
 
 def _replacements(problem: Problem, scores: Floats, cells: Indices, dropped: int) -> Indices:
-    """One or two of these cells, in place of `dropped` pairs."""
+    """The pairs among `cells` that could have been sent in place of `dropped` pairs."""
     some = _shortlist(problem, scores, cells, CANDIDATES * max(1, dropped))
     rows, columns = np.divmod(some, max(1, problem.shape[1]))
     first, second = np.triu_indices(some.size, 1)

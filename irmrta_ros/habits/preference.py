@@ -39,7 +39,7 @@ class Habit:
 
     @property
     def evidence(self) -> str:
-        """Its rounds, in brief."""
+        """The rounds that speak for the habit, in brief."""
         more = len(self.rounds) - CITED
         cited = ", ".join(map(str, self.rounds[-CITED:]))
         return f"rounds {cited}" + (f" and {more} earlier" if more > 0 else "")
@@ -74,7 +74,7 @@ class Preference:
         return problem.replace(preference=preference)
 
     def restricted_to(self, robots: Collection[str], features: Collection[str]) -> "Preference":
-        """The same, made safe for a fleet that lacks robots or features that it was learned on.
+        """This preference, for a fleet that lacks robots or features that it was learned on.
 
         "Only ever send ant" is a high weight on ant with a high `least_liking`. If ant has been
         renamed, that would withhold every pair; so the limit falls by what is now out of reach.

@@ -42,7 +42,7 @@ class Factors:
 
     @staticmethod
     def flat(rounds: Iterable[Evidence]) -> "Factors":
-        """Those of a fit that starts from nothing."""
+        """The factors for a fit that starts from nothing."""
         return Factors().after(0, sum(len(evidence.winners) for evidence in rounds))
 
     def after(self, dropped: int, added: int) -> "Factors":

@@ -46,7 +46,7 @@ class PairTable:
 
     @staticmethod
     def joined(tables: Sequence["PairTable"]) -> "PairTable":
-        """One table after another. Robots and kinds are matched by name."""
+        """Several tables as one. Robots and kinds are matched by name."""
         names = sorted({name for table in tables for name in table.features})
         features, lowest = {}, {}
         for name in names:
@@ -71,7 +71,7 @@ class PairTable:
 
     @cached_property
     def log_hazard(self) -> Floats:
-        """Its logarithm; 0 for a pair with no risk, as in a Problem."""
+        """The logarithm of each pair's hazard; 0 for a pair with no risk, as in a Problem."""
         return np.log(np.where(self.survival < 1, self.hazard, 1.0))
 
     def feature(self, name: str) -> Floats:

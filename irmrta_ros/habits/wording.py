@@ -28,12 +28,16 @@ def describe(term: Term, weight: float, units: Mapping[str, str]) -> str:
         case Form.REWARD | Form.SAFETY:
             return f"cares {'more' if weight > 0 else 'less'} about {term.form} in choosing pairs"
         case Form.FEATURE | Form.FEATURE_FOR_KIND | Form.ABOVE:
-            phrases = PHRASES.get(term.feature, (f"less {term.feature}", f"more {term.feature}"))
+            less, more = PHRASES.get(
+                term.feature, (f"pairs with less {term.feature}", f"pairs with more {term.feature}")
+            )
             where = f" for {term.kind} targets" if term.kind else ""
-            where += f" above {knot}" if term.form == Form.ABOVE else ""
-            step = amount(math.log(2) / abs(weight)) + ("" if term.feature in units else " more")
-            worth = "twice" if weight > 0 else "half"
-            return f"prefers {phrases[int(weight > 0)]}{where}: {step} counts as {worth} the reward"
+            step = f"each extra {amount(math.log(2) / abs(weight))}"
+            if term.form == Form.ABOVE and term.knot:
+                step += f" beyond {knot}"
+            if weight > 0:
+                return f"prefers {more}{where}: {step} is like doubling the reward"
+            return f"prefers {less}{where}: {step} is like halving the reward"
         case Form.RISKY:
             what = f"pairs with under {term.knot:.0%} chance of no damage"
         case Form.BEYOND | Form.BELOW:
@@ -46,4 +50,4 @@ def describe(term: Term, weight: float, units: Mapping[str, str]) -> str:
             what = term.robot + (f" for {term.kind} targets" if term.kind else "")
     if abs(weight) > DECISIVE:
         return f"{verb} {what}"
-    return f"{verb} {what}: that counts as {math.exp(weight):.2g} times the reward"
+    return f"{verb} {what}, as if the reward were {math.exp(weight):.2g} times as large"

@@ -74,7 +74,7 @@ class Grid:
         return (np.stack((columns, rows), axis=-1) + 0.5) * self.resolution + self.origin
 
     def on(self, other: "Grid") -> np.ndarray:
-        """Its values at the centres of another's cells; 0 where it has none."""
+        """This grid's values at the centres of another's cells; 0 outside this grid."""
         places = []
         for centres, start, count in zip(
             other.axes, self.origin, (self.width, self.height), strict=True

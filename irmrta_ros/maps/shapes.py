@@ -34,7 +34,7 @@ def in_circle(grid: Grid, x: float, y: float, radius: float) -> np.ndarray:
 
 
 def in_polygon(grid: Grid, corners: Corners) -> np.ndarray:
-    """The same: a centre is inside if an odd number of edges pass to its right."""
+    """Which cells are in a polygon: those with an odd number of edges to their right."""
     xs, ys = grid.axes
     inside = np.zeros((grid.height, grid.width), bool)
     for (x1, y1), (x2, y2) in _edges(corners):

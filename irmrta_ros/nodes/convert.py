@@ -63,7 +63,7 @@ def round_messages(frozen: Round) -> tuple[Any, Any]:
 
 
 def details_message(problem: Problem, **fields: Any) -> Any:
-    """The rest of a problem, as ProblemDetails.msg."""
+    """A problem's floor, kinds, features and preference, as ProblemDetails.msg."""
     return to_message(msg.ProblemDetails, Details.of(problem), **fields)
 
 

@@ -23,7 +23,7 @@ from irmrta_ros.system.election import Presence
 
 
 class Topic(NamedTuple):
-    """All are reliable.
+    """A topic's type and delivery. All topics are reliable.
 
     Attributes:
         kind: Its message.

@@ -111,7 +111,7 @@ class _Sorties:
         self._time_left = dues - facts.progress.time
 
     def each(self, key: str) -> Floats:
-        """One of the robots' keys, as a column."""
+        """A key of the site file, such as speed, as a column with a row for each robot."""
         return np.array([getattr(robot, key) for robot in self._robots], float)[:, None]
 
     def forbidden(self) -> dict[str, np.ndarray]:

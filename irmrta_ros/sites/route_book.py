@@ -43,7 +43,7 @@ class RouteBook:
 
     @property
     def routes(self) -> list[Route]:
-        """Those that robots are to follow."""
+        """The routes that robots are to follow."""
         return list(self._routes.values())
 
     def stranded(self) -> list[str]:

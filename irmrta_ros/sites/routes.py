@@ -22,12 +22,12 @@ class Route:
     points: tuple[float, ...] = ()
 
     def nearest(self, place: Point) -> Point:
-        """Its point that is nearest to a place."""
+        """The point of the route that is nearest to a place."""
         return _nearest(self.points, place)
 
     @cached_property
     def corners(self) -> list[list[float]]:
-        """Its few main points, without the steps of the grid."""
+        """The route's few main points, without the steps of the grid."""
         return thinned(np.reshape(self.points, (-1, 2)), STRAIGHT_WITHIN).round(3).tolist()
 
 

@@ -34,7 +34,7 @@ class _Robot:
 
 
 class SiteSimulation:
-    """It moves in fixed steps, so a seed and a sequence of orders repeat. Robots do not collide.
+    """A site's fleet, in fixed steps, so that a seed and its orders repeat. Nothing collides.
 
     A robot that is damaged, or whose battery is flat, is fetched: after `repair_time` it is whole
     and charged at its home.
@@ -159,7 +159,7 @@ class SiteSimulation:
 
     @staticmethod
     def _take_route(robot: _Robot, route: Route | None) -> None:
-        """It may have moved since the route was planned, so it joins at the nearest point."""
+        """Join a route at its nearest point, as the robot may have moved since it was planned."""
         if not (route and robot.route and route.ticket == robot.route.ticket):
             robot.worked = 0.0
         robot.route, points = route, np.reshape(route.points if route else (), (-1, 2))

@@ -92,7 +92,7 @@ def _record_builder(kind: Any) -> Callable[[Any], Any]:
 
 
 def _attributes(source: Any, hints: dict[str, Any]) -> dict[str, Any]:
-    """Those that a record wants. If it has `values` itself, that gets the names left over."""
+    """A record's fields, from a message and its `values`. Unknown names stay in `values`."""
     found = {name: getattr(source, name, None) for name in hints}
     named_values = getattr(source, "values", None)
     if not isinstance(named_values, list):

@@ -75,7 +75,7 @@ class Database:
             return self._connection.execute(statement, values).fetchall()
 
     def read(self, decode: Callable[..., Row], statement: str, *values: object) -> list[Row]:
-        """The same, with each row's columns passed to `decode`."""
+        """The rows of a query, each made into a record by `decode`."""
         try:
             return [decode(*row) for row in self.query(statement, *values)]
         except (ValueError, TypeError, KeyError) as error:

@@ -21,7 +21,7 @@ WORLD_UNITS = {"distance": "m", "time": "s", "size": "m", "battery": "%", "time_
 
 @dataclass(frozen=True)
 class TrainingSet:
-    """All that the habits depend on."""
+    """The input of the learner of habits."""
 
     premises: Premises
     lessons: Lessons

@@ -45,7 +45,7 @@ class Version(NamedTuple):
     guidance: Guidance
     undo_to: int | None
     premises: Premises  # that the learner of habits is given
-    taught_by: str = ""  # the fingerprint of the lessons behind its taste
+    taught_by: str = ""  # the fingerprint of the lessons that its habits were learned from
 
 
 class Journal:

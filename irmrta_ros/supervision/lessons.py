@@ -60,7 +60,7 @@ def fingerprint(lessons: Lessons) -> str:
 
 
 def restoring(lessons: Lessons, forgotten: Lessons) -> Lessons:
-    """Both in their old order. Of two for one round, the newer stays."""
+    """The kept and the forgotten lessons, in their old order; for each round, the newer."""
     ordered = sorted((*lessons, *forgotten), key=lambda lesson: lesson.number)
     newest = {lesson.round.number: lesson for lesson in ordered}
     return tuple(lesson for lesson in ordered if newest[lesson.round.number] is lesson)

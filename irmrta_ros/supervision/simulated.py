@@ -23,7 +23,7 @@ class SimulatedSupervisor:
         self.hidden = random_preferences(self._random)
 
     def correction(self, frozen: Round, proposed: Assignments) -> Assignments | None:
-        """Its own choice for a round, or None if it agrees with the proposal."""
+        """The simulated supervisor's choice for a round, or None if it agrees with the proposal."""
         erring = self._random.random() < self._error_rate
         preferences = random_preferences(self._random) if erring else self.hidden
         choice = named(frozen.problem, frozen.allocate(preferences).pairs)

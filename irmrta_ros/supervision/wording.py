@@ -16,7 +16,7 @@ def attitude(before: float, after: float) -> str:
 
 
 def odds(before: float, after: float) -> str:
-    """The same as a sentence, with both figures."""
+    """How the true chance of no damage changes, as a sentence with both figures."""
     return (
         f"This {attitude(before, after)}: the true chance that all robots stay intact is "
         f"{before:.1%} before, {after:.1%} after."

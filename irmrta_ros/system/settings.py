@@ -171,7 +171,7 @@ MODEL = Setting(
 MIN_INTACT = Setting(
     "min_intact",
     DispatchPolicy.min_intact,
-    "The floor: least true chance that all robots under way stay intact.",
+    "The floor: least true chance that all robots that are out stay intact.",
     (0, 1),
 )
 ALLOCATOR = (

@@ -37,7 +37,7 @@ class Host(Protocol):
 
 
 class Side:
-    """Its host calls `begin` once, and then everything else from one thread.
+    """One part of the running system. Its host calls `begin` once, and all else from one thread.
 
     Attributes:
         publishes: Its topics.

@@ -25,7 +25,7 @@ def browser():
 def paused(rig):
     """The default scenario at a standstill, with round 1 under review."""
     rig.start("simulator", "allocator", "supervisor", review="hold", speed=0)
-    assert rig.plan(lambda plan: plan.round).assignments == PROPOSAL
+    assert rig.known_round().assignments == PROPOSAL
     return rig
 
 

@@ -133,3 +133,7 @@ def test_a_site(rig, visit):
     button(page, "Cancel =mine").click()
     button(page, "Closed").click()
     expect(page.locator(".targets")).to_contain_text("Cancelled")
+    page.locator(".member", has_text="rover1").click()
+    button(page, "Home first, then out").click()
+    assert rig.plan(lambda plan: plan.out_of_service).out_of_service == ("rover1",)
+    expect(button(page, "Return to service")).to_be_visible()

@@ -1,12 +1,22 @@
 """`min_intact` and `preference`, against the plain methods of reference.py."""
 
+import itertools
 import math
 from functools import partial
 
 import numpy as np
 import pytest
 
-from irmrta_ros.core import InputError, Problem, RiskParameters, Status, allocate, infer, infer_many
+from irmrta_ros.core import (
+    InputError,
+    Problem,
+    RiskParameters,
+    Status,
+    allocate,
+    assess,
+    infer,
+    infer_many,
+)
 from irmrta_ros.paper import Instance, infer_as_paper
 from support import reference
 
@@ -133,3 +143,41 @@ def test_bad_details_are_named(arguments, named):
 def test_a_forbidden_pair_needs_no_feature():
     problem = Problem([[1, 0]], [[0.9, 0.9]], features={"distance": [[3, math.inf]]})
     assert problem.features["distance"].tolist() == [[3, 0]]
+
+
+def with_idle_risk(seed):
+    rng = np.random.default_rng(seed)
+    idle = {f"r{n}": rng.uniform(0.9, 1) for n in (1, 2, 3)}
+    matrices = rng.uniform(1, 100, (4, 3)), rng.uniform(0.8, 1, (4, 3))
+    return Problem(*matrices, min_intact=rng.uniform(0.6, 0.9), idle_survival=idle)
+
+
+def chance_of_all(problem, pairs, worse_of_both=False):
+    chances = [problem.idle_survival.get(robot, 1.0) for robot in problem.robots]
+    for robot, target in pairs:
+        own = problem.survival[robot, target]
+        chances[robot] = min(own, chances[robot]) if worse_of_both else own
+    return math.prod(chances)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_floor_counts_robots_with_no_pair(seed):
+    problem, bold = with_idle_risk(seed), RiskParameters(delta=0.05)
+    every = [
+        tuple(zip(robots, targets, strict=True))
+        for size in range(4)
+        for robots in itertools.combinations(range(4), size)
+        for targets in itertools.permutations(range(3), size)
+    ]
+    allowed = [p for p in every if not p or chance_of_all(problem, p, True) >= problem.min_intact]
+    greedy, best = (allocate(problem, bold, strategy=s).pairs for s in ("greedy", "optimal"))
+    assert tuple(sorted(greedy)) in allowed and tuple(sorted(best)) in allowed
+    most = max(sum(problem.rewards[pair] for pair in pairs) for pairs in allowed)
+    assert assess(problem, best, bold).reward == pytest.approx(most)
+    assert assess(problem, best, bold).true_intact == pytest.approx(chance_of_all(problem, best))
+    for pairs in every[seed % 7 :: 7]:
+        result = infer(problem, pairs, bold, override=True)
+        assert (result.status == Status.BELOW_FLOOR) == (pairs not in allowed)
+        if result.success:
+            replayed = allocate(problem, result.parameters, pinned=result.pinned).pairs
+            assert set(replayed) == set(pairs)

@@ -59,8 +59,8 @@ def test_the_distance_that_halves_the_reward_is_the_supervisors():
         0
     ]
     said = learner.habits[0].text.partition(": ")[2]
-    assert said.endswith(" m counts as half the reward")
-    assert float(said.split()[0]) == pytest.approx(math.log(2) / rate, rel=0.2)
+    assert said.endswith(" m is like halving the reward")
+    assert float(said.split()[2]) == pytest.approx(math.log(2) / rate, rel=0.2)
 
 
 def test_nearer_robots_do_not_make_later_rounds_riskier():

@@ -2,7 +2,7 @@ import pytest
 
 from irmrta_ros.core import InputError
 from irmrta_ros.files.parameter_file import file_parameters
-from irmrta_ros.nodes import preflight
+from irmrta_ros.nodes import discovery, preflight
 
 GOOD = {"namespace": "/a/b", "log_level": "INFO", "console": "false", "port": "8080"}
 FILE = """
@@ -32,3 +32,15 @@ def test_a_parameter_file_is_read_for_each_node_and_checked(tmp_path):
         preflight.check_parameters("allocator", file_parameters(path, "/b", "allocator"))
     with pytest.raises(InputError, match=r"none\.yaml"):
         preflight.check_parameters("fleet_bridge", {"fleet_file": "none.yaml"})
+
+
+@pytest.mark.parametrize(
+    ("environment", "words"),
+    [
+        ({"RMW_IMPLEMENTATION": "rmw_zenoh_cpp"}, "ignores the discovery range"),
+        ({"CYCLONEDDS_URI": "robots.xml"}, "CYCLONEDDS_URI may name other hosts"),
+    ],
+)
+def test_a_simulation_that_a_real_fleet_could_hear_says_so(environment, words):
+    (note,) = discovery.notes(environment)
+    assert words in note and not discovery.notes({"RMW_IMPLEMENTATION": "rmw_fastrtps_cpp"})

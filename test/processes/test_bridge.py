@@ -56,13 +56,14 @@ def test_robots_capture_are_called_back_and_are_replaced(rig, targets):
     damage = rig.client.node.create_publisher(Bool, "small/damaged", LATCHED)
     start(rig, big="0 0 odom amcl", small="0 5 map")
     rig.until("world", lambda world: len(world.ready_robots()) == 2)
+    eventually(lambda: rig.client.node.count_subscribers(f"{rig.namespace}/big/goal_pose") == 2)
     targets["near"] = 3, 0
     (capture,) = eventually(lambda: rig.outcomes)
     assert (capture.kind, capture.robot, capture.target) == (OutcomeKind.CAPTURED, "big", "near")
 
     targets["far"] = 190, 0
     under_way(rig, "big:far")
-    eventually(lambda: goals[-1].pose.position.x > 180)
+    eventually(lambda: goals and goals[-1].pose.position.x > 180)
     rig.kill("fleet_bridge")
     assert rig.plan(lambda plan: plan.world_stale).under_way == pairs("big:far")
     del targets["near"]
@@ -80,13 +81,12 @@ def test_robots_capture_are_called_back_and_are_replaced(rig, targets):
     under_way(rig, "small:far")
     rig.kill("small")
     under_way(rig, "")
-    assert rig.until("world").robot_states == ("ready", "silent")
+    rig.until("world", lambda world: world.robot_states == ("ready", "silent"))
 
 
 def test_a_pose_in_the_wrong_frame_is_refused(rig):
     start(rig, big="0 0 odom")
-    message = "big/odom is refused: its frame is 'odom', not 'map'"
-    eventually(lambda: message in str(rig.client.health.get("fleet_bridge")))
+    rig.says("fleet_bridge", "big/odom is refused: its frame is 'odom', not 'map'")
     assert not rig.until("world").ready_robots()
 
 

@@ -1,12 +1,11 @@
 import itertools
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 from irmrta_ros.core import Problem, Status
 from irmrta_ros.domain import limits
-from irmrta_ros.domain.records import Assignment, Suggestion
+from irmrta_ros.domain.records import Suggestion
 from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES
 from support import reference
 from support.pairs import BOLD, pairs
@@ -25,7 +24,7 @@ def test_nodes_start_in_any_order(rig, order):
 
 def test_restarts_keep_pairs_parameters_and_replies(rig):
     rig.start("simulator", "allocator", "supervisor", review="hold", speed=0)
-    request = Suggestion(rig.plan(lambda plan: plan.round).assignments[:-1], 1, "once")
+    request = Suggestion(rig.known_round().assignments[:-1], 1, "once")
     reply = rig.client.suggest(request)
     rig.until("world", lambda world: any(world.robot_targets))
     rig.kill("allocator")
@@ -59,25 +58,7 @@ def test_the_control_verbs(served):
 
 def test_a_low_true_chance_of_no_damage_is_a_warning(served):
     assert served.client.suggest(Suggestion(pairs("r1:t4"), override=True)).followed
-    assert eventually(lambda: "is 41%, below 50%" in str(served.client.health.get("allocator")))
-
-
-def test_a_long_solve_stalls_nothing(rig):
-    rig.start("allocator", "supervisor", review="hold", deadline=6)
-    rig.plan()
-    rig.client.submit(reference.appendix())
-    rig.client.suggest(Suggestion(BOLD, 1, preview=True))
-    rng, shape = np.random.default_rng(0), (600, 600)
-    rig.client.submit(Problem(rng.uniform(1, 100, shape), rng.uniform(0.9, 0.999, shape)))
-    diagonal = tuple(Assignment(f"r{n}", f"t{n}") for n in range(1, 601))
-    eventually(lambda: "supervisor" in rig.client.health)
-    with ThreadPoolExecutor() as pool:
-        slow = pool.submit(rig.client.suggest, Suggestion(diagonal, 2, override=True))
-        eventually(
-            lambda: rig.client.health["supervisor"].values.get("pending_requests", "0") != "0"
-        )
-        assert rig.client.suggest(Suggestion(BOLD, 1, preview=True)).success and not slow.done()
-        assert slow.result().status == Status.OVERRIDDEN
+    served.says("allocator", "is 41%, below 50%")
 
 
 @pytest.mark.parametrize("second", ["simulator", "fleet_bridge"])

@@ -3,6 +3,7 @@ import json
 from irmrta_ros.core import Problem
 from irmrta_ros.domain.records import Suggestion
 from support.pairs import pairs
+from support.rig import eventually
 
 PROBLEM = Problem([[9], [7]], [[0.95], [0.95]], robots=["ant", "bee"])
 
@@ -16,7 +17,7 @@ def test_a_habit_is_learned_survives_a_kill_and_is_forgotten(rig):
     for number in range(1, 9):
         rig.client.submit(PROBLEM)
         assert rig.client.suggest(Suggestion(pairs("bee:t1"), number)).followed
-    assert watcher.wait_until(lambda: (h := watcher.latest["habits"]).settled and h.rounds[7:], 30)
+    assert eventually(lambda: (h := watcher.heard("habits")).settled and h.rounds[7:])
     (habit,) = json.loads(rig.run("habits", "--json").stdout)["habits"]
     rig.kill("supervisor")
     rig.start("supervisor", learning="habits")

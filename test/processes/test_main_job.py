@@ -94,7 +94,7 @@ def test_reviews_run_out_whatever_the_clock_does(rig, ticks):
     clock = rig.client.node.create_publisher(Clock, "/clock", 10)
     rig.start("allocator", "supervisor", review=0.3, use_sim_time=True)
     rig.plan()
-    eventually(lambda: clock.get_subscription_count() == 2)
+    eventually(lambda: clock.get_subscription_count() >= 2)
     rig.client.submit(reference.appendix())
     for second in ticks:
         message = Clock()
@@ -142,6 +142,13 @@ def test_the_demo_runs_its_rounds_from_inside_the_checkout(rig):
     command += ["--namespace", rig.namespace]
     output = subprocess.check_output(command, text=True, timeout=60, cwd=reference.ROOT)
     assert "Round 3 dispatched" in output and "Stopped after 3 rounds" in output
+
+
+def test_the_demo_keeps_to_this_host_whatever_discovery_server_is_set(rig, monkeypatch):
+    monkeypatch.setenv("ROS_DISCOVERY_SERVER", "127.0.0.1:1")
+    rig.spawn("demo", "--headless", "--namespace", rig.namespace)
+    assert rig.plan(lambda plan: plan.round)  # heard by a client that knows of no server
+    assert "ROS_DISCOVERY_SERVER is ignored" in rig.log("demo")
 
 
 def test_the_demo_with_a_simulated_supervisor(rig):

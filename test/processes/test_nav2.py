@@ -46,7 +46,7 @@ def test_a_capture_a_lost_cancel_and_a_dead_localiser(rig, fleet, nav2_msgs):
     fleet.disturb("ant", "dead_localiser")
     rig.until("world", lambda world: not world.ready_robots())
     eventually(fleet.standing)
-    assert "ant has no pose" in rig.run("status").stdout
+    rig.says("allocator", "ant has no pose")
 
 
 def test_a_faulty_robot_is_named_and_replaced(rig, fleet):
@@ -65,7 +65,7 @@ def test_a_faulty_robot_is_named_and_replaced(rig, fleet):
     assert eventually(lambda: rig.outcomes)[0].robot == "sound"
     for fault, cause in causes.items():
         assert cause in fleet.told(f"{fault} has given up crate")
-    assert "stuck is stuck" in rig.client.health["fleet_bridge"].message
+    rig.says("fleet_bridge", "stuck is stuck")
     eventually(fleet.standing)
 
 
@@ -91,7 +91,8 @@ def test_a_pause_and_a_restart_lose_and_repeat_nothing(rig, fleet, nav2_msgs):
     fleet.start_bridge()
     eventually(fleet.standing)
     rig.plan(lambda plan: not plan.world_stale)
-    assert rig.until("world").targets == ("far",) and len(rig.outcomes) == 1
+    rig.until("world", lambda world: world.targets == ("far",))
+    assert len(rig.outcomes) == 1
 
     assert rig.client.command("allow_pair", robot="ant").success
     eventually(lambda: not fleet.standing())
@@ -112,8 +113,8 @@ def test_on_a_site_a_robot_keeps_to_its_route_works_and_comes_home(rig, fleet, n
         return rig.client.tasks()[0].done
 
     eventually(done, 90)
-    assert nearest > 1.6 and fleet.truth["ant"]["done"] == ["valve"]
-    assert fleet.watcher.latest["progress"].batteries == (0.75,)
+    assert nearest > 1.6 and eventually(lambda: fleet.truth["ant"]["done"]) == ["valve"]
+    assert fleet.watcher.heard("progress").batteries == (0.75,)
     eventually(lambda: fleet.standing() and math.dist(fleet.truth["ant"]["at"], (2, 5)) < 0.6, 90)
     assert not any("given up" in event for event in fleet.events)
 
@@ -129,12 +130,11 @@ def test_failed_work_is_tried_by_another_and_a_restart_repeats_none(rig, fleet):
     rig.kill("fleet_bridge")
     fleet.start_bridge()
     fleet.told("bee has done valve")
-    assert fleet.truth["bee"]["done"] == ["valve"]
+    assert eventually(lambda: fleet.truth["bee"]["done"]) == ["valve"]
 
 
 def test_a_robot_that_swerves_into_a_hazard_raises_an_alert(rig, fleet):
     fleet.add("ant", (2, 2), "swerves", speed=0.7)
     fleet.start_site(hazards=[{"name": "heat", "rate": 0.001, "circle": [2, 4.5, 1.8]}])
     add_task(rig, "valve", (12, 2))
-    message = "ant has strayed from its route into heat"
-    eventually(lambda: message in str(rig.client.health.get("allocator")))
+    rig.says("allocator", "ant has strayed from its route into heat")

@@ -11,7 +11,7 @@ PROPOSAL = pairs("r10:t4 r9:t2 r8:t3")
 
 def test_the_menus_edit_preview_confirm_and_apply(rig):
     rig.start("simulator", "allocator", "supervisor", review="hold", speed=0)
-    assert rig.plan(lambda plan: plan.round).assignments == PROPOSAL
+    assert rig.known_round().assignments == PROPOSAL
     viewer = Viewer(rig)
     assert sorted(viewer.catch_up()) == ["t1", "t2", "t3", "t4"]
     viewer.choose("t2", "Nobody")

@@ -1,9 +1,9 @@
 import json
-import math
 
 from nav_msgs.msg import OccupancyGrid
 
 from irmrta_ros.domain.tasks import Stage, TaskList
+from irmrta_ros.files.site_file import read_site
 from irmrta_ros.nodes.graph import LATCHED
 from irmrta_ros.nodes.layers import occupancy_grid
 from support.rig import PATIENCE
@@ -34,7 +34,9 @@ def test_tasks_are_added_survive_a_kill_and_get_done_once(rig):
     assert seen(lambda latest: "tasks" in latest and latest["tasks"].done)
     listed = json.loads(rig.run("task", "list", "--json").stdout)
     assert [state["state"] for state in listed["tasks"]] == [Stage.DONE, Stage.CANCELLED]
-    assert rig.until("world", lambda world: math.dist(world.robot_positions[0], (1, 5)) < 0.5)
+    site = read_site(rig.folder / "site.yaml")
+    ant = site.robots["ant"]
+    assert rig.until("world", lambda world: site.at_home(ant, world.robot_positions[0]))
 
 
 def test_a_hazard_that_arrives_as_a_grid_calls_a_robot_back(rig):

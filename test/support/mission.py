@@ -78,6 +78,7 @@ class Mission:
 
     def __init__(self, folder, review=0.0, seed=0, dispatch=None, worker=at_once, **learning):
         self.folder, self.worker, self.learner = folder, worker, SlowWorker()
+        self.solver = SlowWorker(prompt=True)
         self.allocating = settings.defaults(settings.ALLOCATOR) | {"review": review}
         self.allocating |= dispatch or {}
         self.supervising = settings.defaults(settings.SUPERVISOR) | as_parameters(**learning)
@@ -122,7 +123,7 @@ class Mission:
         self.supervising |= as_parameters(**changes)
         self.learner.jobs.clear()
         self.supervisor = SupervisorSide(
-            self.loop, self.supervising, self.folder, learner=self.learner
+            self.loop, self.supervising, self.folder, self.solver, self.learner
         )
         self.loop.join(self.supervisor)
 

@@ -1,4 +1,4 @@
-"""The real nodes as separate processes on this host, for the benchmarks and the system tests."""
+"""The real nodes as separate processes on this host, for the benchmarks and the tests."""
 
 import json
 import os
@@ -13,15 +13,18 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-os.environ.pop("ROS_STATIC_PEERS", None)
+from irmrta_ros.nodes import discovery
+
+os.environ.update(discovery.LOCAL_RANGE)
+for name in discovery.TO_UNSET:
+    os.environ.pop(name, None)
 os.environ["ROS_DOMAIN_ID"] = str(20 + os.getpid() % 80)  # away from any fleet on the default
 
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 
 from irmrta_ros.cli.children import Children
-from irmrta_ros.domain.records import AllocatorState
+from irmrta_ros.domain.records import AllocatorState, Suggestion
 from irmrta_ros.nodes.client import Client
 
 PATIENCE = 30.0
@@ -161,6 +164,17 @@ class Rig:
     ) -> AllocatorState:
         """The first plan that passes `test`; by default, the first with parameters."""
         return self.until("allocation", test)
+
+    def known_round(self, number: int = 1) -> AllocatorState:
+        """The plan of a round, once the supervisor has heard of it too."""
+        plan = self.plan(lambda plan: plan.round == number)
+        reply = self.client.suggest(Suggestion(plan.assignments, number, preview=True))
+        assert reply.success, reply.message
+        return plan
+
+    def says(self, node: str, words: str) -> None:
+        """Wait until a node's diagnostics have these words."""
+        eventually(lambda: node in self.client.health and words in self.client.health[node].message)
 
     def _record(self, topic: str, record: Any) -> None:
         if topic == "allocation":

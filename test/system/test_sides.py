@@ -68,3 +68,13 @@ def test_after_a_twin_has_spoken_every_latched_topic_is_published_again(tmp_path
     mission.loop.step(0.1)
     wanted = {*mission.allocator.publishes, *mission.supervisor.publishes} - {"events"}
     assert mission.loop.latest.keys() == wanted
+
+
+def test_a_long_solve_holds_up_no_other_request(tmp_path):
+    mission = Mission(tmp_path, math.inf, dispatch={"strategy": "optimal"})
+    mission.submit(reference.appendix())
+    mission.solver.prompt = False
+    slow = mission.loop.call("suggest_allocation", assignments=BOLD[:1], override=True)
+    assert mission.suggest(BOLD, once=True, preview=True).success and not slow.done()
+    mission.solver.work()
+    assert mission.reply_to(slow).followed

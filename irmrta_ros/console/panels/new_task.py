@@ -16,7 +16,7 @@ LOOK = "dense outlined"
 
 
 class NewTask:
-    """It keeps what was typed, so a task that is refused can be put right."""
+    """The form keeps what was typed, so that a task that is refused can be put right."""
 
     def __init__(self, page: PageState) -> None:
         self._page = page

@@ -126,11 +126,11 @@ class Client:
         raise self._absent(f"the topic {topic}")
 
     def plan(self) -> AllocatorState:
-        """The allocator's latest word, once it has been heard."""
+        """The latest allocation, once one has been heard."""
         return self.heard("allocation")
 
     def plan_and_status(self) -> tuple[AllocatorState, DispatchStatus]:
-        """The same, with the `dispatch_status` that belongs to it."""
+        """The latest allocation, with the `dispatch_status` that belongs to it."""
 
         def matched() -> bool:
             plan, status = self.latest["allocation"], self.latest.get("dispatch_status")
@@ -169,7 +169,7 @@ class Client:
         return build(Receipt, self._call(service, {"request_id": new_id()} | fields))
 
     def set_parameters(self, node: str, **values: Any) -> Receipt:
-        """As `ros2 param set`."""
+        """Change a node's parameters, as `ros2 param set` does."""
         parameters = [Parameter(name, value=v).to_parameter_msg() for name, v in values.items()]
         results = self._call(f"{node}/set_parameters", {"parameters": parameters}).results
         reasons = [f"Refused: {result.reason}." for result in results if not result.successful]

@@ -30,7 +30,7 @@ OUTVOTED = 20
 
 
 def new_goal_id() -> bytes:
-    """One that any bridge knows for a bridge's."""
+    """A goal id that a restarted bridge can tell from other programs' goals."""
     return OURS + uuid.uuid4().bytes[len(OURS) :]
 
 

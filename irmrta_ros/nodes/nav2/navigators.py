@@ -29,7 +29,7 @@ ON_ITS_WAY = 1.0  # seconds
 
 
 def navigators(node: Node, robot: RobotLink, frame: str, routes: bool) -> list[Navigator]:
-    """Those that a robot may have, the better first."""
+    """The ways in which a robot may take goals, the preferred one first."""
     found: list[Navigator] = []
     if NavigateThroughPoses and routes and robot.route_action:
         action = robot.topic(robot.route_action)

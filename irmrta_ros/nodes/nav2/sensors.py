@@ -34,7 +34,7 @@ class Sensors:
         self._trees: dict[str, Frames] = {}
 
     def locator(self, spec: RobotLink) -> Locator:
-        """One that is told all of the robot's reports."""
+        """A locator that is subscribed to all of a robot's reports of its pose."""
         odometry, fix = spec.topic(spec.odometry_topic), spec.topic(spec.pose_topic)
         frames = self._frames(spec.topic(spec.tf_topic)) if spec.tf_topic else Frames()
         locator = Locator(self._link, frames, spec.base_frame, (odometry, fix))
