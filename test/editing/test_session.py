@@ -1,17 +1,21 @@
 """An edit against the real dispatch and supervision, in simulated time."""
 
+import math
 from concurrent.futures import Future
 
 import pytest
 
 from irmrta_ros.core import IrmrtaError
 from irmrta_ros.domain.records import Phase
+from irmrta_ros.domain.tasks import Task
 from irmrta_ros.domain.worker import at_once
 from irmrta_ros.editing import wording
 from irmrta_ros.editing.preview import DispatchView
 from irmrta_ros.editing.session import EditSession
 from support.mission import Mission
 from support.pairs import pairs
+from support.small_sites import SiteMission, robot, site
+from support.table_mission import TableMission
 
 PROPOSAL = pairs("r10:t4 r9:t2 r8:t3")
 
@@ -190,3 +194,38 @@ def test_overruling_another_editor_needs_a_confirmation(mission):
     mission.session.apply(once=True)
     mission.run(1)
     assert "Someone else is editing" in mission.session.question and not mission.plan.under_way
+
+
+def attend(mission, session, seconds):
+    for _ in range(round(2 * seconds)):
+        mission.step() if isinstance(mission, SiteMission) else mission.observe(after=0.5)
+        session.tick(
+            DispatchView(mission.plan, mission.status, mission.dispatcher.round), mission.now
+        )
+
+
+def test_an_edit_that_has_become_riskier_than_its_preview_is_not_sent(tmp_path):
+    mission = TableMission(tmp_path, {"a:x": (90, 0.99), "b:x": (80, 0.98)}, math.inf)
+    mission.down, session = False, EditSession(Answers(mission))
+    attend(mission, session, 1)
+    session.edit(lambda draft: draft.assigning("b", "x"))
+    attend(mission, session, 2)
+    mission.model.set({"a:x": (90, 0.9), "b:x": (80, 0.85)})
+    mission.wait(1)  # a new round opens, which the session has yet to see
+    session.apply(once=True)
+    attend(mission, session, 2)
+    assert not mission.plan.under_way and "riskier since you saw it" in session.notice.message
+
+
+def test_an_edit_does_not_pass_to_a_task_that_has_replaced_its_own(tmp_path):
+    task, robots = Task("far", (18.1, 5.1), 100), (robot(), robot("bee", (1.1, 9.1)))
+    mission = SiteMission(tmp_path, site(robots=robots, tasks=(task,)), math.inf)
+    mission.down, session = False, EditSession(Answers(mission))
+    attend(mission, session, 1)
+    session.edit(lambda draft: draft.assigning("bee", "far"))
+    attend(mission, session, 2)
+    mission.cancel("far")
+    mission.add(task)
+    session.apply(once=True)
+    attend(mission, session, 3)
+    assert not mission.plan.under_way and not session.changed

@@ -88,14 +88,14 @@ def explore(machine, seen, expected, steps, length):
     """
     steps = int(os.environ.get("IRMRTA_STEPS", steps))
     options = settings(
-        max_examples=10,
+        max_examples=40,
         stateful_step_count=length,
         deadline=None,
         database=None,
         phases=["generate"],  # shrinking takes minutes
         suppress_health_check=list(HealthCheck),
     )
-    for number in range(steps // 20):
+    for number in range(steps // 200):
         run_state_machine_as_test(seed(number)(machine), settings=options)
         if seen["steps"] >= steps and all(seen[word] for word in expected):
             break

@@ -11,7 +11,7 @@ from irmrta_ros.sites.site import Site
 from irmrta_ros.system import settings
 from irmrta_ros.system.fleet import SimulatorSide
 from irmrta_ros.system.site_allocator import SiteAllocatorSide
-from support.mission import Mission
+from support.mission import Mission, SlowWorker
 
 
 def floor(*walls, resolution=0.25, size=(20, 10)):
@@ -50,7 +50,7 @@ class SiteMission(Mission):
 
     def __init__(self, folder, site, review=0.0, learning="least_change", seed=0, **dispatch):
         self.site = site
-        super().__init__(folder, review, seed, dispatch, learning=learning)
+        super().__init__(folder, review, seed, dispatch, SlowWorker(prompt=True), learning=learning)
 
     coordinator = property(lambda self: self.allocator.coordinator)
     listed = property(lambda self: self.loop.latest["tasks"])
@@ -71,6 +71,15 @@ class SiteMission(Mission):
 
     def add(self, *tasks):
         return self.loop.call("add_tasks", tasks=tasks)
+
+    def replace(self, task):
+        """Cancel a task, and add this one of its name before the next round is ready."""
+        self.worker.prompt = False
+        self.cancel(task.name)
+        self.add(task)
+        self.worker.prompt = True
+        while self.worker.work():
+            self.sync()
 
     def cancel(self, name):
         return self.loop.call("cancel_task", name=name)

@@ -13,17 +13,12 @@ from support.small_sites import SiteMission, site
 FAR = Task("far", (18.1, 5.1), 100, duration=5)
 
 
-def put_in_its_place(mission, task=FAR):
-    mission.cancel(task.name)
-    mission.add(task)
-
-
 @pytest.mark.parametrize("new", [FAR, replace(FAR, at=(3.0, 9.0))])
 def test_a_late_approval_or_suggestion_does_not_cover_a_replacement(tmp_path, new):
     mission = SiteMission(tmp_path, site(tasks=(FAR,)), math.inf)
     mission.run(1)
     looked_at = mission.plan.round
-    put_in_its_place(mission, new)
+    mission.replace(new)
     mission.run(1)
     with pytest.raises(InputError, match=f"round {looked_at}"):
         mission.loop.call("approve_round", round=looked_at, revision=0)
@@ -34,7 +29,7 @@ def test_a_late_approval_or_suggestion_does_not_cover_a_replacement(tmp_path, ne
 def test_a_replacement_is_reviewed_for_the_whole_countdown(tmp_path):
     mission = SiteMission(tmp_path, site(tasks=(FAR,)), 5.0)
     mission.run(4.5)
-    put_in_its_place(mission)
+    mission.replace(FAR)
     mission.run(4.5)
     assert not mission.plan.under_way
 
@@ -44,16 +39,29 @@ def test_a_robot_on_its_way_does_not_carry_on_to_a_replacement(tmp_path):
     mission.run(1)
     mission.approve()
     mission.run(5)
-    put_in_its_place(mission)
+    mission.replace(FAR)
     mission.run(20)
     assert not mission.plan.under_way and mission.place()[0] < 2
+
+
+def test_a_retry_needs_consent_even_if_the_world_of_the_failure_is_lost(tmp_path):
+    mission = SiteMission(tmp_path, site(tasks=(FAR,)), math.inf)
+    mission.run(1)
+    mission.approve()
+    mission.run(2)
+    mission.simulation.orders.end("ant", False, "blocked")
+    mission.loop.late_topics = {"world"}
+    mission.step()
+    mission.loop.late_topics = set()
+    mission.run(2)
+    assert not mission.plan.under_way
 
 
 def test_a_call_back_ends_with_its_task(tmp_path):
     mission = SiteMission(tmp_path, site(tasks=(FAR,)))
     mission.run(2)
     mission.loop.call("cancel_pair", robot="ant")
-    put_in_its_place(mission)
+    mission.replace(FAR)
     mission.run(1)
     assert mission.is_out("ant", "far") and not mission.status.called_back
 

@@ -216,6 +216,19 @@ class Rules(RuleBasedStateMachine):
             self.pass_time(2.9)
             self._flush()
 
+    @precondition(lambda self: self.worldly and self.checker.shown)
+    @rule(start=seeds, approve=st.booleans())
+    def approve_late(self, start, approve):
+        """A proposed pair worsens or goes while the operator looks at it."""
+        looked_at, pair = self.plans[-1], min(self.checker.shown)
+        if known := self.mission.model.pairs.get(pair):
+            self.mission.model.set({str(pair): (known[0], known[1] - 0.045) if start % 3 else None})
+        self.pass_time(0.6)
+        self._flush()
+        if approve and looked_at.round:
+            self.plans.insert(-1, looked_at)
+            self.approve(2)
+
     # The operator
 
     @rule(age=st.sampled_from([1, 1, 1, 2, 4]))

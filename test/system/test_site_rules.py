@@ -19,6 +19,7 @@ from irmrta_ros.domain.records import Assignment, Cause, Phase
 from irmrta_ros.domain.tasks import Stage, Task
 from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.sites.description import Simulated
+from irmrta_ros.sites.queue import SAVE_CLOCK
 from irmrta_ros.sites.standing import HORIZON
 from support.rule_checker import RuleChecker, explore
 from support.small_sites import SiteMission, floor, robot, site
@@ -62,7 +63,8 @@ class SiteRules(RuleBasedStateMachine):
         self.plans = []  # the last few, as published and by attempt
         self.stopped = set()  # out of service, and not coming home
         self.added_at = {}  # by task, on the loop's own clock
-        self.restored, self.jumps = (), 0
+        self.uncounted = 0.0  # seconds that jumps of the clock may have hidden
+        self.restored = ()
         self.loop.watchers.append(self.watch)
         self.mission.step()
         for place, name in enumerate(TASKS[:3]):
@@ -141,10 +143,11 @@ class SiteRules(RuleBasedStateMachine):
         at = float(rng.choice([2.75, 7.25, 12.25])), float(rng.choice([1.75, 5.75]))
         task = Task(name, at, 100.0, duration=1.0, deadline=float(rng.choice([0, 20, 40])))
         if known:
-            self.mission.cancel(name)
+            self.mission.replace(known.task if start % 2 else task)
             seen["replaced"] += 1
-        self.mission.add(known.task if known and start % 2 else task)
-        self.added_at[name] = self.mission.now, self.jumps
+        else:
+            self.mission.add(task)
+        self.added_at[name] = self.mission.now, self.uncounted
 
     @precondition(lambda self: self.mission.plan.under_way)
     @rule()
@@ -154,7 +157,8 @@ class SiteRules(RuleBasedStateMachine):
 
     @rule(offset=st.sampled_from([0.0, 3600.0, -3600.0, 1.8e9]), restart=st.booleans())
     def change_the_clock(self, offset, restart):
-        self.loop.clock_offset, self.jumps = offset, self.jumps + 1
+        self.loop.clock_offset = offset
+        self.uncounted += 0.5 + SAVE_CLOCK * restart
         self.restart_allocator() if restart else self.pass_time(1)
 
     # The operator
@@ -256,17 +260,18 @@ class SiteRules(RuleBasedStateMachine):
 
     @invariant()
     def a_task_expires_when_its_own_time_is_up(self):
-        """Rule 10. The step in which the clock jumps does not count."""
-        latest = {}
-        for state in self.loop.call("list_tasks").tasks.tasks:
+        """Rule 10."""
+        latest, (listed, time) = {}, self.loop.call("list_tasks")
+        for state in listed.tasks:
             latest.setdefault(state.task.name, state)
-        for name, (added_at, jumps) in self.added_at.items():
+        for name, (added_at, uncounted) in self.added_at.items():
             state, age = latest[name], self.mission.now - added_at
             if state.state == Stage.EXPIRED:
                 seen["expired"] += 1
                 assert age >= state.task.deadline > 0
             elif state.state.open and state.task.deadline:
-                assert age <= state.task.deadline + 0.5 * (self.jumps - jumps)
+                lost = state.due - time - (state.task.deadline - age)
+                assert -1e-6 <= lost <= self.uncounted - uncounted + 1e-6
 
 
 def test_the_rules_hold_on_a_site_with_habits():
