@@ -6,6 +6,7 @@ import pytest
 import scipy.optimize  # noqa: F401 (or each of mutmut's forks would spend seconds on it)
 
 import irmrta_ros.core
+from support.mission import AwkwardLoop
 from support.reference import ROOT
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
@@ -25,6 +26,14 @@ def pytest_sessionstart():
 @pytest.fixture(autouse=True)
 def private_ros_home(tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_HOME", str(tmp_path / "ros_home"))
+
+
+@pytest.fixture(autouse=True)
+def closed_loops():
+    """Left to the garbage collector, their databases might be closed from another thread."""
+    yield
+    while AwkwardLoop.made:
+        AwkwardLoop.made.pop().close()
 
 
 @pytest.fixture

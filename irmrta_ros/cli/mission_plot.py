@@ -21,6 +21,7 @@ ACTIVITIES = {
     "charging": "#86efac",
     "repair": "#dc2626",
 }
+LABELS = {"repair": "damaged, or flat"}
 
 
 def plot_mission(path: Path, site: Site, result: MissionResult, title: str) -> None:
@@ -65,7 +66,9 @@ def _draw_timeline(axes: Axes, site: Site, result: MissionResult) -> None:
     if len(names) <= NAMED:
         axes.set_yticks(range(len(names)), [name[:24] for name in names])
     axes.set(xlabel="minutes", xlim=(0, minutes[-1]), ylim=(len(names) - 0.5, -0.5))
-    keys = [Patch(color=colour, label=name) for name, colour in ACTIVITIES.items()]
+    keys = [
+        Patch(color=colour, label=LABELS.get(name, name)) for name, colour in ACTIVITIES.items()
+    ]
     done_key = Line2D([], [], label="task done", **style)  # type: ignore[arg-type]
     axes.figure.legend(
         handles=[*keys, done_key], loc="outside lower center", ncols=6, frameon=False

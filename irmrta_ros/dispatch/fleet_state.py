@@ -102,7 +102,9 @@ class FleetState:
             self.store.enforce(cancelled=staying)
             self.availability.refresh()
         self.changed |= bool(over)
-        return self.end({pair: "it is over" for pair in self.trips.pairs if pair.target in over})
+        return self.end(
+            {pair: "its attempt has ended" for pair in self.trips.pairs if pair.target in over}
+        )
 
     def obey_orders(self) -> Endings:
         """Take in a change of the standing orders."""

@@ -57,7 +57,7 @@ def set_service(
     elif home_first:
         out.add(robot)
         coming_home.add(robot)
-        message = f"{robot} is out of service, and comes home."
+        message = f"{robot} is out of service, and is to drive home."
     else:
         out.add(robot)
         message = f"{robot} is out of service."

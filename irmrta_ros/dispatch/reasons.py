@@ -174,4 +174,4 @@ def _idle_note(problem: Problem, robot: int, pairs: Pairs) -> str:
     if not idle:
         return ""
     chance, name = min(idle)
-    return f"; that counts {name}, which is out with no target, at {chance:.1%}"
+    return f"; that counts {name}, which is away from home with nothing to do, at {chance:.1%}"

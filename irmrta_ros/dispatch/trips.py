@@ -92,7 +92,8 @@ class Trips:
         """The pairs to call back so that the rest keep the floor, from those that have worsened."""
         staying = {pair: trip for pair, trip in self._trips.items() if pair not in ending}
         promised = {pair: trip.promised or 0.0 for pair, trip in staying.items()}
-        # They left under a lower floor, or another robot's risk has taken their share of it.
+        # If they would break this floor even as promised, it has been raised since they left, or
+        # another robot's risk has used it up. Then only a clear worsening calls them back.
         if total_hazard(promised.values()) > hazard_limit(min_intact):
             min_intact = max(0.0, math.prod(promised.values()) - MOST_DRIFT)
         riskier = [pair for pair, trip in staying.items() if trip.survival < promised[pair]]

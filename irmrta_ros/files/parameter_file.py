@@ -14,17 +14,26 @@ from irmrta_ros.files.text import located
 
 def file_parameters(path: Path, namespace: str, node: str) -> dict[str, Any]:
     """What a ROS parameter file gives a node."""
-    name = posixpath.join("/", namespace, node)
+    found: dict[str, Any] = {}
+    for pattern, parameters in read_sections(path):
+        if applies(pattern, namespace, node):
+            found |= parameters
+    return found
+
+
+def read_sections(path: Path) -> list[tuple[str, dict[str, Any]]]:
+    """Each pattern of node names in a file, such as `/**`, with its parameters."""
     with located(path):
         try:
             document = yaml.safe_load(path.read_bytes()) or {}
-        except (OSError, yaml.YAMLError) as error:
+        except (OSError, yaml.YAMLError, RecursionError) as error:
             raise InputError(f"params_file cannot be read: {error}") from None
-        found: dict[str, Any] = {}
-        for pattern, parameters in _sections("", document):
-            if fnmatch.fnmatch(name, pattern.replace("/**", "*")):
-                found |= _flat("", parameters)
-        return found
+        return [(pattern, _flat("", given)) for pattern, given in _sections("", document)]
+
+
+def applies(pattern: str, namespace: str, node: str) -> bool:
+    """Whether a section's pattern names a node."""
+    return fnmatch.fnmatch(posixpath.join("/", namespace, node), pattern.replace("/**", "*"))
 
 
 def _sections(prefix: str, node: Any) -> Iterator[tuple[str, Any]]:

@@ -45,7 +45,7 @@ class Fleet:
         self.round = 0
         self._outcomes: list[Outcome] = []
         self.totals: Counter[str] = Counter()
-        self._ticked_at, self._listening_until = now, now + max(DISCOVERY, link.timeout)
+        self.start_listening(now)
         self._counted = set(store.memory.damaged)  # robots whose damage has been reported
         self._unknown = []  # robots that an earlier bridge left driving, under other names
         for driving in store.memory.driving:
@@ -56,6 +56,10 @@ class Fleet:
         for stored in store.memory.corrections:
             if stored.robot in self.robots:
                 self.robots[stored.robot].locator.correction = Pose(*stored.pose)
+
+    def start_listening(self, now: float) -> None:
+        """Allow for discovery from now on, as when the orders are first subscribed to."""
+        self._ticked_at, self._listening_until = now, now + max(DISCOVERY, self._link.timeout)
 
     def advance(self, now: float, time: float) -> None:
         """Give each robot its goal, and note what has happened. `time` is the fleet's."""

@@ -60,8 +60,8 @@ class FleetBridge(FleetNode):
 
     def wind_down(self) -> bool:
         self._halting = True
-        # One that never began has sent nobody, and must not stop the robots of the one that did.
-        return not self.election.begun or self._fleet.halt(self.now())
+        # The robots are left to another bridge, but never to a simulator.
+        return self.election.lost_to == "fleet_bridge" or self._fleet.halt(self.now())
 
     def _fleet_time(self) -> float:
         return self.get_clock().now().nanoseconds * 1e-9

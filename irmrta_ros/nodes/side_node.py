@@ -23,10 +23,11 @@ from irmrta_ros.system.election import Election
 from irmrta_ros.system.settings import Setting
 from irmrta_ros.system.side import Settings, Side
 
-HEARTBEAT = 0.1  # seconds, as are the rest
-SLOW_HEARTBEAT = 0.5  # once it has begun
-LISTENING = 0.6  # for a rival, before it begins
-PATIENT_LISTENING = 3.5  # if the graph shows one, which may be one that has died
+# Seconds between two heartbeats: before the side has begun, and after.
+HEARTBEAT, SLOW_HEARTBEAT = 0.1, 0.5
+# Seconds to listen for a rival's heartbeat before the side begins. It takes longer if the graph
+# shows a rival: that may be slow to be heard, or may have crashed.
+LISTENING, PATIENT_LISTENING = 0.6, 3.5
 
 
 class SideNode(BaseNode):
@@ -43,6 +44,7 @@ class SideNode(BaseNode):
         self.election, self._own_topic = Election(name, self.now()), own_topic
         self._outlets = {"presence": self.publisher("presence")}
         self._requests: dict[str, tuple[Any, deque[Any]]] = {}  # a client, and what it is to send
+        self._offered: list[Any] = []  # the side's services
         self._wake = self.create_guard_condition(self.guarded(self._advance, "worker"))
         self._listen_to("presence", self._on_presence)
         self._heartbeat = self.every(HEARTBEAT, self._beat)
@@ -125,10 +127,12 @@ class SideNode(BaseNode):
     def health(self) -> Health:
         if not self.election.begun:
             return Health(Level.OK, "starting")
+        if self.election.lost_to:
+            return Health(Level.WARN, f"this node stops, as another {self.election.lost_to} runs")
         health = self.side.health()
         if not (rival := self.election.recent_rival(self.now())):
             return health
-        message = f"a second {rival} was started in this namespace, and has to stop"
+        message = f"a second {rival} was started in this namespace, and that one has to stop"
         return replace(
             health, level=max(health.level, Level.WARN), message=f"{message}; {health.message}"
         )
@@ -144,7 +148,8 @@ class SideNode(BaseNode):
             return to_message(type(response), await self.answer(service, request))
 
         kind = SERVICES[service]
-        self.create_service(kind, service, respond, qos_profile=SERVICE_QOS, callback_group=group)
+        options: dict[str, Any] = {"qos_profile": SERVICE_QOS, "callback_group": group}
+        self._offered.append(self.create_service(kind, service, respond, **options))
 
     async def _result(self, reply: Future[Any]) -> Any:
         if not reply.done():
@@ -187,6 +192,8 @@ class SideNode(BaseNode):
         self._stop_if_due()
 
     def _stop_if_due(self) -> None:
+        while self.election.lost_to and self._offered:  # the winner alone is to answer
+            self.destroy_service(self._offered.pop())
         if self.election.must_stop(self.now()):
             self.fatal = IrmrtaError(
                 f"another {self.election.lost_to} is running in the namespace "

@@ -8,6 +8,7 @@ from typing import Any
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
+from irmrta_ros.core.wording import figure
 from irmrta_ros.domain import World, limits
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
@@ -95,8 +96,8 @@ class SiteCoordinator:
         self.heard = True
         try:
             if jump := self.queue.read_clock(progress.time, now, wall_time):
-                way = "forward" if jump > 0 else "back"
-                text = f"The fleet's clock has jumped {way} by {abs(jump):.0f} s; so do deadlines."
+                way = f"{'forward' if jump > 0 else 'back'} by {figure(round(abs(jump), 3))} s"
+                text = f"The fleet's clock has jumped {way}; each task keeps the time it had left."
                 level = Level.WARN if abs(jump) >= 1 else Level.OK
                 self.events.append(Event(EventKind.TASK, text, level))
             for attempt in progress.attempts:

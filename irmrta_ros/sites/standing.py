@@ -10,12 +10,14 @@ from irmrta_ros.core.risk import Floats
 from irmrta_ros.core.wording import duration
 from irmrta_ros.domain import RobotState, World
 from irmrta_ros.domain.progress import Activity, Progress
+from irmrta_ros.domain.world import Point
 from irmrta_ros.sites.description import SiteRobot
 from irmrta_ros.sites.site import Site
 
 HORIZON = 300.0  # seconds. Nobody knows how long a robot will stand, so this much is counted.
 IDLE_FOR = 5.0  # seconds that a robot may take to set off for home
 ALARMING = 0.01  # chance of damage within the horizon
+ALARMING_ANYWHERE = 0.05  # the same, for hazards that cover the whole map
 # The state `repair` also covers robots that are whole, but stuck or unable to stop.
 NOT_DAMAGED = Activity.STUCK, Activity.STOPPING, Activity.WORKING
 
@@ -25,15 +27,18 @@ def standing_hazards(site: Site, robot: SiteRobot, place: ArrayLike) -> Floats:
     return HORIZON * site.rates(robot) * site.strengths(place)[0]
 
 
-def standing_risk(site: Site, name: str, place: ArrayLike) -> str:
+def standing_risk(site: Site, name: str, place: Point) -> str:
     """What standing at a place would mean, as in "in heat, where..."; empty if it is harmless.
 
-    A hazard that is everywhere is no cause for alarm, as no order could take a robot out of it.
+    A little risk everywhere, such as wear, is no cause for alarm; at a robot's home none is.
     """
-    hazards = standing_hazards(site, site.robots[name], place)
+    robot = site.robots[name]
+    hazards = standing_hazards(site, robot, place)
     local = np.where(site.everywhere, 0.0, hazards)
     if local.sum() < ALARMING:
-        return ""
+        if hazards.sum() < ALARMING_ANYWHERE or site.at_home(robot, place):
+            return ""
+        local = hazards
     worst, chance = site.description.hazards[local.argmax()].name, math.exp(-hazards.sum())
     return f"in {worst}, where its chance of no damage in {duration(HORIZON)} is {chance:.0%}"
 

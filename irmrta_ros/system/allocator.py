@@ -5,7 +5,7 @@ import math
 from dataclasses import fields, replace
 from pathlib import Path
 
-from irmrta_ros.core import Problem, Strategy
+from irmrta_ros.core import InputError, Problem, Strategy
 from irmrta_ros.dispatch.dispatcher import Dispatcher
 from irmrta_ros.dispatch.health import allocator_health
 from irmrta_ros.dispatch.policy import DispatchPolicy
@@ -77,11 +77,12 @@ class AllocatorSide(Side):
             "cancel_pair": dispatcher.cancel,
             "allow_pair": dispatcher.allow,
             "set_robot_service": dispatcher.set_service,
+            "set_robot_service_home_first": _refuse_home_first,
         }
 
     def tick(self) -> None:
         self._adopt_bare_parameters()
-        if self.host.now() - self._advanced_at >= self.period / 2:  # or a world has just done it
+        if self.host.now() - self._advanced_at >= self.period / 2:  # each world advances it too
             self.advance()
 
     def advance(self) -> None:
@@ -153,6 +154,10 @@ class AllocatorSide(Side):
     def _tell(self, event: Event) -> None:
         self.host.publish("events", replace(event, time=self.host.wall_time()))
         self.host.log(Level.OK if event.kind == EventKind.DAMAGED else event.level, event.message)
+
+
+def _refuse_home_first(robot: str, in_service: bool) -> Receipt:
+    raise InputError("robots have a home only on a site; leave out --home-first")
 
 
 def _policy(settings: Settings, model: Model) -> DispatchPolicy:

@@ -10,7 +10,7 @@ from irmrta_ros.domain.health import Health, Level, verdict
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import Assignments
 from irmrta_ros.domain.world import Outcome, World
-from irmrta_ros.fleet.fleet import Fleet
+from irmrta_ros.fleet.fleet import DISCOVERY, Fleet
 from irmrta_ros.fleet.site_fleet import SiteFleet
 from irmrta_ros.maps.grid import Grid
 from irmrta_ros.sites.fleet_orders import FleetOrders
@@ -75,19 +75,21 @@ class SimulatorSide(FleetSide):
         self._ticked_at, self._due, self._behind = 0.0, simulation.time, False
 
     def begin(self) -> None:
-        self._ticked_at = self.host.now()
+        self._ticked_at = self._began_at = self.host.now()
         super().begin()
 
     def tick(self) -> None:
-        simulation, outcomes, progress = self.simulation, self._catch_up(), None
+        simulation, now = self.simulation, self.host.now()
+        on_site = simulation if isinstance(simulation, SiteSimulation) else None
+        if on_site and not on_site.orders.listed and now < self._began_at + DISCOVERY:
+            self._ticked_at = now
+            return  # a world without the queue's tasks would end every pair under way
+        outcomes = self._catch_up()
         if "/clock" in self.publishes:
             self.host.publish("/clock", simulation.time)
-        if isinstance(simulation, SiteSimulation):
-            progress = simulation.progress()
-        self.report(simulation.world(), outcomes, progress)
-        # Tasks arrive only once there is a queue to take them.
-        if isinstance(simulation, SiteSimulation) and simulation.orders.listed:
-            for task in simulation.new_tasks():
+        self.report(simulation.world(), outcomes, on_site.progress() if on_site else None)
+        if on_site and on_site.orders.listed:  # tasks arrive only once a queue can take them
+            for task in on_site.new_tasks():
                 self.host.request("add_tasks", tasks=[task], request_id=uuid.uuid4().hex)
 
     def health(self) -> Health:
@@ -123,6 +125,10 @@ class BridgeSide(FleetSide):
         super().__init__(host, settings, fleet.follow, orders)
         self.fleet, self._fleet_time = fleet, fleet_time
         self._alerts: tuple[Event, ...] | None = None  # until the robots have been heard
+
+    def begin(self) -> None:
+        self.fleet.start_listening(self.host.now())
+        super().begin()
 
     def tick(self) -> None:
         if report := self.fleet.tick(self.host.now(), self._fleet_time()):

@@ -12,12 +12,8 @@ from irmrta_ros.domain.health import Level
 from irmrta_ros.system.side import Side
 
 AnySide = TypeVar("AnySide", bound=Side)
-NOT_LATCHED = (
-    "world",
-    "progress",
-    "outcomes",
-    "events",
-)  # a side that joins hears the others' latest
+# A side that joins is given the latest record of each topic but these, as with latched topics.
+NOT_REPLAYED = "world", "progress", "outcomes", "events"
 
 
 class Loop:
@@ -44,7 +40,7 @@ class Loop:
         self.sides.append(side)
         self._queue.append(side.begin)
         for topic, handler in side.listens.items():
-            if topic in self.latest and topic not in NOT_LATCHED:
+            if topic in self.latest and topic not in NOT_REPLAYED:
                 self._queue.append(partial(handler, self.latest[topic]))
         self.deliver()
         return side

@@ -1,13 +1,16 @@
 """A simulated mission on a site: the whole system in one loop, with no review and no operator."""
 
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from irmrta_ros.core.risk import Floats
-from irmrta_ros.domain.tasks import TaskList, TaskState
+from irmrta_ros.domain.events import DispatchStatus, EventKind
+from irmrta_ros.domain.tasks import Stage, TaskList, TaskState
 from irmrta_ros.domain.world import Outcome, OutcomeKind, RobotState
+from irmrta_ros.sites.model import TOO_LATE
 from irmrta_ros.sites.simulation import SiteSimulation
 from irmrta_ros.sites.site import Site
 from irmrta_ros.system import settings
@@ -29,6 +32,7 @@ class MissionResult:
     Attributes:
         figures: Its totals, by name.
         tasks: Each occurrence of each task, in the order in which they were added.
+        alerts: The faults that were reported, each as it last stood.
         times: Of the worlds.
         places: times x robots x 2.
         activities: For each time, what each robot was doing; "repair" if it was damaged.
@@ -36,6 +40,7 @@ class MissionResult:
 
     figures: dict[str, float]
     tasks: list[TaskState]
+    alerts: list[str]
     times: list[float]
     places: Floats
     activities: list[list[str]]
@@ -55,6 +60,8 @@ class SiteMission:
         self._places: list[Floats] = []
         self._activities: list[list[str]] = []
         self._damaged: list[str] = []
+        self._waited_for: dict[int, str] = {}  # by ticket
+        self._alerts: dict[tuple[str, str], str] = {}  # by robot and by wording, less figures
         loop.watchers.append(self._watch)
         allocating = settings.defaults(settings.ALLOCATOR) | {"estimate_period": ESTIMATE_PERIOD}
         allocating |= changes.get("allocator", {})
@@ -72,7 +79,7 @@ class SiteMission:
         try:
             for side in (self._fleet, self._supervisor, self.allocator):
                 self.loop.join(side)
-            self._fleet.tick()  # its first world came before the allocator listened
+            self._fleet.tick()  # now that it has the tasks, for a first world at time 0
             self.loop.deliver()
             while self.loop.time + STEP <= seconds:
                 self.loop.step(STEP)
@@ -84,6 +91,12 @@ class SiteMission:
     def _watch(self, topic: str, record: object) -> None:
         if isinstance(record, Outcome) and record.kind == OutcomeKind.DAMAGED:
             self._damaged.append(record.robot)
+        elif isinstance(record, TaskList):
+            self._note_reasons(record)
+        elif isinstance(record, DispatchStatus):
+            for alert in record.alerts:
+                if alert.kind == EventKind.FAULT:
+                    self._alerts[alert.robot, re.sub(r"[\d.]+", "", alert.message)] = alert.message
         elif topic == "world":
             world, progress = self.loop.latest["world"], self.loop.latest["progress"]
             states = zip(world.robot_states, progress.activities, strict=True)
@@ -93,10 +106,23 @@ class SiteMission:
                 [str(doing if s == RobotState.READY else s) for s, doing in states]
             )
 
+    def _note_reasons(self, listed: TaskList) -> None:
+        """Every task that expires is "too late" in the end, so an earlier reason says more."""
+        for state in listed.tasks:
+            known = state.ticket in self._waited_for and TOO_LATE in state.reason
+            if state.state == Stage.WAITING and state.reason and not known:
+                self._waited_for[state.ticket] = state.reason
+
+    def _explained(self, state: TaskState) -> TaskState:
+        reason = self._waited_for.get(state.ticket) if state.state == Stage.EXPIRED else None
+        return replace(state, reason=reason) if reason else state
+
     def _result(self) -> MissionResult:
         coordinator = self.allocator.coordinator
         listed: TaskList = self.loop.call("list_tasks").tasks
-        closed = [state for state in coordinator.queue.history() if not state.state.open]
+        closed = [
+            self._explained(state) for state in coordinator.queue.history() if not state.state.open
+        ]
         tasks = [*closed, *(state for state in listed.tasks if state.state.open)]
         figures = {
             "value": listed.value,
@@ -109,4 +135,11 @@ class SiteMission:
             "repair_cost": sum(self._site.robots[name].repair_cost for name in self._damaged),
         }
         tasks.sort(key=lambda state: (state.added, state.ticket))
-        return MissionResult(figures, tasks, self._times, np.array(self._places), self._activities)
+        return MissionResult(
+            figures,
+            tasks,
+            [*self._alerts.values()],
+            self._times,
+            np.array(self._places),
+            self._activities,
+        )

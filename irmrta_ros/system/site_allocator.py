@@ -148,8 +148,13 @@ class SiteAllocatorSide(AllocatorSide):
     def _set_service(self, robot: str, in_service: bool, home_first: bool = False) -> Receipt:
         receipt = self.dispatcher.set_service(robot, in_service, home_first)
         self._note_service()
-        exposure = "" if in_service or home_first else self.coordinator.exposure(robot)
-        return replace(receipt, message=f"{receipt.message} {exposure}.") if exposure else receipt
+        if in_service:
+            return receipt
+        if home_first:
+            note = f"{robot} has no way home" * (robot in self.coordinator.route_book.stranded())
+        else:
+            note = self.coordinator.exposure(robot)
+        return replace(receipt, message=f"{receipt.message} {note}.") if note else receipt
 
     def _note_service(self) -> None:
         orders = self.store.orders

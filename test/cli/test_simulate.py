@@ -45,7 +45,7 @@ def test_flags_come_before_the_users_file_and_that_before_the_sample(small, tmp_
     (path := tmp_path / "p.yaml").write_text("/**: {ros__parameters: {delta: 0.95}}")
     assert simulate(small, "--for", 60, "--params-file", path)["done"] == 0
     assert simulate(small, "--for", 60, "--params-file", path, "--delta", 0.9)["done"] == 1
-    assert "far waits: " in irmrta("simulate", small, "--for", 9, "--repair-weight", 1000).out
+    assert "far still waits: " in irmrta("simulate", small, "--for", 9, "--repair-weight", 1000).out
     small.write_text(small.read_text().replace("0.01", "0.05"))
     assert "floor of 70.0%" in irmrta("simulate", small, "--for", 9, "--delta", 0.1).out
 
@@ -78,3 +78,23 @@ def test_a_bad_parameter_is_named(small, tmp_path, text, words):
     (path := tmp_path / "p.yaml").write_text(f"/**: {{ros__parameters: {{{text}}}}}")
     result = irmrta("simulate", small, "--params-file", path)
     assert result.code == 2 and words in result.err
+
+
+def test_a_parameter_that_has_no_effect_is_named(small, tmp_path, caplog):
+    (path := tmp_path / "p.yaml").write_text(
+        "/supervisor: {ros__parameters: {min_intact: 0.1}}\n"
+        "/plant/allocator: {ros__parameters: {min_intact: 0.99}}"
+    )
+    assert simulate(small, "--for", 30, "--params-file", path)["done"] == 1
+    assert caplog.text.count("makes no use of min_intact") == 2
+    assert simulate(small, "--for", 30, "--params-file", path, "--namespace", "plant")["done"] == 0
+
+
+def test_it_says_why_a_task_expired_and_which_alerts_came(tmp_path):
+    task = "tasks: [{name: far, at: [18, 5], value: 100, deadline: 40}]"
+    path = write_site(tmp_path, f"{HEAT}\n{task}")
+    assert "far expired: ant would need" in irmrta("simulate", path, "--delta", 0.95).out
+    arrivals = "arrivals: [{name: t, at: [14, 5], value: 90, every: 20}]"
+    path = write_site(tmp_path, f"{HEAT}\nsimulation: {{danger: 500, repair_time: 1, {arrivals}}}")
+    text = irmrta("simulate", path, "--for", 150).out
+    assert "t failed: ant: damaged" in text and "alert: the hazards seem too hopeful" in text

@@ -53,7 +53,10 @@ def test_the_floor_and_the_details_of_a_file_reach_the_supervisor(rig, tmp_path)
     suggestions = [Suggestion(pairs(f"r1:t{n}"), 2, override=True) for n in (3, 2)]
     statuses = [rig.client.suggest(request).status for request in suggestions]
     assert statuses == [Status.BELOW_FLOOR, Status.OVERRIDDEN]
-    assert "Floor: 50.0%; those that are out have 65.0%" in rig.run("status").stdout
+    assert (
+        "Floor: 50.0%; the true chance that no robot is damaged is now 65.0%"
+        in rig.run("status").stdout
+    )
 
 
 def test_a_users_own_model(rig, monkeypatch):

@@ -8,7 +8,7 @@ import pytest
 from irmrta_ros.domain.tasks import Task
 from support.nav2_fleet import Nav2Fleet
 from support.pairs import pairs
-from support.rig import eventually
+from support.rig import PATIENCE, eventually
 
 BOTH_WAYS = pytest.mark.parametrize("nav2_msgs", [True, False], ids=["action", "topic"])
 
@@ -97,6 +97,19 @@ def test_a_pause_and_a_restart_lose_and_repeat_nothing(rig, fleet, nav2_msgs):
     assert rig.client.command("allow_pair", robot="ant").success
     eventually(lambda: not fleet.standing())
     rig.children.running["fleet_bridge"].terminate()
+    eventually(fleet.standing)
+
+
+def test_a_bridge_that_gives_way_to_a_simulator_first_stops_its_robots(rig, fleet):
+    fleet.add("ant", (0, 0))
+    fleet.targets["far"] = 400, 0
+    fleet.start_capture()
+    far_along(fleet, "ant", 1)
+    rig.kill("fleet_bridge")
+    rig.start("simulator", speed=0)
+    rig.until("world", lambda world: "r1" in world.robots)
+    fleet.start_bridge()
+    assert rig.children.running["fleet_bridge"].wait(PATIENCE) == 3
     eventually(fleet.standing)
 
 

@@ -43,8 +43,11 @@ class SlowWorker:
 class AwkwardLoop(Loop):
     """As awkward as a network and a node: topics can be late, and a failed write is survived."""
 
+    made = []  # noqa: RUF012 (conftest.py closes them after each test)
+
     def __init__(self):
         super().__init__()
+        self.made.append(self)
         self.late_topics, self._late, self.faults = set(), [], []
         self.clock_offset = 0.0  # of the fleet's clock
 

@@ -81,3 +81,12 @@ def test_a_flat_battery_is_no_damage(tmp_path):
     mission.simulation._robots[0].battery = 0.0
     mission.run(2)
     assert "flat battery" in alerts(mission) and mission.listed.observed_damage == 0
+
+
+def test_a_robot_that_stands_in_a_strong_hazard_that_is_everywhere_is_named(tmp_path):
+    wear = Hazard("wear", 0.0015, polygon=((0, 0), (20, 0), (20, 10), (0, 10)))
+    mission = SiteMission(tmp_path, site(hazards=(wear,), tasks=(FAR,)))
+    mission.run(5)
+    assert not alerts(mission)
+    mission.loop.call("set_robot_service", robot="ant", in_service=False)
+    assert "ant stands in wear" in alerts(mission)

@@ -7,6 +7,8 @@ import pytest
 
 from irmrta_ros.core import InputError, Status
 from irmrta_ros.domain.tasks import Stage, Task
+from irmrta_ros.sites.simulation import SiteSimulation
+from irmrta_ros.system.fleet import SimulatorSide
 from support.pairs import pairs
 from support.small_sites import SiteMission, site
 
@@ -96,3 +98,28 @@ def test_a_stored_order_for_a_robot_that_has_gone_is_named(tmp_path):
     assert any("ant" in alert.message for alert in mission.status.alerts)
     mission.loop.call("set_robot_service", robot="ant", in_service=True)
     assert not mission.status.alerts
+
+
+@pytest.mark.parametrize("review", [math.inf, 5.0])
+def test_a_review_that_began_before_the_world_went_stale_covers_no_replacement(tmp_path, review):
+    mission = SiteMission(tmp_path, site(tasks=(FAR,)), review)
+    mission.run(2)
+    looked_at, mission.loop.late_topics = mission.plan.round, {"world"}
+    mission.run(3)
+    mission.replace(replace(FAR, at=(3.0, 9.0)))
+    mission.loop.late_topics = set()
+    mission.run(1)
+    with pytest.raises(InputError, match="look at it first"):
+        mission.loop.call("approve_round", round=looked_at, revision=0)
+    mission.run(3)
+    assert not mission.plan.under_way
+
+
+def test_a_second_simulator_that_has_not_heard_the_queue_ends_no_pair(tmp_path):
+    mission = SiteMission(tmp_path, site(tasks=(FAR,)), math.inf)
+    mission.run(1)
+    mission.approve()
+    twin = SimulatorSide(mission.loop, mission.fleet.settings, SiteSimulation(mission.site))
+    mission.loop.remove(mission.loop.join(twin))
+    mission.run(1)
+    assert mission.is_out("ant", "far")

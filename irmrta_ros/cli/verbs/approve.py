@@ -27,10 +27,13 @@ def approve(options: Namespace) -> int:
         number, revision = options.round or plan.round, options.revision
         checked = number == plan.round and not (options.round and revision)
         if checked and (unseen := _unseen(options, plan, status)):
+            seen = shown.recall(options)
+            replaced = seen and not set(seen.assignments).isdisjoint(unseen)
+            note = " (a new attempt, or a new task of the same name)" if replaced else ""
             shown.remember(options, plan, status.tickets)
             again = f"irmrta approve --round {plan.round} --revision {plan.parameters.revision}"
             message = (
-                f"Refused: the proposal has gained {briefly(unseen)}. "
+                f"Refused: the proposal has gained {briefly(unseen)}{note}. "
                 f"To approve it as it now is, run this again, or `{again}`."
             )
             return report(options, Receipt(False, message), f"{display.plan_text(plan)}\n{message}")

@@ -18,9 +18,8 @@ from irmrta_ros.cli.common import (
 )
 from irmrta_ros.cli.offline import silence_c_libraries
 from irmrta_ros.cli.progress import progress_bar
-from irmrta_ros.core.wording import count, duration
 from irmrta_ros.domain.tasks import Stage, TaskState
-from irmrta_ros.files.parameter_file import file_parameters
+from irmrta_ros.files.parameter_file import applies, read_sections
 from irmrta_ros.files.samples import sample
 from irmrta_ros.files.site_file import read_site
 from irmrta_ros.files.text import located, notices
@@ -30,8 +29,9 @@ from irmrta_ros.system.side import Settings
 
 NODES = {"allocator": settings.ALLOCATOR, "supervisor": settings.SUPERVISOR}
 FLAGS = {"delta": "supervisor", "repair_weight": "allocator"}
+OVERRULED = {"review", "model", "site_file", "state_dir"}
 LONGEST = 7 * 86400  # seconds
-WAITING_SHOWN = 10
+UNDONE_SHOWN = 10
 LABELS = {
     "value": "value earned",
     "done": "tasks done",
@@ -72,6 +72,7 @@ def register(verbs: Any) -> None:
             help=setting.description,
         )
     add("--params-file", type=Path, metavar="FILE", help="ROS parameters, as for the nodes")
+    add("--namespace", default="", help="of the nodes that the parameter file is for")
     add("--plot", type=Path, metavar="FILE", help="draw the first mission as PNG, SVG or PDF")
     add("--json", action="store_true", help="print JSON")
 
@@ -95,9 +96,11 @@ def simulate(options: Namespace) -> int:
     if options.json:
         run = {"seconds": options.seconds, "seed": options.seed, "seeds": options.seeds}
         tasks = [_occurrence(state) for state in first.tasks]
-        print_json(means | {"standard_errors": errors} | run | {"tasks": tasks})
+        print_json(
+            means | {"standard_errors": errors} | run | {"tasks": tasks, "alerts": first.alerts}
+        )
     else:
-        print(*_summary(options, means, errors), *_waiting(options, first), sep="\n")
+        print(*_summary(options, means, errors), *_troubles(options, first), sep="\n")
     if options.plot:
         from irmrta_ros.cli.mission_plot import plot_mission  # Matplotlib is slow to import
 
@@ -108,17 +111,17 @@ def simulate(options: Namespace) -> int:
 def _changes(options: Namespace) -> dict[str, Settings]:
     """By node: the sample's parameters, then those of the user's file, and then the flags."""
     changes: dict[str, Settings] = {node: {} for node in NODES}
-    known = {s.name for s in (*settings.ALLOCATOR, *settings.SUPERVISOR)}
     for path in filter(None, [sample("site_parameters.yaml"), options.params_file]):
-        given = {node: file_parameters(path, "", node) for node in NODES}
-        with located(path):
+        for pattern, given in read_sections(path):
+            used: set[str] = set()
             for node, declared in NODES.items():
-                changes[node] |= settings.parse(declared, given[node])
-        names = {name for parameters in given.values() for name in parameters}
-        if ignored := sorted(names - known):
-            notices.warning("%s: simulate makes no use of %s", path, ", ".join(ignored))
-        elif not names:
-            notices.warning("%s has no parameters for /allocator or /supervisor", path)
+                if applies(pattern, options.namespace, node):
+                    with located(path):
+                        parsed = settings.parse(declared, given)
+                    changes[node] |= parsed
+                    used.update(parsed.keys() - OVERRULED)
+            if unused := ", ".join(sorted(given.keys() - used)):
+                notices.warning("%s: under %s, simulate makes no use of %s", path, pattern, unused)
     for name, node in FLAGS.items():
         if getattr(options, name) is not None:
             changes[node][name] = getattr(options, name)
@@ -146,19 +149,26 @@ def _summary(options: Namespace, means: dict[str, float], errors: dict[str, floa
         digits = 2 if name == "expected_damage" or options.seeds > 1 else 0
         error = f" ± {errors[name]:.{digits}f}" if options.seeds > 1 else ""
         rows.append((label, f"{means[name]:.{digits}f}{error}"))
+    length = f"{options.seconds:g} s" if options.seconds % 60 else f"{options.seconds / 60:g} min"
     which = f"{options.seeds} missions, as mean ± standard error"
     if options.seeds == 1:
-        which = f"seed {options.seed}; --seeds 10 shows how much is luck"
-    return [f"{duration(options.seconds)} of {options.site.name} ({which})", *display.table(rows)]
+        length = (
+            f"{options.seconds:g} s" if options.seconds % 60 else f"{options.seconds / 60:g} min"
+        )
+    which = f"seed {options.seed}; --seeds 10 shows how much is luck"
+    return [f"{length} of {options.site.name} ({which})", *display.table(rows)]
 
 
-def _waiting(options: Namespace, result: MissionResult) -> list[str]:
-    """What a planner most wants to know: why work was left undone."""
-    waiting = [state for state in result.tasks if state.state == Stage.WAITING]
-    lines = [f"  {state.task.name} waits: {state.reason}" for state in waiting[:WAITING_SHOWN]]
-    if more := waiting[WAITING_SHOWN:]:
-        lines.append(f"  and {count(len(more), 'other task')}")
-    expired = Counter(state.task.name for state in result.tasks if state.state == Stage.EXPIRED)
-    for name, times in expired.most_common(WAITING_SHOWN):
-        lines.append(f"  {name} has expired{f' {times} times' if times > 1 else ''}")
-    return [f"At the end of seed {options.seed}:", *lines] if lines else []
+def _troubles(options: Namespace, result: MissionResult) -> list[str]:
+    """Why work was left undone, and the alerts that an operator would have seen."""
+    words = {Stage.WAITING: "still waits", Stage.EXPIRED: "expired", Stage.FAILED: "failed"}
+    undone = Counter(
+        f"{state.task.name} {words[state.state]}: {state.reason}"
+        for state in result.tasks
+        if state.state in words
+    )
+    lines = [text + f" ({times} times)" * (times > 1) for text, times in undone.most_common()]
+    if more := lines[UNDONE_SHOWN:]:
+        lines[UNDONE_SHOWN:] = [f"and {len(more)} more, which --json lists"]
+    lines += [f"alert: {alert}" for alert in result.alerts]
+    return [f"With seed {options.seed}:", *(f"  {line}" for line in lines)] if lines else []

@@ -33,10 +33,8 @@ def status(options: Namespace) -> int:
         print(f"Out of service: {' '.join(plan.out_of_service)}")
     if plan.parameters.revision:
         print(display.parameters_line(plan.parameters))
-    if details.min_intact:
-        print(f"Floor: {details.min_intact:.1%}; those that are out have {details.true_intact:.1%}")
-    else:
-        print(f"True chance of no damage, for all robots that are out: {details.true_intact:.1%}")
+    floor = f"Floor: {details.min_intact:.1%}" if details.min_intact else "No floor"
+    print(f"{floor}; the true chance that no robot is damaged is now {details.true_intact:.1%}")
     for warning in warnings(plan, details):
         print(f"Note: {warning}.")
     return SUCCESS

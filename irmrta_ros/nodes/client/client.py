@@ -202,7 +202,7 @@ class Client:
         )
 
     def _absent(self, what: str) -> NoAnswerError:
-        site = " --site" if "task" in what or "home" in what else ""
+        site = " --site" if "task" in what else ""
         server = os.environ.get("ROS_DISCOVERY_SERVER")
         hint = ". A simulation is found only with ROS_DISCOVERY_SERVER unset" if server else ""
         return NoAnswerError(
