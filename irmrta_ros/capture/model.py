@@ -46,6 +46,8 @@ class CaptureModel:
     motion_cost: float = 1.0
     repair_weight: float = 1.0
 
+    is_quick = True  # so a small round is made at once, and not on the worker
+
     def estimate(self, world: World) -> Estimate:
         """A target that gets away first earns 0."""
         rewards, intact, times = np.empty((3, len(world.robots), len(world.targets)))

@@ -59,14 +59,17 @@ class ProposalInputs:
 
     @property
     def quick(self) -> bool:
-        """Whether it can be done between two callbacks. A model may always be slow."""
-        if isinstance(self.source, Frozen):
-            problem, strategy = self.source.round.problem, self.source.round.strategy
-        elif isinstance(self.source, Submission):
-            problem, strategy = self.source.problem, self.policy.strategy
+        """Whether it can be done between two callbacks. A model is slow unless it says not."""
+        source, strategy = self.source, self.policy.strategy
+        if isinstance(source, Frozen):
+            size, strategy = source.round.problem.rewards.size, source.round.strategy
+        elif isinstance(source, Submission):
+            size = source.problem.rewards.size
+        elif getattr(self.policy.model, "is_quick", False):
+            size = len(source.robots) * len(source.targets)
         else:
             return False
-        return problem.rewards.size <= QUICK_PAIRS and strategy == Strategy.GREEDY
+        return size <= QUICK_PAIRS and strategy == Strategy.GREEDY
 
 
 class Proposed(NamedTuple):

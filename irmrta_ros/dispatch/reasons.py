@@ -1,12 +1,14 @@
 """A round's proposal with its reasons: why that robot goes, and why a target waits."""
 
 import math
+import sys
 from dataclasses import replace
 
 import numpy as np
 
 from irmrta_ros.core import Allocation, Problem, RiskParameters, assess
-from irmrta_ros.core.problem import RISK_FREE_SCORE, Pair, Pairs
+from irmrta_ros.core.problem import Pairs
+from irmrta_ros.core.risk import Floats
 from irmrta_ros.dispatch.freezing import NAMED_ROBOTS
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
@@ -23,21 +25,22 @@ from irmrta_ros.domain.records import (
 from irmrta_ros.domain.round import Round, named
 from irmrta_ros.habits import Preference
 
+LARGEST_LOG = math.log(sys.float_info.max)  # a pair with no risk scores more than this
 
-class _Scores:
-    """Log-scores by target, and the robots that are not picked yet."""
 
-    def __init__(self, problem: Problem, alpha: float) -> None:
-        self.by_target = np.ascontiguousarray(problem.log_scores(alpha).T)
-        self._picked = np.zeros(problem.shape[0])
+def _best_free(problem: Problem, pairs: Pairs, scores: Floats) -> list[tuple[int, float]]:
+    """For each target, the best robot that was still free after its pick, and that log-score.
 
-    def strike(self, robot: int) -> None:
-        self._picked[robot] = -np.inf
-
-    def best_free(self, target: int) -> tuple[int, float]:
-        scores = self.by_target[target] + self._picked
-        robot = int(scores.argmax())
-        return robot, scores.item(robot)
+    For a target with no pick, that is the best robot that is free in the end.
+    """
+    if not scores.size:
+        return [(0, -math.inf)] * problem.shape[1]
+    robot_turns, target_turns = (np.full(size, len(pairs)) for size in problem.shape)
+    robots, targets = np.array(pairs, np.intp).reshape(-1, 2).T
+    target_turns -= 1
+    robot_turns[robots] = target_turns[targets] = np.arange(len(pairs))
+    free = np.where(robot_turns[:, None] > target_turns, scores, -np.inf)
+    return list(zip(free.argmax(axis=0).tolist(), free.max(axis=0).tolist(), strict=True))
 
 
 def explain(
@@ -50,16 +53,31 @@ def explain(
     problem, values, pairs = frozen.problem, revision.values, allocation.pairs
     bases = dict.fromkeys(frozen.indexed(forced), Basis.OVERRIDE)
     bases |= dict.fromkeys(problem.pinned, Basis.KEPT)
-    scores = _Scores(problem, values.alpha)
-    picks = [_take(problem, pair, bases.get(pair, Basis.CHOSEN), scores, values) for pair in pairs]
+    scores = problem.log_scores(values.alpha)
+    best_free, picks = _best_free(problem, pairs, scores), []
+    for pair in pairs:
+        robot, target = pair
+        rival, rival_score = best_free[target]
+        pick = Pick(
+            problem.robots[robot],
+            problem.targets[target],
+            bases.get(pair, Basis.CHOSEN),
+            reward=problem.rewards.item(pair),
+            survival=problem.survival.item(pair),
+            score=_score(scores.item(pair), values),
+            runner_up=problem.robots[rival] if rival_score > -math.inf else "",
+            runner_up_score=_score(rival_score, values),
+        )
+        picks.append(pick)
+    assessment = assess(problem, pairs, values)
     return AllocatorState(
         round=frozen.number,
         state=Phase.PROPOSED,
         assignments=named(problem, pairs),
         parameters=revision,
-        assessment=assess(problem, pairs, values),
+        assessment=assessment,
         picks=tuple(picks),
-        waiting=_waiting(frozen, pairs, scores, values),
+        waiting=_waiting(frozen, pairs, best_free, values, 1 - assessment.budget_used),
         proven=allocation.proven,
     )
 
@@ -85,46 +103,28 @@ def credit_habits(
     return replace(proposal, picks=tuple(picks)), tuple(notes)
 
 
-def _take(
-    problem: Problem, pair: Pair, basis: Basis, scores: _Scores, parameters: RiskParameters
-) -> Pick:
-    """Explain a pick, and strike its robot from `scores`."""
-    robot, target = pair
-    own = scores.by_target.item(target, robot)
-    scores.strike(robot)
-    rival, rival_score = scores.best_free(target)
-    return Pick(
-        problem.robots[robot],
-        problem.targets[target],
-        basis,
-        reward=problem.rewards.item(pair),
-        survival=problem.survival.item(pair),
-        score=_score(own, parameters),
-        runner_up=problem.robots[rival] if rival_score > -np.inf else "",
-        runner_up_score=_score(rival_score, parameters),
-    )
-
-
 def _score(log_score: float, parameters: RiskParameters) -> float:
-    if log_score >= RISK_FREE_SCORE:
-        return np.inf
-    with np.errstate(over="ignore"):
-        return float(np.exp(log_score)) / parameters.beta
+    return math.exp(log_score) / parameters.beta if log_score < LARGEST_LOG else math.inf
 
 
 def _waiting(
-    frozen: Round, pairs: Pairs, scores: _Scores, values: RiskParameters
+    frozen: Round,
+    pairs: Pairs,
+    best_free: list[tuple[int, float]],
+    values: RiskParameters,
+    spare: float,
 ) -> tuple[WaitingTarget, ...]:
+    """Why each target without a pair has none. `spare` is the share of the budget that is left."""
     problem, targets_of = frozen.problem, dict(pairs)
     reachable = np.asarray(problem.allowed.any(axis=0))
     free = np.ones(problem.shape[0], bool)
     free[[robot for robot, _ in pairs]] = False
-    spare, hazard = 1 - assess(problem, pairs, values).budget_used, problem.floor_hazard(pairs)
+    hazard = problem.floor_hazard(pairs)
 
     def reason(target: int) -> tuple[WaitReason, str]:
         if not reachable[target]:
             return WaitReason.UNREACHABLE, "no robot can take it for a positive reward"
-        robot, score = scores.best_free(target)
+        robot, score = best_free[target]
         if score == -math.inf and problem.allowed[free, target].any():
             return WaitReason.QUEUED, "a learned habit keeps the free robots from it"
         if score == -math.inf:

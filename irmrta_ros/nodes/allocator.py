@@ -1,6 +1,7 @@
 """The allocator node."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -68,11 +69,14 @@ class Allocator(SideNode):
         if topic == "allocation":
             self.send(topic, self._allocation_message(record))
         elif topic in TOPICS_OF:
-            messages = round_messages(record) if topic == "problem" else site_messages(record)
-            for name, message in zip(TOPICS_OF[topic], messages, strict=True):
-                self.send(name, message)
+            self.soon(partial(self._send_parts, topic, record))  # orders and replies go first
         else:
             super().publish(topic, record)
+
+    def _send_parts(self, topic: str, record: Any) -> None:
+        messages = round_messages(record) if topic == "problem" else site_messages(record)
+        for name, message in zip(TOPICS_OF[topic], messages, strict=True):
+            self.send(name, message)
 
     def _allocation_message(self, plan: AllocatorState) -> Any:
         """The long lists seldom change, and converting them is most of the work."""

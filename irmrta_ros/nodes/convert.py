@@ -8,14 +8,15 @@ import importlib
 import re
 from collections.abc import Callable
 from dataclasses import is_dataclass, replace
-from functools import cache
+from functools import cache, lru_cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
 
 import irmrta_ros.msg as msg
 from irmrta_ros.core import InputError, Problem
-from irmrta_ros.domain.records import Assignments
+from irmrta_ros.domain.limits import MAX_ROBOTS
+from irmrta_ros.domain.records import Assignment, Assignments
 from irmrta_ros.domain.round import Details, Round, RoundNotes, flat_problem, named
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.storage.codec import build, newer_fields
@@ -36,7 +37,7 @@ def to_message(kind: type[Message], record: object = None, **fields: Any) -> Mes
     Those of the record's fields that the message lacks go into its `values`, if it has them.
     """
     converters, values = _converters(kind), {}  # type: ignore[arg-type]
-    if "values" not in fields and is_dataclass(record) and _has_named_values(kind):  # type: ignore[arg-type]
+    if _has_named_values(kind) and is_dataclass(record) and "values" not in fields:  # type: ignore[arg-type]
         fields["values"] = _named_values(kind, record)
     for name, convert in converters:
         value = fields[name] if name in fields else getattr(record, name, None)
@@ -131,8 +132,14 @@ def _converter(spelt: str) -> Callable[[Any], Any]:
     if spelt == "sequence<int8>":
         return lambda values: array.array("b", np.asarray(values, dtype=np.int8).tobytes())
     if match := re.fullmatch("sequence<(.*)>", spelt):
-        convert = _converter(match[1])
-        return lambda values: [convert(value) for value in values]
+        convert_item = _converter(match[1])
+        return lambda values: [convert_item(value) for value in values]
     package, name = spelt.split("/")
     kind = getattr(importlib.import_module(f"{package}.msg"), name)
-    return lambda value: value if isinstance(value, kind) else to_message(kind, value)
+    convert = _assignment_message if kind is msg.Assignment else partial(to_message, kind)
+    return lambda value: value if isinstance(value, kind) else convert(value)
+
+
+@lru_cache(2 * MAX_ROBOTS, typed=True)  # most pairs are in several lists, round after round
+def _assignment_message(pair: Assignment) -> Any:
+    return to_message(msg.Assignment, pair)

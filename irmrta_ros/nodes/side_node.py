@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,9 @@ class SideNode(BaseNode):
         self._outlets = {"presence": self.publisher("presence")}
         self._requests: dict[str, tuple[Any, deque[Any]]] = {}  # a client, and what it is to send
         self._offered: list[Any] = []  # the side's services
+        self._put_off: deque[Callable[[], None]] = deque()
+        self._soon = self.create_guard_condition(self._do_what_was_put_off)
+        self.cleanup.callback(self._do_what_was_put_off)
         self._wake = self.create_guard_condition(self.guarded(self._advance, "worker"))
         self._listen_to("presence", self._on_presence)
         self._heartbeat = self.every(HEARTBEAT, self._beat)
@@ -67,7 +71,15 @@ class SideNode(BaseNode):
             self._requests[service] = client, deque(maxlen=SERVICE_QOS.depth)
         self._requests[service][1].append(to_message(kind.Request, **fields))
 
+    def log(self, level: Level, text: str) -> None:
+        self.soon(partial(super().log, level, text))  # rclpy takes most of a millisecond for a line
+
     # For subclasses
+
+    def soon(self, work: Callable[[], None]) -> None:
+        """Do something once the present callback, and its reply, are done."""
+        self._put_off.append(work)
+        self._soon.trigger()
 
     def state_directory(self) -> Path:
         """Where its side keeps what must outlast a restart."""
@@ -158,6 +170,10 @@ class SideNode(BaseNode):
             reply.add_done_callback(lambda _: self._wake.trigger())  # or the executor may sleep on
             await settled
         return reply.result()
+
+    def _do_what_was_put_off(self) -> None:
+        while self._put_off:
+            self.guarded(self._put_off.popleft(), "publishing")()
 
     def _advance(self) -> None:
         if self.election.begun:

@@ -5,8 +5,10 @@ from typing import Any
 
 from rclpy.parameter import Parameter
 
+from irmrta_ros.domain.records import AllocatorState
 from irmrta_ros.nodes.joining import RoundJoiner
 from irmrta_ros.nodes.side_node import SideNode
+from irmrta_ros.storage.codec import build
 from irmrta_ros.system.settings import SUPERVISOR
 from irmrta_ros.system.supervisor import SupervisorSide
 
@@ -29,6 +31,8 @@ class Supervisor(SideNode):
         if topic == "problem":
             self.listen("problem", self._joiner.on_problem)
             self.listen("problem_details", self._joiner.on_details)
+        elif topic == "allocation":
+            self.listen(topic, lambda message: handler(_plan_from(message)))
         else:
             super().receive(topic, handler)
 
@@ -49,3 +53,11 @@ class Supervisor(SideNode):
         if any(self.settings[name] != value for name, value in values.items()):
             self.settings |= values
             self.set_parameters_atomically([Parameter(n, value=v) for n, v in values.items()])
+
+
+def _plan_from(message: Any) -> AllocatorState:
+    """Without the reasons, which are slow to read. Only an approval's picks are learned from."""
+    message.waiting = []
+    if not message.approved:
+        message.picks = []
+    return build(AllocatorState, message)

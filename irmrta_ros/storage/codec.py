@@ -65,7 +65,7 @@ def _builder(kind: Any) -> Callable[[Any], Any]:
         return _record_builder(kind)
     if kind is float or isinstance(kind, EnumMeta):  # a message's fixed array holds NumPy's floats
         return cast(Any, kind)
-    return lambda value: value
+    return _unchanged
 
 
 def _assignment(source: Any) -> Assignment:
@@ -79,26 +79,27 @@ def _record_builder(kind: Any) -> Callable[[Any], Any]:
     builders = {name: _builder(hint) for name, hint in hints.items()}
 
     def build_record(source: Any) -> Any:
-        given = source if isinstance(source, dict) else _attributes(source, hints)
-        return kind(
-            **{
-                name: convert(value)
-                for name, convert in builders.items()
-                if (value := given.get(name)) is not None
-            }
-        )
+        if not isinstance(source, dict) and isinstance(getattr(source, "values", None), list):
+            source = _with_named_values(source, hints)
+        read: Any = dict.get if isinstance(source, dict) else getattr
+        given = {}
+        for name, convert in builders.items():
+            if (value := read(source, name, None)) is not None:
+                given[name] = value if convert is _unchanged else convert(value)
+        return kind(**given)
 
     return build_record
 
 
-def _attributes(source: Any, hints: dict[str, Any]) -> dict[str, Any]:
+def _unchanged(value: Any) -> Any:
+    return value
+
+
+def _with_named_values(source: Any, hints: dict[str, Any]) -> dict[str, Any]:
     """A record's fields, from a message and its `values`. Unknown names stay in `values`."""
     found = {name: getattr(source, name, None) for name in hints}
-    named_values = getattr(source, "values", None)
-    if not isinstance(named_values, list):
-        return found
     found["values"] = left_over = {}
-    for item in named_values:
+    for item in source.values:
         if item.name not in hints or hasattr(source, item.name):
             left_over[item.name] = item.value
         elif hints[item.name] is str:
