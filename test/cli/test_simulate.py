@@ -60,6 +60,7 @@ def test_seeds_repeat_differ_and_are_averaged(tmp_path):
     assert together["expected_damage"] == pytest.approx(statistics.mean(damages))
     error = statistics.stdev(damages) / math.sqrt(3)
     assert together["standard_errors"]["expected_damage"] == pytest.approx(error)
+    assert "(2 missions, as mean" in irmrta("simulate", path, "--for", 5, "--seeds", 2).out
 
 
 def test_it_needs_no_ros_stores_nothing_and_repeats_in_another_process(tmp_path):

@@ -152,10 +152,7 @@ def _summary(options: Namespace, means: dict[str, float], errors: dict[str, floa
     length = f"{options.seconds:g} s" if options.seconds % 60 else f"{options.seconds / 60:g} min"
     which = f"{options.seeds} missions, as mean ± standard error"
     if options.seeds == 1:
-        length = (
-            f"{options.seconds:g} s" if options.seconds % 60 else f"{options.seconds / 60:g} min"
-        )
-    which = f"seed {options.seed}; --seeds 10 shows how much is luck"
+        which = f"seed {options.seed}; --seeds 10 shows how much is luck"
     return [f"{length} of {options.site.name} ({which})", *display.table(rows)]
 
 

@@ -40,7 +40,7 @@ export default {
           <path v-if="d.state === 'repair'" class="cross" d="M-.5-.5 .5.5M-.5.5 .5-.5" :transform="'scale(' + d.r + ')'"/>
           <template v-if="!crowded || d.id === selected || d.id === hovered">
             <text :y="isAtTarget(d) ? d.r + 20 * px : -d.r - 5 * px">{{ d.name }}</text>
-            <text v-if="notes[d.state]" class="note" :y="d.r + 13 * px">{{ notes[d.state] }}</text>
+            <text v-if="notes[d.state]" class="note" :y="d.r + (isAtTarget(d) ? 33 : 13) * px">{{ notes[d.state] }}</text>
             <g v-else-if="d.battery >= 0" :class="['battery', {low: d.battery < 0.25}]"
                :transform="'translate(0 ' + d.r + ') scale(' + px + ')'">
               <rect x="-9" y="3" width="18" height="4"/><rect x="-9" y="3" :width="18 * d.battery" height="4"/>

@@ -24,8 +24,8 @@ class NewTask:
         with self._dialog, card("dialog", "Add a task"):
             with box("form"):
                 self._name = ui.input("Name").props(f"{LOOK} autofocus")
-                self._x, self._y = (ui.number(f"{axis} (m)").props(LOOK) for axis in "xy")
                 self._details = {item: _input_for(item).props(LOOK) for item in TASK_DETAILS}
+                self._x, self._y = (ui.number(f"{axis} (m)").props(LOOK) for axis in "xy")
             self._fault = ui.label()
             with box("buttons"):
                 button("Cancel", self._dialog.close)

@@ -62,7 +62,7 @@ class Risk:
         self._meaning.text = f"true chance that no robot is damaged, {which}"
         limits = f"The round uses {plan.assessment.budget_used:.0%} of the risk budget."
         if status.min_intact:
-            limits += f" The chance is never let below {status.min_intact:.0%}."
+            limits += f" No robot is sent if the chance would be below {status.min_intact:.0%}."
         self._limits.text = limits
         after = preview.learning if preview and preview.allows(once=False) else None
         self._figures.classes(replace=f"figures {'compared' * bool(after)}")
