@@ -24,7 +24,7 @@ demo: install
 	$(BIN)/irmrta demo --wait --learning habits --review 8 $(ARGS)
 
 test: install
-	$(BIN)/pytest --numprocesses $(JOBS) --ignore test/test_benchmarks.py $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) --dist worksteal --ignore test/test_benchmarks.py $(ARGS)
 
 # A small run of each benchmark, to see that it works. One at a time, as some of them time things.
 benchmarks: install

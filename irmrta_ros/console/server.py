@@ -36,6 +36,9 @@ def serve(console: ConsoleState, host: str, port: int, token: str, names: Iterab
     def ground() -> Response:
         return Response(console.ground(), 200, {"Cache-Control": "no-store"}, "image/png")
 
+    # As it starts, NiceGUI walks gc.get_objects(). That makes CPython raise a SystemError in any
+    # other thread that is building a tuple just then, so the client's thread begins afterwards.
+    nicegui_app.on_startup(console.client.resume)
     nicegui_app.timer(WATCH_PERIOD, console.keep_watch)
     with _listen(host, port) as listener:
         ui.run_with(

@@ -46,7 +46,7 @@ def console(options: Namespace) -> int:
     from irmrta_ros.console.state import ConsoleState
 
     logbook = Logbook()
-    with connect(options, TOPICS, on_record=logbook.hear) as client:
+    with connect(options, TOPICS, on_record=logbook.hear, paused=True) as client:
         serve(
             ConsoleState(client, logbook),
             options.host,

@@ -53,6 +53,7 @@ class Client:
     Args:
         timeout: Seconds to wait for a node to be found.
         on_record: Called, on the client's own thread, with each topic and record.
+        paused: Whether that thread waits for `resume`.
     """
 
     def __init__(
@@ -63,6 +64,7 @@ class Client:
         timeout: float = 5.0,
         on_record: Callable[[str, Any], None] | None = None,
         ros_arguments: Sequence[str] = (),
+        paused: bool = False,
     ) -> None:
         self.timeout, self._on_record = timeout, on_record
         self.latest: dict[str, Any] = {}
@@ -96,6 +98,11 @@ class Client:
         self._closed, self._called_at = False, -math.inf
         self._wake = self.node.create_guard_condition(lambda: None)  # ends a spin_once
         self._thread = threading.Thread(target=self._spin, name="ros", daemon=True)
+        if not paused:
+            self.resume()
+
+    def resume(self) -> None:
+        """Begin to take in messages and replies."""
         self._thread.start()
 
     def __enter__(self) -> "Client":
@@ -105,7 +112,8 @@ class Client:
         time.sleep(max(0.0, self._called_at + LINGER - time.monotonic()))
         self._closed = True
         self._wake.trigger()
-        self._thread.join()
+        if self._thread.is_alive():
+            self._thread.join()
         self._executor.shutdown()
         self.node.destroy_node()
         self._context.try_shutdown()
