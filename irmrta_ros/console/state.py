@@ -59,7 +59,7 @@ class ConsoleState:
     """For the event loop's thread alone."""
 
     def __init__(self, client: Client, logbook: Logbook) -> None:
-        self._client, self.logbook, self.calls = client, logbook, ClientCalls(client)
+        self.client, self.logbook, self.calls = client, logbook, ClientCalls(client)
         self._began = time.monotonic()
         self._pages: list[PageState] = []
         self._painted: tuple[SiteLayers | None, bytes] = None, b""
@@ -102,10 +102,10 @@ class ConsoleState:
 
     def ground(self) -> bytes:
         """The site's walls and hazards, as a PNG."""
-        if (site := self._client.latest.get("site")) and site is not self._painted[0]:
+        if (site := self.client.latest.get("site")) and site is not self._painted[0]:
             Image.fromarray(picture(site)).save(output := io.BytesIO(), "png")
             self._painted = site, output.getvalue()
         return self._painted[1]
 
     def _observe(self) -> Situation:
-        return observe(self._client, time.monotonic() - self._began)
+        return observe(self.client, time.monotonic() - self._began)
