@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from irmrta_ros.cli.plot import saved_figure
-from irmrta_ros.cli.site_plot import NAMED, draw_site, map_shape
+from irmrta_ros.cli.site_plot import NAMED, draw_site, legend_below, map_shape
 from irmrta_ros.domain.tasks import Stage
 from irmrta_ros.sites.site import Site
 from irmrta_ros.system.mission import STEP, MissionResult
@@ -32,14 +32,7 @@ def plot_mission(path: Path, site: Site, result: MissionResult, title: str) -> N
         keys = draw_site(ground, site, list({s.task.name: s.task for s in result.tasks}.values()))
         _draw_tracks(ground, result)
         ground.set_title(title)
-        ground.legend(
-            handles=keys,
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.07),
-            ncols=7,
-            fontsize=9,
-            frameon=False,
-        )
+        legend_below(ground, keys)
         _draw_timeline(timeline, site, result)
 
 
@@ -70,6 +63,4 @@ def _draw_timeline(axes: Axes, site: Site, result: MissionResult) -> None:
         Patch(color=colour, label=LABELS.get(name, name)) for name, colour in ACTIVITIES.items()
     ]
     done_key = Line2D([], [], label="task done", **style)  # type: ignore[arg-type]
-    axes.figure.legend(
-        handles=[*keys, done_key], loc="outside lower center", ncols=6, frameon=False
-    )
+    legend_below(axes, [*keys, done_key])

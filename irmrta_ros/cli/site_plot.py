@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -29,8 +30,14 @@ def plot_site(path: Path, site: Site, routes: Mapping[Assignment, Floats], title
         keys = draw_site(axes, site, site.description.tasks)
         for points in routes.values():
             axes.plot(*points.T, color=ROBOT, linewidth=1.6, alpha=0.8)
-        figure.legend(handles=keys, loc="outside lower center", ncols=7, frameon=False)
+        legend_below(axes, keys)
         axes.set_title(title)
+
+
+def legend_below(axes: Axes, keys: Sequence[Artist]) -> None:
+    """A legend under the axes and their labels."""
+    style: dict[str, Any] = {"ncols": 7, "fontsize": 9, "frameon": False}
+    axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4, **style)
 
 
 def map_shape(site: Site) -> float:
