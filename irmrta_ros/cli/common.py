@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.domain.records import Receipt, Reply
 from irmrta_ros.storage.codec import plain
-from irmrta_ros.system.settings import Setting
+from irmrta_ros.system import settings
 
 if TYPE_CHECKING:
     from irmrta_ros.nodes.client import Client
@@ -48,12 +48,12 @@ def bounded(kind: Callable[[str], Any], low: float, high: float = 2**63) -> Call
     return number
 
 
-def checked_by(setting: Setting) -> Callable[[str], Any]:
+def checked_by(setting: settings.Setting) -> Callable[[str], Any]:
     """An argparse type for the value of a ROS parameter."""
 
     def parse(text: str) -> Any:
         try:
-            return setting.parse(int(text) if text.isdecimal() else text)
+            return settings.parse([setting], {setting.name: text})[setting.name]
         except InputError as error:
             raise ArgumentTypeError(str(error)) from None
 

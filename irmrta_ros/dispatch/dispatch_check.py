@@ -5,6 +5,7 @@ import math
 from irmrta_ros.core.problem import hazard_limit, total_hazard
 from irmrta_ros.dispatch.availability import Names
 from irmrta_ros.dispatch.fleet_state import FleetState
+from irmrta_ros.dispatch.freezing import idle_chances
 from irmrta_ros.dispatch.latest_round import LatestRound
 from irmrta_ros.dispatch.policy import MOST_DRIFT
 from irmrta_ros.domain.records import Assignment
@@ -74,7 +75,7 @@ class DispatchCheck:
             return ""
         floor = max(self._fleet.policy.min_intact, self._latest.frozen.round.problem.min_intact)
         out = self.going | self.staying
-        idle = self._fleet.idle_chances(out)
+        idle = idle_chances(self._fleet.idle_survival, out)
         if total_hazard([*out.values(), *idle]) > hazard_limit(floor):
             return "it would take the fleet below the floor"
         shown = math.prod(self._shown[pair] for pair in self.going)

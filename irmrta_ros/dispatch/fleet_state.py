@@ -1,13 +1,13 @@
 """The fleet as the allocator knows it: who is there, who is under way, and at what risk."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 from irmrta_ros.core import Problem
 from irmrta_ros.core.problem import LEAST_SURVIVAL
 from irmrta_ros.dispatch.availability import Availability, Names
 from irmrta_ros.dispatch.estimator import Estimator
-from irmrta_ros.dispatch.freezing import Snapshot, Submission
+from irmrta_ros.dispatch.freezing import Snapshot, Submission, idle_chances
 from irmrta_ros.dispatch.policy import DispatchPolicy
 from irmrta_ros.dispatch.store import AllocatorStore
 from irmrta_ros.dispatch.trips import Trips
@@ -44,15 +44,12 @@ class FleetState:
         """By the latest estimate, for each robot that would be at risk even with no pair."""
         return self.estimator.estimate.idle_survival if self.estimator.estimate else {}
 
-    def idle_chances(self, pairs: Iterable[Assignment]) -> list[float]:
-        """The chances of the robots that are out, but in none of these pairs."""
-        sent = {pair.robot for pair in pairs}
-        return [chance for robot, chance in self.idle_survival.items() if robot not in sent]
-
     @property
     def true_intact(self) -> float:
         """The true chance that every robot that is out stays intact, with or without a pair."""
-        return math.prod([*self.trips.chances.values(), *self.idle_chances(self.trips.pairs)])
+        return math.prod(
+            [*self.trips.chances.values(), *idle_chances(self.idle_survival, self.trips.pairs)]
+        )
 
     def stale(self, now: float) -> bool:
         """Whether there has been a world, and it is too old."""
@@ -114,7 +111,9 @@ class FleetState:
     def end_hopeless(self, now: float) -> Endings:
         """End the pairs that the estimates have shown to be hopeless for long enough."""
         assert self.estimator.estimate
-        idle_intact = max(math.prod(self.idle_chances(self.trips.pairs)), LEAST_SURVIVAL)
+        idle_intact = max(
+            math.prod(idle_chances(self.idle_survival, self.trips.pairs)), LEAST_SURVIVAL
+        )
         floor = self.policy.min_intact / idle_intact  # what is left for the pairs under way
         return self.end(self.trips.reconsider(self.estimator.estimate, floor, now))
 

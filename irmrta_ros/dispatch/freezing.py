@@ -1,7 +1,7 @@
 """The problem of a round, from a world or from a submission. Any thread may do this."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -49,6 +49,12 @@ class Submission:
         problem, own = self.problem, tuple(filter(self.names.touch, pairs))
         pinned = indexed(problem.robots, problem.targets, own)
         return replace(self, problem=problem.replace(pinned=pinned))
+
+
+def idle_chances(idle_survival: Mapping[str, float], pairs: Iterable[Assignment]) -> list[float]:
+    """The chances of the robots that are out, but in none of these pairs."""
+    sent = {pair.robot for pair in pairs}
+    return [chance for robot, chance in idle_survival.items() if robot not in sent]
 
 
 def freeze_world(estimate: WorldEstimate, fleet: Snapshot) -> Problem:
@@ -179,8 +185,7 @@ def _floor_fault(submission: Submission, fleet: Snapshot, pins: Mapping[Assignme
     problem = submission.problem
     floor = max(problem.min_intact, fleet.min_intact)
     elsewhere = _elsewhere(submission, fleet)
-    sent = {pair.robot for pair in (*pins, *elsewhere)}
-    idle = [chance for robot, chance in fleet.idle_survival.items() if robot not in sent]
+    idle = idle_chances(fleet.idle_survival, (*pins, *elsewhere))
     hazard = problem.hazard(pins.values()) + total_hazard([*elsewhere.values(), *idle])
     if pins.keys() <= fleet.under_way.keys() or hazard <= hazard_limit(floor):
         return ""

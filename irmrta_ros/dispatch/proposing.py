@@ -59,7 +59,7 @@ class ProposalInputs:
 
     @property
     def quick(self) -> bool:
-        """Whether it can be done between two callbacks. A model is slow unless it says not."""
+        """Whether it fits between two callbacks. A model counts as slow unless `is_quick`."""
         source, strategy = self.source, self.policy.strategy
         if isinstance(source, Frozen):
             size, strategy = source.round.problem.rewards.size, source.round.strategy

@@ -50,7 +50,7 @@ class SideNode(BaseNode):
         self._soon = self.create_guard_condition(self._do_what_was_put_off)
         self.cleanup.callback(self._do_what_was_put_off)
         self._wake = self.create_guard_condition(self.guarded(self._advance, "worker"))
-        self._listen_to("presence", self._on_presence)
+        self.receive("presence", self._on_presence)
         self._heartbeat = self.every(HEARTBEAT, self._beat)
 
     # For the side: see `Host`
@@ -113,8 +113,8 @@ class SideNode(BaseNode):
         self._outlets[topic] = self.publisher(topic)
 
     def receive(self, topic: str, handler: Callable[[Any], None]) -> None:
-        """Subscribe to one of the side's topics."""
-        self._listen_to(topic, handler)
+        """Subscribe to a topic, and give its messages to `handler` as records."""
+        self.listen(topic, lambda message: handler(build(TOPICS[topic].record, message)))
 
     def send(self, topic: str, message: Any) -> None:
         """Publish a message, unless a rival has won."""
@@ -151,9 +151,6 @@ class SideNode(BaseNode):
 
     def reconfigure(self, changes: Settings) -> None:
         self.side.configure(changes)
-
-    def _listen_to(self, topic: str, handler: Callable[[Any], None]) -> None:
-        self.listen(topic, lambda message: handler(build(TOPICS[topic].record, message)))
 
     def _serve(self, service: str, group: ReentrantCallbackGroup) -> None:
         async def respond(request: Any, response: Any) -> Any:

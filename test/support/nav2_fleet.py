@@ -14,9 +14,7 @@ from std_msgs.msg import String
 from irmrta_ros.nodes.graph import LATCHED
 from support import nav2_messages
 from support.rig import Rig, eventually
-
-MAP = """{image: floor.pgm, resolution: 0.25, origin: [0, 0, 0], negate: 0,
-occupied_thresh: 0.65, free_thresh: 0.25}"""
+from support.small_sites import write_floor
 
 
 class Nav2Fleet:
@@ -59,10 +57,8 @@ class Nav2Fleet:
             work = "do_task" if "works" in robot["quirks"] else ""
             described = {"name": name, "at": robot["at"], "speed": robot["speed"]}
             robots.append(described | {"radius": 0.3, "work_action": work})
-        (folder / "floor.pgm").write_bytes(b"P5 80 40 255 " + b"\xfe" * 3200)
-        (folder / "floor.yaml").write_text(MAP)
         (folder / "site.json").write_text(
-            json.dumps({"map": "floor.yaml", "robots": robots} | keys)
+            json.dumps({"map": write_floor(folder), "robots": robots} | keys)
         )
         self._start(nav2_msgs, model="site", site_file="site.json")
 

@@ -33,15 +33,21 @@ def site(grid=None, robots=(), keepout=None, **keys):
     return Site(description, Ground(grid or floor(), keepout), {})
 
 
-def write_site(folder, more=""):
-    """A site file of an empty floor, 20 by 10 m, with one robot; and with these lines."""
+def write_floor(folder):
+    """The map of an empty floor, 20 by 10 m. Returns its file's name."""
     (folder / "m.pgm").write_bytes(b"P5 80 40 255 " + b"\xfe" * 3200)
-    keys = (
-        "resolution: 0.25, origin: [0, 0, 0], negate: 0, occupied_thresh: 0.65, free_thresh: 0.25"
+    place, limits = (
+        "resolution: 0.25, origin: [0, 0, 0]",
+        "occupied_thresh: 0.65, free_thresh: 0.25",
     )
-    (folder / "m.yaml").write_text(f"{{image: m.pgm, {keys}}}")
+    (folder / "m.yaml").write_text(f"{{image: m.pgm, negate: 0, {place}, {limits}}}")
+    return "m.yaml"
+
+
+def write_site(folder, more=""):
+    """A site file of that floor with one robot, and with these lines."""
     robots = "robots: [{name: ant, at: [1, 5], radius: 0.3, speed: 1}]"
-    (path := folder / "site.yaml").write_text(f"map: m.yaml\n{robots}\n{more}")
+    (path := folder / "site.yaml").write_text(f"map: {write_floor(folder)}\n{robots}\n{more}")
     return path
 
 
