@@ -137,8 +137,12 @@ def by_highs(problem, parameters):
     rows = [np.repeat(np.eye(robots), targets, axis=1), np.tile(np.eye(targets), robots)]
     rows += [[hazards**parameters.alpha / parameters.budget], [hazards / problem.most_hazard]]
     limits = LinearConstraint(np.vstack(rows), ub=1)
-    options = {"integrality": 1, "bounds": (0, 1), "options": {"mip_rel_gap": 0}}
-    return -milp(-problem.rewards.ravel(), constraints=limits, **options).fun
+    # On equal robots, the presolve of SciPy 1.11 can return less than the optimum that it proved.
+    options = {"mip_rel_gap": 0, "presolve": False}
+    costs = -problem.rewards.ravel()
+    result = milp(costs, constraints=limits, integrality=1, bounds=(0, 1), options=options)
+    assert result.fun == pytest.approx(result.mip_dual_bound), "HiGHS contradicts its own bound"
+    return -result.fun
 
 
 @pytest.mark.parametrize("kind", ["floats", "few values", "equal robots", "all equal"])
