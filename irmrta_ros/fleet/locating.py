@@ -109,7 +109,7 @@ class Locator:
         if not all(map(math.isfinite, report.pose)):
             return
         self._odometry.append(report.after(self._odometry[-1] if self._odometry else None))
-        if self._fix and not self._odometry_at_fix:
+        if self._fix and (not self._odometry_at_fix or self._just_reached(self._fix)):
             self._anchor(self._fix)
         if (step := math.dist(report.pose[:2], self._way_end[:2])) >= STRIDE:
             self._way, self._way_end = self._way + step, report.pose
@@ -131,6 +131,14 @@ class Locator:
         known = self.correction and self.correction.then(self._odometry_at_fix)
         if not (known and math.dist(known[:2], self._fix.pose[:2]) <= STRIDE):
             self.correction = self._fix.pose.then(self._odometry_at_fix.inverse())
+
+    def _just_reached(self, fix: Report) -> bool:
+        """Whether odometry has only now come up to the time of a fix that overtook it."""
+        if len(self._odometry) < 2:
+            return False
+        before, latest = self._odometry[-2], self._odometry[-1]
+        soon = latest.heard_at - fix.heard_at <= SAME_TIME  # or their two clocks disagree
+        return soon and before.stamp < fix.stamp <= latest.stamp
 
     def _anchor(self, fix: Report) -> None:
         latest = self._odometry[-1]

@@ -31,6 +31,27 @@ def test_a_late_fix_is_carried_on_by_the_odometry_since_its_stamp(locator):
         assert matrix(*locator.estimate(0).pose) == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("lag", [1, 3, 20])
+def test_a_fix_that_overtakes_its_odometry_leaves_no_lasting_error(locator, lag):
+    """The robot drives 0.1 m a report, and stops at the fix. AMCL then says no more."""
+    driven = [Report("odom", Pose(min(step, 20) / 10, 0), 1 + step / 20, 0) for step in range(25)]
+    for report in driven[: 21 - lag]:
+        locator.on_odometry(report)
+    locator.on_fix(Report("map", Pose(7, 3), driven[20].stamp, 0))
+    for report in driven[21 - lag :]:
+        locator.on_odometry(report)
+    assert locator.estimate(0) == (Pose(7, 3), "")
+
+
+def test_a_localiser_whose_clock_is_ahead_is_still_missed_when_it_dies(locator):
+    locator.on_odometry(Report("odom", Pose(0, 0), 1, 1))
+    locator.on_fix(Report("map", Pose(7, 3), 5, 1))
+    for now in range(2, 7):
+        locator.on_odometry(Report("odom", Pose(now - 1, 0), now, now))
+    guess, doubt = locator.estimate(6)
+    assert guess == Pose(12, 3) and "no fix" in doubt
+
+
 def test_a_fix_ages_by_the_way_driven_and_odometry_by_time(locator):
     locator.on_fix(Report("map", Pose(5, 5), 1, 0))
     locator.on_odometry(Report("odom", Pose(0, 0), 600, 600))

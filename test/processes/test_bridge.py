@@ -8,6 +8,7 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import Bool
 
 from irmrta_ros.domain.world import OutcomeKind
+from irmrta_ros.fleet.locating import SAME_TIME
 from irmrta_ros.nodes.graph import LATCHED
 from support.pairs import pairs
 from support.reference import ROOT
@@ -51,7 +52,8 @@ def under_way(rig, text):
 
 
 def test_robots_capture_are_called_back_and_are_replaced(rig, targets):
-    goals = []
+    goals, odometry = [], []
+    rig.client.node.create_subscription(Odometry, "big/odom", odometry.append, 10)
     rig.client.node.create_subscription(PoseStamped, "big/goal_pose", goals.append, 10)
     damage = rig.client.node.create_publisher(Bool, "small/damaged", LATCHED)
     start(rig, big="0 0 odom amcl", small="0 5 map")
@@ -71,8 +73,9 @@ def test_robots_capture_are_called_back_and_are_replaced(rig, targets):
     rig.plan(lambda plan: not plan.world_stale)
     assert rig.run("cancel", "big").returncode == 0
     under_way(rig, "small:far")
-    eventually(lambda: goals[-1].pose.position.x < 100)
-    stop = goals[-1].pose.position.x
+    eventually(lambda: odometry[-1].pose.pose.position.x == goals[-1].pose.position.x < 100)
+    # The bridge may match the last fix with odometry that is up to SAME_TIME away, at 2 m/s.
+    stop = pytest.approx(goals[-1].pose.position.x, abs=2 * SAME_TIME)
     rig.until("world", lambda world: world.robot_positions[0, 0] == stop)
 
     damage.publish(Bool(data=True))

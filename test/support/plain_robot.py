@@ -21,9 +21,9 @@ latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 poses = node.create_publisher(PoseWithCovarianceStamped, "amcl_pose", latched)
 
 
-def report(publisher, frame_id):
+def report(publisher, frame_id, now):
     message = publisher.msg_type()
-    message.header.frame_id = frame_id
+    message.header.frame_id, message.header.stamp = frame_id, now.to_msg()
     message.pose.pose.position.x, message.pose.pose.position.y = position.real, position.imag
     publisher.publish(message)
 
@@ -37,15 +37,16 @@ def replace_goal(message):
 
 def drive():
     global position
+    now = node.get_clock().now()
     if way := goal - position:
         position = goal if abs(way) < SPEED * PERIOD else position + way / abs(way) * SPEED * PERIOD
         if amcl:  # which speaks only while the robot moves
-            report(poses, "map")
-    report(odometry, frame)
+            report(poses, "map", now)
+    report(odometry, frame, now)
 
 
 if amcl:
-    report(poses, "map")
+    report(poses, "map", node.get_clock().now())
 node.create_subscription(PoseStamped, "goal_pose", replace_goal, qos_profile_system_default)
 node.create_timer(PERIOD, drive)
 rclpy.spin(node)
