@@ -20,8 +20,11 @@ class FleetClock:
         self.time, self._read_at = time, read_at
         self._paces: deque[float] = deque(maxlen=PACES_KEPT)  # its seconds for each of ours
 
-    def read(self, time: float, now: float) -> float:
-        """Take in a reading, and return how far the clock has jumped; 0 if it has not."""
+    def read(self, time: float, now: float, speed: float = 1.0) -> float:
+        """Take in a reading, and return how far the clock has jumped; 0 if it has not.
+
+        `speed` is the pace that the fleet states, which counts before it has been observed.
+        """
         before, waited = self.time, max(now - self._read_at, 1e-3)
         self.time, self._read_at = time, now
         if before is None:
@@ -32,7 +35,7 @@ class FleetClock:
             return step
         # A pace counts once most of the recent readings agree, as after a change of speed.
         unknown = [1.0] * (PACES_KEPT - len(self._paces))
-        pace = max(1.0, median([*self._paces, *unknown]))
+        pace = max(1.0, speed, median([*self._paces, *unknown]))
         self._paces.append(step / waited)
         # Readings come in bursts, so allow for twice the pace, and for a second's delay.
         return step if step > 2 * pace * (waited + 1) + SLACK else 0.0

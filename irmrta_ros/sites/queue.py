@@ -116,13 +116,14 @@ class TaskQueue:
         self._commit([state])
         return state
 
-    def read_clock(self, time: float, now: float, wall_time: float) -> float:
+    def read_clock(self, time: float, now: float, wall_time: float, speed: float = 1.0) -> float:
         """Take in the fleet's time, and return how far it has jumped. `now` is our steady clock."""
         if self._clock:
-            jump = self._clock.read(time, now)
+            jump = self._clock.read(time, now, speed)
             self.elapsed += time - self._time - jump
         else:
-            self._clock, jump = FleetClock(time, now), self._jump_since_stored(time, wall_time)
+            jump = self._jump_since_stored(time, wall_time, speed)
+            self._clock = FleetClock(time, now)
         self._unsaved_jump += jump
         if self._unsaved_jump or self._time is None:
             self._saved_time = None
@@ -146,11 +147,11 @@ class TaskQueue:
             self._commit(expired)
         return expired
 
-    def _jump_since_stored(self, time: float, wall_time: float) -> float:
+    def _jump_since_stored(self, time: float, wall_time: float, speed: float) -> float:
         if self._time is None:
             return 0.0
         if self._read_at is not None:
-            return FleetClock(self._time, self._read_at).read(time, wall_time)
+            return FleetClock(self._time, self._read_at).read(time, wall_time, speed)
         # Format 1 lacks the wall time, so it shows only a step back, or a change to wall time.
         jumped = time < self._time or self._time < WALL_TIME < time
         return time - self._time if jumped else 0.0

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from irmrta_ros.core import InputError, Status
+from irmrta_ros.domain.fleet_clock import FleetClock
 from irmrta_ros.domain.tasks import Stage, Task
 from irmrta_ros.sites.simulation import SiteSimulation
 from irmrta_ros.system.fleet import SimulatorSide
@@ -80,11 +81,24 @@ def test_a_task_keeps_the_time_that_it_had_left(tmp_path, jump, restart):
     assert 30 <= mission.now <= 33 and mission.told("clock has jumped")
 
 
-def test_a_fast_simulation_is_no_jump(tmp_path):
-    mission = SiteMission(tmp_path, site(tasks=(replace(FAR, deadline=300),)), math.inf)
-    mission.fleet.configure({"speed": 20.0})
+@pytest.mark.parametrize("speed", [20.0, 300.0])
+@pytest.mark.parametrize("outage", [0, 5])
+def test_a_fast_simulation_is_no_jump(tmp_path, speed, outage):
+    mission = SiteMission(tmp_path, site(tasks=(replace(FAR, deadline=10 * speed),)), math.inf)
+    mission.fleet.configure({"speed": speed})
+    mission.run(2)
+    if outage:
+        mission.loop.remove(mission.allocator)
+        mission.run(outage)
+        mission.restart_allocator()
     mission.run(until=lambda: mission.task("far").state == Stage.EXPIRED)
-    assert mission.now == pytest.approx(15, abs=1) and not mission.told("clock has jumped")
+    assert mission.now == pytest.approx(10, abs=1) and not mission.told("clock has jumped")
+
+
+def test_the_pace_of_a_fleet_that_states_none_is_observed():
+    clock = FleetClock(0.0)
+    jumps = [clock.read(100.0 * second, second) for second in range(1, 8)]
+    assert jumps == [100, 100, 100, 0, 0, 0, 0] and clock.read(5000, 8) == 4300
 
 
 def test_a_stored_order_for_a_robot_that_has_gone_is_named(tmp_path):
