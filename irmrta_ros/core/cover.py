@@ -37,8 +37,7 @@ def _cover_by_milp(edges: list[tuple[int, int]], seconds: float) -> tuple[set[in
         constraints=optimize.LinearConstraint(touches, lb=1),
         integrality=ones,
         bounds=(0, 1),
-        # The presolve of SciPy 1.11 can return a worse answer than the one that it proved.
-        options={"mip_rel_gap": 0, "time_limit": max(seconds, 1e-3), "presolve": False},
+        options={"mip_rel_gap": 0, "time_limit": max(seconds, 1e-3)},
     )
     if result.x is None:
         return set(vertices.tolist()), 1
