@@ -138,7 +138,7 @@ class Locator:
             return False
         before, latest = self._odometry[-2], self._odometry[-1]
         soon = latest.heard_at - fix.heard_at <= SAME_TIME  # or their two clocks disagree
-        return soon and before.stamp < fix.stamp <= latest.stamp
+        return soon and before.stamp < fix.stamp <= latest.stamp <= fix.stamp + SAME_TIME
 
     def _anchor(self, fix: Report) -> None:
         latest = self._odometry[-1]

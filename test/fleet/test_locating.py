@@ -31,16 +31,22 @@ def test_a_late_fix_is_carried_on_by_the_odometry_since_its_stamp(locator):
         assert matrix(*locator.estimate(0).pose) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("lag", [1, 3, 20])
+@pytest.mark.parametrize("lag", [0.01, 0.12, 0.4])
 def test_a_fix_that_overtakes_its_odometry_leaves_no_lasting_error(locator, lag):
-    """The robot drives 0.1 m a report, and stops at the fix. AMCL then says no more."""
-    driven = [Report("odom", Pose(min(step, 20) / 10, 0), 1 + step / 20, 0) for step in range(25)]
-    for report in driven[: 21 - lag]:
-        locator.on_odometry(report)
-    locator.on_fix(Report("map", Pose(7, 3), driven[20].stamp, 0))
-    for report in driven[21 - lag :]:
-        locator.on_odometry(report)
-    assert locator.estimate(0) == (Pose(7, 3), "")
+    """The robot drives at 2 m/s, and stops at the fix. AMCL then says no more."""
+    fix = Report("map", Pose(7, 3), stamp=2, heard_at=2)
+    stamps = [step / 20 for step in range(20, 50)]
+    driven = [Report("odom", Pose(2 * min(at, 2), 0), at, at + lag) for at in stamps]
+    for report in sorted([fix, *driven], key=lambda report: report.heard_at):
+        (locator.on_fix if report is fix else locator.on_odometry)(report)
+    assert locator.estimate(3) == (Pose(7, 3), "")
+
+
+def test_an_old_fix_in_a_burst_of_late_messages_is_not_taken_for_a_fresh_one(locator):
+    locator.on_odometry(Report("odom", Pose(0, 0), 10, 100))
+    locator.on_fix(Report("map", Pose(2, 0), 12, 100))
+    locator.on_odometry(Report("odom", Pose(10, 0), 20, 100.1))
+    assert "no fix" in locator.estimate(100.1).doubt
 
 
 def test_a_localiser_whose_clock_is_ahead_is_still_missed_when_it_dies(locator):
