@@ -13,6 +13,7 @@ MAX_PENDING_REQUESTS = 64
 MAX_KEPT_ROUNDS = 256
 MAX_KEPT_PAIRS = 8_000_000  # over all kept rounds, which holds them to about 256 MB
 MAX_EDIT_HOLD = 60.0  # seconds
+MAX_CLOCK_SPEED = 1000
 
 
 def check_size(robots: int, targets: int) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from irmrta_ros.core import InputError
 from irmrta_ros.core.result import Word
 from irmrta_ros.domain.events import Event
+from irmrta_ros.domain.limits import MAX_CLOCK_SPEED
 
 
 class Activity(Word):
@@ -43,7 +44,7 @@ class Progress:
     attempts: tuple[Attempt, ...] = ()
     alerts: tuple[Event, ...] = ()
     tickets: dict[str, int] = field(default_factory=dict)  # by robot, the attempt that it is on
-    speed: float = 1.0  # its clock's seconds for each real one, if the fleet knows that
+    clock_speed: float = 1.0  # its clock's seconds for each real one, if the fleet knows that
 
     def __post_init__(self) -> None:
         lists = self.activities, self.notes, self.batteries, self.worked
@@ -51,5 +52,5 @@ class Progress:
             raise InputError("activities, notes, batteries and worked need an entry for each robot")
         if not abs(self.time) < float("inf"):
             raise InputError(f"time must be finite, not {self.time}")
-        if not 0 <= self.speed < float("inf"):
-            raise InputError(f"speed must be finite and at least 0, not {self.speed}")
+        if not 0 <= self.clock_speed <= MAX_CLOCK_SPEED:
+            raise InputError(f"clock_speed must be 0 to {MAX_CLOCK_SPEED}, not {self.clock_speed}")

@@ -95,7 +95,7 @@ class SiteCoordinator:
         """Take in the fleet's clock, and the attempts that have ended."""
         self.heard = True
         try:
-            if jump := self.queue.read_clock(progress.time, now, wall_time, progress.speed):
+            if jump := self.queue.read_clock(progress.time, now, wall_time, progress.clock_speed):
                 way = f"{'forward' if jump > 0 else 'back'} by {figure(round(abs(jump), 3))} s"
                 text = f"The fleet's clock has jumped {way}; each task keeps the time it had left."
                 level = Level.WARN if abs(jump) >= 1 else Level.OK

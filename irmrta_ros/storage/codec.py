@@ -105,12 +105,14 @@ def _with_named_values(source: Any, hints: dict[str, Any]) -> dict[str, Any]:
         elif hints[item.name] is str:
             found[item.name] = item.value
         else:
-            found[item.name] = _parsed(item.name, item.value)
+            found[item.name] = _parsed(item.name, item.value, hints[item.name])
     return found
 
 
-def _parsed(name: str, text: str) -> Any:
+def _parsed(name: str, text: str, kind: Any) -> Any:
     try:
-        return json.loads(text)
-    except ValueError:
-        raise InputError(f"the value {name} must be JSON, not {text[:40]!r}") from None
+        value = json.loads(text)
+        return float(value) if kind is float and value is not None else value
+    except (ValueError, TypeError, OverflowError):
+        wanted = "a number" if kind is float else "JSON"
+        raise InputError(f"the value {name} must be {wanted}, not {text[:40]!r}") from None

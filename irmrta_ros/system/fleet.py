@@ -87,7 +87,8 @@ class SimulatorSide(FleetSide):
         outcomes = self._catch_up()
         if "/clock" in self.publishes:
             self.host.publish("/clock", simulation.time)
-        progress = replace(on_site.progress(), speed=self.settings["speed"]) if on_site else None
+        speed = self.settings["speed"]
+        progress = replace(on_site.progress(), clock_speed=speed) if on_site else None
         self.report(simulation.world(), outcomes, progress)
         if on_site and on_site.orders.listed:  # tasks arrive only once a queue can take them
             for task in on_site.new_tasks():

@@ -11,6 +11,7 @@ from irmrta_ros.core import Bounds, InputError, RiskParameters, Strategy, Weight
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.risk import DOMAINS, Interval
 from irmrta_ros.dispatch.policy import DispatchPolicy
+from irmrta_ros.domain.limits import MAX_CLOCK_SPEED
 from irmrta_ros.supervision.journal import DEFAULT_LIMIT
 from irmrta_ros.supervision.solving import LearningPolicy
 
@@ -219,7 +220,7 @@ ALLOCATOR = (
 RATE = Setting("rate", 20.0, "Worlds published per second.", (1, 200), fixed=True)
 STEPPING = (
     Setting("seed", 0, "Seed of the arrivals and the damage.", (0, 2**31 - 1), fixed=True),
-    Setting("speed", 1.0, "Simulated seconds per real second; 0 pauses.", (0, 1000)),
+    Setting("speed", 1.0, "Simulated seconds per real second; 0 pauses.", (0, MAX_CLOCK_SPEED)),
     Setting("publish_clock", True, "Publish simulated time on /clock.", fixed=True),
     RATE,
 )

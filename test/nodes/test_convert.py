@@ -84,6 +84,7 @@ def test_a_record_has_its_messages_fields(record, message):
     ("record", "message"),
     [
         (Task("a", (1.0, 2.0), 3.0, values={"shelf": "=7", "tool": "clé"}), msg.Task),
+        (Progress(clock_speed=300.0), msg.Progress),
         (TaskState(Task("a", (1.0, 2.0), 3.0), closed=12.5), msg.TaskState),
         (events.DispatchStatus(tickets={"a": 4}, coming_home=("ant",)), msg.DispatchStatus),
         (Progress(tickets={"ant": 4}), msg.Progress),
@@ -123,3 +124,10 @@ def test_every_field_is_commented():
     for path in [*reference.ROOT.glob("msg/*.msg"), *reference.ROOT.glob("srv/*.srv")]:
         for line in path.read_text().splitlines():
             assert line in ("", "---") or "# " in line, f"{path.name}: {line}"
+
+
+@pytest.mark.parametrize("text", ["-1", "NaN", "1e308", "fast", '"fast"', "[1]", "", "9" * 400])
+def test_a_bad_clock_speed_is_named(text):
+    message = msg.Progress(values=[msg.NamedValue(name="clock_speed", value=text)])
+    with pytest.raises(InputError, match="clock_speed must be"):
+        build(Progress, message)
