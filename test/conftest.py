@@ -23,6 +23,13 @@ def pytest_sessionstart():
             pytest.exit(f"{twin} is out of date: run `make test`, which installs first")
 
 
+def pytest_exception_interact(node, report):
+    """Show what the nodes of a failed test printed, as its folder is soon gone."""
+    if rig := getattr(node, "funcargs", {}).get("rig"):
+        for path in sorted(rig.folder.glob("*.log")):
+            report.sections.append((path.name, path.read_text()[-4000:]))
+
+
 @pytest.fixture(autouse=True)
 def private_ros_home(tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_HOME", str(tmp_path / "ros_home"))

@@ -41,7 +41,8 @@ def test_tasks_are_added_survive_a_kill_and_get_done_once(rig):
 
 def test_a_hazard_that_arrives_as_a_grid_calls_a_robot_back(rig):
     seen = start(rig, speed=0.2)
-    rig.run("task", "add", "far", "--at", 18, 5, "--value", 100)
+    added = rig.run("task", "add", "far", "--at", 18, 5, "--value", 100)
+    assert added.returncode == 0, added.stderr
     assert seen(lambda latest: "routes" in latest and latest["routes"].routes)
     heat = rig.client.node.create_publisher(OccupancyGrid, "heat", LATCHED)
     heat.publish(occupancy_grid(band := floor((10, 0, 14, 10)), "map", band.values))
