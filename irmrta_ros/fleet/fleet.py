@@ -117,12 +117,13 @@ class Fleet:
         outcomes, self._outcomes = self._outcomes, []
         return FleetReport(self.world(now), outcomes, self.progress(now, time))
 
-    def halt(self, now: float) -> bool:
-        """Stop every robot that was sent, as the bridge ends. True once they all have."""
+    def halt(self, now: float) -> list[str]:
+        """Stop every robot that was sent, as the bridge ends. Returns those not stopped yet."""
         for robot in self.robots.values():
+            robot.locate(now)  # one with only a goal topic is stopped by a goal where it stands
             robot.call_off()
             robot.brake(now)
-        return not any(robot.driver.stopping for robot in self.robots.values())
+        return [name for name, robot in self.robots.items() if robot.driver.stopping]
 
     def progress(self, now: float, time: float) -> Progress:
         """The fleet's clock, and what each robot is doing."""

@@ -31,7 +31,10 @@ from irmrta_ros.nodes.stopping import stop_on_signals
 from irmrta_ros.system.settings import Setting
 
 DIAGNOSTICS_PERIOD = 0.5
-WIND_DOWN = 2.0  # seconds
+WIND_DOWN = 2.0  # seconds for a node to finish its business as it ends
+# A young node has until this age, as it may not have found its peers yet. Fast DDS repeats a missed
+# announcement after 3 s, and `ros2 launch` kills after 10.
+WIND_DOWN_AGE = 8.0
 
 
 class BaseNode(Node):
@@ -59,9 +62,9 @@ class BaseNode(Node):
     def reconfigure(self, changes: dict[str, Any]) -> None:
         """Put changed parameters to use, or raise an IrmrtaError to refuse them."""
 
-    def wind_down(self) -> bool:
-        """Called as the node ends, until it returns true or WIND_DOWN has passed."""
-        return True
+    def wind_down(self) -> str:
+        """What is left undone. Called as the node ends, until that is empty or time is up."""
+        return ""
 
     def destroy_node(self) -> None:
         self.cleanup.close()
@@ -191,11 +194,14 @@ def spin(make_node: Callable[[], BaseNode], ros_arguments: Sequence[str]) -> Non
     try:
         node, executor = make_node(), SingleThreadedExecutor()
         executor.add_node(node)
+        made_at = time.monotonic()
         while not (stopping.is_set() or node.fatal):
             executor.spin_once()  # some timer is always due soon
-        give_up_at = time.monotonic() + WIND_DOWN
-        while not node.wind_down() and time.monotonic() < give_up_at:
+        give_up_at = max(time.monotonic() + WIND_DOWN, made_at + WIND_DOWN_AGE)
+        while (undone := node.wind_down()) and time.monotonic() < give_up_at:
             executor.spin_once(0.05)
+        if undone:
+            node.log(Level.ERROR, undone)
         executor.shutdown()
         node.destroy_node()
         if node.fatal:

@@ -58,10 +58,13 @@ class FleetBridge(FleetNode):
             self._inbox.read()
             super().tick()
 
-    def wind_down(self) -> bool:
+    def wind_down(self) -> str:
         self._halting = True
-        # The robots are left to another bridge, but never to a simulator.
-        return self.election.lost_to == "fleet_bridge" or self._fleet.halt(self.now())
+        if self.election.lost_to == "fleet_bridge":  # the robots are never left to a simulator
+            return ""
+        self._inbox.read()
+        names = ", ".join(self._fleet.halt(self.now()))
+        return f"no stop was confirmed by {names}, which may still be driving" if names else ""
 
     def _fleet_time(self) -> float:
         return self.get_clock().now().nanoseconds * 1e-9

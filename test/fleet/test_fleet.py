@@ -283,7 +283,16 @@ def test_a_robot_that_keeps_losing_its_pose_rests(bridge):
 
 
 def test_an_ending_bridge_stops_its_robots(bridge):
-    assert bridge.fleet.halt(bridge.now) and bridge.navigator.stops == 1
+    assert not bridge.fleet.halt(bridge.now) and bridge.navigator.stops == 1
+
+
+def test_a_bridge_that_ends_as_it_starts_knows_where_to_stop_a_robot_and_names_it(bridge):
+    places = []
+    bridge.navigator.stop = lambda here, now: places.append(here)  # and never confirms
+    bridge.run = lambda seconds: None
+    bridge.restart()
+    bridge.robot.locator.on_odometry(Report("map", Pose(2, 0), bridge.now, bridge.now))
+    assert bridge.fleet.halt(bridge.now) == ["robot1"] and places == [Pose(2, 0)]
 
 
 def test_topics_that_were_chosen_are_not_bypassed_and_two_robots_are_never_one():

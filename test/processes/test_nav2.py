@@ -1,11 +1,13 @@
 """The bridge, with robots as awkward as Nav2's."""
 
 import math
+import re
 import signal
 
 import pytest
 
 from irmrta_ros.domain.tasks import Task
+from irmrta_ros.fleet.fleet import DISCOVERY
 from support.nav2_fleet import Nav2Fleet
 from support.pairs import pairs
 from support.rig import PATIENCE, eventually
@@ -111,6 +113,14 @@ def test_a_bridge_that_gives_way_to_a_simulator_first_stops_its_robots(rig, flee
     fleet.start_bridge()
     assert rig.children.running["fleet_bridge"].wait(PATIENCE) == 3
     eventually(fleet.standing)
+
+    rig.kill("robots")  # which a new bridge cannot tell from robots that are slow to be discovered
+    fleet.start_bridge()
+    assert rig.children.running["fleet_bridge"].wait(PATIENCE) == 3
+    log = rig.log("fleet_bridge")
+    started = float(re.findall(r"\[([\d.]+)\].*state_dir=", log)[-1])
+    (gave_up,) = re.findall(r"\[([\d.]+)\].*no stop was confirmed by ant", log)
+    assert float(gave_up) - started > DISCOVERY
 
 
 @BOTH_WAYS
