@@ -11,6 +11,7 @@ from support.reference import ROOT
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"
+os.environ["PYTHONFAULTHANDLER"] = "1"  # a node that crashes logs where
 
 
 def pytest_sessionstart():
@@ -23,9 +24,11 @@ def pytest_sessionstart():
             pytest.exit(f"{twin} is out of date: run `make test`, which installs first")
 
 
-def pytest_exception_interact(node, report):
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item):
     """Show what the nodes of a failed test printed, as its folder is soon gone."""
-    if rig := getattr(node, "funcargs", {}).get("rig"):
+    report = (yield).get_result()
+    if report.failed and (rig := getattr(item, "funcargs", {}).get("rig")):
         for path in sorted(rig.folder.glob("*.log")):
             report.sections.append((path.name, path.read_text()[-4000:]))
 
