@@ -35,6 +35,9 @@ WIND_DOWN = 2.0  # seconds for a node to finish its business as it ends
 # A young node has until this age, as it may not have found its peers yet. Fast DDS repeats a missed
 # announcement after 3 s, and `ros2 launch` kills after 10.
 WIND_DOWN_AGE = 8.0
+# Seconds that a node stays after a failed start. Its peers have just asked for its message types,
+# and Fast DDS 3.2 crashes if it is shut down while it answers. It offers nothing to wait on.
+FAILED_START_LINGER = 0.5
 
 
 class BaseNode(Node):
@@ -192,7 +195,7 @@ def spin(make_node: Callable[[], BaseNode], ros_arguments: Sequence[str]) -> Non
     stopping = stop_on_signals()
     start_ros(ros_arguments)
     try:
-        node, executor = make_node(), SingleThreadedExecutor()
+        node, executor = _make(make_node), SingleThreadedExecutor()
         executor.add_node(node)
         made_at = time.monotonic()
         while not (stopping.is_set() or node.fatal):
@@ -208,6 +211,14 @@ def spin(make_node: Callable[[], BaseNode], ros_arguments: Sequence[str]) -> Non
             raise node.fatal
     finally:
         rclpy.try_shutdown()
+
+
+def _make(make_node: Callable[[], BaseNode]) -> BaseNode:
+    try:
+        return make_node()
+    except IrmrtaError:
+        time.sleep(FAILED_START_LINGER)
+        raise
 
 
 def start_ros(ros_arguments: Sequence[str], context: Any = None) -> None:
