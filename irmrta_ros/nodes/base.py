@@ -195,7 +195,7 @@ def spin(make_node: Callable[[], BaseNode], ros_arguments: Sequence[str]) -> Non
     stopping = stop_on_signals()
     start_ros(ros_arguments)
     try:
-        node, executor = _make(make_node), SingleThreadedExecutor()
+        node, executor = _make_or_linger(make_node), SingleThreadedExecutor()
         executor.add_node(node)
         made_at = time.monotonic()
         while not (stopping.is_set() or node.fatal):
@@ -213,7 +213,7 @@ def spin(make_node: Callable[[], BaseNode], ros_arguments: Sequence[str]) -> Non
         rclpy.try_shutdown()
 
 
-def _make(make_node: Callable[[], BaseNode]) -> BaseNode:
+def _make_or_linger(make_node: Callable[[], BaseNode]) -> BaseNode:
     try:
         return make_node()
     except IrmrtaError:

@@ -60,7 +60,8 @@ class FleetBridge(FleetNode):
 
     def wind_down(self) -> str:
         self._halting = True
-        if self.election.lost_to == "fleet_bridge":  # the robots are never left to a simulator
+        # The other bridge takes the robots over. In every other case, this one must stop them.
+        if self.election.lost_to == "fleet_bridge":
             return ""
         self._inbox.read()
         names = ", ".join(self._fleet.halt(self.now()))
