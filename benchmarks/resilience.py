@@ -46,7 +46,7 @@ def kills(report: Report) -> None:
             )
         finally:
             done.set()
-        acknowledged = operator.result()
+            acknowledged = operator.result()  # raises its error, which may explain a timeout
         with closing(Journal(rig.folder, read_only=True)) as journal:
             changes = {reply.parameters.revision for reply in acknowledged.values()} - {1}
             stored = {

@@ -1,5 +1,6 @@
 """What every node shares: parameters, diagnostics, guarded callbacks and a clean end."""
 
+import os
 import time
 import traceback
 from collections.abc import Callable, Sequence
@@ -26,6 +27,7 @@ from rclpy.timer import Timer
 
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.domain.health import Health, Level
+from irmrta_ros.nodes import discovery
 from irmrta_ros.nodes.graph import TOPICS
 from irmrta_ros.nodes.stopping import stop_on_signals
 from irmrta_ros.system.settings import Setting
@@ -35,9 +37,6 @@ WIND_DOWN = 2.0  # seconds for a node to finish its business as it ends
 # A young node has until this age, as it may not have found its peers yet. Fast DDS repeats a missed
 # announcement after 3 s, and `ros2 launch` kills after 10.
 WIND_DOWN_AGE = 8.0
-# Seconds that a node stays after a failed start. Its peers have just asked for its message types,
-# and Fast DDS 3.2 crashes if it is shut down while it answers. It offers nothing to wait on.
-FAILED_START_LINGER = 0.5
 
 
 class BaseNode(Node):
@@ -195,7 +194,7 @@ def spin(make_node: Callable[[], BaseNode], ros_arguments: Sequence[str]) -> Non
     stopping = stop_on_signals()
     start_ros(ros_arguments)
     try:
-        node, executor = _make_or_linger(make_node), SingleThreadedExecutor()
+        node, executor = make_node(), SingleThreadedExecutor()
         executor.add_node(node)
         made_at = time.monotonic()
         while not (stopping.is_set() or node.fatal):
@@ -213,16 +212,9 @@ def spin(make_node: Callable[[], BaseNode], ros_arguments: Sequence[str]) -> Non
         rclpy.try_shutdown()
 
 
-def _make_or_linger(make_node: Callable[[], BaseNode]) -> BaseNode:
-    try:
-        return make_node()
-    except IrmrtaError:
-        time.sleep(FAILED_START_LINGER)
-        raise
-
-
 def start_ros(ros_arguments: Sequence[str], context: Any = None) -> None:
     """Initialise rclpy, and leave signals to the caller."""
+    os.environ.update(discovery.default_profile(os.environ))
     try:
         rclpy.init(
             args=["irmrta", *ros_arguments],

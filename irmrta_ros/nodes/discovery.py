@@ -1,17 +1,29 @@
-"""Keeping a simulation's traffic on this host, whatever the user's shell has set for a robot."""
+"""The environment variables that decide how nodes find each other, and on which hosts."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
+# Keeps a simulation on this host, whatever the user's shell has set for a robot.
 LOCAL_RANGE = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 # Each of these reaches other hosts in spite of that range.
 TO_UNSET = "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "ROS_SUPER_CLIENT", "ROS2_EASY_MODE"
 # Each names settings that may do so too. They are left alone, as ROS may not start without them.
-PROFILES = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE", "CYCLONEDDS_URI"
+FAST_DDS_PROFILES = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
+PROFILES = *FAST_DDS_PROFILES, "CYCLONEDDS_URI"
+OUR_PROFILE = str(Path(__file__).with_name("fastdds.xml"))
+
+
+def default_profile(environment: Mapping[str, str]) -> dict[str, str]:
+    """The variable that gives Fast DDS our profile; none if the user has given it their own."""
+    if any(environment.get(name) for name in FAST_DDS_PROFILES):
+        return {}
+    return {"FASTDDS_DEFAULT_PROFILES_FILE": OUR_PROFILE}
 
 
 def leaks(environment: Mapping[str, str]) -> list[str]:
     """Why traffic may leave this host even with the range set, and those variables unset."""
-    reasons = [f"{name} may name other hosts" for name in PROFILES if environment.get(name)]
+    theirs = [name for name in PROFILES if environment.get(name, "") not in ("", OUR_PROFILE)]
+    reasons = [f"{name} may name other hosts" for name in theirs]
     if "zenoh" in environment.get("RMW_IMPLEMENTATION", ""):
         reasons.append("rmw_zenoh goes by its router, and ignores the discovery range")
     return reasons

@@ -44,3 +44,13 @@ def test_a_parameter_file_is_read_for_each_node_and_checked(tmp_path):
 def test_a_simulation_that_a_real_fleet_could_hear_says_so(environment, words):
     (note,) = discovery.notes(environment)
     assert words in note and not discovery.notes({"RMW_IMPLEMENTATION": "rmw_fastrtps_cpp"})
+
+
+def test_our_own_dds_profile_is_no_cause_for_a_note():
+    assert not discovery.notes(discovery.default_profile({}))
+
+
+@pytest.mark.parametrize("name", discovery.FAST_DDS_PROFILES)
+def test_a_users_dds_profile_is_left_in_force(name):
+    assert not discovery.default_profile({name: "robots.xml"})
+    assert discovery.default_profile({name: ""})

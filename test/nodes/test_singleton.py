@@ -6,6 +6,7 @@ import pytest
 import rclpy
 
 from irmrta_ros.domain.health import Health, Level
+from irmrta_ros.nodes.base import start_ros
 from irmrta_ros.nodes.side_node import SideNode
 from irmrta_ros.system.election import Presence
 from irmrta_ros.system.side import Side
@@ -42,7 +43,7 @@ class Probe(SideNode):
 
 @pytest.fixture
 def node():
-    rclpy.init(args=["--ros-args", "-r", f"__ns:=/probe_{uuid.uuid4().hex}"])
+    start_ros(["--ros-args", "-r", f"__ns:=/probe_{uuid.uuid4().hex}"])
     yield (probe := Probe())
     probe.destroy_node()
     rclpy.shutdown()

@@ -1,4 +1,5 @@
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ import pytest
 from irmrta_ros.core import Problem, Status
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.records import Suggestion
+from irmrta_ros.nodes import discovery
 from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES
 from support import reference
 from support.pairs import BOLD, pairs
@@ -37,6 +39,20 @@ def test_restarts_keep_pairs_parameters_and_replies(rig):
     assert (plan.round, plan.parameters) == (2, reply.parameters)
     assert rig.client.suggest(request) == reply
     assert "stored values are in force" in rig.log("supervisor")
+
+
+def test_a_node_runs_without_the_type_lookup_of_fast_dds(rig, monkeypatch):
+    """With it, a peer that is killed at the wrong moment leaves the node deaf to its successor."""
+    for (
+        name
+    ) in discovery.FAST_DDS_PROFILES:  # or it would inherit the one that the rig's client set
+        monkeypatch.delenv(name, raising=False)
+    rig.start("allocator")
+    rig.until("allocation")
+    tasks = Path(f"/proc/{rig.children.running['allocator'].pid}/task")
+    threads = [path.read_text() for path in tasks.glob("*/comm")]
+    assert any(name.startswith("dds.") for name in threads)
+    assert not any(name.startswith("dds.tls") for name in threads)
 
 
 def test_a_second_supervisor_on_one_journal_stops(served, tmp_path):
