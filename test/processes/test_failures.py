@@ -3,12 +3,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from std_srvs.srv import SetBool
 
 from irmrta_ros.core import Problem, Status
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.records import Suggestion
 from irmrta_ros.nodes import discovery
-from irmrta_ros.nodes.graph import SERVICE_QOS, SERVICES
+from irmrta_ros.nodes.graph import ANY, SERVICE_QOS, SERVICES
 from support import reference
 from support.pairs import BOLD, pairs
 from support.rig import PATIENCE, Rig, eventually, reply_or_none
@@ -53,6 +54,17 @@ def test_a_node_runs_without_the_type_lookup_of_fast_dds(rig, monkeypatch):
     threads = [path.read_text() for path in tasks.glob("*/comm")]
     assert any(name.startswith("dds.") for name in threads)
     assert not any(name.startswith("dds.tls") for name in threads)
+
+
+def test_a_server_that_is_only_half_matched_does_not_hide_the_real_one(served):
+    """So it is for 20 s with one that was killed as it started. Here its replies cannot match."""
+    client, silent = served.client, served.connect(paused=True).node
+    silent.create_service(SetBool, "hold_dispatch", lambda _, reply: reply, qos_profile=ANY)
+    probe = silent.create_client(SetBool, "hold_dispatch")
+    eventually(lambda: client.node.count_services("hold_dispatch") == 2)
+    eventually(lambda: silent.count_services("hold_dispatch") == 2 and not probe.service_is_ready())
+    client.timeout = 0.1
+    assert client.command("hold_dispatch", data=True).success
 
 
 def test_a_second_supervisor_on_one_journal_stops(served, tmp_path):

@@ -186,11 +186,7 @@ class Client:
     def _call(self, service: str, fields: dict[str, Any]) -> Any:
         client = self._services[service]
         request = to_message(client.srv_type.Request, **fields)
-        expiry = time.monotonic() + self.timeout
-        while not client.service_is_ready():  # discovery raises no event to wait on
-            if time.monotonic() > expiry or self._closed:
-                raise self._absent(f"the service {service}")
-            time.sleep(0.01)
+        self._wait_for(service)
         answered, futures = threading.Event(), []
         patience = max(REPLY_TIMEOUT, self.timeout)
         expiry, pause = time.monotonic() + patience, FIRST_RETRY
@@ -208,6 +204,16 @@ class Client:
         raise NoAnswerError(
             f"{service} gave no reply in {patience:g} s; it may or may not have acted"
         )
+
+    def _wait_for(self, service: str) -> None:
+        expiry = time.monotonic() + self.timeout
+        while time.monotonic() < expiry and not self._closed:
+            if self._services[service].service_is_ready():
+                return
+            time.sleep(0.01)  # discovery raises no event to wait on
+        # A server that was killed as it started can keep its successor from being ready for 20 s.
+        if self._closed or not self.node.count_services(service):
+            raise self._absent(f"the service {service}")
 
     def _absent(self, what: str) -> NoAnswerError:
         site = " --site" if "task" in what else ""
