@@ -1,4 +1,4 @@
-"""The environment variables that decide how nodes find each other, and on which hosts."""
+"""The settings of the user's shell that decide how nodes find each other, and on which hosts."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,23 +7,23 @@ from pathlib import Path
 LOCAL_RANGE = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 # Each of these reaches other hosts in spite of that range.
 TO_UNSET = "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "ROS_SUPER_CLIENT", "ROS2_EASY_MODE"
-# Each names settings that may do so too. They are left alone, as ROS may not start without them.
-FAST_DDS_PROFILES = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
-PROFILES = *FAST_DDS_PROFILES, "CYCLONEDDS_URI"
+# Fast DDS reads a profile that one of these variables names, and one in the working directory.
+PROFILE_VARIABLES = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
+PROFILE_FILES = "DEFAULT_FASTDDS_PROFILES.xml", "DEFAULT_FASTRTPS_PROFILES.xml"
 OUR_PROFILE = str(Path(__file__).with_name("fastdds.xml"))
 
 
 def default_profile(environment: Mapping[str, str]) -> dict[str, str]:
     """The variable that gives Fast DDS our profile; none if the user has given it their own."""
-    if any(environment.get(name) for name in FAST_DDS_PROFILES):
-        return {}
-    return {"FASTDDS_DEFAULT_PROFILES_FILE": OUR_PROFILE}
+    return {} if _users_profiles(environment) else {"FASTDDS_DEFAULT_PROFILES_FILE": OUR_PROFILE}
 
 
 def leaks(environment: Mapping[str, str]) -> list[str]:
     """Why traffic may leave this host even with the range set, and those variables unset."""
-    theirs = [name for name in PROFILES if environment.get(name, "") not in ("", OUR_PROFILE)]
-    reasons = [f"{name} may name other hosts" for name in theirs]
+    profiles = _users_profiles(environment)  # left in force, as ROS may not start without them
+    if environment.get("CYCLONEDDS_URI"):
+        profiles.append("CYCLONEDDS_URI")
+    reasons = [f"{name} may name other hosts" for name in profiles]
     if "zenoh" in environment.get("RMW_IMPLEMENTATION", ""):
         reasons.append("rmw_zenoh goes by its router, and ignores the discovery range")
     return reasons
@@ -38,3 +38,11 @@ def notes(environment: Mapping[str, str]) -> list[str]:
             "Unset it in any terminal that is to reach the simulation."
         )
     return texts
+
+
+def _users_profiles(environment: Mapping[str, str]) -> list[str]:
+    """The variables and files through which the user gives Fast DDS a profile."""
+    found = [n for n in PROFILE_VARIABLES if environment.get(n, "") not in ("", OUR_PROFILE)]
+    if environment.get("SKIP_DEFAULT_XML_FILE") != "1":
+        found += [name for name in PROFILE_FILES if Path(name).is_file()]
+    return found

@@ -50,7 +50,16 @@ def test_our_own_dds_profile_is_no_cause_for_a_note():
     assert not discovery.notes(discovery.default_profile({}))
 
 
-@pytest.mark.parametrize("name", discovery.FAST_DDS_PROFILES)
+@pytest.mark.parametrize("name", discovery.PROFILE_VARIABLES)
 def test_a_users_dds_profile_is_left_in_force(name):
     assert not discovery.default_profile({name: "robots.xml"})
     assert discovery.default_profile({name: ""})
+
+
+@pytest.mark.parametrize("name", discovery.PROFILE_FILES)
+def test_a_dds_profile_in_the_working_directory_is_the_users_too(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / name).touch()
+    assert not discovery.default_profile({})
+    assert discovery.leaks({}) == [f"{name} may name other hosts"]
+    assert discovery.default_profile({"SKIP_DEFAULT_XML_FILE": "1"})

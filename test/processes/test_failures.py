@@ -46,7 +46,7 @@ def test_a_node_runs_without_the_type_lookup_of_fast_dds(rig, monkeypatch):
     """With it, a peer that is killed at the wrong moment leaves the node deaf to its successor."""
     for (
         name
-    ) in discovery.FAST_DDS_PROFILES:  # or it would inherit the one that the rig's client set
+    ) in discovery.PROFILE_VARIABLES:  # or it would inherit the one that the rig's client set
         monkeypatch.delenv(name, raising=False)
     rig.start("allocator")
     rig.until("allocation")
@@ -57,7 +57,7 @@ def test_a_node_runs_without_the_type_lookup_of_fast_dds(rig, monkeypatch):
 
 
 def test_a_server_that_is_only_half_matched_does_not_hide_the_real_one(served):
-    """So it is for 20 s with one that was killed as it started. Here its replies cannot match."""
+    """A best-effort server gets requests but cannot reply, like one killed as it started."""
     client, silent = served.client, served.connect(paused=True).node
     silent.create_service(SetBool, "hold_dispatch", lambda _, reply: reply, qos_profile=ANY)
     probe = silent.create_client(SetBool, "hold_dispatch")

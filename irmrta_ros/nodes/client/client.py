@@ -211,7 +211,8 @@ class Client:
             if self._services[service].service_is_ready():
                 return
             time.sleep(0.01)  # discovery raises no event to wait on
-        # A server that was killed as it started can keep its successor from being ready for 20 s.
+        # If it is in the graph, call it anyway: a server that was killed as it started can keep
+        # its successor from being ready for 20 s.
         if self._closed or not self.node.count_services(service):
             raise self._absent(f"the service {service}")
 
