@@ -5,12 +5,13 @@ from collections import Counter
 from typing import Any
 
 from irmrta_ros.console.components import RobotList
-from irmrta_ros.console.panels.parts import card, commanding
+from irmrta_ros.console.panels.parts import card
 from irmrta_ros.console.situation import Situation
 from irmrta_ros.console.state import PageState
 from irmrta_ros.domain.progress import Activity
 from irmrta_ros.domain.world import RobotState
 
+ORDERS = "cancel_pair", "allow_pair", "set_robot_service", "set_robot_service_home_first"
 STATES = {RobotState.REPAIR: "in repair", RobotState.SILENT: "silent"}
 
 
@@ -19,14 +20,8 @@ class Robots:
         self._page = page
         with card("fleet", "Robots"):
             self._list = RobotList()
-        commanding(
-            self._list,
-            page,
-            "cancel_pair",
-            "allow_pair",
-            "set_robot_service",
-            "set_robot_service_home_first",
-        )
+        for service in ORDERS:
+            self._list.on(service, lambda event, name=service: self._order(name, event.args))
         self._list.on("choose", self._on_choose)
 
     def show(self) -> None:
@@ -45,6 +40,14 @@ class Robots:
     def _on_choose(self, event: Any) -> None:
         self._page.robot = event.args
         self.show()
+
+    def _order(self, service: str, fields: dict[str, Any]) -> None:
+        """After a click on a robot, the page shows the last one's buttons for a moment longer."""
+        session, robot = self._page.session, fields["robot"]
+        if robot == self._page.robot:
+            session.command(service, **fields)
+        else:
+            session.tell(f"Nothing was sent: that button was still {robot}'s. Try again.")
 
 
 def _rows(situation: Situation) -> list[dict[str, Any]]:
