@@ -44,9 +44,8 @@ def test_restarts_keep_pairs_parameters_and_replies(rig):
 
 def test_a_node_runs_without_the_type_lookup_of_fast_dds(rig, monkeypatch):
     """With it, a peer that is killed at the wrong moment leaves the node deaf to its successor."""
-    for (
-        name
-    ) in discovery.PROFILE_VARIABLES:  # or it would inherit the one that the rig's client set
+    # The node must set our profile itself, and not inherit it from the rig's client.
+    for name in discovery.PROFILE_VARIABLES:
         monkeypatch.delenv(name, raising=False)
     rig.start("allocator")
     rig.until("allocation")
