@@ -44,7 +44,7 @@ oldest:
 	$(PYTHON) -m venv .venv-oldest
 	touch .venv-oldest/COLCON_IGNORE
 	.venv-oldest/bin/pip install --quiet --requirement requirements/oldest.txt
-	.venv-oldest/bin/python -m pytest -q --disable-warnings test/core test/cli test/files test/habits test/sites
+	.venv-oldest/bin/python -m pytest -q --disable-warnings test/core test/cli test/files test/habits test/planning test/sites
 
 # Installs, and works the console in a browser: on the oldest Python and NiceGUI that
 # pyproject.toml allows, and on the Python of Ubuntu 24.04 with Jazzy.

@@ -6,24 +6,21 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the runs are spread over p
 
 import math
 import multiprocessing
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
-from scipy.optimize import linear_sum_assignment
 from tqdm import tqdm
 
-from irmrta_ros.domain import Estimate, World
-from irmrta_ros.domain.round import indexed
 from irmrta_ros.domain.tasks import Stage
 from irmrta_ros.files.site_file import read_site
 from irmrta_ros.system.mission import SiteMission
-from irmrta_ros.system.site_allocator import SiteAllocatorSide
+from plain_dispatch import dispatch_by, hungarian, oldest_first
 from report import Report, main
 
 PLANT = Path(__file__).parents[1] / "config/sites/plant.yaml"
 NEAREST, HUNGARIAN = "nearest free robot", "risk-blind Hungarian"
+RULES = {NEAREST: oldest_first, HUNGARIAN: hungarian}
 DELTAS = 0.95, 0.9, 0.8, 0.7, 0.5
 MEASURES = {
     "value": "value earned",
@@ -33,45 +30,13 @@ MEASURES = {
 }
 
 
-class RiskBlind:
-    """A model that offers the allocator only the pairs that a plain dispatcher would choose.
-
-    Like ours, such a dispatcher heeds capabilities, time and batteries.
-    """
-
-    def __init__(self, rule: str, allocator: SiteAllocatorSide) -> None:
-        self._rule, self._allocator = rule, allocator
-
-    def estimate(self, world: World) -> Estimate:
-        given = self._allocator.coordinator.model.estimate(world)
-        free = (given.rewards > 0) & ~np.any([*given.forbidden.values()], axis=0)
-        free[[name not in world.ready_robots() for name in world.robots]] = False
-        chosen = np.zeros(free.shape, bool)
-        under_way = self._allocator.dispatcher.fleet.trips.pairs
-        for robot, task in indexed(world.robots, world.targets, under_way):
-            chosen[robot, task], free[robot], free[:, task] = True, False, False
-        if self._rule == HUNGARIAN:
-            best = linear_sum_assignment(np.where(free, given.rewards, 0), maximize=True)
-            chosen[best] |= free[best]
-        else:
-            for task in range(free.shape[1]):  # the oldest first
-                if free[:, task].any():
-                    distances = np.where(free[:, task], given.features["distance"][:, task], np.inf)
-                    robot = distances.argmin()
-                    chosen[robot, task], free[robot] = True, False
-        forbidden = {**given.forbidden, "the rule chooses another": ~chosen}
-        return Estimate(given.rewards, np.ones(free.shape), forbidden=forbidden)
-
-
 def mission(run: tuple[str | float, int, int]) -> list[float]:
     """One rule, with one seed, for so many seconds."""
     rule, seed, seconds = run
     if isinstance(rule, str):
         # With no weight on repairs, routes are the shortest, and rewards ignore risk.
         trial = SiteMission(read_site(PLANT), {"allocator": {"repair_weight": 0.0}}, seed)
-        dispatcher = trial.allocator.dispatcher
-        model = RiskBlind(rule, trial.allocator)
-        dispatcher.configure(replace(dispatcher.fleet.policy, model=model))
+        dispatch_by(trial, RULES[rule])
     else:
         trial = SiteMission(read_site(PLANT), {"supervisor": {"delta": rule}}, seed)
     result = trial.run(seconds)

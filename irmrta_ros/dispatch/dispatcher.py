@@ -11,13 +11,14 @@ from irmrta_ros.dispatch.fleet_state import FleetState
 from irmrta_ros.dispatch.freezing import check_submission
 from irmrta_ros.dispatch.health import Alerts
 from irmrta_ros.dispatch.machine import Machine
+from irmrta_ros.dispatch.planned import NextSteps
 from irmrta_ros.dispatch.policy import DispatchPolicy
 from irmrta_ros.dispatch.states import AT_REST, State, Trigger
 from irmrta_ros.dispatch.store import AllocatorStore, SubmitReceipt
 from irmrta_ros.domain import World, limits
 from irmrta_ros.domain.events import DispatchStatus, Event, EventKind
 from irmrta_ros.domain.health import Level
-from irmrta_ros.domain.records import AllocatorState, Phase, Receipt
+from irmrta_ros.domain.records import AllocatorState, Assignments, Phase, Receipt
 from irmrta_ros.domain.round import Round, digest
 from irmrta_ros.domain.worker import Worker, at_once
 from irmrta_ros.habits.guidance import Guidance
@@ -120,6 +121,22 @@ class Dispatcher:
     def track_tickets(self, tickets: dict[str, int], retried: Collection[str] = ()) -> None:
         """Take in the current attempt at each open task of a site. See `FleetState`."""
         self.machine.note_ended(self.fleet.track_tickets(tickets, retried))
+
+    def follow(self, steps: NextSteps | None, awaited: bool = False) -> None:
+        """Take in a plan's next steps, if there is a plan. No round opens while one is awaited."""
+        fleet, before = self.fleet, self.fleet.next_steps
+        fleet.next_steps, fleet.awaits_plan = steps, awaited
+        if steps and before and set(steps.pairs) <= set(before.pairs):
+            return
+        if steps or before:  # the next estimate shows whether a round would now send anyone
+            fleet.estimator.hurry()
+
+    def committed(self) -> Assignments:
+        """The pairs that are under way, or that have consent and only wait to go."""
+        under_way, machine = self.fleet.trips.pairs, self.machine
+        cleared = machine.review.pairs if machine.state == State.CLEARED else ()
+        taken = Names(*map(frozenset, zip(*cleared, strict=True)))
+        return (*(pair for pair in under_way if not taken.touch(pair)), *sorted(cleared))
 
     def adopt(self, guidance: Guidance, now: float) -> None:
         """Take in the supervisor's guidance, if it is new."""

@@ -8,6 +8,7 @@ from irmrta_ros.core.problem import LEAST_SURVIVAL
 from irmrta_ros.dispatch.availability import Availability, Names
 from irmrta_ros.dispatch.estimator import Estimator
 from irmrta_ros.dispatch.freezing import Snapshot, Submission, idle_chances
+from irmrta_ros.dispatch.planned import NextSteps
 from irmrta_ros.dispatch.policy import DispatchPolicy
 from irmrta_ros.dispatch.store import AllocatorStore
 from irmrta_ros.dispatch.trips import Trips
@@ -27,6 +28,8 @@ class FleetState:
         self.trips = Trips()
         self.estimator = Estimator(worker)
         self.changed = True
+        self.next_steps: NextSteps | None = None
+        self.awaits_plan = False
 
     @property
     def world(self) -> World | None:
@@ -145,6 +148,7 @@ class FleetState:
             min_intact=self.policy.min_intact,
             tickets=self.availability.tickets,
             idle_survival=self.idle_survival,
+            next_steps=None if submission else self.next_steps,
         )
 
     def _end_unavailable(self) -> Endings:

@@ -12,6 +12,7 @@ from irmrta_ros.core.problem import LEAST_SURVIVAL, Pair, hazard_limit, total_ha
 from irmrta_ros.core.wording import below_floor
 from irmrta_ros.dispatch.availability import Names
 from irmrta_ros.dispatch.estimate import WorldEstimate
+from irmrta_ros.dispatch.planned import NextSteps
 from irmrta_ros.domain import RobotState, limits
 from irmrta_ros.domain.records import Assignment, Assignments, WaitingTarget, WaitReason
 from irmrta_ros.domain.round import RoundNotes, indexed, named
@@ -34,6 +35,7 @@ class Snapshot:
     min_intact: float = 0.0
     tickets: dict[str, int] = field(default_factory=dict)
     idle_survival: Mapping[str, float] = field(default_factory=dict)
+    next_steps: NextSteps | None = None  # while a plan looks ahead
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,8 @@ def world_notes(estimate: WorldEstimate, fleet: Snapshot, problem: Problem) -> R
     by_order, names = np.zeros_like(by_model), (problem.robots, problem.targets)
     _fill(by_order, reasons.index(RESERVED), *names, (), fleet.reserved)
     _fill(by_order, reasons.index(CALLED_BACK), *names, fleet.cancelled, Names())
-    return RoundNotes.of(fleet.tickets, reasons, np.where(by_model > 0, by_model, by_order))
+    notes = RoundNotes.of(fleet.tickets, reasons, np.where(by_model > 0, by_model, by_order))
+    return replace(notes, planned=fleet.next_steps is not None)
 
 
 def check_submission(submission: Submission, fleet: Snapshot) -> None:

@@ -101,6 +101,8 @@ class Alerts:
         estimate, item = fleet.estimator.estimate, self._reasons.get(target)
         if shown.state == Phase.PROPOSED and target in self._proposed:
             return f"{self._proposed[target]} is proposed for it"
+        if fleet.next_steps and (reason := fleet.next_steps.why_waiting(target)):
+            return reason
         if estimate and (obstacle := estimate.why_nobody(target)):
             return obstacle
         if fleet.world and not fleet.availability.present.robots:

@@ -38,12 +38,13 @@ class LatestRound:
         return self.frozen.names.touch(pair)
 
     def is_behind(self, fleet: Snapshot, present: Names) -> bool:
-        """Whether robots have become free, or targets have come, since this round opened."""
+        """Whether robots have become free, targets have come or the plan has changed since then."""
         assert self.frozen
         then, names = self.frozen.fleet, self.frozen.names
         robots_back = then.unavailable.robots - fleet.unavailable.robots
         call_backs_lifted = set(then.cancelled).difference(fleet.cancelled)
-        if self.ended or robots_back or call_backs_lifted:
+        steps_then, steps_now = (s and set(s.pairs) for s in (then.next_steps, fleet.next_steps))
+        if self.ended or robots_back or call_backs_lifted or steps_then != steps_now:
             return True
         new_attempts = not fleet.tickets.items() <= then.tickets.items()
         return not self.submission and (new_attempts or not present.targets <= names.targets)

@@ -130,7 +130,7 @@ class Machine:
         if not fleet.world:
             if self._resubmit and self.latest.submission:
                 self._open_next(Trigger.WORK, self.latest.submission, now)
-        elif self._could_allocate and not fleet.stale(now):
+        elif self._could_allocate and not (fleet.stale(now) or fleet.awaits_plan):
             offered = not all(map(self._reserved(now).touch, fleet.estimator.offers))
             if fleet.changed or offered:
                 self._open_next(Trigger.WORK, None, now)
@@ -216,7 +216,7 @@ class Machine:
             return "an operator has changed who is available"
         if self._counting(now) and review.running:
             return ""  # it will go out soon, and the next round has the rest
-        if now - latest.opened_at < REFRESH_AFTER:
+        if now - latest.opened_at < REFRESH_AFTER or fleet.awaits_plan:
             return ""
         # The offers are greedy's, so their number says little of a proposal by another strategy.
         comparable = fleet.policy.strategy == Strategy.GREEDY or not review.pairs
@@ -293,7 +293,7 @@ class Machine:
     def _round_will_estimate(self) -> bool:
         """Whether a round on the world is about to open, or is being made."""
         if self.state in AT_REST:
-            return self.fleet.changed and self._could_allocate
+            return self.fleet.changed and self._could_allocate and not self.fleet.awaits_plan
         return self.state == State.PLANNING and not (self.latest.frozen or self.latest.submission)
 
     def _end_hopeless(self, now: float) -> None:

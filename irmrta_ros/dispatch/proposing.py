@@ -150,11 +150,13 @@ def error_text(error: BaseException) -> str:
 def _world_problem(
     estimate: WorldEstimate, fleet: Snapshot, guidance: Guidance, policy: DispatchPolicy
 ) -> Problem:
-    preference = guidance.taste.restricted_to(estimate.rows, estimate.features)
-    problem = preference.applied_to(freeze_world(estimate, fleet))
-    if policy.strategy == Strategy.GREEDY:
-        return passing_over(problem, guidance.parameters.values)
-    return problem
+    problem, values = freeze_world(estimate, fleet), guidance.parameters.values
+    if fleet.next_steps:  # the plan has heeded the habits already
+        problem = fleet.next_steps.applied_to(problem, values.alpha, policy.strategy)
+    else:
+        preference = guidance.taste.restricted_to(estimate.rows, estimate.features)
+        problem = preference.applied_to(problem)
+    return passing_over(problem, values) if policy.strategy == Strategy.GREEDY else problem
 
 
 def _freeze(inputs: ProposalInputs, number: int, withdrawn: tuple[int, ...]) -> Frozen:
@@ -187,7 +189,7 @@ def _propose(frozen: Frozen, inputs: ProposalInputs) -> Proposed:
     if frozen.estimate:
         waiting = [_refined(item, frozen.estimate, frozen.fleet) for item in proposal.waiting]
         proposal = replace(proposal, waiting=tuple(waiting))
-    if not frozen.preference.weights or (direction and direction.suggested):
+    if not frozen.preference.weights or latest.notes.planned or (direction and direction.suggested):
         return Proposed(frozen, proposal, (), allocation.gap)
     plain = latest.problem.replace(preference=None)
     if frozen.estimate and latest.strategy == Strategy.GREEDY:
@@ -197,6 +199,8 @@ def _propose(frozen: Frozen, inputs: ProposalInputs) -> Proposed:
 
 
 def _refined(item: WaitingTarget, estimate: WorldEstimate, fleet: Snapshot) -> WaitingTarget:
-    if item.reason != WaitReason.UNREACHABLE:
-        return item
-    return why_unreachable(estimate, fleet, item.target)
+    if item.reason == WaitReason.UNREACHABLE:
+        return why_unreachable(estimate, fleet, item.target)
+    if fleet.next_steps and (reason := fleet.next_steps.why_waiting(item.target)):
+        return WaitingTarget(item.target, WaitReason.QUEUED, reason)
+    return item

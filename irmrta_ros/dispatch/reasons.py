@@ -55,6 +55,8 @@ def explain(
     bases |= dict.fromkeys(problem.pinned, Basis.KEPT)
     scores = problem.log_scores(values.alpha)
     best_free, picks = _best_free(problem, pairs, scores), []
+    if frozen.notes.planned:  # whose preference only sets an order, and is no part of a score
+        scores = problem.replace(preference=None).log_scores(values.alpha)
     for pair in pairs:
         robot, target = pair
         rival, rival_score = best_free[target]

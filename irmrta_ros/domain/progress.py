@@ -1,5 +1,6 @@
 """What a fleet reports beside its world. msg/ describes the fields."""
 
+import math
 from dataclasses import dataclass, field
 
 from irmrta_ros.core import InputError
@@ -54,3 +55,8 @@ class Progress:
             raise InputError(f"time must be finite, not {self.time}")
         if not 0 <= self.clock_speed <= MAX_CLOCK_SPEED:
             raise InputError(f"clock_speed must be 0 to {MAX_CLOCK_SPEED}, not {self.clock_speed}")
+
+    def battery_of(self, robot: str, otherwise: float) -> float:
+        """A robot's charge, if it has reported one."""
+        level = self.batteries[self.robots.index(robot)] if robot in self.robots else math.nan
+        return otherwise if math.isnan(level) else level

@@ -167,11 +167,13 @@ class RoundNotes:
         reasons: Why pairs can be forbidden. The first is empty, and stands for an allowed pair.
         reason_codes: A character for each pair, row by row: "0" for the first reason, "1" for the
             second, and so on. As a text, a large matrix travels cheaply.
+        planned: Whether the problem's preference is that of a plan which looks ahead.
     """
 
     tickets: dict[str, int] = field(default_factory=dict)
     reasons: tuple[str, ...] = ()
     reason_codes: str = ""
+    planned: bool = False
 
     @staticmethod
     def of(tickets: dict[str, int], reasons: tuple[str, ...], places: np.ndarray) -> "RoundNotes":

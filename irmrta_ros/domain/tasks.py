@@ -83,6 +83,7 @@ class TaskState:
     due: float = math.inf
     failed_by: tuple[str, ...] = ()
     closed: float | None = None  # when it was done, failed, expired or was cancelled
+    expected: float | None = None  # when the timetable has it done
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,8 @@ class Allocator(SideNode):
             self.host(AllocatorSide(self, self.settings, directory, self.worker()))
         elif path:
             site = read_site(Path(path).expanduser())
-            self.host(SiteAllocatorSide(self, self.settings, directory, site, self.worker()))
+            workers = self.worker(), self.worker()
+            self.host(SiteAllocatorSide(self, self.settings, directory, site, *workers))
         else:
             raise InputError("with model site, set the parameter site_file")
         self._plan, self._plan_message = AllocatorState(), msg.Allocation()

@@ -15,6 +15,7 @@ from irmrta_ros.domain.events import DispatchStatus, Event
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import AllocatorState, History, Revision
 from irmrta_ros.domain.tasks import TaskList
+from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.domain.world import Outcome, World
 from irmrta_ros.habits.guidance import Guidance, Habits
 from irmrta_ros.maps.layers import SiteLayers
@@ -61,6 +62,7 @@ TOPICS = {
     "progress": Topic(msg.Progress, Progress),
     "tasks": Topic(msg.TaskList, TaskList, latched=True),
     "routes": Topic(msg.Routes, Routes, latched=True),
+    "timetable": Topic(msg.Timetable, Timetable, latched=True),
     "site": Topic(msg.SiteLayers, SiteLayers, latched=True),
     "site_map": Topic(OccupancyGrid, latched=True),
     "site_hazards": Topic(OccupancyGrid, latched=True),
@@ -91,6 +93,7 @@ SERVICES = {
     "cancel_task": srv.CancelTask,
     "list_tasks": srv.ListTasks,
     "plan_route": srv.PlanRoute,
+    "preview_timetable": srv.PreviewTimetable,
 }
 SERVICE_QOS = QoSProfile(depth=256)  # with the default of 10, a burst of requests loses some
 # For other people's topics. The first matches any publisher, and the last also gets what a latched

@@ -15,6 +15,7 @@ from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Activity, Attempt, Progress
 from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, Receipt
 from irmrta_ros.domain.tasks import Stage, Task, TaskList, TaskState
+from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import Grid
 from irmrta_ros.sites.damage import DamageWatch
@@ -143,13 +144,17 @@ class SiteCoordinator:
             world, robot_targets=goals, targets=tuple(compress(world.targets, keep)), **kept
         )
 
-    def tasks(self, plan: AllocatorState, why_waiting: Callable[[str], str]) -> TaskList:
+    def tasks(
+        self, plan: AllocatorState, why_waiting: Callable[[str], str], timetable: Timetable
+    ) -> TaskList:
         """The open tasks, then those that closed lately."""
         progress, queue = self.model.facts.progress, self.queue
         activities = dict(zip(progress.robots, progress.activities, strict=True))
         robots, states = {pair.target: pair.robot for pair in plan.under_way}, []
         ended = {attempt.ticket for attempt in progress.attempts}
         for name, state in queue.open.items():
+            if (entry := timetable.by_ticket.get(state.ticket)) and entry.robot:
+                state = replace(state, expected=entry.finish)
             if name in robots:
                 working = activities.get(robots[name]) == Activity.WORKING
                 stage = Stage.WORKING if working else Stage.UNDER_WAY

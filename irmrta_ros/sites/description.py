@@ -30,12 +30,13 @@ class SiteRobot(RobotLink):
     reserve: float = 0.1  # the share of that with which it must come home
     battery: float = 1.0  # until the robot reports its own
     repair_cost: float = 50.0
+    charge_time: float = 0.0  # from empty to full; with 0, that of the `simulation`
 
     def __post_init__(self) -> None:
         super().__post_init__()
         checked("radius", self.radius)
         checked("speed", self.speed)
-        check_amounts(repair_cost=self.repair_cost)
+        check_amounts(repair_cost=self.repair_cost, charge_time=self.charge_time)
         check_amounts(**{f"the exposure to {name}": x for name, x in self.exposure.items()})
         if not (self.endurance > 0 and 0 <= self.reserve < 1 and 0 <= self.battery <= 1):
             raise InputError("endurance must be above 0, and reserve and battery from 0 to 1")
@@ -50,7 +51,7 @@ class Arrival(Task):
 
 @dataclass(frozen=True)
 class Simulated:
-    """What only the simulator reads."""
+    """What only the simulator reads, but for the default of the robots' `charge_time`."""
 
     arrivals: tuple[Arrival, ...] = ()
     charge_time: float = 300.0  # from empty to full
@@ -102,3 +103,7 @@ class SiteDescription(FleetLink):
                 raise InputError(
                     f"robot {robot.name}: exposure: {unknown('hazard', name, hazards)}"
                 )
+
+    def charge_time_of(self, robot: SiteRobot) -> float:
+        """The seconds in which a robot's empty battery fills."""
+        return robot.charge_time or self.simulation.charge_time

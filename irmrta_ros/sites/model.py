@@ -104,9 +104,8 @@ class _Sorties:
         self.home_length = home[:, :1]
         self.home_survival = np.exp(-(home[:, 1:] * rates).sum(axis=1, keepdims=True) / speeds)
 
-        reported = dict(zip(facts.progress.robots, facts.progress.batteries, strict=True))
-        charges = np.array([reported.get(robot.name, math.nan) for robot in robots])[:, None]
-        self._battery = np.where(np.isnan(charges), self.each("battery"), charges)
+        charges = [facts.progress.battery_of(robot.name, robot.battery) for robot in robots]
+        self._battery = np.array(charges, float)[:, None]
         dues = np.array([state.due if state else math.inf for state in self.tasks])
         self._time_left = dues - facts.progress.time
 

@@ -72,7 +72,7 @@ class Routing:
         home = np.full((len(robots), width), np.nan)
         classes = defaultdict(list)
         for row, robot in enumerate(robots):
-            classes[_class_of(site, costs, robot)].append(row)
+            classes[class_of(site, costs, robot)].append(row)
         self._routers = {key: known for key, known in self._routers.items() if key in classes}
         with self._progress(len(classes) * len(goals) + len(robots)) as done:
             for key, rows in classes.items():
@@ -88,11 +88,25 @@ class Routing:
                 home[rows] = sums[each, len(tasks) + each]
         return Legs(there, back, home)
 
+    def between(
+        self,
+        site: Site,
+        costs: Costs,
+        robot: SiteRobot,
+        starts: Sequence[Point],
+        goals: Sequence[Point],
+    ) -> Floats:
+        """The sums of the routes from some tasks to others, as in `Legs`."""
+        router, reach = self._router(site, class_of(site, costs, robot)), site.description.reach
+        firsts = [router.network.nearest_free(start, reach) for start in starts]
+        lasts = [router.network.nearest_free(goal, reach) for goal in goals]
+        return _sums(router, firsts, lasts, 1 + len(site.hazards), lambda _: None)
+
     def route(
         self, site: Site, costs: Costs, robot: SiteRobot, start: Point, goal: Point | None
     ) -> Floats:
         """The points from a start to a task, or with no `goal` to the robot's home; or none."""
-        router, margin = self._router(site, _class_of(site, costs, robot)), robot.radius + ASTRAY
+        router, margin = self._router(site, class_of(site, costs, robot)), robot.radius + ASTRAY
         find = router.network.nearest_free
         first = find(start, margin)
         last = find(goal, site.description.reach) if goal else find(robot.at, margin)
@@ -123,7 +137,7 @@ def _sums(
     return sums
 
 
-def _class_of(site: Site, costs: Costs, robot: SiteRobot) -> RobotClass:
+def class_of(site: Site, costs: Costs, robot: SiteRobot) -> RobotClass:
     """A metre costs motion, and in a hazard the repairs that are expected in its time."""
     repairs = costs.repair_weight * robot.repair_cost * site.rates(robot) / robot.speed
     motion = max(costs.motion_cost * robot.radius, LEAST_PRICE)

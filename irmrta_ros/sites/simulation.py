@@ -146,7 +146,8 @@ class SiteSimulation:
             robot.activity, robot.worked = Activity.WORKING, robot.worked + self.step_length
         elif robot.battery < 1 and self.site.at_home(robot.spec, robot.at):
             robot.activity = Activity.CHARGING
-            robot.battery = min(1.0, robot.battery + self.step_length / self._settings.charge_time)
+            charge_time = self.site.description.charge_time_of(robot.spec)
+            robot.battery = min(1.0, robot.battery + self.step_length / charge_time)
             return None
         else:
             robot.activity = Activity.IDLE

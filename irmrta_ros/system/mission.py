@@ -63,7 +63,10 @@ class SiteMission:
         self._waited_for: dict[int, str] = {}  # by ticket
         self._alerts: dict[tuple[str, str], str] = {}  # by robot and by wording, less figures
         loop.watchers.append(self._watch)
-        allocating = settings.defaults(settings.ALLOCATOR) | {"estimate_period": ESTIMATE_PERIOD}
+        allocating = settings.defaults(settings.ALLOCATOR) | {
+            "estimate_period": ESTIMATE_PERIOD,
+            "plan_time": 0.0,
+        }
         allocating |= changes.get("allocator", {})
         supervising = settings.defaults(settings.SUPERVISOR) | changes.get("supervisor", {})
         self._fleet = SimulatorSide(

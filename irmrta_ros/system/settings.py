@@ -175,11 +175,21 @@ MIN_INTACT = Setting(
     "The floor: least true chance that all robots that are out stay intact.",
     (0, 1),
 )
+LOOK_AHEAD = Setting(
+    "look_ahead", False, "On a site, plan each robot's work ahead, and propose the next steps."
+)
 ALLOCATOR = (
     MODEL,
     Setting("site_file", "", "Site file; the model site requires it.", fixed=True),
     REVIEW,
     MIN_INTACT,
+    LOOK_AHEAD,
+    Setting(
+        "plan_time",
+        0.2,
+        "Seconds of search to mend a plan; 0 sets no limit but a number of steps, and repeats.",
+        (0, 60),
+    ),
     STRATEGY,
     Setting(
         "deadline",

@@ -10,8 +10,9 @@ from irmrta_ros.core import InputError
 from irmrta_ros.domain import World
 from irmrta_ros.domain.events import Event
 from irmrta_ros.domain.progress import Progress
-from irmrta_ros.domain.records import Receipt
+from irmrta_ros.domain.records import Assignments, Receipt
 from irmrta_ros.domain.tasks import Task, TaskList
+from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.domain.worker import Worker, at_once
 from irmrta_ros.domain.world import Outcome, OutcomeKind
 from irmrta_ros.maps.grid import Grid
@@ -20,12 +21,14 @@ from irmrta_ros.sites.queue import TaskQueue
 from irmrta_ros.sites.route_book import WantedRoutes
 from irmrta_ros.sites.routes import Route, Routes
 from irmrta_ros.sites.site import Site
+from irmrta_ros.sites.timetable_wording import edit_effect
 from irmrta_ros.system.allocator import AllocatorSide
+from irmrta_ros.system.look_ahead import LookAhead
 from irmrta_ros.system.side import Host, Settings
 from irmrta_ros.system.waiter import Waiter
 
 LIST_PERIOD = 0.5  # seconds between two lists of tasks, unless a task or a pair has changed
-ROUTE_WAIT = 5.0
+ROUTE_WAIT, TIMETABLE_WAIT = 5.0, 10.0
 
 
 class TaskListReply(NamedTuple):
@@ -43,10 +46,22 @@ class RouteReply(NamedTuple):
     route: Route
 
 
-class SiteAllocatorSide(AllocatorSide):
-    """Wires a `SiteCoordinator` to the dispatcher. Routes are planned on the model's worker."""
+class TimetableReply(NamedTuple):
+    """The response of PreviewTimetable.srv."""
 
-    publishes = *AllocatorSide.publishes, "tasks", "routes", "site"
+    success: bool
+    message: str
+    timetable: Timetable
+
+
+class SiteAllocatorSide(AllocatorSide):
+    """Wires a `SiteCoordinator` to the dispatcher. Routes are planned on the model's worker.
+
+    Args:
+        planner: Makes the timetables. It waits for `worker`, so the two cannot share a thread.
+    """
+
+    publishes = *AllocatorSide.publishes, "tasks", "routes", "site", "timetable"
 
     def __init__(
         self,
@@ -55,6 +70,7 @@ class SiteAllocatorSide(AllocatorSide):
         directory: Path | None,
         site: Site,
         worker: Worker = at_once,
+        planner: Worker = at_once,
     ) -> None:
         queue = TaskQueue(directory, site.description.attempts)
         self.coordinator = SiteCoordinator(site, queue)
@@ -63,6 +79,7 @@ class SiteAllocatorSide(AllocatorSide):
         )
         self.cleanup.callback(queue.close)
         self.routes = Routes()
+        self.look_ahead = LookAhead(self.coordinator, self.dispatcher, worker, planner)
         self._worker, self._waiter = worker, Waiter(host.now)
         self._wanted: WantedRoutes | None = None
         self._routing: Future[Routes] | None = None
@@ -72,6 +89,9 @@ class SiteAllocatorSide(AllocatorSide):
             "cancel_task": self._cancel,
             "list_tasks": self._list,
             "plan_route": lambda robot, task: self._waiter.start(self._preview(robot, task)),
+            "preview_timetable": lambda assignments: self._waiter.start(
+                self._preview_timetable(assignments)
+            ),
             "set_robot_service": self._set_service,
             "set_robot_service_home_first": lambda robot, in_service: self._set_service(
                 robot, in_service, home_first=True
@@ -83,6 +103,10 @@ class SiteAllocatorSide(AllocatorSide):
     def advance(self) -> None:
         before, now = self.plan.under_way, self.host.now()
         self._note_service()
+        self.look_ahead.update(
+            now, self.settings["plan_time"] if self.settings["look_ahead"] else None
+        )
+        self.publish_if_new("timetable", self.look_ahead.timetable)
         events, self.coordinator.events = self.coordinator.events, []
         for event in events:
             self._tell(event)
@@ -104,7 +128,8 @@ class SiteAllocatorSide(AllocatorSide):
         self.publish_if_new("site", self.coordinator.site)
 
     def _all_alerts(self, own: tuple[Event, ...]) -> tuple[Event, ...]:
-        return (*super()._all_alerts(own), *self.coordinator.alerts(self.plan))
+        site_alerts = *self.coordinator.alerts(self.plan), *self.look_ahead.alerts()
+        return (*super()._all_alerts(own), *site_alerts)
 
     def _on_world(self, world: World) -> None:
         if self.coordinator.heard:  # until then, the batteries and the time are unknown
@@ -134,7 +159,9 @@ class SiteAllocatorSide(AllocatorSide):
         return receipt
 
     def _list(self) -> TaskListReply:
-        tasks = self.coordinator.tasks(self.plan, self.dispatcher.why_waiting)
+        tasks = self.coordinator.tasks(
+            self.plan, self.dispatcher.why_waiting, self.look_ahead.timetable
+        )
         return TaskListReply(tasks, self.coordinator.model.facts.progress.time)
 
     async def _preview(self, robot: str, task: str) -> RouteReply:
@@ -144,6 +171,14 @@ class SiteAllocatorSide(AllocatorSide):
             raise InputError("the model is busy")
         route = planning.result()
         return RouteReply(bool(route.points), "" if route.points else "There is no route.", route)
+
+    async def _preview_timetable(self, assignments: Assignments) -> TimetableReply:
+        before, planning = self.look_ahead.timetable, self.look_ahead.preview(assignments)
+        if not await self._waiter.until(planning.done, TIMETABLE_WAIT):
+            planning.cancel()
+            raise InputError("the planner is busy")
+        after = planning.result()
+        return TimetableReply(True, edit_effect(before, after, self.coordinator.queue.open), after)
 
     def _set_service(self, robot: str, in_service: bool, home_first: bool = False) -> Receipt:
         receipt = self.dispatcher.set_service(robot, in_service, home_first)
