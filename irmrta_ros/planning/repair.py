@@ -3,8 +3,9 @@
 import numpy as np
 
 from irmrta_ros.core.risk import Floats
+from irmrta_ros.planning.arcs import Fault
 from irmrta_ros.planning.tables import HOME, ROUNDING
-from irmrta_ros.planning.tour import Fault, Tour
+from irmrta_ros.planning.tour import Tour
 
 SLIVER = 1e-3  # seconds, so that a job that takes no time has a finite value for each second
 

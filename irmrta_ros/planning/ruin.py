@@ -13,28 +13,26 @@ from irmrta_ros.planning.tour import Tour
 UNPLANNED, FIXED = -1, -2  # in place of a job's vehicle; FIXED jobs cannot be moved or planned
 MOST_SHARE = 0.45  # of the planned jobs, that one iteration takes out
 FEWEST = 6  # and it may always take out so many
-MOST_PLAIN, MOST_OTHERS = 50, 16  # jobs; plain ones are much quicker to put back
 MOST_UNPLANNED = 100  # that are tried in one iteration
 SPARE_VEHICLES = 5  # that may gain jobs, beside those that lose some
-KINDS = {"near": 0.35, "two places": 0.3, "poorest": 0.2, "anywhere": 0.15}
+KINDS = {"near": 0.3, "two places": 0.3, "poorest": 0.2, "anywhere": 0.1, "in a row": 0.1}
 
 
 class Ruin(NamedTuple):
     """One iteration's part of the problem."""
 
     removed: list[int]
-    candidates: Indices  # those and some unplanned jobs, the nearest to the ruin first
+    candidates: list[int]  # those and some unplanned jobs, the nearest to the ruin first
     vehicles: list[int]
 
 
-def choose_ruin(tours: list[Tour], owners: Indices, random: Random) -> Ruin:
-    """`owners` has each job's vehicle. There must be a job that is not FIXED."""
+def choose_ruin(tours: list[Tour], owners: Indices, most: int, random: Random) -> Ruin:
+    """Take out at `most` so many. `owners` has each job's vehicle; not all may be FIXED."""
     movable = (owners != FIXED).nonzero()[0]
     centre = movable.item(random.randrange(movable.size))
     nearest = _by_distance(tours, owners, movable, centre)
     is_planned = owners.take(nearest) != UNPLANNED
     planned = nearest[is_planned].tolist()
-    most = MOST_PLAIN if all(tour.vehicle.plain for tour in tours) else MOST_OTHERS
     size = random.randint(1, min(max(int(MOST_SHARE * len(planned)), FEWEST), most))
     (kind,) = random.choices(list(KINDS), list(KINDS.values()))
     if kind == "near" or size >= len(planned):
@@ -42,6 +40,11 @@ def choose_ruin(tours: list[Tour], owners: Indices, random: Random) -> Ruin:
     elif kind == "two places":
         others = _by_distance(tours, owners, np.array(planned), random.choice(planned)).tolist()
         removed = list(dict.fromkeys(planned[: size // 2 + 1] + others[: size // 2]))
+    elif kind == "in a row":
+        tour = tours[owners.item(planned[0])]
+        row = tour.jobs[tour.pinned :]
+        first = max(row.index(planned[0]) - random.randrange(size), 0)
+        removed = row[first : first + size]
     elif kind == "poorest":
         numbers = set(owners.take(planned[: 2 * most]).tolist())
         removed = _poorest([tours[number] for number in sorted(numbers)], random)[:size]
@@ -56,7 +59,8 @@ def choose_ruin(tours: list[Tour], owners: Indices, random: Random) -> Ruin:
         vehicles.update(random.sample(able, min(SPARE_VEHICLES, len(able))))
     else:
         vehicles.update(range(len(tours)))
-    return Ruin(removed, nearest[is_candidate | is_removed.take(nearest)], sorted(vehicles))
+    candidates = nearest[is_candidate | is_removed.take(nearest)].tolist()
+    return Ruin(removed, candidates, sorted(vehicles))
 
 
 def _by_distance(tours: list[Tour], owners: Indices, jobs: Indices, centre: int) -> Indices:

@@ -8,6 +8,7 @@ from typing import Any
 from irmrta_ros.core.errors import InputError, check_kinds
 from irmrta_ros.core.problem import hazard_limit
 from irmrta_ros.core.risk import RiskParameters
+from irmrta_ros.planning.arcs import Arcs
 from irmrta_ros.planning.records import (
     Job,
     Plan,
@@ -17,7 +18,7 @@ from irmrta_ros.planning.records import (
     check_index,
     check_limit,
 )
-from irmrta_ros.planning.search import Search, improve
+from irmrta_ros.planning.search import Search
 from irmrta_ros.planning.sharing import Limits
 from irmrta_ros.planning.tables import NO_WAY, VehicleTable, vehicle_tables
 from irmrta_ros.planning.tour import Tour
@@ -80,7 +81,7 @@ def schedule(
         return _plan([], jobs, 0)
     expiry = began + SEARCH_SHARE * deadline
     search = Search(tours, limits, seed, expiry)
-    mended, done = search.best, improve(search, most_iterations, expiry)
+    mended, done = search.best, search.improve(most_iterations)
     steady = start is not None and search.best.worth < mended.worth + least_gain
     return _plan((mended if steady else search.best).tours, jobs, done)
 
@@ -121,7 +122,7 @@ def _first_tours(
             seen.add(job)
             if table.allowed[job] and job not in bound:
                 stops.append(job)
-        tours.append(Tour(table, stops))
+        tours.append(Tour(Arcs(table), stops, {}))
     return tours
 
 
@@ -130,7 +131,7 @@ def _plan(tours: list[Tour], jobs: list[Job], iterations: int) -> Plan:
     planned = {job for sequence in sequences for job in sequence}
     return Plan(
         sequences,
-        [[_public(step, tour.vehicle) for step in tour.steps] for tour in tours],
+        [[_public(step, tour.vehicle) for step in tour.steps()] for tour in tours],
         [job for job in range(len(jobs)) if job not in planned],
         math.fsum(jobs[job].value for job in planned),
         math.fsum(tour.worth for tour in tours),

@@ -46,8 +46,6 @@ class JobTable:
         self.most_cost = column("most_cost")
         # Python reads lists faster than arrays.
         self.places, self.durations = self.place.tolist(), self.duration.tolist()
-        columns = self.duration, self.earliest, self.latest, self.most_cost
-        self.rows: list[list[float]] = np.column_stack(columns).tolist()
         windows = self.earliest.any() or np.any(self.latest < NO_WAY / 2)
         self.plain = not (windows or self.bonus.any() or np.any(self.most_cost < 0))
 
@@ -59,6 +57,8 @@ class VehicleTable:
         plain: Whether all that matters is the value that it collects by the time `until`.
         most_hazard: Of one sortie: the drive to a job, the work, and the way home.
         back_seconds, back_hazard, back_cost: For each place, of the way home.
+        toll: Roughly what each drive loses, by its cost and its hazard. For estimates only.
+        columns: For estimates too, a row each of the jobs' value, bonus, duration and window.
     """
 
     def __init__(
@@ -88,13 +88,27 @@ class VehicleTable:
             rates = amounts("work_hazard", given.work_hazard, size, "places")
         self.work_hazard = rates[jobs.place] * jobs.duration
         self.value, self.bonus = weights * jobs.value, weights * jobs.bonus
-        self.allowed = self.value + self.bonus > 0
         self.back_seconds = self.seconds.reverse[self.end]
         self.back_hazard = self.hazard.reverse[self.end]
         self.back_cost = self.cost.reverse[self.end]
         extras = given.cost, given.hazard, given.work_hazard, given.battery
         self.plain = jobs.plain and not self.pause and all(extra is None for extra in extras)
         self.values = self.value.tolist()
+        self.allowed = (self.value + self.bonus > 0) & self._could_get_home()
+        stake = self.repair_cost + (float(np.median(jobs.value)) if jobs.count else 0.0)
+        self.toll = matrices.toll(self.cost, self.hazard, stake)
+        value = self.value + (self.value + self.repair_cost) * np.expm1(-self.work_hazard)
+        latest = np.where(self.allowed, jobs.latest, -np.inf)
+        self.columns = np.array(
+            [value * self.allowed, self.bonus, jobs.duration, jobs.earliest, latest]
+        )
+
+    def _could_get_home(self) -> np.ndarray:
+        """For each job, whether the work and the way home alone fit the battery and the limits."""
+        places = self.jobs.place
+        lasts = self.jobs.duration + self.back_seconds[places] <= self.battery.capacity + ROUNDING
+        safe = self.work_hazard + self.back_hazard[places] <= self.most_hazard
+        return safe & (lasts | (not self.has_battery))
 
 
 class _Matrices:
@@ -103,6 +117,7 @@ class _Matrices:
     def __init__(self) -> None:
         self._checked: dict[int, Matrix] = {}
         self._zeros: dict[int, Matrix] = {}
+        self._tolls: dict[tuple[int, int, float], Matrix] = {}
 
     def of(self, name: str, given: ArrayLike) -> Matrix:
         if id(given) not in self._checked:
@@ -118,6 +133,16 @@ class _Matrices:
         if len(matrix.forward) != size:
             raise InputError(f"{name} has {len(matrix.forward)} places, but seconds has {size}")
         return matrix
+
+    def toll(self, cost: Matrix, hazard: Matrix, stake: float) -> Matrix:
+        """The cost of each drive, and what it risks of a `stake`."""
+        if hazard is self._zeros.get(len(cost.forward)):
+            return cost
+        if (key := (id(cost), id(hazard), stake)) not in self._tolls:
+            toll = cost.forward + stake * np.minimum(hazard.forward, 1.0)
+            symmetric = cost.reverse is cost.forward and hazard.reverse is hazard.forward
+            self._tolls[key] = Matrix(toll, toll if symmetric else toll.T.copy())
+        return self._tolls[key]
 
 
 def vehicle_tables(

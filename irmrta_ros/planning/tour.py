@@ -2,70 +2,48 @@
 
 import math
 from collections.abc import Mapping
-from enum import Enum
-from functools import cached_property
 
 import numpy as np
 
+from irmrta_ros.planning.arcs import Arc, Arcs, Fault
 from irmrta_ros.planning.records import Step
-from irmrta_ros.planning.tables import HOME, ROUNDING, VehicleTable
-
-NO_WAITS: Mapping[int, float] = {}
-
-
-class Fault(Enum):
-    """Why a tour cannot be driven."""
-
-    LATE = "a job ends too late, or the vehicle is home too late"
-    FLAT = "the battery would not last for the way home from a job"
-    RISKY = "a job's sortie alone passes the budget or the floor"
-    COSTLY = "a job costs more than its most_cost"
+from irmrta_ros.planning.tables import HOME, ROUNDING
 
 
 class Tour:
     """It never changes: `with_stops` makes another.
 
     Args:
-        stops: Jobs, and HOME.
+        known: The vehicle's arcs.
+        stops: Jobs, and HOME. At home it charges just what it needs until its next stop there.
         waits: By job, for how long the vehicle waits for the risk budget before it sets off.
-        grace: Seconds by which it may be late. The search overfills tours, and then trims them.
 
     Attributes:
         places: Of the start, of each stop, and of the end.
         legs: The seconds between them.
         fault, fault_at: The first fault, if there is one, and the index of its stop.
+        arcs, finishes, charges, bonuses: For each stop and for the end. A plain vehicle's tour
+            needs none of them, and has them only once it is asked for its `steps`.
     """
 
-    def __init__(
-        self,
-        vehicle: VehicleTable,
-        stops: list[int],
-        waits: Mapping[int, float] = NO_WAITS,
-        grace: float = 0.0,
-    ) -> None:
-        self.vehicle, self.stops, self.waits, self.grace = vehicle, stops, waits, grace
-        place_of, end = vehicle.jobs.places, vehicle.end
-        self.places = np.array(
-            [vehicle.start, *[end if stop == HOME else place_of[stop] for stop in stops], end]
-        )
-        self.legs = vehicle.seconds.forward[self.places[:-1], self.places[1:]]
+    def __init__(self, known: Arcs, stops: list[int], waits: Mapping[int, float]) -> None:
+        self.known, self.stops, self.waits = known, stops, waits
+        self.vehicle = vehicle = known.vehicle
         self.pinned = int(vehicle.first is not None)  # how many stops are bound to come first
         self.fault: Fault | None = None
         self.fault_at = len(stops)
-        if vehicle.plain:
-            self.worth, self.home_at = self._add_up()
-        else:
-            self.worth, self.home_at = self.earnings[0], self.steps[-1].finish
-        if self.home_at > vehicle.until + grace:
+        self.arcs: list[Arc] = []
+        place_of, end = vehicle.jobs.places, vehicle.end
+        places = [end if stop == HOME else place_of[stop] for stop in stops]
+        self.places = np.array([vehicle.start, *places, end])
+        self.legs = vehicle.seconds.forward[self.places[:-1], self.places[1:]]
+        self.worth, self.home_at = self._add_up() if vehicle.plain else self._drive()
+        if self.home_at > vehicle.until:
             self._note(Fault.LATE, len(stops) - 1)
 
     def with_stops(self, stops: list[int]) -> "Tour":
         """The same vehicle's tour of other stops."""
-        return Tour(self.vehicle, stops, self.waits, self.grace)
-
-    def with_grace(self, grace: float) -> "Tour":
-        """The same stops, with another grace."""
-        return Tour(self.vehicle, self.stops, self.waits, grace)
+        return Tour(self.known, stops, self.waits)
 
     def inserting(self, index: int, stop: int) -> "Tour":
         """With one more stop."""
@@ -80,85 +58,71 @@ class Tour:
         """The stops but those at home."""
         return [stop for stop in self.stops if stop != HOME]
 
-    @cached_property
     def steps(self) -> list[Step]:
-        """One for each stop, and one for the way home. At home it charges just what it needs."""
-        vehicle, steps = self.vehicle, list[Step]()
-        time, charge = vehicle.ready, vehicle.battery.charge
-        legs = self.legs.tolist()
-        hazards = vehicle.hazard.forward[self.places[:-1], self.places[1:]].tolist()
-        for index, stop in enumerate([*self.stops, HOME]):
-            leg, hazard = legs[index], hazards[index]
-            charge -= leg
-            if stop == HOME:
-                top_up = max(self._charge_needed(index, legs) - charge, 0.0)
-                leave, charge = time, charge + top_up
-                time += leg + top_up / vehicle.battery.rate
-                steps.append(Step(None, leave, leave + leg, time, charge, hazard))
-            else:
-                duration, earliest, _, _ = vehicle.jobs.rows[stop]
-                pause = vehicle.pause if index >= self.pinned else 0.0
-                leave = max(time + pause, earliest - leg) + self.waits.get(stop, 0.0)
-                time, charge = leave + leg + duration, charge - duration
-                hazard += vehicle.work_hazard.item(stop)
-                steps.append(Step(stop, leave, leave + leg, time, charge, hazard))
+        """One for each stop, and one for the way home."""
+        if not self.arcs:
+            self._drive()
+        steps, free = [], self.vehicle.ready
+        stops = [*self.stops, HOME]
+        for stop, arc, finish, charge in zip(
+            stops, self.arcs, self.finishes, self.charges, strict=True
+        ):
+            job = None if stop == HOME else stop
+            leave = free if job is None else max(finish - arc.duration - arc.seconds, free)
+            steps.append(Step(job, leave, leave + arc.seconds, finish, charge, arc.hazard))
+            free = finish
         return steps
 
-    @cached_property
-    def earnings(self) -> tuple[float, list[float]]:
-        """The tour's worth, and the bonus that each step earns. Faults are noted on the way."""
-        vehicle, worth, bonuses = self.vehicle, 0.0, []
-        places = self.places.tolist()
-        costs = vehicle.cost.forward[self.places[:-1], self.places[1:]].tolist()
-        for index, (job, _, _, finish, charge, hazard) in enumerate(self.steps):
-            survival, bonus = math.exp(-hazard), 0.0
-            worth -= costs[index] + vehicle.repair_cost * (1 - survival)
-            if job is not None:
-                bonus = vehicle.bonus.item(job) * math.exp(-vehicle.jobs.decay * finish)
-                worth += (vehicle.values[job] + bonus) * survival
-                _, _, latest, most_cost = vehicle.jobs.rows[job]
-                before, place = places[index], places[index + 1]
-                sortie = hazard + vehicle.back_hazard.item(place)
-                if charge + ROUNDING < vehicle.back_seconds.item(place):
-                    self._note(Fault.FLAT, index)
-                if sortie > vehicle.most_hazard:
-                    self._note(Fault.RISKY, index)
-                if self._added_cost(before, place, costs[index], sortie) > most_cost:
-                    self._note(Fault.COSTLY, index)
-                if finish > latest + self.grace:
-                    self._note(Fault.LATE, index)
-            bonuses.append(bonus)
-        return worth, bonuses
-
-    @cached_property
-    def peak_hazard(self) -> float:
-        """Of its riskiest sortie, or of the way home from its start."""
-        backs = self.vehicle.back_hazard.take(self.places).tolist()
-        return max(backs[0], *(s.hazard + b for s, b in zip(self.steps, backs[1:], strict=True)))
-
     def _add_up(self) -> tuple[float, float]:
-        """The worth of a plain vehicle's tour, and when it is home. This is much quicker."""
+        """The worth of a plain vehicle's tour, and when it is home."""
         vehicle = self.vehicle
         work = sum(map(vehicle.jobs.durations.__getitem__, self.stops))
         worth = sum(map(vehicle.values.__getitem__, self.stops))
         return worth, vehicle.ready + sum(self.legs.tolist()) + work
 
-    def _charge_needed(self, index: int, legs: list[float]) -> float:
-        """On leaving home after this stop, so as to get back from each job until the next stop."""
-        vehicle, used, needed = self.vehicle, 0.0, -math.inf
-        for stop, leg in zip(self.stops[index + 1 :], legs[index + 1 :], strict=False):
+    def _drive(self) -> tuple[float, float]:
+        """The same for any vehicle, step by step. Most of the search's time is spent here."""
+        vehicle, waits, stops = self.vehicle, self.waits, [*self.stops, HOME]
+        self.arcs = [self.known[key] for key in zip(self.places.tolist(), stops, strict=False)]
+        self.finishes, self.charges, self.bonuses = list[float](), list[float](), list[float]()
+        time, charge, worth = vehicle.ready, vehicle.battery.charge, 0.0
+        for index, stop in enumerate(stops):
+            _, seconds, duration, earliest, latest, gain, bonus, back, _, _, fault = self.arcs[
+                index
+            ]
+            charge -= seconds + duration
+            time += seconds
             if stop == HOME:
-                break
-            used += leg + vehicle.jobs.durations[stop]
-            needed = max(needed, used + vehicle.back_seconds.item(vehicle.jobs.places[stop]))
-        return min(needed, vehicle.battery.capacity) if vehicle.has_battery else -math.inf
+                top_up = max(self._charge_needed(index) - charge, 0.0)
+                time, charge = time + top_up / vehicle.battery.rate, charge + top_up
+            else:
+                if index >= self.pinned:
+                    time += vehicle.pause
+                if time < earliest:
+                    time = earliest
+                time += waits.get(stop, 0.0) + duration
+                bonus *= math.exp(-vehicle.jobs.decay * time)
+                if fault:
+                    self._note(fault, index)
+                elif charge + ROUNDING < back:
+                    self._note(Fault.FLAT, index)
+                elif time > latest:
+                    self._note(Fault.LATE, index)
+            worth += gain + bonus
+            self.finishes.append(time)
+            self.charges.append(charge)
+            self.bonuses.append(bonus)
+        return worth, time
 
-    def _added_cost(self, before: int, place: int, cost: float, sortie: float) -> float:
-        """What a sortie costs beyond going straight home."""
-        vehicle = self.vehicle
-        driving = cost + vehicle.back_cost.item(place) - vehicle.back_cost.item(before)
-        damage = math.exp(-vehicle.back_hazard.item(before)) - math.exp(-sortie)
-        return max(driving, 0.0) + vehicle.repair_cost * max(damage, 0.0)
+    def _charge_needed(self, index: int) -> float:
+        """On leaving home after this stop, so as to get back from each job until the next stop."""
+        used, needed = 0.0, -math.inf
+        for stop, arc in zip(self.stops[index + 1 :], self.arcs[index + 1 :], strict=False):
+            if stop == HOME or not self.vehicle.has_battery:
+                break
+            used += arc.seconds + arc.duration
+            needed = max(needed, used + arc.back_seconds)
+        return min(needed, self.vehicle.battery.capacity)
 
     def _note(self, fault: Fault, index: int) -> None:
         if not self.fault and index >= self.pinned:

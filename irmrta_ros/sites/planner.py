@@ -21,9 +21,9 @@ from irmrta_ros.sites.travel import Travel
 LATENCY = 1.5  # seconds that each task takes beyond its work, for reports and orders to travel
 SPARE_CHARGE = 0.02  # of a battery: a robot leaves home with this much more than it needs
 FULL = 0.995
-ITERATIONS_A_TASK, MOST_ITERATIONS = 3, 150  # of a search with no time limit
-TIMED_ITERATIONS = 10  # times as many for one with a limit, so that a small site stops early
-FRESH_EFFORT = 6  # times as much searching when most tasks are new
+FEWEST_ITERATIONS, MOST_ITERATIONS = 10, 40  # of a search with no time limit
+TIMED_ITERATIONS = 20  # times as many for one with a limit, so that a small site stops early
+FRESH_EFFORT = 8  # times as much searching when most tasks are new
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def make_timetable(request: PlanRequest, travel: Travel, liking: Floats) -> Time
     """`liking` has a factor on the value of each pair of the world; 0 bars it."""
     layout = _Layout(request, travel)
     vehicles, jobs = layout.vehicles(), layout.jobs(liking)
-    iterations = request.effort * min(ITERATIONS_A_TASK * len(jobs), MOST_ITERATIONS)
+    iterations = request.effort * min(max(len(jobs), FEWEST_ITERATIONS), MOST_ITERATIONS)
     shown_any = any(layout.shown_sequences)
     plan = schedule(
         vehicles,

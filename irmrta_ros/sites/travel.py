@@ -70,8 +70,10 @@ class Travel:
             factors = np.zeros((2, between.shape[2]))
             factors[0, 0], factors[1, 1:] = 1.0, site.rates(robot) / robot.speed
             metres, hazard = (_joined(between, legs, rows, each) for each in factors)
-            cost = np.where(metres < np.inf, metres, 0.0) * (costs.motion_cost * robot.radius)
-            shared = Matrices(metres / robot.speed, cost, hazard)
+            cost = np.nan_to_num(metres) * (costs.motion_cost * robot.radius)
+            shared = Matrices(
+                np.nan_to_num(metres / robot.speed, nan=np.inf), cost, np.nan_to_num(hazard)
+            )
             found |= {robots[row].name: shared for row in rows}
         return found
 
@@ -101,7 +103,7 @@ class Travel:
 
 
 def _joined(between: np.ndarray, legs: Legs, rows: list[int], factors: Floats) -> Floats:
-    """A symmetric matrix of all places, with inf for no way. Only the robots of `rows` have any."""
+    """A symmetric matrix of all places, with NaN for no way. Only the robots of `rows` have any."""
     robots, tasks = legs.there.shape[:2]
     matrix = np.full((tasks + 2 * robots,) * 2, np.nan)
     starts, homes = tasks + np.array(rows), tasks + robots + np.array(rows)
@@ -110,4 +112,4 @@ def _joined(between: np.ndarray, legs: Legs, rows: list[int], factors: Floats) -
     matrix[homes, :tasks] = legs.back[rows] @ factors
     matrix[starts, homes] = legs.home[rows] @ factors
     np.fill_diagonal(matrix, 0.0)
-    return np.fmin(np.fmax(matrix, matrix.T), np.inf)
+    return np.fmax(matrix, matrix.T)
