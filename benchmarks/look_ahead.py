@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from irmrta_ros.domain.events import DispatchStatus
 from irmrta_ros.domain.tasks import Stage
 from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.sites.routing import Routing
@@ -35,7 +36,7 @@ PLAIN = {
     "Hungarian": hungarian,
 }
 FIRST_SEED = 100  # the planner was tuned on lower ones
-HIGH_PRICE = 10.0  # the repair_weight that prices hazard high
+HIGH_PRICE = 35.0  # the repair_weight that prices hazard high
 STATIONS = 60  # places where tasks arrive
 CHARGES = 1.0, 0.7, 0.4, 0.4, 0.7, 0.3  # at the start, as in the middle of a shift
 LOADS = 0.4, 1.0, 1.5
@@ -48,7 +49,14 @@ def mission_by(rule: str, site: Site, seed: int, **allocating: float) -> SiteMis
     mission = SiteMission(site, {"allocator": changes}, seed)
     if rule in PLAIN:
         dispatch_by(mission, PLAIN[rule])
+    mission.loop.watchers.append(_insist_on_plans)
     return mission
+
+
+def _insist_on_plans(_: str, record: object) -> None:
+    """A planner that fails leaves the rounds to greedy, which would be measured in its name."""
+    if isinstance(record, DispatchStatus):
+        assert not [alert for alert in record.alerts if "planner" in alert.message], record.alerts
 
 
 def backlog_mission(run: tuple[str, float, int, int]) -> list[float]:
@@ -78,7 +86,7 @@ def backlog(report: Report) -> None:
 def promise_mission(run: tuple[bool, float, int, int]) -> list[int]:
     """Of the tasks shown as on time in the first timetable, and in any: how many, and are done."""
     batteries, review, tasks, seed = run
-    site = with_backlog(plant(batteries), tasks, seed, deadlines=(120, 900))
+    site = with_backlog(_place(PLANT)[0] if batteries else plant(False), tasks, seed)
     harmless = replace(site.description.simulation, danger=0.0)
     site = replace(site, description=replace(site.description, simulation=harmless))
     mission, shown = mission_by(AHEAD, site, seed), []
@@ -89,16 +97,16 @@ def promise_mission(run: tuple[bool, float, int, int]) -> list[int]:
             shown.append({e.task for e in record.entries if e.task and not e.misses_deadline})
 
     mission.loop.watchers.append(watch)
-    done = {state.task.name for state in mission.run(905).tasks if state.state == Stage.DONE}
+    done = {state.task.name for state in mission.run(425).tasks if state.state == Stage.DONE}
     first, ever = shown[0], set().union(*shown)
     return [len(first), len(first & done), len(ever), len(ever & done)]
 
 
 def promises(report: Report) -> None:
-    """The plant with 140 tasks due within 15 minutes. Nothing arrives, and nothing is damaged."""
+    """The plant with 80 tasks due within 7 minutes. Nothing arrives, and nothing is damaged."""
     cases, rows = report.size([(False, 0.0), (True, 0.0), (True, 5.0)], [(True, 0.0)]), []
-    seeds = range(FIRST_SEED, FIRST_SEED + report.size(4, 1))
-    runs = [(*case, report.size(140, 4), seed) for case in cases for seed in seeds]
+    seeds = range(FIRST_SEED, FIRST_SEED + report.size(5, 1))
+    runs = [(*case, report.size(80, 4), seed) for case in cases for seed in seeds]
     results = np.reshape(_each(promise_mission, runs, report), (len(cases), len(seeds), 4))
     for (batteries, review), own in zip(cases, results, strict=True):
         first, first_done, ever, ever_done = own.sum(axis=0)
@@ -160,7 +168,7 @@ def arrival_mission(run: tuple[str, float, str, int, int]) -> float:
 def arrivals(report: Report) -> None:
     """Every rule meets the same tasks. A lead is in standard errors of the paired differences."""
     names = [PLANT, *filter(None, os.environ.get("IRMRTA_MAPS", "").split(":"))]
-    rules, loads, seconds = (AHEAD, GREEDY, *PLAIN), report.size(LOADS, [1]), report.size(720, 60)
+    rules, loads, seconds = (AHEAD, GREEDY, *PLAIN), report.size(LOADS, [1]), report.size(600, 60)
     seeds, rows = range(FIRST_SEED, FIRST_SEED + report.size(20, 2)), []
     for name in names:
         most = np.mean(_each(capacity, [(name, seed, seconds) for seed in seeds[:4]], report))

@@ -5,7 +5,6 @@ hazards:
   - {name: acid, polygon: [[36, 1], [46.5, 1], [47, 7], [42, 11], [37, 10], [35.5, 6]], rate: 0.004}
   - {name: radiation, image: plant_dose.yaml, rate: 0.006}
   - {name: forklifts, polygon: [[13, 10.5], [29, 10.5], [29, 14], [13, 14]], rate: 0.001}
-  # With a little risk everywhere, habits can reorder every pair.
   - {name: wear, polygon: [[0, 0], [48, 0], [48, 30], [0, 30]], rate: 0.00005}
 robots:
   # Quick, small and fragile.

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 
 LIVE_MODULES = "demo", "console", "status", "submit", "suggest", "approve", "control", "task"
-OFFLINE_MODULES = "rviz", "history", "estimate", "simulate", "allocate", "infer", "habits"
+OFFLINE_MODULES = "rviz", "history", "estimate", "plan", "simulate", "allocate", "infer", "habits"
 VERB_MODULES = *LIVE_MODULES, *OFFLINE_MODULES, "node"
 EXIT_CODES = """exit codes:
   0  success

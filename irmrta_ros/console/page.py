@@ -15,6 +15,7 @@ from irmrta_ros.console.panels.risk import Risk
 from irmrta_ros.console.panels.robots import Robots
 from irmrta_ros.console.panels.suggestion import Suggesting
 from irmrta_ros.console.panels.targets import Targets
+from irmrta_ros.console.panels.timeline import Timeline
 from irmrta_ros.console.state import ConsoleState
 
 STYLE = Path(__file__).with_name("console.css").read_text("utf-8")
@@ -32,7 +33,7 @@ def build_page(console: ConsoleState) -> None:
     header = Header(page, show_help=lambda: introduction.run_method("open"))
     with box("columns"):
         with box("wide"):
-            field = Field(page)
+            field, timeline = Field(page), Timeline(page)
             targets, log = Targets(page), Log(page)
         with box("narrow"):
             introduction = Introduction()
@@ -40,7 +41,7 @@ def build_page(console: ConsoleState) -> None:
             robots, habits = Robots(page), HabitsPanel(page)
 
     def show() -> None:
-        for panel in (header, field, targets, suggesting, risk):
+        for panel in (header, field, timeline, targets, suggesting, risk):
             panel.show()
         if (beat := next(beats)) % SLOWLY == 0:
             pulse.show({"beat": beat})

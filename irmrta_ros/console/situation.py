@@ -8,6 +8,7 @@ from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import AllocatorState
 from irmrta_ros.domain.tasks import TaskList
+from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.domain.world import World
 from irmrta_ros.editing.preview import DispatchView
 from irmrta_ros.habits.guidance import Habits
@@ -19,7 +20,7 @@ from irmrta_ros.system.side import START_UP
 TOPICS = (
     *("world", "problem", "allocation", "dispatch_status", "/diagnostics"),
     *("history", "events", "habits"),
-    *("site", "tasks", "routes", "progress"),
+    *("site", "tasks", "routes", "progress", "timetable"),
 )
 SILENCE = 2.5  # seconds: five missed diagnostics
 ESSENTIAL = {
@@ -38,6 +39,7 @@ class Situation(DispatchView):
     tasks: TaskList
     routes: Routes
     progress: Progress
+    timetable: Timetable
     alerts: tuple[tuple[Level, str], ...]
     stale: bool
     starting: bool
@@ -81,6 +83,7 @@ def observe(client: Client, uptime: float) -> Situation:
         latest.get("tasks", TaskList()),
         latest.get("routes", Routes()),
         latest.get("progress", Progress()),
+        latest.get("timetable", Timetable()),
         tuple(sorted(alerts, key=lambda alert: -alert[0])),
         stale=old_world or unheard,
         starting=early and not plan.round,

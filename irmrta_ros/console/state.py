@@ -11,7 +11,8 @@ from PIL import Image
 
 from irmrta_ros.console.logbook import Logbook
 from irmrta_ros.console.situation import Situation, observe
-from irmrta_ros.domain.records import Assignment, Receipt, Reply, Suggestion
+from irmrta_ros.domain.records import Assignment, Assignments, Receipt, Reply, Suggestion
+from irmrta_ros.domain.timetable import Timetable, TimetableReply
 from irmrta_ros.editing.session import EditSession
 from irmrta_ros.maps.layers import SiteLayers
 from irmrta_ros.maps.picture import picture
@@ -41,6 +42,10 @@ class ClientCalls:
         """The way that a robot would take."""
         return self._threads.submit(self._client.route, *pair)
 
+    def timetable(self, assignments: Assignments) -> Future[TimetableReply]:
+        """What these pairs would make of the timetable."""
+        return self._threads.submit(self._client.preview_timetable, assignments)
+
 
 @dataclass(eq=False)
 class PageState:
@@ -53,6 +58,21 @@ class PageState:
     opened_at: float
     seen_at: float
     robot: str = ""  # whose details are shown
+    _asked: tuple[Assignments, Timetable, Future[TimetableReply]] | None = None
+    _answered: tuple[Assignments, TimetableReply] | None = None
+
+    def edited_timetable(self) -> TimetableReply | None:
+        """What the edit would make of the timetable, once that is known. It is kept up to date."""
+        draft, current = self.session.draft, self.situation.timetable
+        if not (draft and self.session.changed and current.entries):
+            self._asked = self._answered = None
+            return None
+        pairs = tuple(sorted(draft.assignments))
+        if self._asked and (call := self._asked[2]).done() and not call.exception():
+            self._answered = self._asked[0], call.result()
+        if not self._asked or (self._asked[2].done() and self._asked[:2] != (pairs, current)):
+            self._asked = pairs, current, self.console.calls.timetable(pairs)
+        return self._answered[1] if self._answered and self._answered[0] == pairs else None
 
 
 class ConsoleState:

@@ -21,6 +21,11 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
 
 
+def minutes_and_seconds(seconds: float) -> str:
+    """`0:45`, `72:05`; empty for never."""
+    return "{}:{:02}".format(*divmod(max(round(seconds), 0), 60)) if seconds < float("inf") else ""
+
+
 def below_floor(intact: float, floor: float) -> str:
     """Words that follow "this is", with enough digits to tell the two chances apart."""
     digits = next((n for n in range(1, 9) if round(intact, n + 2) < round(floor, n + 2)), 9)

@@ -132,9 +132,10 @@ class Dispatcher:
             fleet.estimator.hurry()
 
     def committed(self) -> Assignments:
-        """The pairs that are under way, or that have consent and only wait to go."""
+        """The pairs that are under way, or that will go unless someone steps in."""
         under_way, machine = self.fleet.trips.pairs, self.machine
-        cleared = machine.review.pairs if machine.state == State.CLEARED else ()
+        counting_down = machine.state == State.REVIEW and machine.counting_down
+        cleared = machine.review.pairs if counting_down or machine.state == State.CLEARED else ()
         taken = Names(*map(frozenset, zip(*cleared, strict=True)))
         return (*(pair for pair in under_way if not taken.touch(pair)), *sorted(cleared))
 

@@ -61,6 +61,11 @@ class Machine:
         """Run the countdown, if it could run both at the last step and now."""
         self.review.count(now, paused=not (self._was_counting and self._counting(now)))
 
+    @property
+    def counting_down(self) -> bool:
+        """Whether the countdown ran at the last step."""
+        return self._was_counting and self.review.running
+
     # What comes from outside
 
     def guide(self, guidance: Guidance, now: float) -> None:

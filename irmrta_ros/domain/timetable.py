@@ -62,3 +62,12 @@ class Timetable:
             for entry in self.entries
         )
         return Timetable(self.time + seconds, tuple(entries)) if abs(seconds) > 1e-3 else self
+
+
+@dataclass(frozen=True)
+class TimetableReply:
+    """What an edit would lead to (the response of PreviewTimetable.srv)."""
+
+    success: bool
+    message: str
+    timetable: Timetable = Timetable()

@@ -45,11 +45,12 @@ class Router:
         # Homes and idle robots stay where they are, so their rows serve again.
         known = self._latest if np.array_equal(goals, self._latest_goals) else {}
         if new := sorted(set(starts.tolist()).difference(known)):
-            known = known | dict(zip(new, self._sums(np.array(new), goals, done), strict=True))
+            known = known | dict(zip(new, self.fresh_sums(np.array(new), goals, done), strict=True))
         self._latest_goals, self._latest = goals, {start: known[start] for start in starts.tolist()}
         return np.array([known[start] for start in starts.tolist()])
 
-    def _sums(self, starts: Indices, goals: Indices, done: Callable[[int], object]) -> Floats:
+    def fresh_sums(self, starts: Indices, goals: Indices, done: Callable[[int], object]) -> Floats:
+        """As `sums`, but it neither uses nor replaces the rows that are kept of the last call."""
         trees = self._trees(goals, done)
         nodes, legs, costs = self._first_legs(starts, trees)[:3]
         sums = legs + self._follow(np.tile(trees, starts.size), nodes.ravel()).reshape(legs.shape)

@@ -155,6 +155,6 @@ def _gaps(tour: Tour) -> list[tuple[float, ...]]:
                 due = arc.latest
             due -= arc.duration + pause + tour.waits.get(stops[index], 0.0)
             haste += tour.bonuses[index] * vehicle.jobs.decay
-        gaps.append((frees[index] + pause, due, spare, haste))
+        gaps.append((frees[index] + (pause if index else 0.0), due, spare, haste))
         due -= arc.seconds
     return gaps[::-1]

@@ -78,7 +78,7 @@ class Vehicle:
         start: Where it is at the time `ready`.
         end: Its home, where it must be by the time `until`.
         seconds: Of driving; inf where there is no way.
-        pause: Before it sets off for each job but its `first`. That takes no charge.
+        pause: Between any stop and setting off for the next job. It takes no charge.
         cost: Of driving, in the units of the jobs' values.
         hazard: The damages that are expected on the way: it gets through with exp(-hazard).
         work_hazard: For each place, the damages that are expected in a second of work.

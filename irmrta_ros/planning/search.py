@@ -93,7 +93,7 @@ class Search:
         if self._log_loss is None:
             return 0.0
         # A large plan is run colder, as each of its parts has fewer turns to make up for a loss.
-        planned = np.count_nonzero(self._owners >= 0)
+        planned = int(np.count_nonzero(self._owners >= 0))
         scale = min(1.0, 3 * self._tuning.most_removed / max(planned, 1))
         return self._tuning.hot * COOLING**progress * math.exp(self._log_loss) * scale
 

@@ -155,7 +155,8 @@ class _Forecast:
             self._next[vehicle] = index = index + 1
         if index < len(tour.stops):
             earliest = tour.arcs[index].earliest - tour.arcs[index].seconds
-            self._expect(max(now + tour.vehicle.pause, earliest), vehicle, None, 0.0)
+            pause = tour.vehicle.pause if index else 0.0
+            self._expect(max(now + pause, earliest), vehicle, None, 0.0)
 
     def _expect(self, when: float, vehicle: int, hazard: float | None, cost: float) -> None:
         heapq.heappush(self._changes, (when, next(self._serials), vehicle, hazard, cost))

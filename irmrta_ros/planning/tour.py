@@ -96,7 +96,7 @@ class Tour:
                 top_up = max(self._charge_needed(index) - charge, 0.0)
                 time, charge = time + top_up / vehicle.battery.rate, charge + top_up
             else:
-                if index >= self.pinned:
+                if index:
                     time += vehicle.pause
                 if time < earliest:
                     time = earliest

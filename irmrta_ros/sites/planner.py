@@ -11,19 +11,23 @@ from irmrta_ros.core import RiskParameters
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.domain import World
 from irmrta_ros.domain.timetable import Entry, Timetable
-from irmrta_ros.planning import Battery, Job, Step, Vehicle, schedule
+from irmrta_ros.planning import Battery, Job, Plan, Step, Vehicle, schedule
 from irmrta_ros.sites import priorities
 from irmrta_ros.sites.description import SiteRobot
 from irmrta_ros.sites.model import Facts
 from irmrta_ros.sites.routing import Costs
 from irmrta_ros.sites.travel import Travel
 
-LATENCY = 1.5  # seconds that each task takes beyond its work, for reports and orders to travel
+LATENCY = 1.0  # seconds that each task takes beyond its work, for reports and orders to travel
+# Reviews that a robot loses after a task: it waits out any that is running and then its own, and
+# heads for home meanwhile.
+WANDERING = 2.2
 SPARE_CHARGE = 0.02  # of a battery: a robot leaves home with this much more than it needs
 FULL = 0.995
 FEWEST_ITERATIONS, MOST_ITERATIONS = 10, 40  # of a search with no time limit
 TIMED_ITERATIONS = 20  # times as many for one with a limit, so that a small site stops early
-FRESH_EFFORT = 8  # times as much searching when most tasks are new
+FRESH_EFFORT, RESCUE_EFFORT = 30, 3  # times as much searching if most tasks are new, or to keep one
+MOST_TIMED_EFFORT = 7
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class PlanRequest:
         robots: Those that can be sent.
         pins: By robot, the task that it does first: it is under way, or an operator has said so.
         resting: By robot, the seconds for which it is left idle.
-        review: The seconds that pass before a free robot is sent, on the fleet's clock.
+        review: The seconds that one takes, on the fleet's clock.
         long_waits: See `LongWaits.seconds`.
         shown: The last timetable, to start from.
         seconds: That the search may take; with 0 it is limited by its steps alone, and repeats.
@@ -48,6 +52,7 @@ class PlanRequest:
     risk: RiskParameters
     min_intact: float
     review: float
+    haste: priorities.Haste
     long_waits: Mapping[int, float]
     shown: Timetable
     seconds: float
@@ -55,32 +60,48 @@ class PlanRequest:
     resting: Mapping[str, float] = field(default_factory=dict)
 
     @property
-    def effort(self) -> int:
-        """A plan with little to start from needs a longer search."""
+    def fresh(self) -> bool:
+        """Whether most tasks are new, so that there is little to start from."""
         tickets = [state.ticket for state in self.facts.tasks.values()]
         known = sum(ticket in self.shown.by_ticket for ticket in tickets)
-        return FRESH_EFFORT if 2 * known < len(tickets) else 1
+        return 2 * known < len(tickets)
 
 
 def make_timetable(request: PlanRequest, travel: Travel, liking: Floats) -> Timetable:
     """`liking` has a factor on the value of each pair of the world; 0 bars it."""
     layout = _Layout(request, travel)
-    vehicles, jobs = layout.vehicles(), layout.jobs(liking)
-    iterations = request.effort * min(max(len(jobs), FEWEST_ITERATIONS), MOST_ITERATIONS)
-    shown_any = any(layout.shown_sequences)
-    plan = schedule(
-        vehicles,
+    jobs, promised = layout.jobs(liking), layout.promised()
+    for job in promised:
+        jobs[job] = replace(jobs[job], value=jobs[job].value * (1 + priorities.PROMISED))
+    plan = _search(request, layout, jobs, FRESH_EFFORT if request.fresh else 1)
+    if not promised.isdisjoint(plan.left_out):
+        # Before a promise is broken, try with no margins, and with none but the planned tasks.
+        planned = {job for sequence in layout.shown_sequences for job in sequence}
+        jobs = [
+            replace(
+                job, latest=layout.time_left[number], vehicles=None if number in planned else ()
+            )
+            for number, job in enumerate(jobs)
+        ]
+        second = _search(request, layout, jobs, RESCUE_EFFORT)
+        plan = min(plan, second, key=lambda each: len(promised.intersection(each.left_out)))
+    return Timetable(layout.now, tuple(layout.entries(plan.steps, plan.left_out)))
+
+
+def _search(request: PlanRequest, layout: "_Layout", jobs: list[Job], effort: int) -> Plan:
+    iterations = effort * min(max(len(jobs), FEWEST_ITERATIONS), MOST_ITERATIONS)
+    return schedule(
+        layout.vehicles(),
         jobs,
-        deadline=request.effort * request.seconds or math.inf,
+        deadline=request.seconds * min(effort, MOST_TIMED_EFFORT) or math.inf,
         iterations=iterations * (TIMED_ITERATIONS if request.seconds else 1),
         seed=request.seed,
         start=layout.shown_sequences,
-        least_gain=priorities.LEAST_GAIN * median(job.value for job in jobs) if shown_any else 0.0,
-        half_life=priorities.HALF_LIFE,
+        least_gain=0.0 if request.fresh else priorities.LEAST_GAIN * layout.median_value,
+        half_life=request.haste.half_life,
         risk=request.risk,
         min_intact=request.min_intact,
     )
-    return Timetable(layout.now, tuple(layout.entries(plan.steps, plan.left_out)))
 
 
 class _Layout:
@@ -91,6 +112,8 @@ class _Layout:
         world, progress = request.world, request.facts.progress
         self.now = progress.time
         self._tasks = [request.facts.tasks[name] for name in world.targets]
+        self.median_value = median([state.task.value for state in self._tasks] or [0.0])
+        self.time_left = [state.due - self.now for state in self._tasks]
         self._columns = {name: column for column, name in enumerate(world.targets)}
         self._robots = [self._site.robots[name] for name in request.robots]
         self._rows = [world.robots.index(name) for name in request.robots]
@@ -127,13 +150,13 @@ class _Layout:
                 start=tasks + row,
                 end=tasks + len(self._places) + row,
                 seconds=seconds,
-                ready=request.resting.get(robot.name, 0.0),
-                pause=request.review,
+                ready=self._ready(robot, row),
+                pause=WANDERING * request.review,
                 cost=cost,
                 hazard=hazard,
                 work_hazard=work_hazard,
                 repair_cost=request.costs.repair_weight * robot.repair_cost,
-                battery=self._battery(robot, self._site.at_home(robot, self._places[row])),
+                battery=self._battery(robot, row),
                 first=self._columns.get(request.pins.get(robot.name, "")),
             )
             vehicles.append(vehicle)
@@ -149,17 +172,25 @@ class _Layout:
         soonest += self._work + LATENCY + request.review
         for column, state in enumerate(self._tasks):
             shown = request.shown.by_ticket.get(state.ticket, Entry()).finish - self.now
+            waited = request.long_waits.get(state.ticket, 0.0)
             job = Job(
                 column,
                 state.task.value,
                 duration=self._work[column] + LATENCY,
-                latest=priorities.latest_finish(state.due - self.now, soonest[column], shown),
+                latest=priorities.latest_finish(self.time_left[column], soonest[column], shown),
                 weights=weights[:, column],
-                bonus=priorities.bonus(state, request.long_waits.get(state.ticket, 0.0)),
+                bonus=priorities.bonus(state, request.haste.share, self.median_value, waited),
                 most_cost=state.task.value,  # or a round would forbid it, as it earns nothing
             )
             jobs.append(job)
         return jobs
+
+    def promised(self) -> set[int]:
+        """The jobs that were shown as on time. None, if a task has come or a robot has gone."""
+        entries = [self._request.shown.by_ticket.get(state.ticket) for state in self._tasks]
+        if None in entries or not self._request.shown.by_robot.keys() <= set(self._request.robots):
+            return set()
+        return {job for job, e in enumerate(entries) if e and e.finish <= e.due < math.inf}
 
     def entries(self, steps: list[list[Step]], left_out: list[int]) -> Iterator[Entry]:
         for robot, own in zip(self._robots, steps, strict=True):
@@ -182,11 +213,18 @@ class _Layout:
         state = self._tasks[job]
         return Entry(task=state.task.name, ticket=state.ticket, due=state.due)
 
-    def _battery(self, robot: SiteRobot, at_home: bool) -> Battery | None:
+    def _ready(self, robot: SiteRobot, row: int) -> float:
+        request = self._request
+        if robot.name in request.pins:
+            return 0.0
+        reviews = 1.0 if self._site.at_home(robot, self._places[row]) else WANDERING
+        return max(reviews * request.review, request.resting.get(robot.name, 0.0))
+
+    def _battery(self, robot: SiteRobot, row: int) -> Battery | None:
         if robot.endurance == math.inf:
             return None
         level = min(self._request.facts.progress.battery_of(robot.name, robot.battery), 1.0)
-        if at_home and level < FULL:
+        if self._site.at_home(robot, self._places[row]) and level < FULL:
             level -= SPARE_CHARGE
         return Battery(
             charge=(level - robot.reserve) * robot.endurance,

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,18 +12,42 @@ from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.sites.description import SiteRobot
 
-HALF_LIFE = 600.0  # seconds in which the bonus for doing a task soon is halved
 # Shares of a task's value:
-SOONER, SOONER_IF_DUE = 0.1, 0.3  # that bonus, with no deadline and with one
-PROMISED = 0.25  # more, if it has been shown as on time
 SAME_ROBOT = 0.03  # more, for the robot that it has been shown with
+PROMISED = 1.0  # more, if it has been shown as on time and no task has come since
 RARE = 0.1  # less, for a robot that alone has a capability which the task does not need
 LEAST_GAIN = 0.03  # of the median task, for any change of the plan but a needed one
 
-MARGIN = 0.05  # of a task's slack, which is kept free before its deadline
-SLIP = 3.0  # seconds by which a task that has been shown may move into that margin
-DOUBLING = 100.0  # seconds in which the bonus of a task that has waited longest doubles
+MARGIN = 0.02  # of a task's slack, which is kept free before its deadline
+DOUBLING = 200.0  # seconds in which the bonus of a task that has waited longest doubles
 MOST_DOUBLINGS = 30
+MOST_STANDOUT = 10.0  # times the median value
+LATELY = 600.0  # seconds
+FEW_ARRIVALS, MANY_ARRIVALS = 2, 6  # in that time
+
+
+class Haste(NamedTuple):
+    """How much sooner is better.
+
+    Attributes:
+        share: Of a task's value, that it earns once more if it is done at once.
+        half_life: Of that bonus.
+    """
+
+    share: float
+    half_life: float
+
+
+# If no more work comes, only the deadlines matter. If it keeps coming, a robot's time now is worth
+# more than its time later, which new tasks will want too.
+CALM, BUSY = Haste(0.12, 600.0), Haste(1.5, 90.0)
+
+
+def haste(tasks: Iterable[TaskState], now: float) -> Haste:
+    """From CALM to BUSY, by how often these open and closed tasks have been added lately."""
+    arrivals = len({state.added for state in tasks if state.added > now - LATELY})
+    busy = min(max((arrivals - FEW_ARRIVALS) / (MANY_ARRIVALS - FEW_ARRIVALS), 0.0), 1.0)
+    return Haste(*(calm * (most / calm) ** busy for calm, most in zip(CALM, BUSY, strict=True)))
 
 
 class LongWaits:
@@ -47,10 +72,12 @@ class LongWaits:
         return {ticket: elapsed - since for ticket, since in self._oldest_since.items()}
 
 
-def bonus(state: TaskState, among_oldest_for: float) -> float:
+def bonus(state: TaskState, share: float, median_value: float, among_oldest_for: float) -> float:
     """What a task would earn beside its value if it were done at once."""
-    share = SOONER if state.due == math.inf else SOONER_IF_DUE
-    return state.task.value * share * 2 ** min(among_oldest_for / DOUBLING, MOST_DOUBLINGS)
+    value = state.task.value
+    if state.due < math.inf:  # an emergency goes first, even if chores would fit in before it
+        return value * max(share, CALM.share * min(value / median_value, MOST_STANDOUT))
+    return value * share * 2 ** min(among_oldest_for / DOUBLING, MOST_DOUBLINGS)
 
 
 def latest_finish(time_left: float, soonest: float, shown: float) -> float:
@@ -58,7 +85,7 @@ def latest_finish(time_left: float, soonest: float, shown: float) -> float:
     if not soonest < time_left < math.inf:
         return time_left
     with_margin = time_left - MARGIN * (time_left - soonest)
-    return with_margin if shown == math.inf else max(with_margin, min(shown + SLIP, time_left))
+    return with_margin if shown == math.inf else max(with_margin, min(shown, time_left))
 
 
 def weights(robots: Sequence[SiteRobot], tasks: Sequence[TaskState], shown: Timetable) -> Floats:
@@ -73,8 +100,6 @@ def weights(robots: Sequence[SiteRobot], tasks: Sequence[TaskState], shown: Time
         entry = shown.by_ticket.get(state.ticket)
         if entry and entry.robot in rows:
             factors[rows[entry.robot], column] *= 1 + SAME_ROBOT
-        if entry and entry.robot and state.due < math.inf:
-            factors[:, column] *= 1 + PROMISED
     return factors
 
 

@@ -100,7 +100,7 @@ class Routing:
         router, reach = self._router(site, class_of(site, costs, robot)), site.description.reach
         firsts = [router.network.nearest_free(start, reach) for start in starts]
         lasts = [router.network.nearest_free(goal, reach) for goal in goals]
-        return _sums(router, firsts, lasts, 1 + len(site.hazards), lambda _: None)
+        return _sums(router, firsts, lasts, 1 + len(site.hazards), lambda _: None, fresh=True)
 
     def route(
         self, site: Site, costs: Costs, robot: SiteRobot, start: Point, goal: Point | None
@@ -125,7 +125,12 @@ class Routing:
 
 
 def _sums(
-    router: "Router", starts: list[int], goals: list[int], width: int, done: Callable[[int], object]
+    router: "Router",
+    starts: list[int],
+    goals: list[int],
+    width: int,
+    done: Callable[[int], object],
+    fresh: bool = False,
 ) -> Floats:
     """As `Router.sums`, but cells may be OUTSIDE."""
     firsts, lasts = np.array(starts, np.intp), np.array(goals, np.intp)
@@ -133,7 +138,8 @@ def _sums(
     sums = np.full((firsts.size, lasts.size, width), np.nan)
     done(lasts.size - router.unsearched(lasts[reachable]))
     if placed.any() and reachable.any():
-        sums[np.ix_(placed, reachable)] = router.sums(firsts[placed], lasts[reachable], done)
+        measure = router.fresh_sums if fresh else router.sums
+        sums[np.ix_(placed, reachable)] = measure(firsts[placed], lasts[reachable], done)
     return sums
 
 

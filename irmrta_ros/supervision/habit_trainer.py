@@ -16,6 +16,9 @@ from irmrta_ros.habits.learner import MEMORY
 from irmrta_ros.supervision.lessons import Lesson, Lessons, fingerprint, is_full
 
 SNAPSHOTS = 8  # learners that are kept, so that an undo need not learn everything again
+# The log-scores of a planned round's pairs, if the operator has replaced them or has kept them.
+PLANNED, AGREED = 0.2, 5.0
+NEARLY_SURE = 1 - 1e-6
 WORLD_UNITS = {"distance": "m", "time": "s", "size": "m", "battery": "%", "time_left": "s"}
 
 
@@ -73,13 +76,37 @@ class HabitTrainer:
 def _teach(learner: Learner, lesson: Lesson) -> None:
     frozen = lesson.round
     problem, pairs = frozen.problem.replace(preference=None), frozen.indexed(lesson.assignments)
-    if not frozen.submitted and frozen.strategy == Strategy.GREEDY:
+    if frozen.notes.planned:
+        problem = _beside_the_plan(learner, lesson)
+    elif not frozen.submitted and frozen.strategy == Strategy.GREEDY:
         problem = _without_passed_over(learner, problem, pairs)
     learner.units = {} if frozen.submitted else WORLD_UNITS
     approved = not lesson.corrected
     learner.observe(
         problem, pairs, number=frozen.number, strategy=frozen.strategy, approved=approved
     )
+
+
+def _beside_the_plan(learner: Learner, lesson: Lesson) -> Problem:
+    """A planned round, as far as it says anything of the operator.
+
+    The planner's reasons are not in the problem, so its choices would be misread as habits. All
+    that is left are the chosen pairs and those that they replace, which start a little ahead.
+    """
+    frozen, values = lesson.round, learner.parameters
+    problem, chosen = frozen.problem, set(frozen.indexed(lesson.assignments))
+    proposed = set(frozen.allocate(values).pairs) if lesson.corrected else chosen
+    # Pairs with no risk come first whatever is preferred, which would hide the operator's choice.
+    problem = problem.replace(survival=np.minimum(problem.survival, NEARLY_SURE), preference=None)
+    rewards, preference = np.zeros(problem.shape), np.zeros(problem.shape)
+    alpha = values.alpha if frozen.strategy == Strategy.GREEDY else 0.0
+    scores = problem.log_scores(alpha)
+    for pair in (chosen | proposed).difference(problem.pinned):
+        if problem.allowed[pair]:
+            rewards[pair] = problem.rewards[pair]
+            agreed = pair in chosen and pair in proposed
+            preference[pair] = (AGREED if agreed else PLANNED * (pair in proposed)) - scores[pair]
+    return problem.replace(rewards=rewards, preference=preference)
 
 
 def _without_passed_over(learner: Learner, problem: Problem, pairs: Pairs) -> Problem:

@@ -6,7 +6,7 @@ import json
 import numpy as np
 
 from irmrta_ros.domain.records import Assignments
-from irmrta_ros.domain.round import Details, Round, flat_problem
+from irmrta_ros.domain.round import Details, Round, RoundNotes, flat_problem
 from irmrta_ros.storage.codec import build, plain
 
 FILE_NAME = "journal.sqlite3"
@@ -59,6 +59,8 @@ def problem_row(frozen: Round) -> tuple[str | bytes, ...]:
     }
     if details.idle_survival:
         header["idle_survival"] = details.idle_survival
+    if frozen.notes.planned:
+        header["planned"] = True
     text = json.dumps(header)
     matrices = problem.rewards, problem.survival, details.features, details.preference
     blobs = [np.asarray(matrix, LITTLE_ENDIAN).tobytes() for matrix in matrices]
@@ -77,4 +79,5 @@ def stored_round(text: str, *blobs: bytes) -> Round:
     details = Details(min_intact, kinds, feature_names, features, preference, idle)
     pinned = build(Assignments, header["pinned"])
     problem = flat_problem(header["robots"], header["targets"], rewards, survival, pinned, details)
-    return Round(header["round"], problem, header["strategy"], header["submitted"])
+    notes = RoundNotes(planned=header.get("planned", False))
+    return Round(header["round"], problem, header["strategy"], header["submitted"], notes=notes)

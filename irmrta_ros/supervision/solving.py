@@ -1,5 +1,6 @@
 """From a suggestion on a round to a reply. It has no side effects, so any thread may run it."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -80,8 +81,11 @@ class SuggestionJob:
 
     def solve(self) -> Solved:
         """The answer, with what it means for later rounds in words."""
-        if self.once:
-            solved = Solved(self.reply(self._exactly(self.request.override)), self.lessons, True)
+        as_once = self.once or (self.request.override and self._off_plan and not self.policy.habits)
+        if as_once:
+            solved = Solved(
+                self.reply(self._exactly(self.once and self.request.override)), self.lessons, True
+            )
         else:
             solved = self._for_habits() if self.policy.habits else Solved(*self._least_change())
         reply = solved.reply
@@ -96,6 +100,17 @@ class SuggestionJob:
             message = re.sub("^Learned", "Would learn", message)
             message = re.sub("^Overridden", "Would override", message)
         return solved._replace(reply=replace(reply, message=message))
+
+    @property
+    def _off_plan(self) -> Pairs:
+        """The suggested pairs that a plan withholds, so that no risk parameters can give them."""
+        problem = self.round.problem
+        if not self.round.notes.planned:
+            return ()
+        added = (
+            pair for pair in self.pairs if pair not in problem.pinned and problem.allowed[pair]
+        )
+        return tuple(pair for pair in added if problem.log_reward[pair] == -math.inf)
 
     def _exactly(self, redirect: bool) -> Inference:
         problem, current = self.round.problem, self.revision.values
@@ -187,6 +202,11 @@ class SuggestionJob:
             for pair in self.pairs:
                 if pair not in problem.pinned and (reason := self.round.why_forbidden(pair)):
                     return f"{problem.label(pair)} is forbidden: {reason}."
+            if self._off_plan:
+                return (
+                    f"{problem.label(self._off_plan[0])} is not the plan's next step, which no risk "
+                    "parameters can change. Send it just this once, or have habits learned."
+                )
         return result.message
 
     def reply(self, result: Inference) -> Reply:

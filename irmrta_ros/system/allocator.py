@@ -80,6 +80,11 @@ class AllocatorSide(Side):
             "set_robot_service_home_first": _refuse_home_first,
         }
 
+    def begin(self) -> None:
+        if self.settings["look_ahead"] and self.settings["model"] != "site":
+            self.host.log(Level.WARN, "look_ahead has no effect, as the model is not site.")
+        super().begin()
+
     def tick(self) -> None:
         self._adopt_bare_parameters()
         if self.host.now() - self._advanced_at >= self.period / 2:  # each world advances it too

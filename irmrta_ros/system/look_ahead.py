@@ -21,14 +21,13 @@ from irmrta_ros.domain.timetable import Entry, Timetable
 from irmrta_ros.domain.worker import Worker
 from irmrta_ros.sites import timetable_wording as wording
 from irmrta_ros.sites.coordinator import SiteCoordinator
-from irmrta_ros.sites.planner import FULL, SPARE_CHARGE, PlanRequest
-from irmrta_ros.sites.priorities import LongWaits
+from irmrta_ros.sites.planner import FULL, MOST_TIMED_EFFORT, SPARE_CHARGE, PlanRequest
+from irmrta_ros.sites.priorities import LongWaits, haste
 from irmrta_ros.system.timetabling import Timetabler
 
 REFRESH = 5.0  # seconds after which it plans again even with no news, as robots run early or late
 LATE_AFTER = 3.0  # seconds beyond the time for its search
 APPROVAL = 10.0  # seconds that an operator is taken to need for one
-WANDERING = 1.5  # a robot heads home during a review, so it loses more than the review's time
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,7 @@ class LookAhead:
 
     Attributes:
         timetable: Empty if it is off, or if the planner has failed or is late.
+        trouble: Which of those two it is, if either.
     """
 
     def __init__(
@@ -59,7 +59,7 @@ class LookAhead:
         self.timetable = self._last = Timetable()
         self._pending: _Pending | None = None
         self._planned_for: object = None
-        self._planned_at, self._jumps, self._trouble = -math.inf, 0.0, ""
+        self._planned_at, self._jumps, self.trouble = -math.inf, 0.0, ""
         self._long_waits, self._seeds = LongWaits(), count()
         self._reasons: dict[str, str] = {}
         self._missed: list[Entry] = []  # the most valuable first
@@ -72,7 +72,7 @@ class LookAhead:
         """
         self._seconds = plan_time
         if plan_time is None:
-            self._pending, self._planned_for, self._trouble = None, None, ""
+            self._pending, self._planned_for, self.trouble = None, None, ""
             self.timetable, self._missed = Timetable(), []
             self._dispatcher.follow(None)
             return
@@ -81,8 +81,8 @@ class LookAhead:
             self._start_if_due(now)
             landed |= self._collect()
         if self._pending and now > self._pending.late_at:
-            self._trouble = "the planner is late"
-        if self._trouble:
+            self.trouble = "the planner is late"
+        if self.trouble:
             self.timetable = Timetable()
             self._dispatcher.follow(None)
         else:
@@ -92,8 +92,8 @@ class LookAhead:
 
     def alerts(self) -> Iterator[Event]:
         """That the planner is of no use now, or which deadlines will be missed."""
-        if self._trouble:
-            text = f"{self._trouble}, so rounds go by plain greedy"
+        if self.trouble:
+            text = f"{self.trouble}, so rounds go by plain greedy"
             yield Event(EventKind.FAULT, text, Level.WARN)
         else:
             yield from wording.missed_alerts([*filter(self._is_open, self._missed)])
@@ -102,7 +102,7 @@ class LookAhead:
         """Begin the timetable that would follow if the latest round sent these pairs."""
         fleet, world = self._dispatcher.fleet, self._dispatcher.fleet.world
         if not (self.timetable.entries and world):
-            raise InputError(self._trouble or "there is no timetable; is look_ahead on?")
+            raise InputError(self.trouble or "there is no timetable; is look_ahead on?")
         indexed(world.robots, world.targets, pairs)
         for pair in pairs:
             if reason := fleet.availability.why_not(pair):
@@ -121,13 +121,13 @@ class LookAhead:
     def _start_if_due(self, now: float) -> None:
         period = max(REFRESH, self._dispatcher.fleet.policy.estimate_period)
         inputs = self._inputs()
-        news = inputs != self._planned_for or not (self._trouble or self._foresaw_pins())
+        news = inputs != self._planned_for or not (self.trouble or self._foresaw_pins())
         if not news and now < self._planned_at + period:
             return
         self._planned_for, self._planned_at = inputs, now
         self._note_long_waits()
         request = self._request(next(self._seeds))
-        late_at = now + LATE_AFTER + request.effort * request.seconds
+        late_at = now + LATE_AFTER + MOST_TIMED_EFFORT * request.seconds
         self._pending = _Pending(self._submit(request), late_at, news, self._clock_jumps())
 
     def _inputs(self) -> object:
@@ -155,6 +155,7 @@ class LookAhead:
 
     def _request(self, seed: int) -> PlanRequest:
         fleet, model = self._dispatcher.fleet, self._coordinator.model
+        queue = self._coordinator.queue
         assert fleet.world and self._seconds is not None
         world, review = self._coordinator.current_part(fleet.world), fleet.policy.review
         review = APPROVAL if review == math.inf else review
@@ -168,8 +169,9 @@ class LookAhead:
             pins=self._pins(),
             risk=self._dispatcher.machine.guidance.parameters.values,
             min_intact=fleet.policy.min_intact,
-            review=WANDERING * review * model.facts.progress.clock_speed,
-            long_waits=self._long_waits.seconds(self._coordinator.queue.elapsed),
+            review=review * model.facts.progress.clock_speed,
+            haste=haste((*queue.open.values(), *queue.closed), model.facts.progress.time),
+            long_waits=self._long_waits.seconds(queue.elapsed),
             shown=self._last.moved_by(self._clock_jumps() - self._jumps),
             seconds=self._seconds,
             seed=seed,
@@ -201,9 +203,9 @@ class LookAhead:
             return False
         finished, self._pending = self._pending, None
         if error := finished.work.exception():
-            self._trouble = f"the planner has failed ({error_text(error)})"
+            self.trouble = f"the planner has failed ({error_text(error)})"
             return False
-        self._trouble, self._jumps = "", finished.jumps
+        self.trouble, self._jumps = "", finished.jumps
         self._take(finished.work.result())
         return True
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from irmrta_ros.core import IrmrtaError
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.domain.events import DispatchStatus, EventKind
 from irmrta_ros.domain.tasks import Stage, TaskList, TaskState
+from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.domain.world import Outcome, OutcomeKind, RobotState
 from irmrta_ros.sites.model import TOO_LATE
 from irmrta_ros.sites.simulation import SiteSimulation
@@ -80,16 +82,30 @@ class SiteMission:
     ) -> MissionResult:
         """Play it, once. `on_step` is told how many more seconds have been simulated."""
         try:
-            for side in (self._fleet, self._supervisor, self.allocator):
-                self.loop.join(side)
-            self._fleet.tick()  # now that it has the tasks, for a first world at time 0
-            self.loop.deliver()
+            self._begin()
             while self.loop.time + STEP <= seconds:
                 self.loop.step(STEP)
                 on_step(STEP)
             return self._result()
         finally:
             self.loop.close()
+
+    def first_timetable(self) -> Timetable:
+        """In place of `run`: what an allocator that looks ahead plans at the start."""
+        try:
+            self._begin()
+            look_ahead = self.allocator.look_ahead
+            if look_ahead.trouble:
+                raise IrmrtaError(look_ahead.trouble)
+            return look_ahead.timetable
+        finally:
+            self.loop.close()
+
+    def _begin(self) -> None:
+        for side in (self._fleet, self._supervisor, self.allocator):
+            self.loop.join(side)
+        self._fleet.tick()  # now that it has the tasks, for a first world at time 0
+        self.loop.deliver()
 
     def _watch(self, topic: str, record: object) -> None:
         if isinstance(record, Outcome) and record.kind == OutcomeKind.DAMAGED:

@@ -12,7 +12,7 @@ from irmrta_ros.domain.events import Event
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import Assignments, Receipt
 from irmrta_ros.domain.tasks import Task, TaskList
-from irmrta_ros.domain.timetable import Timetable
+from irmrta_ros.domain.timetable import TimetableReply
 from irmrta_ros.domain.worker import Worker, at_once
 from irmrta_ros.domain.world import Outcome, OutcomeKind
 from irmrta_ros.maps.grid import Grid
@@ -44,14 +44,6 @@ class RouteReply(NamedTuple):
     success: bool
     message: str
     route: Route
-
-
-class TimetableReply(NamedTuple):
-    """The response of PreviewTimetable.srv."""
-
-    success: bool
-    message: str
-    timetable: Timetable
 
 
 class SiteAllocatorSide(AllocatorSide):

@@ -12,6 +12,7 @@ from irmrta_ros.cli.offline import add_offline_verb, prepare
 from irmrta_ros.dispatch.reasons import credit_habits, explain
 from irmrta_ros.domain.events import Event
 from irmrta_ros.domain.records import Revision, WaitReason, spell
+from irmrta_ros.files.text import notices
 from irmrta_ros.habits import Learner
 from irmrta_ros.storage.codec import plain
 
@@ -64,6 +65,10 @@ def allocate(options: Namespace) -> int:
             *display.habit_lines(notes),
             sep="\n",
         )
+    if options.site_estimate and plan.waiting:
+        tasks = options.site_estimate.model.facts.tasks
+        if any(tasks[item.target].task.deadline for item in plan.waiting):
+            notices.info("one round knows nothing of time; `irmrta plan` heeds the deadlines")
     if options.plot and options.site_estimate:
         options.site_estimate.plot(options.plot, plan.assignments, "The allocation")
     elif options.plot:

@@ -7,7 +7,7 @@ import queue
 import sqlite3
 import subprocess
 import tempfile
-from argparse import Namespace
+from argparse import BooleanOptionalAction, Namespace
 from contextlib import ExitStack, suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -48,7 +48,17 @@ from irmrta_ros.system.settings import (
 )
 
 NODES = "supervisor", "allocator"
-PASSED_ON = "seed", "speed", "review", "memory", "centre", "strategy", "min_intact", "learning"
+PASSED_ON = (
+    "seed",
+    "speed",
+    "review",
+    "memory",
+    "centre",
+    "strategy",
+    "min_intact",
+    "learning",
+    "look_ahead",
+)
 WAITING = {"speed": 0.0, "review": "hold", "stuck_after": 1e6}
 RIVAL_WAIT = 0.7  # seconds to listen for a system that is running already
 
@@ -75,6 +85,7 @@ def register(verbs: Any) -> None:
     add("--speed", type=bounded(float, 0, 1000), default=1.0, metavar="X", help="of simulated time")
     add("--scenario", type=Path, metavar="FILE", help="see config/scenarios")
     add("--site", nargs="?", const="", metavar="FILE", help="simulate a site; default: a plant")
+    add("--look-ahead", action=BooleanOptionalAction, help="plan ahead; on a site, the default")
     add("--params-file", type=Path, metavar="FILE", help="ROS parameters for the nodes")
     add("--simulated-supervisor", action="store_true", help="corrects rounds; see what is learned")
     add("--learning", choices=LEARNING.words, help=f"default: {LEARNING.default}")
@@ -99,6 +110,8 @@ def demo(options: Namespace) -> int:
             raise InputError("--scenario is for the capture study, and not for a site")
         options.site = Path(options.site) if options.site else sample("sites/plant.yaml")
         read_site(options.site)
+    elif options.look_ahead:
+        raise InputError("--look-ahead is for a site; add --site")
     if options.scenario:
         read_settings(Scenario, options.scenario)  # fails here, before anything has started
     if options.params_file and not options.params_file.is_file():

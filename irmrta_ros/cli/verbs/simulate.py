@@ -1,7 +1,7 @@
 """`irmrta simulate`."""
 
 import math
-from argparse import Namespace
+from argparse import BooleanOptionalAction, Namespace
 from collections import Counter
 from pathlib import Path
 from statistics import fmean, stdev
@@ -13,23 +13,15 @@ from irmrta_ros.cli.common import (
     add_verb,
     bounded,
     check_plot_path,
-    checked_by,
     print_json,
 )
+from irmrta_ros.cli.mission_options import add_parameter_options, parameter_changes
 from irmrta_ros.cli.offline import silence_c_libraries
 from irmrta_ros.cli.progress import progress_bar
 from irmrta_ros.domain.tasks import Stage, TaskState
-from irmrta_ros.files.parameter_file import applies, read_sections
-from irmrta_ros.files.samples import sample
 from irmrta_ros.files.site_file import read_site
-from irmrta_ros.files.text import located, notices
-from irmrta_ros.system import settings
 from irmrta_ros.system.mission import MissionResult, SiteMission
-from irmrta_ros.system.side import Settings
 
-NODES = {"allocator": settings.ALLOCATOR, "supervisor": settings.SUPERVISOR}
-FLAGS = {"delta": "supervisor", "repair_weight": "allocator"}
-OVERRULED = {"review", "model", "site_file", "state_dir"}
 LONGEST = 7 * 86400  # seconds
 UNDONE_SHOWN = 10
 LABELS = {
@@ -45,7 +37,8 @@ LABELS = {
 
 
 def register(verbs: Any) -> None:
-    add = add_verb(verbs, "simulate", simulate).add_argument
+    parser = add_verb(verbs, "simulate", simulate)
+    add = parser.add_argument
     add("site", type=Path, metavar="SITE", help="a site file")
     add(
         "--for",
@@ -63,16 +56,8 @@ def register(verbs: Any) -> None:
         metavar="N",
         help="of the first mission",
     )
-    for name, node in FLAGS.items():
-        (setting,) = (setting for setting in NODES[node] if setting.name == name)
-        add(
-            f"--{name.replace('_', '-')}",
-            type=checked_by(setting),
-            metavar="X",
-            help=setting.description,
-        )
-    add("--params-file", type=Path, metavar="FILE", help="ROS parameters, as for the nodes")
-    add("--namespace", default="", help="of the nodes that the parameter file is for")
+    add("--look-ahead", action=BooleanOptionalAction, help="plan each robot's work ahead")
+    add_parameter_options(parser)
     add("--plot", type=Path, metavar="FILE", help="draw the first mission as PNG, SVG or PDF")
     add("--json", action="store_true", help="print JSON")
 
@@ -80,9 +65,10 @@ def register(verbs: Any) -> None:
 def simulate(options: Namespace) -> int:
     """Try out a site: run the whole system in one process, as fast as it goes. Needs no ROS.
 
-    It starts from config/site_parameters.yaml, with no review and no operator.
+    It starts from config/site_parameters.yaml, with no review and no operator. It looks ahead
+    only if it is told to.
     """
-    site, changes = read_site(options.site), _changes(options)
+    site, changes = read_site(options.site), parameter_changes(options, options.look_ahead)
     if options.plot:
         check_plot_path(options.plot)  # now, and not after a long run
     silence_c_libraries()
@@ -106,26 +92,6 @@ def simulate(options: Namespace) -> int:
 
         plot_mission(options.plot, site, first, f"{options.site.name}, seed {options.seed}")
     return SUCCESS
-
-
-def _changes(options: Namespace) -> dict[str, Settings]:
-    """By node: the sample's parameters, then those of the user's file, and then the flags."""
-    changes: dict[str, Settings] = {node: {} for node in NODES}
-    for path in filter(None, [sample("site_parameters.yaml"), options.params_file]):
-        for pattern, given in read_sections(path):
-            used: set[str] = set()
-            for node, declared in NODES.items():
-                if applies(pattern, options.namespace, node):
-                    with located(path):
-                        parsed = settings.parse(declared, given)
-                    changes[node] |= parsed
-                    used.update(parsed.keys() - OVERRULED)
-            if unused := ", ".join(sorted(given.keys() - used)):
-                notices.warning("%s: under %s, simulate makes no use of %s", path, pattern, unused)
-    for name, node in FLAGS.items():
-        if getattr(options, name) is not None:
-            changes[node][name] = getattr(options, name)
-    return changes
 
 
 def _standard_error(values: list[float]) -> float:

@@ -33,5 +33,9 @@ def suggest(options: Namespace) -> int:
     )
     with connect(options, topics=()) as client:
         reply = client.suggest(request, once=options.once)
-    note = "\nThis was a preview: nothing has changed." if options.preview else ""
+        note = ""
+        if options.preview and reply.success and client.serves("preview_timetable"):
+            effect = client.preview_timetable(reply.assignments)
+            note = f"\n{effect.message}" * effect.success
+    note += "\nThis was a preview: nothing has changed." * options.preview
     return report(options, reply, display.reply_text(reply) + note)

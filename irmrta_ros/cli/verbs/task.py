@@ -73,7 +73,7 @@ def list_tasks(options: Namespace) -> int:
         print_json(listed)
         return SUCCESS
     rows = [_row(state, now) for state in listed.tasks if state.state.open or not options.open]
-    header = "task", "kind", "value", "state", "robot", "time left", "why"
+    header = "task", "kind", "value", "state", "robot", "time left", "done in", "why"
     print(
         *(display.table([header, *rows]) if rows else ["No task is open."]),
         _totals(listed),
@@ -85,7 +85,8 @@ def list_tasks(options: Namespace) -> int:
 def _row(state: TaskState, now: float) -> tuple[str, ...]:
     task, stage = state.task, str(state.state).replace("_", " ")
     left = duration(state.due - now) if state.state.open and state.due < float("inf") else ""
-    return task.name, task.kind, figure(task.value), stage, state.robot, left, state.reason
+    soon = "" if state.expected is None else duration(state.expected - now)
+    return task.name, task.kind, figure(task.value), stage, state.robot, left, soon, state.reason
 
 
 def _totals(listed: TaskList) -> str:

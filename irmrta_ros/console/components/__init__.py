@@ -28,6 +28,10 @@ class TargetTable(Component, component="targets.js"):
     """A row for each target, with a choice of robot."""
 
 
+class TimelineChart(Component, component="timeline.js"):
+    """A row for each robot, with its planned steps."""
+
+
 class RobotList(Component, component="robots.js"):
     """The robots, and the details of one."""
 

@@ -30,11 +30,12 @@ export default {
         <table v-if="rows.length">
           <thead><tr>
             <th>{{ noun }}</th><th>Robot</th><th>State</th><th v-if="view.site" class="number">Due in</th>
+            <th v-if="view.planned" class="number">Done in</th>
             <th class="number">No damage</th><th class="number">Reward</th>
             <th v-if="scores" class="number">Score</th><th>Why</th><td></td>
           </tr></thead>
           <tbody>
-            <tr v-for="row in rows" :key="row.key" v-memo="[JSON.stringify(row), scores, names]">
+            <tr v-for="row in rows" :key="row.key" v-memo="[JSON.stringify(row), scores, names, view.planned]">
               <th scope="row">{{ row.target }}</th>
               <td v-if="row.closed">{{ row.robot }}</td>
               <td v-else>
@@ -45,6 +46,7 @@ export default {
               </td>
               <td><span :class="['state', row.kind]">{{ states[row.kind] }}</span></td>
               <td v-if="view.site" class="number">{{ row.due }}</td>
+              <td v-if="view.planned" class="number">{{ row.expected }}</td>
               <td class="number">{{ row.survival }}</td>
               <td class="number">{{ row.reward }}</td>
               <td v-if="scores" class="number">{{ row.score }}</td>

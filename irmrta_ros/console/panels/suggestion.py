@@ -17,7 +17,7 @@ class Suggesting:
         with card("suggestion", "Your suggestion").props("aria-live=polite"):
             self._others = ui.label(OTHERS).classes("notice warn")
             self._headline, self._reason = ui.label(), ui.label()
-            self._later = ui.label()
+            self._later, self._effect = ui.label(), ui.label()
             self._odds = ui.label()
             with box("buttons") as self._buttons:
                 self._learn = button("Apply and learn", lambda: page.session.apply(False), "main")
@@ -36,6 +36,8 @@ class Suggesting:
         write(self._reason, verdict.reason)
         learnable = bool(preview and preview.allows(once=False))
         write(self._later, f"If it learns: {verdict.later}" if learnable else verdict.later)
+        edited = self._page.edited_timetable()
+        write(self._effect, edited.message if edited and edited.success else "", "effect")
         odds = ""
         if preview and preview.once.success:
             odds = "Chance of no damage: {:.1%} → {:.1%}".format(*preview.chances)

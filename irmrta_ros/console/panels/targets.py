@@ -11,7 +11,7 @@ from irmrta_ros.console.situation import Situation
 from irmrta_ros.console.state import PageState
 from irmrta_ros.core.wording import duration, figure
 from irmrta_ros.domain.records import Basis, Pick
-from irmrta_ros.domain.tasks import Stage, TaskState
+from irmrta_ros.domain.tasks import Stage
 from irmrta_ros.editing.draft import Draft
 
 CLOSED_SHOWN = 20
@@ -40,7 +40,14 @@ class Targets:
             self._shown = shown
             robots = frozen.problem.robots if frozen else ()
             rows = [*_rows(situation, draft), *_closed_rows(situation)]
-            self._table.show({"site": bool(situation.site), "robots": robots, "rows": rows})
+            self._table.show(
+                {
+                    "site": bool(situation.site),
+                    "planned": bool(situation.timetable.entries),
+                    "robots": robots,
+                    "rows": rows,
+                }
+            )
 
 
 def _present(situation: Situation) -> tuple[str, ...]:
@@ -75,12 +82,16 @@ def _rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str, Any]]
         if kind == "waiting":
             row["note"] = (task and task.reason) or notes.get(target, "it joins the next round")
         elif pick and kind in ("proposed", "dispatched"):
-            row |= {"note": notes[target, pick.robot], "score": _score(pick)}
+            row |= {
+                "note": notes[target, pick.robot],
+                "score": "" if frozen and frozen.notes.planned else _score(pick),
+            }
         if frozen and pair in cells:
             row["reward"] = figure(round(frozen.problem.rewards[cells[pair]], 1))
             row["survival"] = f"{frozen.problem.survival[cells[pair]]:.1%}"
         if task:
-            row["due"] = _due(task, situation)
+            row["due"] = _from_now(task.due, situation)
+            row["expected"] = _from_now(task.expected or math.inf, situation)
             row["kind"] = "working" if (task.state, kind) == (Stage.WORKING, "dispatched") else kind
         yield row
 
@@ -89,9 +100,11 @@ def _notes(situation: Situation) -> dict[Any, str]:
     """By target, why it waits; by target and robot, why that was picked."""
     notes: dict[Any, str] = {item.target: item.message for item in situation.plan.waiting}
     habits = {(event.target, event.robot): event.message for event in situation.status.habit_picks}
+    planned = situation.round and situation.round.notes.planned
     for pick in situation.plan.picks:
         rival = f"next best is {pick.runner_up}" if pick.runner_up else "no other free robot can go"
-        plainly = BASES.get(pick.basis, f"most reward for its risk; {rival}")
+        chosen = "next in the robot's plan" if planned else f"most reward for its risk; {rival}"
+        plainly = BASES.get(pick.basis, chosen)
         notes[pick.target, pick.robot] = habits.get((pick.target, pick.robot), plainly)
     return notes
 
@@ -101,8 +114,8 @@ def _score(pick: Pick) -> str:
     return f"{pick.score:.0f}{rival}" if pick.basis == Basis.CHOSEN else ""
 
 
-def _due(state: TaskState, situation: Situation) -> str:
-    return duration(state.due - situation.progress.time) if state.due < math.inf else ""
+def _from_now(time: float, situation: Situation) -> str:
+    return duration(time - situation.progress.time) if time < math.inf else ""
 
 
 def _closed_rows(situation: Situation) -> Iterator[dict[str, Any]]:

@@ -19,9 +19,10 @@ from rclpy.parameter import Parameter
 from irmrta_ros.core import InputError, IrmrtaError, Problem
 from irmrta_ros.domain.events import DispatchStatus
 from irmrta_ros.domain.health import Health, Level
-from irmrta_ros.domain.records import AllocatorState, Receipt, Reply, Suggestion
+from irmrta_ros.domain.records import AllocatorState, Assignments, Receipt, Reply, Suggestion
 from irmrta_ros.domain.round import Details
 from irmrta_ros.domain.tasks import TaskList
+from irmrta_ros.domain.timetable import TimetableReply
 from irmrta_ros.nodes.base import start_ros
 from irmrta_ros.nodes.convert import details_message, problem_message, to_message
 from irmrta_ros.nodes.graph import BACKLOG, SERVICE_QOS, SERVICES, TOPICS
@@ -171,6 +172,14 @@ class Client:
     def route(self, robot: str, task: str) -> Route:
         """The way that a robot would take; it has no points if there is none."""
         return build(Route, self._call("plan_route", {"robot": robot, "task": task}).route)
+
+    def preview_timetable(self, assignments: Assignments) -> TimetableReply:
+        """What would become of the timetable if the latest round sent these pairs."""
+        return build(TimetableReply, self._call("preview_timetable", {"assignments": assignments}))
+
+    def serves(self, service: str) -> bool:
+        """Whether a node that has been discovered by now offers a service."""
+        return bool(self.node.count_services(service))
 
     def command(self, service: str, **fields: Any) -> Receipt:
         """Call any other service. All are safe to retry."""
