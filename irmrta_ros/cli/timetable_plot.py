@@ -50,8 +50,9 @@ def _draw_timeline(axes: Axes, timetable: Timetable) -> None:
             spans["driving" if step.task else "returning"].append((leave, arrive - leave))
             spans["working" if step.task else "charging"].append((arrive, finish - arrive))
             if len(rows) <= NAMED and (room := int(LETTERS * (finish - arrive) / end)) > 2:
+                label = step.task if len(step.task) <= room else f"…{step.task[1 - room :]}"
                 style = {"color": "white", "fontsize": 7, "ha": "center", "va": "center"}
-                axes.text((arrive + finish) / 2, row, step.task[:room], **style)  # type: ignore[arg-type]
+                axes.text((arrive + finish) / 2, row, label, **style)  # type: ignore[arg-type]
         for name, colour in ACTIVITIES.items():
             axes.broken_barh(spans[name], (row - 0.35, 0.7), color=colour, linewidth=0)
     if len(rows) <= NAMED:

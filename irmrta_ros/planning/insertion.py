@@ -13,11 +13,11 @@ import numpy as np
 
 from irmrta_ros.core.problem import Indices
 from irmrta_ros.core.risk import Floats
-from irmrta_ros.planning.repair import SLIVER, repaired, with_home_stops, without_home_stops
+from irmrta_ros.planning.repair import SLIVER, with_home_stops, without_home_stops
 from irmrta_ros.planning.tables import HOME, VehicleTable
 from irmrta_ros.planning.tour import Tour
 
-LATENESS = 3.0  # seconds of driving that a forced job's being late by one counts as
+LATENESS = 3.0  # seconds of driving that a job's being late by one counts as
 
 
 class Ranking(NamedTuple):
@@ -69,16 +69,15 @@ def fill(
             offer(number)
 
 
-def forced(tour: Tour, job: int) -> Tour:
-    """The tour with a job in its cheapest gap, less whatever has to make way for that."""
+def cheapest_gap(tour: Tour, job: int) -> int:
+    """Where a job adds least time and is not late itself, whatever becomes of the later ones."""
     vehicle, jobs = tour.vehicle, tour.vehicle.jobs
     there, onward = (way[:, 0] for way in vehicle.seconds.around(tour.places, jobs.place[[job]]))
     added = there + onward - tour.legs
     if not vehicle.plain:
         finish = there + [vehicle.ready, *tour.finishes[:-1]] + jobs.duration[job]
         added += LATENESS * np.maximum(finish - jobs.latest[job], 0.0)
-    gap = tour.pinned + int(added[tour.pinned :].argmin())
-    return repaired(tour.inserting(gap, job), keep=job)
+    return tour.pinned + int(added[tour.pinned :].argmin())
 
 
 def _inserting(tour: Tour, gap: int, job: int) -> Tour:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irmrta_ros.core.problem import Indices
-from irmrta_ros.planning.insertion import Ranking, fill, forced
+from irmrta_ros.planning.insertion import Ranking, cheapest_gap, fill
 from irmrta_ros.planning.repair import repaired, untangled
 from irmrta_ros.planning.ruin import FIXED, UNPLANNED, Ruin, choose_ruin
 from irmrta_ros.planning.sharing import Limits, within_limits
@@ -24,10 +24,11 @@ class Tuning(NamedTuple):
     thrifts: tuple[float, ...]  # see `Ranking`; each iteration draws one
     value_power: float  # the most to which a job's value is raised, as a factor on its score
     overfill_chance: float
+    any_gap_chance: float  # for a forced job. It finds the places that the estimates misjudge.
 
 
-PLAIN = Tuning(50, 1.3, (1.0,), 2.0, 0.6)
-GENERAL = Tuning(10, 0.3, (0.0, 0.3, 0.6, 0.9), 1.0, 0.0)
+PLAIN = Tuning(50, 1.3, (1.0,), 2.0, 0.6, 0.0)
+GENERAL = Tuning(10, 0.3, (0.0, 0.3, 0.6, 0.9), 1.0, 0.0, 0.3)
 BATCH = 256  # jobs that are offered to all the vehicles at once, the most valuable first
 NOISE = 0.5  # the most spread of the logarithm of the random factor on each job's score
 FORCE_CHANCE = 0.4  # of putting one job in first, whatever must make way for it
@@ -126,18 +127,29 @@ class Search:
             if not removed.isdisjoint((tour := tours[number]).stops):
                 stops = [stop for stop in tour.stops if stop not in removed]
                 tours[number] = repaired(tour.with_stops(stops))
-        # Filling alone never goes out to a far cluster, as no one job there would pay for the way.
         if ruin.candidates and random.random() < FORCE_CHANCE:
-            job = ruin.candidates[0]
-            if able := [n for n in ruin.vehicles if tours[n].vehicle.allowed.item(job)]:
-                number = random.choice(able)
-                tours[number] = forced(tours[number], job)
+            self._force(tours, ruin)
         if random.random() < self._tuning.overfill_chance:
             self._overfill(tours, ruin)
             self._fill(tours, ruin, noisy=False)
         else:
             self._fill(tours, ruin, noisy=True)
         return tours
+
+    def _force(self, tours: list[Tour], ruin: Ruin) -> None:
+        """Put one job in, and drop what must make way for it.
+
+        Filling alone never goes out to a far cluster, as no one job there would pay for the way.
+        """
+        random, job = self._random, ruin.candidates[0]
+        if not (able := [n for n in ruin.vehicles if tours[n].vehicle.allowed.item(job)]):
+            return
+        tour = tours[number := random.choice(able)]
+        if random.random() < self._tuning.any_gap_chance:
+            gap = random.randint(tour.pinned, len(tour.stops))
+        else:
+            gap = cheapest_gap(tour, job)
+        tours[number] = repaired(tour.inserting(gap, job), keep=job)
 
     def _overfill(self, tours: list[Tour], ruin: Ruin) -> None:
         """Fill as if there were more time, and then drop the poorest jobs, be they new or old."""

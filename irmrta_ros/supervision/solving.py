@@ -204,8 +204,8 @@ class SuggestionJob:
                     return f"{problem.label(pair)} is forbidden: {reason}."
             if self._off_plan:
                 return (
-                    f"{problem.label(self._off_plan[0])} is not the plan's next step, which no risk "
-                    "parameters can change. Send it just this once, or have habits learned."
+                    f"{problem.label(self._off_plan[0])} is not the plan's next step, which no "
+                    "risk parameters can change. Send it just this once, or have habits learned."
                 )
         return result.message
 

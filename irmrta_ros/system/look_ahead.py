@@ -133,9 +133,14 @@ class LookAhead:
     def _inputs(self) -> object:
         """What calls for a new plan at once if it changes."""
         fleet, model = self._dispatcher.fleet, self._coordinator.model
+        present, tickets = fleet.availability.present, fleet.availability.tickets
         guidance, facts = self._dispatcher.machine.guidance, model.facts
         return (
-            (fleet.availability.present, fleet.availability.tickets, fleet.store.orders.cancelled),
+            (
+                present.robots,
+                {tickets.get(t) for t in present.targets},
+                fleet.store.orders.cancelled,
+            ),
             (guidance.parameters.values, guidance.taste, fleet.policy),
             (facts.site, facts.failed_lately, model.costs, round(self._clock_jumps())),
         )

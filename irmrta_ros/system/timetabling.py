@@ -1,12 +1,12 @@
 """One piece of work for the planner's thread: a timetable under dispatch's orders and habits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from irmrta_ros.core import Problem
-from irmrta_ros.core.greedy import never_fit
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.dispatch.estimate import WorldEstimate
 from irmrta_ros.dispatch.freezing import Snapshot, freeze_world, why_unreachable
@@ -37,14 +37,40 @@ class Timetabler:
         others = [p for name, p in estimate.idle_survival.items() if name not in request.robots]
         floor = min(request.min_intact / max(np.prod(others), np.finfo(float).tiny), 1.0)
         request = replace(request, min_intact=floor)
-        timetable = make_timetable(request, self._travel, _liking(estimate, problem, fleet))
-        why = _LeftOut(estimate, problem, fleet, never_fit(problem, request.risk)).why
-        entries = (e if e.robot else replace(e, reason=why(e)) for e in timetable.entries)
+        usable = _Usable(
+            _permitted(estimate, request, fleet),
+            _liking(estimate, problem),
+            max(request.risk.least_survival, floor),
+        )
+        timetable = make_timetable(request, self._travel, usable.liking * usable.permitted)
+        entries = (
+            entry
+            if entry.robot
+            else replace(entry, reason=_why_left_out(entry, estimate, fleet, usable))
+            for entry in timetable.entries
+        )
         return replace(timetable, entries=tuple(entries))
 
 
-def _liking(estimate: WorldEstimate, problem: Problem, fleet: Snapshot) -> Floats:
-    """For each pair of the world, the factor that habits put on its value; 0 if it is barred."""
+class _Usable(NamedTuple):
+    """What limits the pairs of a world, beside the model."""
+
+    permitted: np.ndarray
+    liking: Floats
+    least_survival: float
+
+
+def _permitted(estimate: WorldEstimate, request: PlanRequest, fleet: Snapshot) -> np.ndarray:
+    """The pairs whose robots can be sent, and were not called back or have just failed there."""
+    permitted = estimate.obstacles != estimate.reasons.index(FAILED_BEFORE)
+    permitted[~np.isin(estimate.world.robots, request.robots)] = False
+    for cell in filter(None, map(estimate.cell, fleet.cancelled)):
+        permitted[cell] = False
+    return permitted
+
+
+def _liking(estimate: WorldEstimate, problem: Problem) -> Floats:
+    """For each pair of the world, the factor that habits put on its value; 0 if they bar it."""
     liking = np.ones(estimate.rewards.shape)
     if problem.preference is not None and problem.allowed.any():
         withheld = problem.preference == -np.inf
@@ -56,37 +82,28 @@ def _liking(estimate: WorldEstimate, problem: Problem, fleet: Snapshot) -> Float
         relative -= np.minimum(best, 0.0) * known
         rows = [estimate.rows[robot] for robot in problem.robots]
         liking[rows] = np.exp(relative) * ~withheld
-    liking[estimate.obstacles == estimate.reasons.index(FAILED_BEFORE)] = 0.0
-    for cell in filter(None, map(estimate.cell, fleet.cancelled)):
-        liking[cell] = 0.0
     return liking
 
 
-@dataclass(frozen=True)
-class _LeftOut:
-    """Explains by how the robots stand now."""
-
-    estimate: WorldEstimate
-    problem: Problem
-    fleet: Snapshot
-    too_risky: np.ndarray
-
-    def why(self, entry: Entry) -> str:
-        column, problem = self.estimate.columns[entry.task], self.problem
-        able, dated = problem.allowed[:, column], entry.due < np.inf
-        if not able.any():
-            reason = why_unreachable(self.estimate, self.fleet, entry.task).message
-            if LOW_BATTERY in reason and dated:
-                return "no robot could charge for it in time"
+def _why_left_out(entry: Entry, estimate: WorldEstimate, fleet: Snapshot, usable: _Usable) -> str:
+    """By how the robots stand now, but as if those with a low battery had charged."""
+    column, dated = estimate.columns[entry.task], entry.due < np.inf
+    obstacles, rewards = estimate.obstacles[:, column], estimate.rewards[:, column]
+    able = (
+        np.isin(obstacles, (0, estimate.reasons.index(LOW_BATTERY))) & usable.permitted[:, column]
+    )
+    if not able.any():
+        return why_unreachable(estimate, fleet, entry.task).message
+    survival, value = estimate.survival[:, column], estimate.world.target_values[column]
+    conditions = {
+        "a learned habit keeps the robots from it": usable.liking[:, column] > 0,
+        "it would pass the risk budget or the floor by itself": survival >= usable.least_survival,
+        "it would earn less than it costs and risks": rewards > value * (1 - survival),
+        "no robot could charge for it in time": (obstacles == 0) | (not dated),
+    }
+    for reason, met in conditions.items():
+        if not (able := able & met).any():
             return reason
-        if not (able := able & (problem.log_reward[:, column] > -np.inf)).any():
-            return "a learned habit keeps the robots from it"
-        if not (able := able & ~self.too_risky[:, column]).any():
-            return "it would pass the risk budget or the floor even by itself"
-        value = self.estimate.world.target_values[column]
-        at_stake = value * (1 - problem.survival[able, column])
-        if np.all(problem.rewards[able, column] <= at_stake):
-            return "it would earn less than it costs and risks"
-        if dated:
-            return "no robot is free for it in time, short of giving up work that is worth more"
-        return "the plan has no place for it yet"
+    if dated:
+        return "no robot is free for it in time, short of giving up work that is worth more"
+    return "the plan has no place for it yet"

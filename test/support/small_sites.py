@@ -55,18 +55,21 @@ class SiteMission(Mission):
     """With a site's allocator, and its simulator as the fleet."""
 
     def __init__(self, folder, site, review=0.0, learning="least_change", seed=0, **dispatch):
-        self.site = site
+        self.site, self.planner = site, SlowWorker(prompt=True)
         super().__init__(folder, review, seed, dispatch, SlowWorker(prompt=True), learning=learning)
 
     coordinator = property(lambda self: self.allocator.coordinator)
     listed = property(lambda self: self.loop.latest["tasks"])
+    timetable = property(lambda self: self.loop.latest["timetable"])
 
     def make_fleet(self, seed):
         self.simulation = SiteSimulation(self.site, seed, step=0.5)
         return SimulatorSide(self.loop, settings.defaults(settings.SITE_SIMULATOR), self.simulation)
 
     def make_allocator(self):
-        return SiteAllocatorSide(self.loop, self.allocating, self.folder, self.site, self.worker)
+        return SiteAllocatorSide(
+            self.loop, self.allocating, self.folder, self.site, self.worker, self.planner
+        )
 
     def restart_fleet(self):
         self.loop.remove(self.fleet)

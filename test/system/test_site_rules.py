@@ -9,6 +9,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from types import MappingProxyType
 
 import numpy as np
 from hypothesis import strategies as st
@@ -49,6 +50,8 @@ def by_attempt(pairs, tickets):
 class SiteRules(RuleBasedStateMachine):
     """The checker is shown each task with its ticket, so a new attempt is a new target: rule 9."""
 
+    allocating = MappingProxyType({})
+
     @initialize(
         start=seeds,
         review=st.sampled_from([math.inf, 3.0, math.inf, 0.0]),
@@ -57,7 +60,13 @@ class SiteRules(RuleBasedStateMachine):
     def begin(self, start, review, floor):
         self.folder, self.floor = tempfile.TemporaryDirectory(), floor
         self.mission = SiteMission(
-            Path(self.folder.name), SITE, review, "habits", start, min_intact=floor
+            Path(self.folder.name),
+            SITE,
+            review,
+            "habits",
+            start,
+            min_intact=floor,
+            **self.allocating,
         )
         self.loop, self.checker = self.mission.loop, RuleChecker(review)
         self.plans = []  # the last few, as published and by attempt
@@ -274,7 +283,26 @@ class SiteRules(RuleBasedStateMachine):
                 assert -1e-6 <= lost <= self.uncounted - uncounted + 1e-6
 
 
+class LookingAhead(SiteRules):
+    allocating = MappingProxyType({"look_ahead": True, "plan_time": 0.0})
+
+    @invariant()
+    def the_planner_never_fails_and_every_task_in_the_world_has_an_entry(self):
+        assert not self.mission.allocator.look_ahead.trouble
+        fleet, timetable = self.mission.dispatcher.fleet, self.mission.timetable
+        if fleet.world and not fleet.stale(self.mission.now):
+            assert set(fleet.world.targets) <= {entry.task for entry in timetable.entries}
+            assert all(entry.reason for entry in timetable.left_out)
+
+
+def test_the_rules_hold_while_it_looks_ahead():
+    seen.clear()
+    expected = "dispatched", "withdrawn", "replaced", "followed", "expired"
+    explore(LookingAhead, seen, expected, steps=600, length=50)
+
+
 def test_the_rules_hold_on_a_site_with_habits():
+    seen.clear()
     expected = "dispatched", "withdrawn", "replaced", "followed", "habits", "expired"
     expected += "at risk with no task", "standing in heat"
     explore(SiteRules, seen, expected, steps=1200, length=50)

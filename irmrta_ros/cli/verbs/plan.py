@@ -14,6 +14,7 @@ from irmrta_ros.domain.timetable import Entry, Timetable
 from irmrta_ros.files.site_file import read_site
 from irmrta_ros.sites.routing import Routing
 from irmrta_ros.sites.site import Site
+from irmrta_ros.storage.codec import plain
 from irmrta_ros.system.mission import SiteMission
 
 
@@ -42,7 +43,7 @@ def plan(options: Namespace) -> int:
             "planned": len(planned),
             "left_out": len(timetable.left_out),
         }
-        print_json(totals | {"entries": timetable.entries})
+        print_json(totals | {"entries": plain(timetable.entries)})
     else:
         share = f"worth {figure(sum(planned))} of {figure(sum(values.values()))}"
         print(f"{len(planned)} of {count(len(values), 'task')} planned, {share}")
@@ -57,7 +58,7 @@ def plan(options: Namespace) -> int:
 
 def _lines(site: Site, timetable: Timetable) -> list[str]:
     """Times are minutes and seconds from the start."""
-    rows = [("robot", "task", "leaves", "arrives", "done", "due", "battery")]
+    rows: list[tuple[str, ...]] = [("robot", "task", "leaves", "arrives", "done", "due", "battery")]
     for robot, steps in timetable.by_robot.items():
         has_battery = site.robots[robot].endurance < math.inf
         for step in steps:

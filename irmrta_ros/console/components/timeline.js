@@ -12,8 +12,8 @@ export default {
     <div class="stack">
       <div class="bar">
         <div class="title" role="heading" aria-level="2">{{ view.edited ? "Timeline, with your edit" : "Timeline" }}</div>
-        <span class="hint small"><i class="key drive"></i>driving <i class="key work"></i>working
-          <i class="key charge"></i>charging <i class="key home"></i>going home</span>
+        <span class="hint small"><i class="swatch drive"></i>driving <i class="swatch work"></i>working
+          <i class="swatch charge"></i>charging <i class="swatch home"></i>going home</span>
         <select class="plain chip" v-model="chosen" aria-label="Length of the timeline">
           <option :value="0">Fit</option>
           <option v-for="span in spans" :value="span">{{ span }} min</option>
@@ -32,7 +32,7 @@ export default {
             <template v-for="step in row.steps">
               <div :class="step[0] ? 'drive' : 'home'" :style="span(step[1], step[2])" :title="spoken(step)"></div>
               <div :class="[step[0] ? 'work' : 'charge', {late: step[4] !== null && step[3] > step[4]}]"
-                   :style="span(step[2], step[3])" :title="spoken(step)">{{ step[0] }}</div>
+                   :style="span(step[2], step[3])" :title="spoken(step)"><bdi>{{ step[0] }}</bdi></div>
             </template>
           </div>
         </div>
