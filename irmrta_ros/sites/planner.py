@@ -25,7 +25,8 @@ WANDERING = 2.2
 SPARE_CHARGE = 0.02  # of a battery: a robot leaves home with this much more than it needs
 FULL = 0.995
 FEWEST_ITERATIONS, MOST_ITERATIONS = 10, 40  # of a search with no time limit
-TIMED_ITERATIONS = 20  # times as many for one with a limit, so that a small site stops early
+TIMED_ITERATIONS = 20  # times as many for one with a limit
+PAIR_ITERATIONS = 8  # the most for each pair of tasks, so that a round with few need not wait
 FRESH_EFFORT, RESCUE_EFFORT = 30, 3  # times as much searching if most tasks are new, or to keep one
 MOST_TIMED_EFFORT = 7
 
@@ -90,11 +91,12 @@ def make_timetable(request: PlanRequest, travel: Travel, liking: Floats) -> Time
 
 def _search(request: PlanRequest, layout: "_Layout", jobs: list[Job], effort: int) -> Plan:
     iterations = effort * min(max(len(jobs), FEWEST_ITERATIONS), MOST_ITERATIONS)
+    iterations *= TIMED_ITERATIONS if request.seconds else 1
     return schedule(
         layout.vehicles(),
         jobs,
         deadline=request.seconds * min(effort, MOST_TIMED_EFFORT) or math.inf,
-        iterations=iterations * (TIMED_ITERATIONS if request.seconds else 1),
+        iterations=min(iterations, PAIR_ITERATIONS * len(jobs) ** 2),
         seed=request.seed,
         start=layout.shown_sequences,
         least_gain=0.0 if request.fresh else priorities.LEAST_GAIN * layout.median_value,

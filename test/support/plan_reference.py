@@ -142,7 +142,10 @@ def tour_worth(number, vehicle, trips, half_life, most_hazard):
 
 
 def best_worth(vehicles, jobs, half_life=600.0, most_hazard=math.inf):
-    """By trying every share of the jobs, every order, and every choice of stops at home."""
+    """By trying every share of the jobs, every order, and every choice of needed stops at home.
+
+    A plan with a needless stop can be worth a little more, as its hazard is split over more steps.
+    """
     best = []  # for each vehicle, by its set of jobs
     for number, vehicle in enumerate(vehicles):
         own, able = {}, [j for j, job in enumerate(jobs) if weight(job, number)]
@@ -151,10 +154,16 @@ def best_worth(vehicles, jobs, half_life=600.0, most_hazard=math.inf):
             cuts = [
                 c for n in range(1 + size * bool(stopping)) for c in combinations(range(size), n)
             ]
-            for order, cut in product(permutations(able, size), cuts):
-                trips = [[jobs[j] for j in order[a:b]] for a, b in pairwise((0, *cut, size))]
-                worth = tour_worth(number, vehicle, trips, half_life, most_hazard)
-                own[frozenset(order)] = max(own.get(frozenset(order), -math.inf), worth)
+            for order in permutations(able, size):
+                enough = []
+                for cut in cuts:
+                    if any(fewer <= set(cut) for fewer in enough):
+                        continue
+                    trips = [[jobs[j] for j in order[a:b]] for a, b in pairwise((0, *cut, size))]
+                    worth = tour_worth(number, vehicle, trips, half_life, most_hazard)
+                    if worth > -math.inf:
+                        enough.append(set(cut))
+                    own[frozenset(order)] = max(own.get(frozenset(order), -math.inf), worth)
         best.append(own)
     return max(
         sum(

@@ -83,11 +83,11 @@ class SiteMission(Mission):
 
     def replace(self, task):
         """Cancel a task, and add this one of its name before the next round is ready."""
-        self.worker.prompt = False
+        self.worker.prompt = self.planner.prompt = False
         self.cancel(task.name)
         self.add(task)
-        self.worker.prompt = True
-        while self.worker.work():
+        self.worker.prompt = self.planner.prompt = True
+        while self.worker.work() or self.planner.work():
             self.sync()
 
     def cancel(self, name):

@@ -1,6 +1,5 @@
 """A site's allocator that looks ahead, with the real supervisor and simulator."""
 
-import math
 from dataclasses import replace
 
 import pytest
@@ -191,6 +190,7 @@ def test_an_edit_says_what_it_loses_and_delays_and_the_plan_is_mended_around_it(
     assert preview.message.startswith("It loses leak (worth 1000). It delays gauge by ")
     assert mission.timetable == before
     assert mission.suggest(edit, once=True).followed
+    mission.step()
     assert order(mission) == {"ant": ["chore", "gauge"]} and "leak will miss" in alerts(mission)
     with pytest.raises(InputError, match="unknown robot 'cat'"):
         mission.loop.call("preview_timetable", assignments=(Assignment("cat", "chore"),))
@@ -211,7 +211,7 @@ def test_the_inverse_still_teaches_caution_on_a_planned_round(start):
     mission = start(*tasks, robots=[robot(), BEE], hazards=[acid], review="hold")
     first, _ = mission.plan.assignments
     reply = mission.suggest([first])
-    assert reply.followed and reply.parameters.values.budget < -math.log(0.8)
+    assert reply.followed and "This is more cautious" in reply.message
     mission.run(2)
     assert mission.plan.assignments == (first,)
 
