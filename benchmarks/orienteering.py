@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import pyvrp
 from ortools.constraint_solver import pywrapcp
 from ortools.constraint_solver.routing_enums_pb2 import (
     FirstSolutionStrategy,
@@ -97,6 +96,7 @@ def ours(instance: Instance, seconds: float) -> Tours:
 
 def by_pyvrp(instance: Instance, seconds: float) -> Tours:
     """Optional clients with prizes, and a longest distance."""
+    import pyvrp  # here, as there is none for Python 3.10
 
     last, distances = len(instance.scores) - 1, instance.whole_distances
     prizes = (instance.scores * PYVRP_PRICE * UNITS).astype(int)
@@ -153,6 +153,7 @@ def orienteering(report: Report) -> None:
     else:
         instances = [random_instance(seed) for seed in range(report.size(30, 1))]
     full = report.size(2.0, 0.2)
+    by_pyvrp(instances[0], 0.01)  # so that its import is not timed
     solvers: list[tuple[str, Callable[[Instance, float], Tours], float]] = [
         ("ours", ours, full),
         ("ours", ours, full / 4),

@@ -73,13 +73,14 @@ def _estimate(model: SiteModel, tasks: tuple[Task, ...], shift: float = 0.0) -> 
     return np.asarray(model.estimate(world).features["distance"])
 
 
-def _grid() -> Grid:
-    return read_map(Path(os.environ.get("IRMRTA_MAP", PLANT_MAP)))
+def map_file() -> Path:
+    """The map to measure on."""
+    return Path(os.environ.get("IRMRTA_MAP", PLANT_MAP))
 
 
 def site_speed(report: Report) -> None:
     """50 robots of three classes. They move between rounds, as real ones do."""
-    grid, rows = _grid(), []
+    grid, rows = read_map(map_file()), []
     free = (grid.values == 0).reshape(grid.height, grid.width)
     for count in report.size((200, 600, 1995), (4,)):
         site = random_site(grid, report.size(50, 3), count + 5)
@@ -100,7 +101,7 @@ def site_speed(report: Report) -> None:
 
 def detours(report: Report) -> None:
     """The lengths of routes, against those at full resolution."""
-    grid = _grid()
+    grid = read_map(map_file())
     site, excess = random_site(grid, report.size(9, 1), report.size(200, 4), hazards=0), []
     ours = _estimate(SiteModel(Facts(site, {}), Costs()), site.description.tasks)
     goals = grid.cells([task.at for task in site.description.tasks])

@@ -1,6 +1,7 @@
 """`make benchmarks` runs these; `make test` leaves them out."""
 
 import shutil
+import sys
 
 import pytest
 
@@ -13,8 +14,11 @@ import experiments
 import hosts
 import latency
 import learning
+import look_ahead
 import missions
 import optimal
+import orienteering
+import planning_speed
 import reading
 import resilience
 import site_speed
@@ -46,6 +50,13 @@ from support.commands import needs
         site_speed.site_speed,
         site_speed.detours,
         missions.missions,
+        orienteering.orienteering,
+        look_ahead.backlog,
+        look_ahead.promises,
+        look_ahead.arrivals,
+        planning_speed.replanning,
+        planning_speed.largest,
+        planning_speed.hold,
         resilience.kills,
         resilience.load,
         resilience.soak,
@@ -64,6 +75,7 @@ from support.commands import needs
 def test_each_benchmark_runs_and_writes_its_table(part, tmp_path):
     needs(part is not hosts.hosts or hosts.possible(), "root, iproute2 and nftables")
     needs(part is not console_memory.memory or shutil.which("chromium"), "Chromium on PATH")
+    needs(part is not orienteering.orienteering or sys.version_info >= (3, 11), "Python 3.11")
     part(Report(tmp_path, quick=True))
     assert all(len(path.read_text().splitlines()) > 1 for path in tmp_path.glob("*.csv"))
     assert list(tmp_path.glob("*.csv"))

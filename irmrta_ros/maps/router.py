@@ -33,8 +33,8 @@ class Router:
         self._next = np.zeros((0, network.nodes.size), np.uint8)
         self._last_nodes = np.zeros((0, LEGS), np.intp)
         self._last_sums = np.zeros((0, LEGS, prices.size))
-        self._latest_goals = np.zeros(0, np.intp)
-        self._latest: dict[int, Floats] = {}  # by start
+        # The last call of `sums`: the row of each start, the column of each goal, and its result.
+        self._latest = dict[int, int](), dict[int, int](), np.zeros((0, 0, prices.size))
 
     def unsearched(self, goals: Indices) -> int:
         """How many searches these goals would take."""
@@ -42,12 +42,21 @@ class Router:
 
     def sums(self, starts: Indices, goals: Indices, done: Callable[[int], object]) -> Floats:
         """Starts x goals x the sums of the cheapest route; NaN where there is none."""
-        # Homes and idle robots stay where they are, so their rows serve again.
-        known = self._latest if np.array_equal(goals, self._latest_goals) else {}
-        if new := sorted(set(starts.tolist()).difference(known)):
-            known = known | dict(zip(new, self.fresh_sums(np.array(new), goals, done), strict=True))
-        self._latest_goals, self._latest = goals, {start: known[start] for start in starts.tolist()}
-        return np.array([known[start] for start in starts.tolist()])
+        # Homes and idle robots stay put, and most tasks remain, so their sums serve again.
+        self._trees(goals, done)
+        before_starts, before_goals, before = self._latest
+        rows = np.array([before_starts.get(start, -1) for start in starts.tolist()])
+        columns = np.array([before_goals.get(goal, -1) for goal in goals.tolist()])
+        stayed, remain = rows >= 0, columns >= 0
+        sums = np.empty((starts.size, goals.size, self._prices.size))
+        sums[np.ix_(stayed, remain)] = before[np.ix_(rows[stayed], columns[remain])]
+        if stayed.any() and not remain.all():
+            sums[np.ix_(stayed, ~remain)] = self.fresh_sums(starts[stayed], goals[~remain], done)
+        if not stayed.all():
+            moved, copies = np.unique(starts[~stayed], return_inverse=True)
+            sums[~stayed] = self.fresh_sums(moved, goals, done)[copies]
+        self._latest = _positions(starts), _positions(goals), sums.copy()
+        return sums
 
     def fresh_sums(self, starts: Indices, goals: Indices, done: Callable[[int], object]) -> Floats:
         """As `sums`, but it neither uses nor replaces the rows that are kept of the last call."""
@@ -166,6 +175,10 @@ class Router:
             self._next[row] = np.where((following >= 0) & (following < count), slots, ARRIVED)
         self._costs[rows] = totals[:, :count]
         self._last_nodes[rows], self._last_sums[rows] = nodes, sums
+
+
+def _positions(cells: Indices) -> dict[int, int]:
+    return {cell: position for position, cell in enumerate(cells.tolist())}
 
 
 def _grown(table: np.ndarray, rows: int) -> np.ndarray:

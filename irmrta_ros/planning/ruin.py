@@ -14,8 +14,8 @@ UNPLANNED, FIXED = -1, -2  # in place of a job's vehicle; FIXED jobs cannot be m
 MOST_SHARE = 0.45  # of the planned jobs, that one iteration takes out
 FEWEST = 6  # and it may always take out so many
 MOST_UNPLANNED = 100  # that are tried in one iteration
-SPARE_VEHICLES = 5  # that may gain jobs, beside those that lose some
-KINDS = {"near": 0.3, "two places": 0.3, "poorest": 0.2, "anywhere": 0.1, "in a row": 0.1}
+FEWEST_VEHICLES = 5  # that may gain jobs: those that lose some, and at least one more
+KINDS = {"near": 0.3, "two places": 0.25, "tails": 0.2, "poorest": 0.2, "anywhere": 0.05}
 
 
 class Ruin(NamedTuple):
@@ -40,11 +40,10 @@ def choose_ruin(tours: list[Tour], owners: Indices, most: int, random: Random) -
     elif kind == "two places":
         others = _by_distance(tours, owners, np.array(planned), random.choice(planned)).tolist()
         removed = list(dict.fromkeys(planned[: size // 2 + 1] + others[: size // 2]))
-    elif kind == "in a row":
-        tour = tours[owners.item(planned[0])]
-        row = tour.jobs[tour.pinned :]
-        first = max(row.index(planned[0]) - random.randrange(size), 0)
-        removed = row[first : first + size]
+    elif kind == "tails":  # so that two vehicles can exchange the rest of their work
+        rows = (tours[owners.item(job)].jobs for job in planned[:size])
+        tails = (row[row.index(job) :] for row, job in zip(rows, planned, strict=False))
+        removed = list(dict.fromkeys(job for tail in tails for job in tail))[:size]
     elif kind == "poorest":
         numbers = set(owners.take(planned[: 2 * most]).tolist())
         removed = _poorest([tours[number] for number in sorted(numbers)], random)[:size]
@@ -54,9 +53,11 @@ def choose_ruin(tours: list[Tour], owners: Indices, most: int, random: Random) -
     is_removed = np.zeros(owners.size, bool)
     is_removed[removed] = True
     vehicles = set(owners.take(removed).tolist())
-    if len(tours) > SPARE_VEHICLES:
-        able = [number for number, tour in enumerate(tours) if tour.vehicle.allowed.item(centre)]
-        vehicles.update(random.sample(able, min(SPARE_VEHICLES, len(able))))
+    if len(tours) > FEWEST_VEHICLES:
+        able = [n for n, tour in enumerate(tours) if tour.vehicle.allowed.item(centre)]
+        spare = [number for number in able if number not in vehicles]
+        wanted = max(FEWEST_VEHICLES - len(vehicles), 1)
+        vehicles.update(random.sample(spare, min(wanted, len(spare))))
     else:
         vehicles.update(range(len(tours)))
     candidates = nearest[is_candidate | is_removed.take(nearest)].tolist()

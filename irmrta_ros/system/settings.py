@@ -186,7 +186,7 @@ ALLOCATOR = (
     LOOK_AHEAD,
     Setting(
         "plan_time",
-        0.2,
+        0.1,
         "Seconds of search to mend a plan; 0 sets no limit but a number of steps, and repeats.",
         (0, 60),
     ),
