@@ -83,7 +83,7 @@ def test_links_lead_somewhere(path):
 
 
 def test_the_examples_hold(tmp_path):
-    pages = (str(ROOT / f"docs/{name}.md") for name in ("library", "habits"))
+    pages = (str(ROOT / f"docs/{name}.md") for name in ("library", "habits", "planning"))
     results = [doctest.testfile(path, module_relative=False, encoding="utf-8") for path in pages]
     for name in ("core.allocation", "core.inverse", "habits.learner"):
         results.append(doctest.testmod(importlib.import_module(f"irmrta_ros.{name}")))

@@ -119,7 +119,7 @@ def test_a_cheap_task_is_not_starved_by_a_stream_of_better_ones(start):
 
 def test_a_deadline_that_will_be_missed_is_an_alert_at_once_and_says_why(start):
     mission = start(LEAK, replace(LEAK, name="drip", at=(15, 9), value=50))
-    why = "no robot is free for it in time, short of giving up work that is worth more"
+    why = "the robots have more valuable work until it is too late"
     assert alerts(mission) == f"drip will miss its deadline: {why}"
     assert mission.task("drip").reason == why and mission.task("drip").expected is None
     mission.run(3)
