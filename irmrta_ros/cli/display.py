@@ -37,7 +37,7 @@ def allocation_lines(
             str(pick.basis),
             figure(pick.reward),
             f"{pick.survival:.1%}",
-            figure(pick.score),
+            figure(pick.score) if pick.survival < 1 else "no risk",
             f"{pick.runner_up} ({figure(pick.runner_up_score)})" if pick.runner_up else "-",
         )
         for pick in picks

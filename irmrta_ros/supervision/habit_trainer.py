@@ -3,6 +3,7 @@
 import copy
 from collections import deque
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +98,13 @@ def _beside_the_plan(learner: Learner, lesson: Lesson) -> Problem:
     problem, chosen = frozen.problem, set(frozen.indexed(lesson.assignments))
     proposed = set(frozen.allocate(values).pairs) if lesson.corrected else chosen
     # Pairs with no risk come first whatever is preferred, which would hide the operator's choice.
-    problem = problem.replace(survival=np.minimum(problem.survival, NEARLY_SURE), preference=None)
+    survival = np.minimum(problem.survival, NEARLY_SURE)
+    # Alpha does not order a plan. It would explain the choice of a safer robot, and change nothing,
+    # so a pair that was replaced counts as just as safe as the one that took its place.
+    for old, new in product(proposed - chosen, chosen - proposed):
+        if old[0] == new[0] or old[1] == new[1]:
+            survival[old] = survival[new]
+    problem = problem.replace(survival=survival, preference=None)
     rewards, preference = np.zeros(problem.shape), np.zeros(problem.shape)
     alpha = values.alpha if frozen.strategy == Strategy.GREEDY else 0.0
     scores = problem.log_scores(alpha)

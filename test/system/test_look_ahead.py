@@ -251,8 +251,12 @@ def test_approving_the_plan_teaches_no_habit(start):
     )
 
 
-def test_corrections_teach_a_habit_that_later_plans_follow(start):
-    mission, agreed = start(robots=[robot(), BEE], review="hold", learning="habits"), []
+@pytest.mark.parametrize("exposure", [None, 0.3, 3.0], ids=["no risk", "safer", "riskier"])
+def test_corrections_teach_a_habit_that_later_plans_follow(start, exposure):
+    hazards = (Hazard("heat", 0.001, (10, 5, 8)),) if exposure else ()
+    bee = replace(BEE, exposure={"heat": exposure}) if exposure else BEE
+    mission = start(robots=[robot(), bee], hazards=hazards, review="hold", learning="habits")
+    agreed = []
 
     def always_bee(proposed):
         ((name, task),) = proposed
