@@ -114,6 +114,28 @@ def test_a_cheap_task_is_not_starved_by_a_stream_of_better_ones(start):
     assert 200 < mission.task("cheap").closed < 1500
 
 
+def test_the_plan_counts_on_no_step_that_would_use_the_reserve(start):
+    ant = robot(endurance=100, battery=0.5, reserve=0.3)
+    mission = start(Task("far", (11, 5), 100, duration=10), robots=[ant])
+    assert order(mission) == {"ant": ["home", "far"]}
+    assert mission.timetable.by_robot["ant"][-1].battery == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize(("floor", "stranded"), [(0.93, False), (0.88, True)])
+def test_nor_on_one_below_the_floor_with_the_robots_that_stand_in_a_hazard(start, floor, stranded):
+    hazards = Hazard("acid", 0.01, (15, 5, 1)), Hazard("damp", 0.0003, (10, 8, 1.5))
+    mission = start(robots=[robot(), BEE], hazards=hazards, min_intact=floor)
+    if stranded:
+        mission.add(Task("wet", (10, 8), 100, duration=50))
+        mission.run(15)
+        mission.loop.call("set_robot_service", robot=mission.task("wet").robot, in_service=False)
+        mission.cancel("wet")
+        mission.step()
+    mission.add(Task("risky", (15, 5), 900, duration=7))  # 91% by itself
+    mission.step()
+    assert [entry.task for entry in mission.timetable.left_out] == ["risky"]
+
+
 # What is published
 
 
