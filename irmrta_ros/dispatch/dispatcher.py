@@ -94,6 +94,7 @@ class Dispatcher:
             alerts=self._alerts.current(self._shown, now),
             tickets=self._proposed_tickets() if proposed else {},
             coming_home=self._store.orders.coming_home,
+            looking_ahead=self.fleet.next_steps is not None,
         )
 
     def why_waiting(self, target: str) -> str:
@@ -136,6 +137,8 @@ class Dispatcher:
         under_way, machine = self.fleet.trips.pairs, self.machine
         counting_down = machine.state == State.REVIEW and machine.counting_down
         cleared = machine.review.pairs if counting_down or machine.state == State.CLEARED else ()
+        if any(map(self.fleet.availability.why_not, cleared)):  # so it is about to be withdrawn
+            cleared = ()
         taken = Names(*map(frozenset, zip(*cleared, strict=True)))
         return (*(pair for pair in under_way if not taken.touch(pair)), *sorted(cleared))
 

@@ -34,6 +34,7 @@ class Machine:
         self._resubmit = False  # with no world: whether to open the last submission again
         self._braked = False  # whether an order has come since the last step
         self._was_counting = False
+        self._put_off = False  # whether the round waits for a plan before it is frozen
         self._left_idle, self._left_until = Names(), 0.0
 
     def fire(self, trigger: Trigger) -> None:
@@ -141,9 +142,9 @@ class Machine:
                 self._open_next(Trigger.WORK, None, now)
 
     def _in_planning(self, now: float) -> None:
-        if self.proposer.retry_due(now):
+        if self._put_off or self.proposer.retry_due(now):
             self._plan(now)
-        if not (planned := self.proposer.collect(now)):
+        if self._put_off or not (planned := self.proposer.collect(now)):
             return
         latest, again = self.latest, bool(self.latest.frozen)
         latest.frozen, latest.proposal, latest.habit_picks, latest.gap = planned
@@ -247,6 +248,9 @@ class Machine:
 
     def _plan(self, now: float) -> None:
         latest, fleet = self.latest, self.fleet
+        self._put_off = fleet.awaits_plan and not (latest.frozen or latest.submission)
+        if self._put_off:
+            return
         if not latest.frozen:
             latest.ended.clear()
             fleet.changed = False
@@ -299,7 +303,8 @@ class Machine:
         """Whether a round on the world is about to open, or is being made."""
         if self.state in AT_REST:
             return self.fleet.changed and self._could_allocate and not self.fleet.awaits_plan
-        return self.state == State.PLANNING and not (self.latest.frozen or self.latest.submission)
+        making = self.state == State.PLANNING and not self._put_off
+        return making and not (self.latest.frozen or self.latest.submission)
 
     def _end_hopeless(self, now: float) -> None:
         endings = self.fleet.end_hopeless(now)

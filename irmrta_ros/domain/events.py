@@ -58,6 +58,7 @@ class DispatchStatus:
     alerts: tuple[Event, ...] = ()
     tickets: dict[str, int] = field(default_factory=dict)  # of the tasks that are proposed
     coming_home: tuple[str, ...] = ()  # robots out of service that drive home first
+    looking_ahead: bool = False  # whether rounds follow a plan
 
 
 def shown_chance(plan: AllocatorState, status: DispatchStatus) -> float:

@@ -1,5 +1,8 @@
 """Makes a tour fit: by stops at home, by a shorter order, and by dropping its poorest jobs."""
 
+import math
+import time
+
 import numpy as np
 
 from irmrta_ros.core.risk import Floats
@@ -10,22 +13,29 @@ from irmrta_ros.planning.tour import Tour
 SLIVER = 1e-3  # seconds, so that a job that takes no time has a finite value for each second
 
 
-def repaired(tour: Tour, keep: int = HOME) -> Tour:
-    """A tour with no fault and no needless stop at home. The job `keep` is the last to go."""
-    while (tour := with_home_stops(tour)).fault:
+def repaired(tour: Tour, keep: int = HOME, expiry: float = math.inf) -> Tour:
+    """A tour with no fault and no needless stop at home. The job `keep` is the last to go.
+
+    After `expiry`, on time.monotonic, it is simply cut short before its first fault.
+    """
+    while (tour := with_home_stops(tour, expiry)).fault:
+        if time.monotonic() > expiry:
+            end = min(tour.fault_at, max(len(tour.stops) * 3 // 4, tour.pinned))
+            tour = tour.with_stops(tour.stops[:end])
+            continue
         index = tour.fault_at
         if tour.fault in (Fault.LATE, Fault.FLAT):  # then dropping an earlier job helps too
             rates = value_rates(tour)[: index + 1]
             if keep in tour.stops[: index + 1]:
                 rates[tour.stops.index(keep)] = np.finfo(float).max
             index = tour.pinned + int(rates[tour.pinned :].argmin())
-        tour = without_home_stops(tour.without(index))
-    return without_home_stops(tour)
+        tour = without_home_stops(tour.without(index), expiry)
+    return without_home_stops(tour, expiry)
 
 
-def with_home_stops(tour: Tour) -> Tour:
+def with_home_stops(tour: Tour, expiry: float = math.inf) -> Tour:
     """Add the best stops at home for as long as that mends the first fault."""
-    while tour.fault in (Fault.FLAT, Fault.RISKY):
+    while tour.fault in (Fault.FLAT, Fault.RISKY) and time.monotonic() < expiry:
         last = first = tour.fault_at
         while tour.fault == Fault.FLAT and first > tour.pinned and tour.stops[first - 1] != HOME:
             first -= 1
@@ -37,15 +47,18 @@ def with_home_stops(tour: Tour) -> Tour:
     return tour
 
 
-def without_home_stops(tour: Tour) -> Tour:
+def without_home_stops(tour: Tour, expiry: float = math.inf) -> Tour:
     """Drop the stops at home that neither mend a fault nor pay."""
     if HOME not in tour.stops:
         return tour
     for index in reversed(range(len(tour.stops))):
-        if tour.stops[index] == HOME:
+        if tour.stops[index] != HOME:
+            continue
+        if tour.stops[index + 1 : index + 2] in ([], [HOME]):
+            tour = tour.without(index)
+        elif time.monotonic() < expiry:
             shorter = tour.without(index)
-            idle = tour.stops[index + 1 : index + 2] in ([], [HOME])
-            if idle or (not shorter.fault and shorter.worth + ROUNDING >= tour.worth):
+            if not shorter.fault and shorter.worth + ROUNDING >= tour.worth:
                 tour = shorter
     return tour
 

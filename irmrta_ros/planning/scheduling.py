@@ -47,7 +47,8 @@ def schedule(
 
     A vehicle can always get home from a job on its battery, and stops there to charge if it must.
     The search is a heuristic: whenever it is stopped its plan keeps every limit, but may not be the
-    best there is.
+    best there is. Only what a vehicle is bound to do is exempt: its `first` job, and the way home
+    from there or from its start. `Step.charge` and `Step.finish` show if those do not fit.
 
     Args:
         deadline: Seconds after which it returns its best so far. It may be inf.
@@ -129,18 +130,21 @@ def _first_tours(
 def _plan(tours: list[Tour], jobs: list[Job], iterations: int) -> Plan:
     sequences = [tour.jobs for tour in tours]
     planned = {job for sequence in sequences for job in sequence}
+    worth = math.fsum(tour.worth for tour in tours)
     return Plan(
         sequences,
         [[_public(step, tour.vehicle) for step in tour.steps()] for tour in tours],
         [job for job in range(len(jobs)) if job not in planned],
         math.fsum(jobs[job].value for job in planned),
-        math.fsum(tour.worth for tour in tours),
+        worth if worth > -NO_WAY / 2 else -math.inf,
         iterations,
     )
 
 
 def _public(step: Step, vehicle: VehicleTable) -> Step:
     """With inf again, where the search has a very large number."""
+    if step.leave >= NO_WAY:
+        step = step._replace(leave=math.inf)
     if step.arrive >= NO_WAY:
         step = step._replace(arrive=math.inf, finish=math.inf)
     return step if vehicle.has_battery else step._replace(charge=math.inf)

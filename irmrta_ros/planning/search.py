@@ -59,7 +59,8 @@ class Search:
         self._no_owners = np.where(possible, UNPLANNED, FIXED)
         self._no_owners[[v.first for v in vehicles if v.first is not None]] = FIXED
         self._log_loss: float | None = None
-        self._take(self._mended([repaired(tour) for tour in tours]))
+        halfway = (time.monotonic() + expiry) / 2
+        self._take(self._mended([repaired(tour, expiry=halfway) for tour in tours]))
         self.best = self._current
 
     def improve(self, iterations: float) -> int:
@@ -126,7 +127,7 @@ class Search:
         for number in ruin.vehicles:
             if not removed.isdisjoint((tour := tours[number]).stops):
                 stops = [stop for stop in tour.stops if stop not in removed]
-                tours[number] = repaired(tour.with_stops(stops))
+                tours[number] = repaired(tour.with_stops(stops), expiry=self._expiry)
         if ruin.candidates and random.random() < FORCE_CHANCE:
             self._force(tours, ruin)
         if random.random() < self._tuning.overfill_chance:
@@ -149,7 +150,7 @@ class Search:
             gap = random.randint(tour.pinned, len(tour.stops))
         else:
             gap = cheapest_gap(tour, job)
-        tours[number] = repaired(tour.inserting(gap, job), keep=job)
+        tours[number] = repaired(tour.inserting(gap, job), job, self._expiry)
 
     def _overfill(self, tours: list[Tour], ruin: Ruin) -> None:
         """Fill as if there were more time, and then drop the poorest jobs, be they new or old."""

@@ -6,7 +6,6 @@ between jobs counts only towards the floor, with its way home, until it would ha
 
 import heapq
 import math
-import time
 from itertools import count
 from typing import NamedTuple
 
@@ -56,10 +55,7 @@ def within_limits(
             for tour, own in zip(tours, waits, strict=True)
         ]
         fits = not any(tour.fault for tour in tours)
-        for number, tour in enumerate(tours):
-            while tour.fault and time.monotonic() > expiry:
-                tour = tour.with_stops(tour.stops[: tour.fault_at])
-            tours[number] = repaired(tour) if tours[number].fault else tour
+        tours = [repaired(tour, expiry=expiry) if tour.fault else tour for tour in tours]
         if sum(tour.worth for tour in tours) < least_worth:
             return None
         if fits:

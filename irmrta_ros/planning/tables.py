@@ -95,7 +95,8 @@ class VehicleTable:
         self.plain = jobs.plain and not self.pause and all(extra is None for extra in extras)
         self.values = self.value.tolist()
         self.allowed = (self.value + self.bonus > 0) & self._could_get_home()
-        stake = self.repair_cost + (float(np.median(jobs.value)) if jobs.count else 0.0)
+        # The least value, as a cheap job would never be tried if its estimate risked a rich one's.
+        stake = self.repair_cost + (float(jobs.value.min()) if jobs.count else 0.0)
         self.toll = matrices.toll(self.cost, self.hazard, stake)
         value = self.value + (self.value + self.repair_cost) * np.expm1(-self.work_hazard)
         latest = np.where(self.allowed, jobs.latest, -np.inf)

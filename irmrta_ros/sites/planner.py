@@ -13,7 +13,6 @@ from irmrta_ros.domain import World
 from irmrta_ros.domain.timetable import Entry, Timetable
 from irmrta_ros.planning import Battery, Job, Plan, Step, Vehicle, schedule
 from irmrta_ros.sites import priorities
-from irmrta_ros.sites.description import SiteRobot
 from irmrta_ros.sites.model import Facts
 from irmrta_ros.sites.routing import Costs
 from irmrta_ros.sites.travel import Travel
@@ -23,6 +22,7 @@ LATENCY = 1.0  # seconds that each task takes beyond its work, for reports and o
 # heads for home meanwhile.
 WANDERING = 2.2
 SPARE_CHARGE = 0.02  # of a battery: a robot leaves home with this much more than it needs
+APPROVAL = 10.0  # seconds that an operator is taken to need for a review with no countdown
 FULL = 0.995
 FEWEST_ITERATIONS, MOST_ITERATIONS = 10, 40  # of a search with no time limit
 TIMED_ITERATIONS = 20  # times as many for one with a limit
@@ -39,8 +39,8 @@ class PlanRequest:
         robots: Those that can be sent.
         pins: By robot, the task that it does first: it is under way, or an operator has said so.
         resting: By robot, the seconds for which it is left idle.
-        review: The seconds that one takes, on the fleet's clock.
-        long_waits: See `LongWaits.seconds`.
+        review: Its countdown, on the fleet's clock; inf if it waits for an approval.
+        passed_over: See `LongWaits`.
         shown: The last timetable, to start from.
         seconds: That the search may take; with 0 it is limited by its steps alone, and repeats.
     """
@@ -54,7 +54,7 @@ class PlanRequest:
     min_intact: float
     review: float
     haste: priorities.Haste
-    long_waits: Mapping[int, float]
+    passed_over: Mapping[int, int]
     shown: Timetable
     seconds: float
     seed: int
@@ -70,8 +70,8 @@ class PlanRequest:
 
 def make_timetable(request: PlanRequest, travel: Travel, liking: Floats) -> Timetable:
     """`liking` has a factor on the value of each pair of the world; 0 bars it."""
-    layout = _Layout(request, travel)
-    jobs, promised = layout.jobs(liking), layout.promised()
+    layout = _Layout(request, travel, liking)
+    jobs, promised = layout.jobs(), layout.promised()
     for job in promised:
         jobs[job] = replace(jobs[job], value=jobs[job].value * (1 + priorities.PROMISED))
     plan = _search(request, layout, jobs, FRESH_EFFORT if request.fresh else 1)
@@ -86,20 +86,44 @@ def make_timetable(request: PlanRequest, travel: Travel, liking: Floats) -> Time
         ]
         second = _search(request, layout, jobs, RESCUE_EFFORT)
         plan = min(plan, second, key=lambda each: len(promised.intersection(each.left_out)))
+    plan = _with_idle_robots(request, layout, jobs, plan)
     return Timetable(layout.now, tuple(layout.entries(plan.steps, plan.left_out)))
 
 
-def _search(request: PlanRequest, layout: "_Layout", jobs: list[Job], effort: int) -> Plan:
+def _with_idle_robots(request: PlanRequest, layout: "_Layout", jobs: list[Job], plan: Plan) -> Plan:
+    """Offer what is left out to the robots with no work, with no margins: they lose nothing."""
+    idle = [number for number, sequence in enumerate(plan.sequences) if not sequence]
+    if not layout.weights[np.ix_(idle, plan.left_out)].any():
+        return plan
+    layout.without_margins, jobs = set(idle), list(jobs)
+    for job in plan.left_out:
+        latest, work = layout.time_left[job], jobs[job].duration - LATENCY
+        jobs[job] = replace(jobs[job], duration=max(work, 0.0), latest=latest, vehicles=idle)
+    fuller = _search(request, layout, jobs, 0, plan.sequences)
+    if set(fuller.left_out) < set(plan.left_out):
+        return fuller
+    layout.without_margins = set()
+    return plan
+
+
+def _search(
+    request: PlanRequest,
+    layout: "_Layout",
+    jobs: list[Job],
+    effort: int,
+    start: list[list[int]] | None = None,
+) -> Plan:
+    """With no `effort` it only mends the `start`, which by default is what was shown."""
     iterations = effort * min(max(len(jobs), FEWEST_ITERATIONS), MOST_ITERATIONS)
     iterations *= TIMED_ITERATIONS if request.seconds else 1
     return schedule(
         layout.vehicles(),
         jobs,
-        deadline=request.seconds * min(effort, MOST_TIMED_EFFORT) or math.inf,
+        deadline=request.seconds * min(max(effort, 1), MOST_TIMED_EFFORT) or math.inf,
         iterations=min(iterations, PAIR_ITERATIONS * len(jobs) ** 2),
         seed=request.seed,
-        start=layout.shown_sequences,
-        least_gain=0.0 if request.fresh else priorities.LEAST_GAIN * layout.median_value,
+        start=start or layout.shown_sequences,
+        least_gain=0.0 if request.fresh else priorities.least_gain(layout.values),
         half_life=request.haste.half_life,
         risk=request.risk,
         min_intact=request.min_intact,
@@ -107,18 +131,30 @@ def _search(request: PlanRequest, layout: "_Layout", jobs: list[Job], effort: in
 
 
 class _Layout:
-    """Job n is the world's target n, and vehicle n the request's robot n."""
+    """Job n is the world's target n, and vehicle n the request's robot n.
 
-    def __init__(self, request: PlanRequest, travel: Travel) -> None:
+    Attributes:
+        weights: Vehicles x jobs: see `priorities.weights`.
+        values: Of the tasks that some robot may do.
+        without_margins: The vehicles that count on a prompt approval, and keep no spare charge.
+    """
+
+    def __init__(self, request: PlanRequest, travel: Travel, liking: Floats) -> None:
         self._request, self._site = request, request.facts.site
         world, progress = request.world, request.facts.progress
         self.now = progress.time
         self._tasks = [request.facts.tasks[name] for name in world.targets]
-        self.median_value = median([state.task.value for state in self._tasks] or [0.0])
         self.time_left = [state.due - self.now for state in self._tasks]
         self._columns = {name: column for column, name in enumerate(world.targets)}
         self._robots = [self._site.robots[name] for name in request.robots]
         self._rows = [world.robots.index(name) for name in request.robots]
+        self.weights = priorities.weights(self._robots, self._tasks, request.shown)
+        self.weights *= liking[self._rows]
+        self.values = world.target_values[self.weights.any(axis=0)].tolist() or [1.0]
+        self.without_margins: set[int] = set()
+        self._review = request.review
+        if request.review == math.inf:
+            self._review = APPROVAL * progress.clock_speed
         self._places = [(x, y) for x, y in world.robot_positions.tolist()]
         everyone = [self._site.robots[name] for name in world.robots]
         goals = [state.task.at for state in self._tasks]
@@ -144,7 +180,7 @@ class _Layout:
         # LATENCY is counted as work, but is not spent in the hazard.
         strengths = self._site.strengths(request.world.target_positions)
         strengths *= (self._work / (self._work + LATENCY))[:, None]
-        for robot, row in zip(self._robots, self._rows, strict=True):
+        for number, (robot, row) in enumerate(zip(self._robots, self._rows, strict=True)):
             seconds, cost, hazard = self._matrices[robot.name]
             work_hazard = np.zeros(len(seconds))
             work_hazard[:tasks] = strengths @ self._site.rates(robot)
@@ -152,36 +188,35 @@ class _Layout:
                 start=tasks + row,
                 end=tasks + len(self._places) + row,
                 seconds=seconds,
-                ready=self._ready(robot, row),
-                pause=WANDERING * request.review,
+                ready=self._ready(number),
+                pause=WANDERING * self._review,
                 cost=cost,
                 hazard=hazard,
                 work_hazard=work_hazard,
                 repair_cost=request.costs.repair_weight * robot.repair_cost,
-                battery=self._battery(robot, row),
+                battery=self._battery(number),
                 first=self._columns.get(request.pins.get(robot.name, "")),
             )
             vehicles.append(vehicle)
         return vehicles
 
-    def jobs(self, liking: Floats) -> list[Job]:
-        request, jobs = self._request, []
-        weights = priorities.weights(self._robots, self._tasks, request.shown) * liking[self._rows]
+    def jobs(self) -> list[Job]:
+        request, weights, median_value, jobs = self._request, self.weights, median(self.values), []
         soonest = np.full(len(self._tasks), np.inf)
         for robot, row, able in zip(self._robots, self._rows, weights > 0, strict=True):
             there = self._matrices[robot.name].seconds[len(self._tasks) + row, : len(self._tasks)]
             soonest = np.minimum(soonest, np.where(able, there, np.inf))
-        soonest += self._work + LATENCY + request.review
+        soonest += self._work + LATENCY + self._review
         for column, state in enumerate(self._tasks):
             shown = request.shown.by_ticket.get(state.ticket, Entry()).finish - self.now
-            waited = request.long_waits.get(state.ticket, 0.0)
+            passed_over = request.passed_over.get(state.ticket, 0)
             job = Job(
                 column,
                 state.task.value,
                 duration=self._work[column] + LATENCY,
                 latest=priorities.latest_finish(self.time_left[column], soonest[column], shown),
                 weights=weights[:, column],
-                bonus=priorities.bonus(state, request.haste.share, self.median_value, waited),
+                bonus=priorities.bonus(state, request.haste.share, median_value, passed_over),
                 most_cost=state.task.value,  # or a round would forbid it, as it earns nothing
             )
             jobs.append(job)
@@ -195,11 +230,15 @@ class _Layout:
         return {job for job, e in enumerate(entries) if e and e.finish <= e.due < math.inf}
 
     def entries(self, steps: list[list[Step]], left_out: list[int]) -> Iterator[Entry]:
-        for robot, own in zip(self._robots, steps, strict=True):
+        for number, (robot, own) in enumerate(zip(self._robots, steps, strict=True)):
+            spare = self._spare_at_start(number)
             for job, leave, arrive, finish, charge, _ in own:
                 if arrive == math.inf:  # it has no way there, or no way home
                     left_out += [] if job is None else [job]
                     continue
+                if job is None and finish > arrive:
+                    spare = self._spare(number)
+                level = robot.reserve + spare + charge / robot.endurance if charge < math.inf else 1
                 entry = Entry() if job is None else self._entry(job)
                 yield replace(
                     entry,
@@ -207,7 +246,7 @@ class _Layout:
                     leave=self.now + leave,
                     arrive=self.now + arrive,
                     finish=self.now + finish,
-                    battery=robot.reserve + charge / robot.endurance if charge < math.inf else 1.0,
+                    battery=min(level, 1.0),
                 )
         yield from map(self._entry, left_out)
 
@@ -215,19 +254,35 @@ class _Layout:
         state = self._tasks[job]
         return Entry(task=state.task.name, ticket=state.ticket, due=state.due)
 
-    def _ready(self, robot: SiteRobot, row: int) -> float:
-        request = self._request
-        if robot.name in request.pins:
+    def _ready(self, vehicle: int) -> float:
+        request, name = self._request, self._robots[vehicle].name
+        if name in request.pins:
             return 0.0
-        reviews = 1.0 if self._site.at_home(robot, self._places[row]) else WANDERING
-        return max(reviews * request.review, request.resting.get(robot.name, 0.0))
+        wait = self._review * (1.0 if self._at_home(vehicle) else WANDERING)
+        if vehicle in self.without_margins:
+            wait = request.review if request.review < math.inf else 0.0
+        return max(wait, request.resting.get(name, 0.0))
 
-    def _battery(self, robot: SiteRobot, row: int) -> Battery | None:
+    def _at_home(self, vehicle: int) -> bool:
+        return self._site.at_home(self._robots[vehicle], self._places[self._rows[vehicle]])
+
+    def _level(self, vehicle: int) -> float:
+        robot = self._robots[vehicle]
+        return min(self._request.facts.progress.battery_of(robot.name, robot.battery), 1.0)
+
+    def _spare(self, vehicle: int) -> float:
+        return 0.0 if vehicle in self.without_margins else SPARE_CHARGE
+
+    def _spare_at_start(self, vehicle: int) -> float:
+        """The share of its battery that the plan does not count on."""
+        charging = self._at_home(vehicle) and self._level(vehicle) < FULL
+        return self._spare(vehicle) if charging else 0.0
+
+    def _battery(self, vehicle: int) -> Battery | None:
+        robot = self._robots[vehicle]
         if robot.endurance == math.inf:
             return None
-        level = min(self._request.facts.progress.battery_of(robot.name, robot.battery), 1.0)
-        if self._site.at_home(robot, self._places[row]) and level < FULL:
-            level -= SPARE_CHARGE
+        level = self._level(vehicle) - self._spare_at_start(vehicle)
         return Battery(
             charge=(level - robot.reserve) * robot.endurance,
             capacity=(1 - robot.reserve) * robot.endurance,

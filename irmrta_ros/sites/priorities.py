@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,10 @@ from irmrta_ros.sites.description import SiteRobot
 SAME_ROBOT = 0.03  # more, for the robot that it has been shown with
 PROMISED = 1.0  # more, if it has been shown as on time and no task has come since
 RARE = 0.1  # less, for a robot that alone has a capability which the task does not need
-LEAST_GAIN = 0.03  # of the median task, for any change of the plan but a needed one
+LEAST_GAIN = 0.03  # of the median task; see `least_gain`
 
 MARGIN = 0.02  # of a task's slack, which is kept free before its deadline
-DOUBLING = 200.0  # seconds in which the bonus of a task that has waited longest doubles
+DOUBLING = 5  # times that a task is passed over, for its bonus to double
 MOST_DOUBLINGS = 30
 MOST_STANDOUT = 10.0  # times the median value
 LATELY = 600.0  # seconds
@@ -53,31 +54,43 @@ def haste(tasks: Iterable[TaskState], now: float) -> Haste:
 class LongWaits:
     """Keeps tasks with no deadline from starving behind a stream of more valuable ones.
 
-    The oldest few, one for each robot, earn ever more for being done soon. If all old tasks did,
-    a long backlog would outbid a new emergency.
+    The oldest few, one for each robot, earn more for being done soon each time that their robot is
+    sent elsewhere. If all old tasks did, or if mere waiting counted, as during a hold, chores would
+    come to outbid a new emergency.
     """
 
     def __init__(self) -> None:
-        self._oldest_since: dict[int, float] = {}  # by ticket
+        self.passed_over: dict[int, int] = {}  # by ticket
+        self._trips: set[tuple[str, int]] = set()
 
-    def update(self, waiting: Sequence[TaskState], robots: int, elapsed: float) -> None:
-        """`waiting` are the tasks that are planned, but not under way."""
-        undated = [state for state in waiting if state.due == math.inf]
-        oldest = sorted(undated, key=lambda state: (state.added, state.ticket))[:robots]
-        known = self._oldest_since
-        self._oldest_since = {state.ticket: known.get(state.ticket, elapsed) for state in oldest}
+    def update(
+        self, tasks: Iterable[TaskState], shown: Timetable, trips: set[tuple[str, int]]
+    ) -> None:
+        """`trips` has each robot that is under way, with the ticket of its task."""
+        left, self._trips = {robot for robot, _ in trips - self._trips}, trips
+        if not left:
+            return
+        robots = {ticket: entry.robot for ticket, entry in shown.by_ticket.items() if entry.robot}
+        waiting = robots.keys() - {ticket for _, ticket in trips}
+        undated = [state for state in tasks if state.due == math.inf and state.ticket in waiting]
+        undated.sort(key=lambda state: (state.added, state.ticket))
+        self.passed_over = {
+            state.ticket: self.passed_over.get(state.ticket, 0) + (robots[state.ticket] in left)
+            for state in undated[: len(shown.by_robot)]
+        }
 
-    def seconds(self, elapsed: float) -> dict[int, float]:
-        """By ticket, for how long each of the oldest has been among them."""
-        return {ticket: elapsed - since for ticket, since in self._oldest_since.items()}
 
-
-def bonus(state: TaskState, share: float, median_value: float, among_oldest_for: float) -> float:
+def bonus(state: TaskState, share: float, median_value: float, passed_over: int) -> float:
     """What a task would earn beside its value if it were done at once."""
     value = state.task.value
     if state.due < math.inf:  # an emergency goes first, even if chores would fit in before it
         return value * max(share, CALM.share * min(value / median_value, MOST_STANDOUT))
-    return value * share * 2 ** min(among_oldest_for / DOUBLING, MOST_DOUBLINGS)
+    return value * share * 2 ** min(passed_over / DOUBLING, MOST_DOUBLINGS)
+
+
+def least_gain(values: Sequence[float]) -> float:
+    """For any change of the plan but a needed one. It never hides one of these tasks' values."""
+    return min(LEAST_GAIN * median(values), min(values) / 2)
 
 
 def latest_finish(time_left: float, soonest: float, shown: float) -> float:

@@ -6,6 +6,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
+from typing import NamedTuple
 
 from irmrta_ros.core import InputError
 from irmrta_ros.dispatch.availability import Names
@@ -13,21 +14,21 @@ from irmrta_ros.dispatch.dispatcher import Dispatcher
 from irmrta_ros.dispatch.planned import NextSteps
 from irmrta_ros.dispatch.policy import RESPECT_FOR
 from irmrta_ros.dispatch.proposing import error_text
+from irmrta_ros.dispatch.states import State
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
-from irmrta_ros.domain.records import Assignment, Assignments
+from irmrta_ros.domain.records import Assignment, Assignments, Cause
 from irmrta_ros.domain.round import indexed
 from irmrta_ros.domain.timetable import Entry, Timetable
 from irmrta_ros.domain.worker import Worker
 from irmrta_ros.sites import timetable_wording as wording
 from irmrta_ros.sites.coordinator import SiteCoordinator
-from irmrta_ros.sites.planner import FULL, MOST_TIMED_EFFORT, SPARE_CHARGE, PlanRequest
+from irmrta_ros.sites.planner import FULL, MOST_TIMED_EFFORT, PlanRequest
 from irmrta_ros.sites.priorities import LongWaits, haste
 from irmrta_ros.system.timetabling import Timetabler
 
 REFRESH = 5.0  # seconds after which it plans again even with no news, as robots run early or late
 LATE_AFTER = 3.0  # seconds beyond the time for its search
-APPROVAL = 10.0  # seconds that an operator is taken to need for one
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,14 @@ class _Pending:
     late_at: float
     awaited: bool  # whether it answers news, so that a round should wait for it
     jumps: float  # of the fleet's clock, when it began
+
+
+class _Basis(NamedTuple):
+    """A round, and the timetable that it was proposed by, with the clock's jumps at that time."""
+
+    round: int
+    timetable: Timetable
+    jumps: float
 
 
 class LookAhead:
@@ -61,6 +70,7 @@ class LookAhead:
         self._planned_for: object = None
         self._planned_at, self._jumps, self.trouble = -math.inf, 0.0, ""
         self._long_waits, self._seeds = LongWaits(), count()
+        self._proposed_by, self._revision = _Basis(0, self._last, 0.0), 0
         self._reasons: dict[str, str] = {}
         self._missed: list[Entry] = []  # the most valuable first
         self._told: set[int] = set()  # the tickets whose missed deadlines are in the log
@@ -76,19 +86,21 @@ class LookAhead:
             self.timetable, self._missed = Timetable(), []
             self._dispatcher.follow(None)
             return
-        landed = self._collect()
+        self._note_long_waits()
+        self._note_undo()
+        answered = self._collect()
         if not self._pending and self._can_plan(now):
             self._start_if_due(now)
-            landed |= self._collect()
+            answered |= self._collect()
         if self._pending and now > self._pending.late_at:
             self.trouble = "the planner is late"
         if self.trouble:
             self.timetable = Timetable()
             self._dispatcher.follow(None)
         else:
-            # A plan that has just come is used even if there is news again, or none might ever be.
-            awaited = bool(self._pending and self._pending.awaited and not landed)
-            self._dispatcher.follow(self._next_steps(), awaited)
+            # An awaited plan is used even if there is news again, or none might ever be.
+            news = self._pending and (self._pending.awaited or self._inputs() != self._planned_for)
+            self._dispatcher.follow(self._next_steps(), awaited=bool(news) and not answered)
 
     def alerts(self) -> Iterator[Event]:
         """That the planner is of no use now, or which deadlines will be missed."""
@@ -125,7 +137,6 @@ class LookAhead:
         if not news and now < self._planned_at + period:
             return
         self._planned_for, self._planned_at = inputs, now
-        self._note_long_waits()
         request = self._request(next(self._seeds))
         late_at = now + LATE_AFTER + MOST_TIMED_EFFORT * request.seconds
         self._pending = _Pending(self._submit(request), late_at, news, self._clock_jumps())
@@ -163,7 +174,6 @@ class LookAhead:
         queue = self._coordinator.queue
         assert fleet.world and self._seconds is not None
         world, review = self._coordinator.current_part(fleet.world), fleet.policy.review
-        review = APPROVAL if review == math.inf else review
         return PlanRequest(
             facts=model.facts,
             costs=model.costs,
@@ -174,9 +184,9 @@ class LookAhead:
             pins=self._pins(),
             risk=self._dispatcher.machine.guidance.parameters.values,
             min_intact=fleet.policy.min_intact,
-            review=review * model.facts.progress.clock_speed,
+            review=review * model.facts.progress.clock_speed if review < math.inf else review,
             haste=haste((*queue.open.values(), *queue.closed), model.facts.progress.time),
-            long_waits=self._long_waits.seconds(queue.elapsed),
+            passed_over=self._long_waits.passed_over,
             shown=self._last.moved_by(self._clock_jumps() - self._jumps),
             seconds=self._seconds,
             seed=seed,
@@ -193,17 +203,26 @@ class LookAhead:
         return coordinator.model.facts.progress.time - coordinator.queue.elapsed
 
     def _note_long_waits(self) -> None:
-        queue, planned = self._coordinator.queue, self._last.by_ticket
-        pinned = set(self._pins().values())
-        waiting = [
-            state
-            for name, state in queue.open.items()
-            if name not in pinned and planned.get(state.ticket, Entry()).robot
-        ]
-        self._long_waits.update(waiting, len(self._last.by_robot), queue.elapsed)
+        fleet = self._dispatcher.fleet
+        tickets = fleet.availability.tickets
+        trips = {(robot, tickets.get(task, 0)) for robot, task in fleet.trips.pairs}
+        self._long_waits.update(self._coordinator.queue.open.values(), self._last, trips)
+
+    def _note_undo(self) -> None:
+        """After an undo, start again from the plan that the round was proposed by."""
+        machine = self._dispatcher.machine
+        if self._proposed_by.round != machine.latest.number or not machine.latest.frozen:
+            self._proposed_by = _Basis(machine.latest.number, self._last, self._jumps)
+        if machine.state == State.PLANNING:  # the pairs that an undo ends are still under way
+            return
+        revision, before = machine.guidance.parameters, self._revision
+        self._revision = revision.revision
+        if revision.revision != before and revision.cause == Cause.UNDO:
+            _, self._last, self._jumps = self._proposed_by
+            self._pending = self._planned_for = None
 
     def _collect(self) -> bool:
-        """Take the planner's result if it is ready, and say whether there is a new timetable."""
+        """Take the planner's result if it is ready, and say whether it was awaited."""
         if not (self._pending and self._pending.work.done()):
             return False
         finished, self._pending = self._pending, None
@@ -212,7 +231,7 @@ class LookAhead:
             return False
         self.trouble, self._jumps = "", finished.jumps
         self._take(finished.work.result())
-        return True
+        return finished.awaited
 
     def _take(self, timetable: Timetable) -> None:
         self.timetable = self._last = timetable
@@ -253,6 +272,6 @@ class LookAhead:
         robot, progress = coordinator.site.robots[stop.robot], coordinator.model.facts.progress
         if stop.finish == stop.arrive:  # so the next task may go as soon as its risk fits
             return True
-        level = min(stop.battery + SPARE_CHARGE, FULL)
+        level = min(stop.battery, FULL)
         at_home = coordinator.site.at_home(robot, coordinator.places[stop.robot])
         return at_home and progress.battery_of(robot.name, robot.battery) >= level

@@ -105,5 +105,5 @@ def _why_left_out(entry: Entry, estimate: WorldEstimate, fleet: Snapshot, usable
         if not (able := able & met).any():
             return reason
     if dated:
-        return "the robots have more valuable work until it is too late"
+        return "no robot has time for it, short of dropping better work"
     return "the plan has no place for it yet"

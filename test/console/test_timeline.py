@@ -1,5 +1,7 @@
 """The plan on the page, from the allocator's topic and its preview service."""
 
+import json
+
 from playwright.sync_api import expect
 
 from support.browser import button, drag, serious_findings
@@ -33,6 +35,8 @@ def test_the_timeline_shows_the_plan_and_what_an_edit_would_lose(rig, visit):
     expect(timeline.locator(".lane .work")).to_have_text(["leak", "<b>chore"])
 
     assert "done in" in rig.run("task", "list").stdout
-    assert "It loses leak" in rig.run("suggest", "ant:<b>chore", "--once", "--preview").stdout
+    preview = "suggest", "ant:<b>chore", "--once", "--preview"
+    assert "It loses leak" in rig.run(*preview).stdout
+    assert json.loads(rig.run(*preview, "--json").stdout)["effect"] == "It loses leak (worth 100)."
     assert rig.set_parameter("allocator", "look_ahead", False).successful
     expect(timeline).to_be_hidden()

@@ -110,3 +110,15 @@ def test_a_start_is_mended_and_is_left_only_for_a_clear_gain():
     kept = planned(vehicles, jobs, start=[[1, 0], []], least_gain=3)
     assert [set(sequence) for sequence in kept.sequences] == [{0, 2}, set()]
     assert planned(vehicles, jobs, start=[[1, 0], []], least_gain=1).sequences == [[2], [0]]
+
+
+def test_a_start_that_no_longer_fits_is_cut_short_if_there_is_no_time_to_mend_it():
+    vehicles, jobs = random_case(0, 2, 60)
+    plan = schedule(vehicles, jobs, deadline=1e-9, start=[range(30), range(30, 60)])
+    replay(vehicles, jobs, plan)
+
+
+def test_no_way_is_inf_in_the_plan():
+    apart = [[0, math.inf], [math.inf, 0]]
+    plan = schedule([Vehicle(0, 0, apart, cost=apart, first=0)], [Job(1, 10)], deadline=0.01)
+    assert plan.worth == -math.inf and plan.steps[0][-1].leave == math.inf

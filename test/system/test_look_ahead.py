@@ -114,11 +114,53 @@ def test_a_cheap_task_is_not_starved_by_a_stream_of_better_ones(start):
     assert 200 < mission.task("cheap").closed < 1500
 
 
+def test_waiting_through_a_hold_does_not_put_a_chore_before_an_emergency(start):
+    mission = start()
+    mission.loop.call("hold_dispatch", data=True)
+    mission.add(CHORE)
+    mission.fleet.configure({"speed": 100.0})
+    mission.run(until=lambda: mission.coordinator.queue.elapsed > 4000)
+    mission.fleet.configure({"speed": 1.0})
+    mission.add(LEAK)
+    mission.step()
+    assert order(mission) == {"ant": ["leak", "chore"]}
+
+
+def test_a_rich_task_hides_no_cheap_one(start):
+    beyond_all = Task("valve", (3, 5), 5000, needs=("valve",))
+    mission = start(beyond_all, hazards=[Hazard("wear", 0.0005, (10, 5, 30))])
+    mission.add(Task("photo", (15, 5), 20))
+    mission.step()
+    assert order(mission) == {"ant": ["photo"]}
+    mission.add(Task("poor", (15, 4), 10, duration=30, deadline=60))
+    mission.step()
+    mission.add(Task("better", (15, 6), 100, duration=30, deadline=60))
+    mission.step()
+    assert order(mission) == {"ant": ["photo", "better"]}
+
+
+@pytest.mark.parametrize(
+    ("task", "battery", "review"),
+    [
+        ({"duration": 360, "deadline": 380}, {"endurance": 1000, "battery": 0.49}, 0.0),
+        ({"duration": 10, "deadline": 29}, {}, "hold"),
+        ({"duration": 1.5}, {"endurance": 22, "reserve": 0}, 0.0),
+    ],
+    ids=["spare charge", "time to approve", "latency"],
+)
+def test_no_margin_keeps_an_idle_robot_from_a_task_that_just_fits(start, task, battery, review):
+    ant = robot(charge_time=3600, **battery)
+    mission = start(Task("tight", (11.1, 5.1), 1000, **task), robots=[ant], review=review)
+    assert mission.plan.assignments == (Assignment("ant", "tight"),)
+
+
 def test_the_plan_counts_on_no_step_that_would_use_the_reserve(start):
     ant = robot(endurance=100, battery=0.5, reserve=0.3)
     mission = start(Task("far", (11, 5), 100, duration=10), robots=[ant])
     assert order(mission) == {"ant": ["home", "far"]}
-    assert mission.timetable.by_robot["ant"][-1].battery == pytest.approx(0.3)
+    assert mission.timetable.by_robot["ant"][-1].battery == pytest.approx(
+        0.3 + planner.SPARE_CHARGE
+    )
 
 
 @pytest.mark.parametrize(("floor", "stranded"), [(0.93, False), (0.88, True)])
@@ -141,7 +183,7 @@ def test_nor_on_one_below_the_floor_with_the_robots_that_stand_in_a_hazard(start
 
 def test_a_deadline_that_will_be_missed_is_an_alert_at_once_and_says_why(start):
     mission = start(LEAK, replace(LEAK, name="drip", at=(15, 9), value=50))
-    why = "the robots have more valuable work until it is too late"
+    why = "no robot has time for it, short of dropping better work"
     assert alerts(mission) == f"drip will miss its deadline: {why}"
     assert mission.task("drip").reason == why and mission.task("drip").expected is None
     mission.run(3)
@@ -291,7 +333,33 @@ def test_corrections_teach_a_habit_that_later_plans_follow(start, exposure):
     assert all(lesson.round.notes.planned for lesson in mission.supervision.lessons)
 
 
+def test_an_undo_takes_the_plan_back_too(start):
+    mission = start(CHORE, replace(CHORE, name="twin", at=(3, 5.2)), review="hold")
+    (proposed,), before = mission.plan.assignments, order(mission)
+    mission.suggest([("ant", before["ant"][1])], override=True, once=True)
+    mission.step()
+    assert order(mission)["ant"] == before["ant"][::-1]
+    mission.undo()
+    for _ in range(20):
+        mission.step()
+        assert mission.plan.assignments == (proposed,) and order(mission) == before
+
+
 # A planner that is slow or broken
+
+
+@pytest.mark.parametrize("refreshing", [False, True])
+def test_a_withdrawn_round_is_replaced_by_the_new_plan_not_the_old(start, refreshing):
+    leak = replace(LEAK, at=(15, 8), deadline=50)
+    mission = start(replace(CHORE, duration=60), leak, robots=[robot(), BEE], review=8.0)
+    assert set(mission.plan.assignments) == {("ant", "chore"), ("bee", "leak")}
+    mission.planner.prompt = False
+    mission.run(6 if refreshing else 1)
+    mission.loop.call("set_robot_service", robot="bee", in_service=False)
+    for _ in range(3):
+        mission.step()
+        mission.planner.work()
+    assert mission.plan.assignments == (Assignment("ant", "leak"),)
 
 
 def test_a_round_waits_for_a_plan_but_not_for_long_and_hold_answers_meanwhile(start):

@@ -1,12 +1,16 @@
 """`irmrta suggest`."""
 
 from argparse import Namespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from irmrta_ros.cli import display
-from irmrta_ros.cli.common import add_live_verb, bounded, connect, report
+from irmrta_ros.cli.common import SUCCESS, add_live_verb, bounded, connect, print_json, report
 from irmrta_ros.cli.inputs import add_pairs, parse_suggestion
-from irmrta_ros.domain.records import Suggestion
+from irmrta_ros.domain.records import Assignments, Suggestion
+from irmrta_ros.storage.codec import plain
+
+if TYPE_CHECKING:
+    from irmrta_ros.nodes.client import Client
 
 
 def register(verbs: Any) -> None:
@@ -31,11 +35,17 @@ def suggest(options: Namespace) -> int:
         options.preview,
         options.override,
     )
-    with connect(options, topics=()) as client:
+    with connect(options, topics=["dispatch_status"] * options.preview) as client:
         reply = client.suggest(request, once=options.once)
-        note = ""
-        if options.preview and reply.success and client.serves("preview_timetable"):
-            effect = client.preview_timetable(reply.assignments)
-            note = f"\n{effect.message}" * effect.success
-    note += "\nThis was a preview: nothing has changed." * options.preview
-    return report(options, reply, display.reply_text(reply) + note)
+        effect = _effect(client, reply.assignments) if options.preview and reply.success else ""
+    if options.json and effect:
+        print_json(plain(reply) | {"effect": effect})
+        return SUCCESS
+    notes = [effect, "This was a preview: nothing has changed." * options.preview]
+    return report(options, reply, "\n".join([display.reply_text(reply), *filter(None, notes)]))
+
+
+def _effect(client: "Client", pairs: Assignments) -> str:
+    """What the pairs would delay or lose, if there is a plan."""
+    status = client.wait_until(lambda: client.latest.get("dispatch_status"), client.timeout)
+    return client.preview_timetable(pairs).message if status and status.looking_ahead else ""

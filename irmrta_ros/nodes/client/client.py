@@ -177,10 +177,6 @@ class Client:
         """What would become of the timetable if the latest round sent these pairs."""
         return build(TimetableReply, self._call("preview_timetable", {"assignments": assignments}))
 
-    def serves(self, service: str) -> bool:
-        """Whether a node that has been discovered by now offers a service."""
-        return bool(self.node.count_services(service))
-
     def command(self, service: str, **fields: Any) -> Receipt:
         """Call any other service. All are safe to retry."""
         return build(Receipt, self._call(service, {"request_id": new_id()} | fields))
