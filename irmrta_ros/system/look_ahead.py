@@ -23,7 +23,8 @@ from irmrta_ros.domain.timetable import Entry, Timetable
 from irmrta_ros.domain.worker import Worker
 from irmrta_ros.sites import timetable_wording as wording
 from irmrta_ros.sites.coordinator import SiteCoordinator
-from irmrta_ros.sites.planner import FULL, MOST_TIMED_EFFORT, PlanRequest
+from irmrta_ros.sites.plan_layout import FULL, PlanRequest
+from irmrta_ros.sites.planner import MOST_TIMED_EFFORT
 from irmrta_ros.sites.priorities import LongWaits, haste
 from irmrta_ros.system.timetabling import Timetabler
 

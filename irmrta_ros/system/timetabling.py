@@ -14,7 +14,8 @@ from irmrta_ros.domain.timetable import Entry, Timetable
 from irmrta_ros.domain.worker import Worker
 from irmrta_ros.habits import Preference
 from irmrta_ros.sites.model import FAILED_BEFORE, LOW_BATTERY, SiteModel
-from irmrta_ros.sites.planner import PlanRequest, make_timetable
+from irmrta_ros.sites.plan_layout import PlanRequest
+from irmrta_ros.sites.planner import make_timetable
 from irmrta_ros.sites.travel import Travel
 
 MOST_LIKING = 1.5  # the logarithm of the largest factor that habits put on a value, either way

@@ -8,7 +8,7 @@ from irmrta_ros.core import InputError
 from irmrta_ros.domain.records import Assignment
 from irmrta_ros.domain.tasks import Stage, Task
 from irmrta_ros.maps.layers import Hazard
-from irmrta_ros.sites import planner
+from irmrta_ros.sites import plan_layout, planner
 from irmrta_ros.sites.description import Arrival, Simulated
 from irmrta_ros.system import look_ahead
 from support.small_sites import SiteMission, robot, site
@@ -159,7 +159,7 @@ def test_the_plan_counts_on_no_step_that_would_use_the_reserve(start):
     mission = start(Task("far", (11, 5), 100, duration=10), robots=[ant])
     assert order(mission) == {"ant": ["home", "far"]}
     assert mission.timetable.by_robot["ant"][-1].battery == pytest.approx(
-        0.3 + planner.SPARE_CHARGE
+        0.3 + plan_layout.SPARE_CHARGE
     )
 
 
