@@ -147,7 +147,9 @@ class Layout:
                 column,
                 state.task.value,
                 duration=self._work[column] + LATENCY,
-                latest=priorities.latest_finish(self.time_left[column], soonest[column], shown),
+                latest=priorities.latest_finish(
+                    self.time_left[column], soonest[column], shown, self._review
+                ),
                 weights=weights[:, column],
                 bonus=priorities.bonus(state, request.haste.share, median_value, passed_over),
                 most_cost=state.task.value,  # or a round would forbid it, as it earns nothing

@@ -15,7 +15,7 @@ from irmrta_ros.sites.travel import Travel
 FEWEST_ITERATIONS, MOST_ITERATIONS = 10, 40  # of a search with no time limit
 TIMED_ITERATIONS = 20  # times as many for one with a limit
 PAIR_ITERATIONS = 8  # the most for each pair of tasks, so that a round with few need not wait
-FRESH_EFFORT, RESCUE_EFFORT = 30, 3  # times as much searching if most tasks are new, or to keep one
+FRESH_EFFORT, RESCUE_EFFORT = 100, 3  # times the search if most tasks are new, or to keep one
 MOST_TIMED_EFFORT = 12
 
 

@@ -19,7 +19,8 @@ PROMISED = 1.0  # more, if it has been shown as on time and no task has come sin
 RARE = 0.1  # less, for a robot that alone has a capability which the task does not need
 LEAST_GAIN = 0.03  # of the median task; see `least_gain`
 
-MARGIN = 0.02  # of a task's slack, which is kept free before its deadline
+# Of a task's slack, kept free before its deadline. Reviews make the times less sure.
+MARGIN, MARGIN_WITH_REVIEW = 0.02, 0.05
 DOUBLING = 5  # times that a task is passed over, for its bonus to double
 MOST_DOUBLINGS = 30
 MOST_STANDOUT = 10.0  # times the median value
@@ -93,11 +94,11 @@ def least_gain(values: Sequence[float]) -> float:
     return min(LEAST_GAIN * median(values), min(values) / 2)
 
 
-def latest_finish(time_left: float, soonest: float, shown: float) -> float:
+def latest_finish(time_left: float, soonest: float, shown: float, review: float) -> float:
     """By when to plan a task. `shown` is its finish in the last plan; all count from now."""
     if not soonest < time_left < math.inf:
         return time_left
-    with_margin = time_left - MARGIN * (time_left - soonest)
+    with_margin = time_left - (MARGIN_WITH_REVIEW if review else MARGIN) * (time_left - soonest)
     return with_margin if shown == math.inf else max(with_margin, min(shown, time_left))
 
 
