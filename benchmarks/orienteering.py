@@ -54,6 +54,11 @@ class Instance(NamedTuple):
         """Rounded up, so that a tour which fits with these does fit."""
         return np.ceil(self.distances * UNITS).astype(np.int64)
 
+    def within_reach(self) -> "Instance":
+        """Without the places that no tour can visit, which would only distract a solver."""
+        kept = self.distances[0] + self.distances[:, -1] <= self.longest
+        return self._replace(distances=self.distances[np.ix_(kept, kept)], scores=self.scores[kept])
+
     def score(self, tours: Tours) -> float:
         """Of tours that must be valid."""
         visited = [place for tour in tours for place in tour]
@@ -130,6 +135,8 @@ def by_or_tools(instance: Instance, seconds: float) -> Tours:
     distance = model.RegisterTransitMatrix(instance.whole_distances.tolist())
     model.SetArcCostEvaluatorOfAllVehicles(distance)
     model.AddDimension(distance, 0, int(instance.longest * UNITS), True, "distance")
+    for vehicle in range(vehicles):  # or a tour's first place would have to pay for its whole way
+        model.SetVehicleUsedWhenEmpty(True, vehicle)
     for place in instance.places:
         penalty = int(instance.scores[place] * OR_TOOLS_PRICE * UNITS)
         model.AddDisjunction([manager.NodeToIndex(place)], penalty)
@@ -152,6 +159,7 @@ def orienteering(report: Report) -> None:
         instances = list(read_instances(Path(folder)))
     else:
         instances = [random_instance(seed) for seed in range(report.size(30, 1))]
+    instances = [instance.within_reach() for instance in instances]
     full = report.size(2.0, 0.2)
     by_pyvrp(instances[0], 0.01)  # so that its import is not timed
     solvers: list[tuple[str, Callable[[Instance, float], Tours], float]] = [
