@@ -27,7 +27,7 @@ class Tuning(NamedTuple):
     any_gap_chance: float  # for a forced job. It finds the places that the estimates misjudge.
 
 
-PLAIN = Tuning(50, 1.3, (1.0,), 2.0, 0.6, 0.0)
+PLAIN = Tuning(32, 1.3, (1.0,), 2.0, 0.35, 0.0)
 GENERAL = Tuning(10, 0.3, (0.0, 0.3, 0.6, 0.9), 1.0, 0.0, 0.3)
 BATCH = 256  # jobs that are offered to all the vehicles at once, the most valuable first
 NOISE = 0.5  # the most spread of the logarithm of the random factor on each job's score
