@@ -9,6 +9,8 @@ import numpy as np
 from irmrta_ros.core import Problem, Strategy
 from irmrta_ros.domain.records import Assignments
 
+NOT_PLANNED = "it is not planned yet"
+
 
 @dataclass(frozen=True)
 class NextSteps:
@@ -26,7 +28,7 @@ class NextSteps:
         """Why the plan has a target wait; empty if it is among the next steps."""
         if target in self._targets:
             return ""
-        return self.reasons.get(target, "it is not planned yet")
+        return self.reasons.get(target, NOT_PLANNED)
 
     @cached_property
     def _targets(self) -> set[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from irmrta_ros.core import IrmrtaError
 from irmrta_ros.core.risk import Floats
+from irmrta_ros.dispatch.planned import NOT_PLANNED
 from irmrta_ros.domain.events import DispatchStatus, EventKind
 from irmrta_ros.domain.tasks import Stage, TaskList, TaskState
 from irmrta_ros.domain.timetable import Timetable
@@ -129,7 +130,7 @@ class SiteMission:
         """Every task that expires is "too late" in the end, so an earlier reason says more."""
         for state in listed.tasks:
             known = state.ticket in self._waited_for and TOO_LATE in state.reason
-            if state.state == Stage.WAITING and state.reason and not known:
+            if state.state == Stage.WAITING and state.reason not in ("", NOT_PLANNED) and not known:
                 self._waited_for[state.ticket] = state.reason
 
     def _explained(self, state: TaskState) -> TaskState:

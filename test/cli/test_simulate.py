@@ -91,6 +91,14 @@ def test_a_parameter_that_has_no_effect_is_named(small, tmp_path, caplog):
     assert simulate(small, "--for", 30, "--params-file", path, "--namespace", "plant")["done"] == 0
 
 
+def test_a_task_that_came_too_late_for_any_plan_says_so(tmp_path):
+    arrivals = "arrivals: [{name: t, at: [18, 5], value: 90, deadline: 10, every: 20}]"
+    path = write_site(tmp_path, f"simulation: {{{arrivals}}}")
+    tasks = simulate(path, "--for", 150, "--look-ahead")["tasks"]
+    reasons = {task["reason"] for task in tasks if task["state"] == "expired"}
+    assert reasons == {"no robot can go: it would be too late"}
+
+
 def test_it_says_why_a_task_expired_and_which_alerts_came(tmp_path):
     task = "tasks: [{name: far, at: [18, 5], value: 100, deadline: 40}]"
     path = write_site(tmp_path, f"{HEAT}\n{task}")
