@@ -1,6 +1,6 @@
 """Does looking ahead pay? Simulated missions with a backlog, and with tasks that keep arriving.
 
-IRMRTA_MAPS may name more maps for `arrivals`, separated by colons: Nav2's depot and warehouse, say.
+IRMRTA_MAPS may name more maps for those, separated by colons: Nav2's depot and warehouse, say.
 """
 
 import os
@@ -36,10 +36,10 @@ PLAIN = {
     "Hungarian": hungarian,
 }
 FIRST_SEED = 100  # the planner was tuned on lower ones
-HIGH_PRICE = 35.0  # the repair_weight that prices hazard high
+HIGH_PRICES = 35.0, 45.0  # values of repair_weight that price hazard high
 STATIONS = 60  # places where tasks arrive
 CHARGES = 1.0, 0.7, 0.4, 0.4, 0.7, 0.3  # at the start, as in the middle of a shift
-LOADS = 0.4, 1.0, 1.5
+LOADS = [0.4, 1.0, 1.5]
 PLANT = "plant"
 
 
@@ -71,7 +71,7 @@ def backlog_mission(run: tuple[str, float, int, int]) -> list[float]:
 def backlog(report: Report) -> None:
     """The plant with no batteries, and 80 tasks that are due within 7 minutes."""
     rules = [(GREEDY, 1.0), ("nearest task", 1.0), (AHEAD, 1.0)]
-    rules += [(GREEDY, HIGH_PRICE), (AHEAD, HIGH_PRICE)]
+    rules += [(rule, price) for price in HIGH_PRICES for rule in (GREEDY, AHEAD)]
     seeds = range(FIRST_SEED, FIRST_SEED + report.size(10, 1))
     runs = [(*rule, report.size(80, 4), seed) for rule in rules for seed in seeds]
     results = np.reshape(_each(backlog_mission, runs, report), (len(rules), len(seeds), 2))
@@ -166,12 +166,24 @@ def arrival_mission(run: tuple[str, float, str, int, int]) -> float:
 
 
 def arrivals(report: Report) -> None:
+    """At three shares of what the fleet can do."""
+    seeds = range(FIRST_SEED, FIRST_SEED + report.size(20, 2))
+    _compare_rules(report, "arrivals", report.size(LOADS, [1.0]), seeds)
+
+
+def light_load(report: Report) -> None:
+    """With more seeds, as all the rules come close to each other there."""
+    first = FIRST_SEED + 20
+    _compare_rules(report, "light_load", LOADS[:1], range(first, first + report.size(100, 2)))
+
+
+def _compare_rules(report: Report, table: str, loads: list[float], seeds: range) -> None:
     """Every rule meets the same tasks. A lead is in standard errors of the paired differences."""
     names = [PLANT, *filter(None, os.environ.get("IRMRTA_MAPS", "").split(":"))]
-    rules, loads, seconds = (AHEAD, GREEDY, *PLAIN), report.size(LOADS, [1]), report.size(600, 60)
-    seeds, rows = range(FIRST_SEED, FIRST_SEED + report.size(20, 2)), []
+    rules, seconds, rows = (AHEAD, GREEDY, *PLAIN), report.size(600, 60), []
     for name in names:
-        most = np.mean(_each(capacity, [(name, seed, seconds) for seed in seeds[:4]], report))
+        trials = [(name, FIRST_SEED + trial, seconds) for trial in range(report.size(4, 1))]
+        most = np.mean(_each(capacity, trials, report))
         runs = [(name, most * x, *rest, seconds) for x, *rest in product(loads, rules, seeds)]
         results = np.reshape(_each(arrival_mission, runs, report), (len(loads), len(rules), -1))
         for load, (ours, *others) in zip(loads, results, strict=True):
@@ -182,7 +194,7 @@ def arrivals(report: Report) -> None:
             for rule, theirs in zip(rules[1:], others, strict=True):
                 lead = np.mean(ours - theirs) / (_error(ours - theirs) or math.inf)
                 rows[-1][rule] = f"{theirs.mean():.0f} ({lead:+.1f})"
-        report.table("arrivals", rows)
+        report.table(table, rows)
 
 
 def _each(work: Callable[[Any], Any], runs: list[Any], report: Report) -> list[Any]:
@@ -197,4 +209,4 @@ def _error(values: np.ndarray) -> float:
 
 
 if __name__ == "__main__":
-    main(__doc__, backlog, promises, arrivals)
+    main(__doc__, backlog, promises, arrivals, light_load)

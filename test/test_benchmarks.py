@@ -54,6 +54,7 @@ from support.commands import needs
         look_ahead.backlog,
         look_ahead.promises,
         look_ahead.arrivals,
+        look_ahead.light_load,
         planning_speed.replanning,
         planning_speed.largest,
         planning_speed.hold,
