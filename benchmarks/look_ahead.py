@@ -1,6 +1,7 @@
 """Does looking ahead pay? Simulated missions with a backlog, and with tasks that keep arriving.
 
-IRMRTA_MAPS may name more maps for those, separated by colons: Nav2's depot and warehouse, say.
+For `arrivals` and `light_load`, IRMRTA_MAPS may name more maps, separated by colons: Nav2's depot
+and warehouse, say.
 """
 
 import os
