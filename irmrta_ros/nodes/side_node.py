@@ -137,11 +137,11 @@ class SideNode(BaseNode):
             return self.side.refusal(error)
 
     def health(self) -> Health:
+        health = self.side.health()  # every report has its values, as monitors read them by key
         if not self.election.begun:
-            return Health(Level.OK, "starting")
-        if self.election.lost_to:
-            return Health(Level.WARN, f"this node stops, as another {self.election.lost_to} runs")
-        health = self.side.health()
+            return Health(Level.OK, "starting", health.values)
+        if winner := self.election.lost_to:
+            return Health(Level.WARN, f"this node stops, as another {winner} runs", health.values)
         if not (rival := self.election.recent_rival(self.now())):
             return health
         message = f"a second {rival} was started in this namespace, and that one has to stop"

@@ -103,9 +103,10 @@ class AllocatorSide(Side):
             self._tell(event)
 
     def health(self) -> Health:
+        health = allocator_health(self.plan, self.status)
         if self.starting and not (self.plan.round or self.plan.held or self.status.alerts):
-            return Health(Level.OK, "starting")
-        return allocator_health(self.plan, self.status)
+            return Health(Level.OK, "starting", health.values)
+        return health
 
     def configure(self, changes: Settings) -> None:
         settings = self.settings | changes

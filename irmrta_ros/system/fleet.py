@@ -141,10 +141,10 @@ class BridgeSide(FleetSide):
             self.host.log(event.level, event.message)
 
     def health(self) -> Health:
-        if self._alerts is None:
-            return Health(Level.OK, "listening")
         robots = self.fleet.robots.values()
         silent = sum(not robot.pose for robot in robots)
+        if self._alerts is None:
+            return Health(Level.OK, "listening", {"robots": len(robots), "silent": silent})
         warnings = [alert.message for alert in self._alerts]
         health = verdict(warnings, robots=len(robots), silent=silent)
         return replace(health, level=max([Level.OK, *(alert.level for alert in self._alerts)]))

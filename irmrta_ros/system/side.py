@@ -75,7 +75,7 @@ class Side:
         """Publish what has changed. Called after each request, and when slow work is done."""
 
     def health(self) -> Health:
-        """How it is doing."""
+        """How it is doing, with the same keys in `values` each time, even before `begin`."""
         raise NotImplementedError
 
     def configure(self, changes: Settings) -> None:
