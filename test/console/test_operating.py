@@ -64,6 +64,8 @@ def test_a_swap_a_confirmation_and_the_floor(paused, visit):
     expect(page.locator(".suggestion")).to_contain_text("below the floor")
     expect(button(page, "Just this once")).to_be_disabled()
     paused.set_parameter("allocator", "min_intact", 0.0)
+    expect(button(page, "Just this once")).to_be_enabled()
+    page.evaluate("scrollTo(0, document.body.scrollHeight)")  # axe skips a dialog over the map
     button(page, "Just this once").click()
     expect(page.get_by_role("dialog")).to_contain_text("falls from 84% to 30%")
     assert serious_findings(page) == []
