@@ -60,7 +60,9 @@ def observe(client: Client, uptime: float) -> Situation:
     latest, health, alerts = dict(client.latest), dict(client.health), []
     early = uptime < START_UP
     for node in dict.fromkeys([*ESSENTIAL, *health]):
-        age, name = client.age(node), node.replace("_", " ")
+        # The client's thread may have heard a node since `health` was copied.
+        age = client.age(node) if node in health else math.inf
+        name = node.replace("_", " ")
         if age == math.inf and early:
             continue
         if age > SILENCE:
