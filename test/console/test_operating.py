@@ -30,6 +30,9 @@ def test_a_draft_survives_a_reload_a_dead_supervisor_and_a_frozen_console(paused
     button(page, "Just this once").click()
     expect(page.locator(".suggestion")).to_contain_text("Your edit is kept")
     paused.start("supervisor")
+    page.locator('[data-remove="r8"]').click()
+    expect(page.locator(".state.removed")).to_have_count(2)
+    expect(button(page, "Just this once")).to_be_enabled()  # the new supervisor has previewed it
 
     paused.children.running["console"].send_signal(signal.SIGSTOP)
     expect(page.locator(".dead")).to_contain_text("not answering")
@@ -39,7 +42,7 @@ def test_a_draft_survives_a_reload_a_dead_supervisor_and_a_frozen_console(paused
     expect(page.locator(".dead")).to_have_count(0)
     assert not any(plan.under_way for plan in paused.plans)
     button(page, "Just this once").click()
-    assert PROPOSAL[1] not in paused.plan(lambda plan: plan.under_way).under_way
+    assert paused.plan(lambda plan: plan.under_way).under_way == PROPOSAL[:1]
 
 
 def test_a_second_tab_sees_the_edit_and_the_first_is_told(paused, visit):
@@ -68,7 +71,7 @@ def test_a_swap_a_confirmation_and_the_floor(paused, visit):
     page.evaluate("scrollTo(0, document.body.scrollHeight)")  # axe skips a dialog over the map
     button(page, "Just this once").click()
     expect(page.get_by_role("dialog")).to_contain_text("falls from 84% to 30%")
-    assert serious_findings(page) == []
+    assert serious_findings(page, hover="Send it anyway") == []
     button(page, "Go back").click()
     expect(page.get_by_role("dialog")).to_have_count(0)
     assert paused.plan().state == Phase.PROPOSED
@@ -117,10 +120,11 @@ def test_a_site(rig, visit):
     eventually(lambda: page.locator(".pair.peek").get_attribute("points").count(" ") > 1)
     page.mouse.up()
     page.get_by_text("How it weighs risk").click()
+    expect(button(page, "Apply and learn")).to_be_enabled()
     for scheme in ("light", "dark"):
         page.emulate_media(color_scheme=scheme)
         expect(page.locator(f"body.body--{scheme}")).to_be_attached()
-        assert serious_findings(page) == []
+        assert serious_findings(page, hover="Apply and learn") == []
     button(page, "Discard").click()
 
     arena = page.locator(".arena").bounding_box()

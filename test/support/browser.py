@@ -3,9 +3,15 @@
 from axe_playwright_python.sync_playwright import Axe
 
 from support.pairs import pairs
-from support.rig import eventually
 
 PROPOSAL = pairs("r10:t4 r9:t2 r8:t3")  # the default scenario's first
+# The page without its scripts, once nothing is fading in: that lowers the contrast for a moment.
+STILL_COPY = """() => {
+  if (document.querySelector("[class*='-enter-']")) return null;
+  const copy = document.documentElement.cloneNode(true);
+  copy.querySelectorAll("script").forEach((script) => script.remove());
+  return "<!doctype html>" + copy.outerHTML;
+}"""
 
 
 def button(page, name):
@@ -28,16 +34,20 @@ def follows(rig, assignments):
     return rig.plan(lambda plan: set(plan.under_way) == set(assignments))
 
 
-def serious_findings(page):
-    """Those of axe-core, once nothing is fading in: that lowers the contrast for a moment."""
+def serious_findings(page, hover=None):
+    """Those of axe-core, with the pointer on the button named `hover`, if any.
 
-    def findings():
-        violations = Axe().run(page).response["violations"]
-        grave = (found for found in violations if found["impact"] in ("serious", "critical"))
-        return [(found["id"], node["html"]) for found in grave for node in found["nodes"]]
-
-    try:
-        eventually(lambda: not findings(), 10)
-    except TimeoutError:
-        return findings()
-    return []
+    It reads a still copy of the page. A check can block a page for seconds, and the server then
+    takes the browser for lost.
+    """
+    html = page.wait_for_function(STILL_COPY).json_value()
+    with page.context.new_page() as copy:
+        copy.route(page.url, lambda route: route.fulfill(body=html, content_type="text/html"))
+        copy.goto(page.url)
+        copy.add_style_tag(content="* { transition: none !important; }")
+        copy.evaluate("y => scrollTo(0, y)", page.evaluate("scrollY"))
+        if hover:
+            button(copy, hover).hover()
+        violations = Axe().run(copy).response["violations"]
+    grave = (found for found in violations if found["impact"] in ("serious", "critical"))
+    return [(found["id"], node["html"]) for found in grave for node in found["nodes"]]
