@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import uvicorn
 from fastapi import FastAPI, Response
 from nicegui import app as nicegui_app
-from nicegui import ui
+from nicegui import core, ui
 
 from irmrta_ros.console.guard import Guard
 from irmrta_ros.console.page import build_page
@@ -15,6 +15,9 @@ from irmrta_ros.core import IrmrtaError
 from irmrta_ros.nodes.stopping import stop_on_signals
 
 WATCH_PERIOD = 1.0
+# Seconds. NiceGUI's 4 and 2 drop a page that is busy for 2 s, as when a tablet draws a large
+# matrix. With these a lost page is noticed as soon, and a busy one has longer to answer.
+PING_INTERVAL, PING_TIMEOUT = 1, 5
 ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
 <path d="M10 22 24 8" stroke="#64748b" stroke-width="3"/>
 <circle cx="10" cy="22" r="9" fill="#2563eb"/>
@@ -39,6 +42,7 @@ def serve(console: ConsoleState, host: str, port: int, token: str, names: Iterab
     # As it starts, NiceGUI walks gc.get_objects(). That makes CPython raise a SystemError in any
     # other thread that is building a tuple just then, so the client's thread begins afterwards.
     nicegui_app.on_startup(console.client.resume)
+    nicegui_app.on_startup(_set_pings)
     nicegui_app.timer(WATCH_PERIOD, console.keep_watch)
     with _listen(host, port) as listener:
         ui.run_with(
@@ -61,6 +65,10 @@ def serve(console: ConsoleState, host: str, port: int, token: str, names: Iterab
         print(f"Console: http://{shown}:{listener.getsockname()[1]}/{query}")
         stop_on_signals()  # for a signal that comes after the server has ended
         _Server(config).run([listener])
+
+
+def _set_pings() -> None:
+    core.sio.eio.ping_interval, core.sio.eio.ping_timeout = PING_INTERVAL, PING_TIMEOUT
 
 
 def _listen(host: str, port: int) -> socket.socket:
