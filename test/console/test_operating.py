@@ -72,6 +72,9 @@ def test_a_swap_a_confirmation_and_the_floor(paused, visit):
     button(page, "Just this once").click()
     expect(page.get_by_role("dialog")).to_contain_text("falls from 84% to 30%")
     assert serious_findings(page, hover="Send it anyway") == []
+    expect(button(page, "Go back")).to_be_focused()
+    page.keyboard.press("Tab")
+    expect(button(page, "Send it anyway")).to_have_css("outline-style", "solid")
     button(page, "Go back").click()
     expect(page.get_by_role("dialog")).to_have_count(0)
     assert paused.plan().state == Phase.PROPOSED

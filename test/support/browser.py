@@ -5,9 +5,10 @@ from axe_playwright_python.sync_playwright import Axe
 from support.pairs import pairs
 
 PROPOSAL = pairs("r10:t4 r9:t2 r8:t3")  # the default scenario's first
-# The page without its scripts, once nothing is fading in: that lowers the contrast for a moment.
+# The page without its scripts. It waits while something fades in, which lowers the contrast,
+# and while the page is grey, which axe-core would skip.
 STILL_COPY = """() => {
-  if (document.querySelector("[class*='-enter-']")) return null;
+  if (document.querySelector("[class*='-enter-'], .dead")) return null;
   const copy = document.documentElement.cloneNode(true);
   copy.querySelectorAll("script").forEach((script) => script.remove());
   return "<!doctype html>" + copy.outerHTML;
