@@ -5,7 +5,6 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the runs are spread over processes instead
 
-import multiprocessing
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,17 +12,33 @@ import numpy as np
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
-from irmrta_ros.core import assess, infer
+from irmrta_ros.core import Problem, assess, infer
 from irmrta_ros.habits import Learner
 from least_change import least_change
 from report import Report, main, peak_memory, timed
-from rivals import PapersRule, Perceptron
+from rivals import Logit, PapersRule
 from support import supervisors
-from support.supervisors import FURTHER_HABITS, HABITS, ODD_HABITS, Supervisor, rounds
+from support.supervisors import FURTHER_HABITS, HABITS, KINDS, ODD_HABITS, Supervisor, rounds
 
 FIRST_SEED = 2000  # the design was tuned on seeds below 100
-OURS, UNAPPROVED = "habits", "habits, no approvals"
-METHODS = {OURS: Learner, UNAPPROVED: Learner, "perceptron": Perceptron, "paper's rule": PapersRule}
+
+
+def plain_terms(problem: Problem) -> list[np.ndarray]:
+    """Each feature, robot and kind, and each robot with each kind."""
+    robots = np.eye(problem.shape[0])[:, :, None]
+    kinds = [np.array(problem.kinds) == kind for kind in KINDS]
+    couples = [robot * kind for robot in robots for kind in kinds]
+    return [*problem.features.values(), *robots, *kinds, *couples]
+
+
+# LIVE is told which rounds were approvals, as by the supervisor node.
+OURS, LIVE = "habits", "habits, live"
+METHODS = {
+    OURS: Learner,
+    LIVE: Learner,
+    "logit": lambda: Logit(plain_terms),
+    "paper's rule": PapersRule,
+}
 STYLES = dict(zip(METHODS, ("C0-", "C1--", "C2-.", "C3:"), strict=True))
 SIZES = (10, 4), (20, 8)
 STEADY, ERRS, CHANGES = "risk_only", "errs", "changes"
@@ -55,8 +70,7 @@ def play(run: Run) -> np.ndarray:
             supervisor.taste = other(supervisor.rng, run.size[0], supervisor.parameters)
         proposal, choice = learner.allocate(problem).pairs, supervisor.choose(problem, run.strategy)
         corrected = set(proposal) != set(choice)
-        if corrected or run.method == OURS:
-            learner.observe(problem, choice)
+        learner.observe(problem, choice, approved=run.method == LIVE and not corrected)
         chances = [
             assess(problem, pairs, learner.parameters).true_intact for pairs in (proposal, choice)
         ]
@@ -65,7 +79,7 @@ def play(run: Run) -> np.ndarray:
 
 
 def _methods(size: tuple[int, int]) -> list[str]:
-    return [method for method in METHODS if method != UNAPPROVED or size == SIZES[0]]
+    return [method for method in METHODS if method not in (LIVE, "logit") or size == SIZES[0]]
 
 
 def _cases(sizes: Sequence[tuple[int, int]], names: Sequence[str], length: int) -> list[Run]:
@@ -76,11 +90,7 @@ def _play_all(report: Report, cases: list[Run], seeds: int) -> dict[Run, np.ndar
     """Each case as an array of seeds x rounds x the three figures."""
     seeds = report.size(seeds, 1)
     runs = [case._replace(seed=FIRST_SEED + seed) for case in cases for seed in range(seeds)]
-    if report.quick:
-        results = list(map(play, runs))
-    else:
-        with multiprocessing.get_context("spawn").Pool() as pool:
-            results = list(tqdm(pool.imap(play, runs), "learning", len(runs)))
+    results = report.map(play, zip(runs))
     return dict(zip(cases, np.reshape(results, (len(cases), seeds, -1, 3)), strict=True))
 
 

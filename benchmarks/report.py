@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import multiprocessing
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable
@@ -10,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from tqdm import tqdm
 
 from irmrta_ros.cli.display import table
 
@@ -48,6 +50,14 @@ class Report:
     def size(self, full: Any, quick: Any) -> Any:
         """One of two amounts of work."""
         return quick if self.quick else full
+
+    def map(self, work: Callable[..., Any], runs: Iterable[tuple[Any, ...]]) -> list[Any]:
+        """What `work` gives for each run's arguments; on all cores, unless it is quick."""
+        if self.quick:
+            return [work(*run) for run in runs]
+        with multiprocessing.get_context("spawn").Pool() as pool:
+            results = [pool.apply_async(work, run) for run in runs]
+            return [result.get() for result in tqdm(results, work.__name__)]
 
     def table(self, name: str, rows: list[dict[str, Any]]) -> None:
         """Print rows, and save them as NAME.csv."""

@@ -8,6 +8,7 @@ string CAUSE_UNDO="undo"              # The values before an earlier change.
 string CAUSE_RESET="reset"            # Back to the configured values.
 string CAUSE_HABITS="habits"          # The learner of habits has taken in more rounds.
 string CAUSE_FORGET="forget"          # A habit was forgotten.
+string CAUSE_RULE="rule"              # A rule was added or removed.
 
 float64 alpha        # Curvature of the weighting; 1 is none. It alone changes the order of pairs.
 float64 beta         # Scale of the perceived risk; higher is more cautious.

@@ -8,11 +8,11 @@ hazards:
   - {name: wear, polygon: [[0, 0], [48, 0], [48, 30], [0, 30]], rate: 0.00005}
 robots:
   # Quick, small and fragile.
-  - &scout {name: scout1, at: [2, 2], radius: 0.25, speed: 1.4, can: [camera], endurance: 600, repair_cost: 40}
+  - &scout {name: scout1, group: scout, at: [2, 2], radius: 0.25, speed: 1.4, can: [camera], endurance: 600, repair_cost: 40}
   - {<<: *scout, name: scout2, at: [5.5, 2]}
   - {<<: *scout, name: scout3, at: [9, 2]}
   # Sealed against acid.
-  - &rover {name: rover1, at: [2, 4.8], radius: 0.4, speed: 1.0, can: [camera, sampler],
+  - &rover {name: rover1, group: rover, at: [2, 4.8], radius: 0.4, speed: 1.0, can: [camera, sampler],
             exposure: {acid: 0.25}, endurance: 1200, repair_cost: 80}
   - {<<: *rover, name: rover2, at: [5.5, 4.8]}
   # Slow, shielded, and too wide for the boiler house's back door.

@@ -9,7 +9,17 @@ import signal
 import sys
 from collections.abc import Sequence
 
-LIVE_MODULES = "demo", "console", "status", "submit", "suggest", "approve", "control", "task"
+LIVE_MODULES = (
+    "demo",
+    "console",
+    "status",
+    "submit",
+    "suggest",
+    "approve",
+    "control",
+    "task",
+    "rule",
+)
 OFFLINE_MODULES = "rviz", "history", "estimate", "plan", "simulate", "allocate", "infer", "habits"
 VERB_MODULES = *LIVE_MODULES, *OFFLINE_MODULES, "node"
 EXIT_CODES = """exit codes:

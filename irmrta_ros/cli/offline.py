@@ -11,6 +11,7 @@ from irmrta_ros.cli.common import add_verb, bounded
 from irmrta_ros.cli.inputs import add_problem_options, read_problem
 from irmrta_ros.core import RiskParameters, Strategy
 from irmrta_ros.core.allocation import DEFAULT_DEADLINE
+from irmrta_ros.domain.ranks import ranked
 from irmrta_ros.domain.records import Revision
 from irmrta_ros.domain.round import Round, RoundNotes
 from irmrta_ros.system.settings import RISK_MEANINGS, STRATEGY
@@ -42,6 +43,8 @@ def prepare(options: Namespace) -> tuple[Round, Revision]:
     silence_c_libraries()
     problem = read_problem(options)
     notes = options.site_estimate.notes() if options.site_estimate else RoundNotes()
+    ranks = Round(1, problem, notes=notes).ranks
+    problem = ranked(problem, ranks, values.alpha, options.strategy)
     return Round(1, problem, options.strategy, notes=notes), Revision(**vars(values))
 
 

@@ -35,9 +35,8 @@ class SiteEstimate:
         states = {task.name: TaskState(task, due=task.deadline or np.inf) for task in tasks}
         model = SiteModel(Facts(site, states), Costs(), Routing(progress_bar))
         ready = [RobotState.READY] * len(homes)
-        estimate = WorldEstimate(
-            model, site_world(site, tasks, ready, np.array(homes), [""] * len(homes))
-        )
+        world = site_world(site, tasks, ready, np.array(homes), [""] * len(homes))
+        estimate = WorldEstimate(model, world, site.description.named_rules)
         return SiteEstimate(model, estimate, freeze_world(estimate, Snapshot()))
 
     def notes(self) -> RoundNotes:

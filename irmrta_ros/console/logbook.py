@@ -96,7 +96,7 @@ class Logbook:
             text = f"Suggested for round {entry.round}: {briefly(entry.assignments)}. {text}"
             if entry.parameters.round == entry.round:
                 self._rounds[entry.round] = True
-        # The learner adjusts a little after every round; only a habit that comes or goes is news.
+        # The learner adjusts after every correction; only a habit that comes or goes is news.
         if entry.cause != Cause.HABITS or re.search("(now|no longer) ", text):
             line = Line(entry.time, "Suggestions", Level.OK, entry.round, text)
             self._entries[entry.number, entry.time] = line

@@ -13,6 +13,7 @@ from irmrta_ros.console.panels.log import Log
 from irmrta_ros.console.panels.parts import box
 from irmrta_ros.console.panels.risk import Risk
 from irmrta_ros.console.panels.robots import Robots
+from irmrta_ros.console.panels.rules import RulesPanel
 from irmrta_ros.console.panels.suggestion import Suggesting
 from irmrta_ros.console.panels.targets import Targets
 from irmrta_ros.console.panels.timeline import Timeline
@@ -38,14 +39,14 @@ def build_page(console: ConsoleState) -> None:
         with box("narrow"):
             introduction = Introduction()
             suggesting, risk = Suggesting(page), Risk(page)
-            robots, habits = Robots(page), HabitsPanel(page)
+            robots, rules, habits = Robots(page), RulesPanel(page), HabitsPanel(page)
 
     def show() -> None:
         for panel in (header, field, timeline, targets, suggesting, risk):
             panel.show()
         if (beat := next(beats)) % SLOWLY == 0:
             pulse.show({"beat": beat})
-            for slow_panel in (robots, habits, log):
+            for slow_panel in (robots, rules, habits, log):
                 slow_panel.show()
 
     def refresh() -> None:

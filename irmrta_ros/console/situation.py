@@ -7,6 +7,7 @@ from irmrta_ros.domain.events import DispatchStatus
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import AllocatorState
+from irmrta_ros.domain.rules import RuleList
 from irmrta_ros.domain.tasks import TaskList
 from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.domain.world import World
@@ -19,7 +20,7 @@ from irmrta_ros.system.side import START_UP
 
 TOPICS = (
     *("world", "problem", "allocation", "dispatch_status", "/diagnostics"),
-    *("history", "events", "habits"),
+    *("history", "events", "habits", "rules"),
     *("site", "tasks", "routes", "progress", "timetable"),
 )
 SILENCE = 2.5  # seconds: five missed diagnostics
@@ -35,6 +36,7 @@ class Situation(DispatchView):
 
     world: World | None
     habits: Habits
+    rules: RuleList
     site: SiteLayers | None
     tasks: TaskList
     routes: Routes
@@ -81,6 +83,7 @@ def observe(client: Client, uptime: float) -> Situation:
         frozen if frozen and frozen.number == plan.round else None,
         latest.get("world"),
         latest.get("habits", Habits()),
+        latest.get("rules", RuleList()),
         latest.get("site"),
         latest.get("tasks", TaskList()),
         latest.get("routes", Routes()),

@@ -28,6 +28,9 @@ class DispatchCheck:
         self._estimate = None if latest.submission else fleet.estimator.estimate
         picks = zip(latest.proposal.assignments, latest.proposal.picks, strict=True)
         self._shown = {pair: pick.survival for pair, pick in picks}
+        assert latest.frozen
+        known = fleet.estimator.estimate or latest.frozen
+        self._ruling, self._excused = known.ruling.under(fleet.rules), latest.excused
         self.lost: dict[Assignment, str] = {}
         self.going: dict[Assignment, float] = {}
         for pair in filter(reviewed.__contains__, self._shown):
@@ -93,6 +96,8 @@ class DispatchCheck:
             return reason
         if availability.tickets.get(pair.target) != tickets.get(pair.target):
             return "the task has been replaced"
+        if reason := self._ruling.why_not(pair, self._excused.get(pair, ())):
+            return reason
         return self._estimate.why_not(pair) if self._estimate else ""
 
     def _chance(self, pair: Assignment) -> float:

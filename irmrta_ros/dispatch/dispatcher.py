@@ -13,6 +13,7 @@ from irmrta_ros.dispatch.health import Alerts
 from irmrta_ros.dispatch.machine import Machine
 from irmrta_ros.dispatch.planned import NextSteps
 from irmrta_ros.dispatch.policy import DispatchPolicy
+from irmrta_ros.dispatch.rule_watch import RuleWatch
 from irmrta_ros.dispatch.states import AT_REST, State, Trigger
 from irmrta_ros.dispatch.store import AllocatorStore, SubmitReceipt
 from irmrta_ros.domain import World, limits
@@ -43,6 +44,7 @@ class Dispatcher:
         self.round: Round | None = None  # the one that is published
         self._shown = AllocatorState()
         self._alerts = Alerts(self.machine)
+        self.rule_watch = RuleWatch(self.machine)
         self._retry_store_at = -math.inf
         store.enforce()
         if store.fault:  # so a hold from before the restart may have been lost
@@ -57,6 +59,7 @@ class Dispatcher:
             self._retry_store_at = now + STORE_RETRY
             self._store.enforce()
         machine.step(now)
+        self.rule_watch.update()
         if (keepers := tuple(machine.review.keepers)) != self._store.orders.keepers:
             self._store.enforce(keepers=keepers)
         if machine.state != State.PLANNING:
@@ -91,7 +94,7 @@ class Dispatcher:
             true_intact=self.fleet.true_intact,
             gap=machine.latest.gap,
             habit_picks=machine.latest.habit_picks,
-            alerts=self._alerts.current(self._shown, now),
+            alerts=(*self._alerts.current(self._shown, now), *self.rule_watch.alerts),
             tickets=self._proposed_tickets() if proposed else {},
             coming_home=self._store.orders.coming_home,
             looking_ahead=self.fleet.next_steps is not None,

@@ -1,13 +1,16 @@
 """A model's estimate of one world, checked and indexed by name."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from irmrta_ros.core import InputError
-from irmrta_ros.domain import Model, World, limits
+from irmrta_ros.dispatch.ruling import Ruling, forbidding
+from irmrta_ros.domain import Estimate, Model, World, limits
 from irmrta_ros.domain.records import Assignment
+from irmrta_ros.domain.rules import PairFacts, Rules
 
 NO_SURVIVAL = "the robot would not survive"
 NO_REWARD = "it would earn nothing after its costs"
@@ -18,10 +21,11 @@ class WorldEstimate:
 
     Attributes:
         obstacles: 0 for a pair that is allowed; otherwise the index of its reason in `reasons`.
+        possible: The pairs that are allowed, or that only stated rules forbid.
         idle_survival: By name, for the robots that are at risk even with no target.
     """
 
-    def __init__(self, model: Model, world: World) -> None:
+    def __init__(self, model: Model, world: World, rules: Rules = ()) -> None:
         given = model.estimate(world)
         limits.check_features(given.features)
         limits.check_texts(given.kinds)
@@ -47,6 +51,11 @@ class WorldEstimate:
         if not np.all((self.survival >= 0) & (self.survival <= 1) | (self.obstacles > 0)):
             raise InputError("survival must be from 0 to 1")
         self.idle_survival = self._idle_survival(given.idle_survival)
+        self.possible, self.ruling = self.obstacles == 0, Ruling(rules, self._facts(given))
+        if rules:
+            ruled = self.possible & (self.ruling.codes > 0)
+            self.obstacles[ruled] = len(masks) + self.ruling.codes[ruled]
+            self.reasons += tuple(map(forbidding, self.ruling.bans[1:]))
 
     def cell(self, pair: Assignment) -> tuple[int, int] | None:
         """A pair's row and column, if this world has both."""
@@ -57,7 +66,16 @@ class WorldEstimate:
     def why_not(self, pair: Assignment) -> str:
         """Why the model forbids a pair; empty if it does not, or does not know the pair."""
         cell = self.cell(pair)
-        return self.reasons[self.obstacles.item(cell)] if cell else ""
+        return self.reasons[self.obstacles.item(cell)] if cell and not self.possible[cell] else ""
+
+    def ruled_out(self, robots: Iterable[str], target: str) -> str:
+        """That one of these robots could take a target, but for a stated rule; or empty."""
+        if not self.ruling.bans[1:]:
+            return ""
+        for pair in (Assignment(robot, target) for robot in robots):
+            if (reason := self.ruling.why_not(pair)) and not self.why_not(pair):
+                return f"{pair.robot} is free, but {reason}"
+        return ""
 
     def why_nobody(self, target: str) -> str:
         """Why the model forbids a target to every robot; empty if it does not.
@@ -75,6 +93,24 @@ class WorldEstimate:
         cell = self.cell(pair)
         chance = self.survival.item(cell) if cell else math.nan
         return chance if 0 <= chance <= 1 else otherwise
+
+    def _facts(self, given: Estimate) -> PairFacts:
+        world, charge = self.world, None
+        if len(given.groups) not in (0, len(world.robots)):
+            raise InputError("groups must have a word for each robot")
+        limits.check_texts([*given.groups, *given.enters])
+        if "battery" in self.features:
+            charge = self.features["battery"] / 100
+            # What counts is the charge that a robot sets off with.
+            for pair in map(Assignment, world.robots, world.robot_targets):
+                if cell := self.cell(pair):
+                    charge[cell] = np.nan
+        enters = {
+            name: self._matrix(f"enters {name!r}", mask, bool)
+            for name, mask in given.enters.items()
+        }
+        groups = dict(zip(world.robots, given.groups, strict=False))
+        return PairFacts(world.robots, world.targets, groups, given.kinds, charge, enters)
 
     def _idle_survival(self, given: ArrayLike | None) -> dict[str, float]:
         if given is None:

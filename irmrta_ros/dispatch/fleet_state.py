@@ -10,10 +10,12 @@ from irmrta_ros.dispatch.estimator import Estimator
 from irmrta_ros.dispatch.freezing import Snapshot, Submission, idle_chances
 from irmrta_ros.dispatch.planned import NextSteps
 from irmrta_ros.dispatch.policy import DispatchPolicy
+from irmrta_ros.dispatch.removals import Removals
 from irmrta_ros.dispatch.store import AllocatorStore
 from irmrta_ros.dispatch.trips import Trips
 from irmrta_ros.domain import World
 from irmrta_ros.domain.records import Assignment
+from irmrta_ros.domain.rules import Rules
 from irmrta_ros.domain.worker import Worker
 
 Endings = dict[Assignment, str]  # pairs that are no longer under way, with the reasons
@@ -30,6 +32,9 @@ class FleetState:
         self.changed = True
         self.next_steps: NextSteps | None = None
         self.awaits_plan = False
+        self.removals = Removals(store)
+        self.site_rules: Rules = ()
+        self.rules: Rules = ()  # all that are in force
 
     @property
     def world(self) -> World | None:
@@ -101,13 +106,22 @@ class FleetState:
         if staying != cancelled:
             self.store.enforce(cancelled=staying)
             self.availability.refresh()
+        self.removals.forget_lifted()
         self.changed |= bool(over)
         return self.end(
             {pair: "its attempt has ended" for pair in self.trips.pairs if pair.target in over}
         )
 
+    def obey_rules(self, added: Rules) -> None:
+        """Put in force the site file's rules, and these of the operators."""
+        before, self.rules = self.rules, (*self.site_rules, *added)
+        if self.rules != before:
+            self.changed = True
+            self.estimator.hurry()
+
     def obey_orders(self) -> Endings:
         """Take in a change of the standing orders."""
+        self.removals.forget_lifted()
         self.changed = True
         return self._end_unavailable()
 
@@ -149,6 +163,8 @@ class FleetState:
             tickets=self.availability.tickets,
             idle_survival=self.idle_survival,
             next_steps=None if submission else self.next_steps,
+            rules=self.rules,
+            world_ruling=self.estimator.estimate.ruling if self.estimator.estimate else None,
         )
 
     def _end_unavailable(self) -> Endings:

@@ -13,9 +13,11 @@ from irmrta_ros.core.wording import below_floor
 from irmrta_ros.dispatch.availability import Names
 from irmrta_ros.dispatch.estimate import WorldEstimate
 from irmrta_ros.dispatch.planned import NextSteps
+from irmrta_ros.dispatch.ruling import Ruling, forbidding
 from irmrta_ros.domain import RobotState, limits
 from irmrta_ros.domain.records import Assignment, Assignments, WaitingTarget, WaitReason
 from irmrta_ros.domain.round import RoundNotes, indexed, named
+from irmrta_ros.domain.rules import PairFacts, Rules
 
 CALLED_BACK = "it was called back from there"
 RESERVED = "a submitted problem has it wait for now"
@@ -36,6 +38,13 @@ class Snapshot:
     tickets: dict[str, int] = field(default_factory=dict)
     idle_survival: Mapping[str, float] = field(default_factory=dict)
     next_steps: NextSteps | None = None  # while a plan looks ahead
+    rules: Rules = ()
+    world_ruling: Ruling | None = None  # of the latest estimate
+
+    def free_robots(self, robots: Iterable[str]) -> list[str]:
+        """Those of these robots that can be sent, and are not under way."""
+        busy = self.unavailable.robots.union(pair.robot for pair in self.under_way)
+        return [robot for robot in robots if robot not in busy]
 
 
 @dataclass(frozen=True)
@@ -65,14 +74,15 @@ def freeze_world(estimate: WorldEstimate, fleet: Snapshot) -> Problem:
     robots = [robot for robot in estimate.world.robots if robot not in fleet.unavailable.robots]
     rows = [estimate.rows[robot] for robot in robots]
     rewards, survival = estimate.rewards[rows], estimate.survival[rows]
-    rewards[estimate.obstacles[rows] > 0] = 0.0
+    rewards[~estimate.possible[rows]] = 0.0
+    rewards[estimate.possible[rows] & (estimate.obstacles[rows] > 0)] *= -1  # see `Round`
     np.fmax(survival, 0.0, out=survival)  # a forbidden pair's may be NaN
     np.fmin(survival, 1.0, out=survival)
     _fill(rewards, 0.0, robots, targets, fleet.cancelled, fleet.reserved)
     pinned = indexed(robots, targets, tuple(fleet.under_way))
     for cell, (pair, known) in zip(pinned, fleet.under_way.items(), strict=True):
         chance = known if pair in fleet.submitted else estimate.chance(pair, known)
-        survival[cell] = max(chance, LEAST_SURVIVAL)
+        survival[cell], rewards[cell] = max(chance, LEAST_SURVIVAL), abs(rewards[cell])
     return Problem(
         rewards,
         survival,
@@ -94,6 +104,7 @@ def world_notes(estimate: WorldEstimate, fleet: Snapshot, problem: Problem) -> R
     _fill(by_order, reasons.index(RESERVED), *names, (), fleet.reserved)
     _fill(by_order, reasons.index(CALLED_BACK), *names, fleet.cancelled, Names())
     notes = RoundNotes.of(fleet.tickets, reasons, np.where(by_model > 0, by_model, by_order))
+    notes = notes.with_ranks(estimate.ruling.ranks_of(problem))
     return replace(notes, planned=fleet.next_steps is not None)
 
 
@@ -105,12 +116,33 @@ def check_submission(submission: Submission, fleet: Snapshot) -> None:
         raise InputError(f"its pinned pairs are {fault}")
 
 
-def freeze_submission(submission: Submission, fleet: Snapshot) -> Problem:
+def submission_ruling(submission: Submission, fleet: Snapshot) -> Ruling:
+    """What the stated rules make of a user's problem."""
+    if fleet.world_ruling and fleet.rules:
+        return fleet.world_ruling.for_problem(submission.problem, fleet.rules)
+    return Ruling(fleet.rules, PairFacts.of(submission.problem, {}))
+
+
+def submission_notes(ruling: Ruling, fleet: Snapshot, problem: Problem) -> RoundNotes:
+    """As `world_notes`, for a problem from `freeze_submission`. Only rules give reasons."""
+    more = (0, problem.shape[0] - len(ruling.facts.robots))
+    notes = RoundNotes(fleet.tickets)
+    if ruling.codes.any():
+        places = np.pad(ruling.codes, more) * (problem.rewards < 0)
+        notes = RoundNotes.of(fleet.tickets, tuple(map(forbidding, ruling.bans)), places)
+    return notes.with_ranks(np.pad(ruling.ranks, more))
+
+
+def freeze_submission(submission: Submission, fleet: Snapshot, ruling: Ruling) -> Problem:
     """A user's problem without the pairs that cannot go, and with the rest of the fleet's risk."""
     problem = submission.problem
     rewards = problem.rewards.copy()
-    _fill(rewards, 0.0, problem.robots, problem.targets, fleet.cancelled, fleet.unavailable)
     pins = _possible_pins(problem, fleet)
+    pins = {p: cell for p, cell in pins.items() if p in fleet.under_way or not ruling.broken(p)}
+    ruled = ruling.codes > 0
+    ruled.put(problem.flat(pins.values()), False)
+    rewards[ruled] = np.where(problem.allowed[ruled], -rewards[ruled], 0.0)
+    _fill(rewards, 0.0, problem.robots, problem.targets, fleet.cancelled, fleet.unavailable)
     if _floor_fault(submission, fleet, pins):
         pins = {pair: cell for pair, cell in pins.items() if pair in fleet.under_way}
     min_intact = max(problem.min_intact, fleet.min_intact)
@@ -167,6 +199,8 @@ def why_unreachable(estimate: WorldEstimate, fleet: Snapshot, target: str) -> Wa
         else:
             causes.append(f"{robot} {NOT_READY.get(state, 'is out of service')}")
     more = ", ..." if len(able) > NAMED_ROBOTS else ""
+    if ruled_out := estimate.ruled_out(fleet.free_robots(estimate.world.robots), target):
+        more += f"; {ruled_out}"
     message = f"no robot that could take it is available: {', '.join(causes)}{more}"
     return WaitingTarget(target, WaitReason.NO_ROBOT, message)
 

@@ -1,13 +1,15 @@
 """What is stuck or failing, for the log, `irmrta status` and /diagnostics."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 
 from irmrta_ros.core.wording import count
 from irmrta_ros.dispatch.freezing import NAMED_ROBOTS
 from irmrta_ros.dispatch.machine import Machine
+from irmrta_ros.dispatch.reasons import WITHHELD, with_rule
 from irmrta_ros.domain.events import DispatchStatus, Event, EventKind, shown_chance
 from irmrta_ros.domain.health import Health, Level, verdict
-from irmrta_ros.domain.records import AllocatorState, Phase, WaitingTarget, WaitReason
+from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, WaitingTarget, WaitReason
 
 
 class Alerts:
@@ -23,7 +25,7 @@ class Alerts:
     def current(self, shown: AllocatorState, now: float) -> tuple[Event, ...]:
         """The faults, then stored names that the fleet lacks, then what has waited too long."""
         faults = (Event(EventKind.FAULT, text, Level.ERROR) for text in self._faults(now) if text)
-        return (*faults, *self._unknown_names(), *self._stuck(shown, now))
+        return (*faults, *self._unknown_names(), *self._withheld(shown), *self._stuck(shown, now))
 
     def _faults(self, now: float) -> Iterator[str]:
         fleet, proposer = self._machine.fleet, self._machine.proposer
@@ -64,6 +66,22 @@ class Alerts:
                 )
         yield from (Event(EventKind.FAULT, text, Level.WARN) for text in texts[:NAMED_ROBOTS])
 
+    def _withheld(self, shown: AllocatorState) -> Iterator[Event]:
+        """Work that only a learned habit holds back is put to the operator at once."""
+        fleet = self._machine.fleet
+        if self._machine.guidance.taste.least_liking == -math.inf:
+            return
+        waiting = fleet.availability.present.targets if fleet.world else _targets(shown.waiting)
+        unserved = sorted(waiting - _targets(fleet.trips.pairs))
+        held = [target for target in unserved if WITHHELD in self.why_waiting(target, shown)]
+        if held:
+            others = f" and {count(len(held) - 1, 'other')}" if held[1:] else ""
+            text = (
+                f"{WITHHELD} robots from {held[0]}{others}; send one yourself, or see "
+                "`irmrta habits`"
+            )
+            yield Event(EventKind.WAITING, text, Level.WARN, target=held[0])
+
     def _stuck(self, shown: AllocatorState, now: float) -> Iterator[Event]:
         fleet, review = self._machine.fleet, self._machine.review
         patience = fleet.policy.stuck_after
@@ -102,7 +120,10 @@ class Alerts:
         if shown.state == Phase.PROPOSED and target in self._proposed:
             return f"{self._proposed[target]} is proposed for it"
         if fleet.next_steps and (reason := fleet.next_steps.why_waiting(target)):
-            return reason
+            if not (estimate and fleet.rules):
+                return reason
+            free = sorted(fleet.availability.present.robots)
+            return with_rule(reason, target, estimate, free, fleet.trips.pairs)
         if estimate and (obstacle := estimate.why_nobody(target)):
             return obstacle
         if fleet.world and not fleet.availability.present.robots:
@@ -113,6 +134,10 @@ class Alerts:
         if robots_freed or item.reason == WaitReason.UNREACHABLE:
             return "it waits for a round"
         return item.message
+
+
+def _targets(items: Iterable[Assignment | WaitingTarget]) -> frozenset[str]:
+    return frozenset(item.target for item in items)
 
 
 def warnings(plan: AllocatorState, status: DispatchStatus) -> list[str]:

@@ -7,6 +7,7 @@ from irmrta_ros.dispatch.freezing import Snapshot, Submission
 from irmrta_ros.dispatch.proposing import Frozen
 from irmrta_ros.domain.events import Event
 from irmrta_ros.domain.records import AllocatorState, Assignment, Assignments, WaitReason
+from irmrta_ros.domain.rules import Rules
 from irmrta_ros.habits.guidance import Guidance
 
 
@@ -24,6 +25,7 @@ class LatestRound:
     gap: float = 0.0
     habits_outdated: bool = False  # by an operator, not by the learner
     direction: Guidance | None = None  # the last suggestion or undo for this round
+    first_offer: Assignments = ()  # the new pairs that it proposed with no direction
     sent: frozenset[Assignment] | None = None  # once dispatched: all that it has had under way
     ended: set[Assignment] = field(default_factory=set)  # since it opened; these stay ended
 
@@ -31,6 +33,13 @@ class LatestRound:
     def kept(self) -> Assignments:
         """The pairs that its problem pins."""
         return self.frozen.round.kept if self.frozen else ()
+
+    @property
+    def excused(self) -> dict[Assignment, Rules]:
+        """The stated rules that an operator has confirmed that each pair may break."""
+        if not (self.frozen and self.direction and self.direction.past_rules):
+            return {}
+        return {pair: self.frozen.ruling.broken(pair) for pair in self.direction.suggested}
 
     def governs(self, pair: Assignment) -> bool:
         """Whether dispatching this round decides what becomes of a pair under way."""

@@ -11,7 +11,9 @@ from irmrta_ros.dispatch.freezing import Submission
 from irmrta_ros.dispatch.latest_round import LatestRound
 from irmrta_ros.dispatch.policy import MOST_RESTARTS, REFRESH_AFTER, RESPECT_FOR
 from irmrta_ros.dispatch.proposing import ProposalInputs, Proposer, find_offers
+from irmrta_ros.dispatch.removals import taken_out
 from irmrta_ros.dispatch.review import Review
+from irmrta_ros.dispatch.ruling import Ruling
 from irmrta_ros.dispatch.states import AT_REST, TRANSITIONS, UNDER_REVIEW, State, Trigger
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
@@ -67,6 +69,12 @@ class Machine:
         """Whether the countdown ran at the last step."""
         return self._was_counting and self.review.running
 
+    @property
+    def ruling(self) -> Ruling | None:
+        """Of the latest estimate or, with no world, of the latest round."""
+        known = self.fleet.estimator.estimate or self.latest.frozen
+        return known.ruling if known else None
+
     # What comes from outside
 
     def guide(self, guidance: Guidance, now: float) -> None:
@@ -76,9 +84,16 @@ class Machine:
         that an operator is looking at.
         """
         self.guidance, revision, latest = guidance, guidance.parameters, self.latest
+        self.fleet.obey_rules(guidance.rules)
+        if self.ruling and not self.fleet.world:  # so no estimate will come
+            self._call_back(
+                self.fleet.end(self.fleet.trips.ruled_out(self.ruling.under(self.fleet.rules)))
+            )
         if revision.cause == Cause.HABITS:
             return
         directed = bool(latest.frozen) and revision.round == latest.number
+        if directed or revision.cause == Cause.UNDO:
+            self._keep_removals(guidance, directed)
         if directed:
             self._direct(guidance)
         elif latest.frozen and not latest.direction and revision.cause not in SUGGESTIONS:
@@ -148,6 +163,10 @@ class Machine:
             return
         latest, again = self.latest, bool(self.latest.frozen)
         latest.frozen, latest.proposal, latest.habit_picks, latest.gap = planned
+        if not latest.direction:
+            latest.first_offer = tuple(
+                p for p in latest.proposal.assignments if p not in latest.kept
+            )
         if not again:
             self.review.track_tickets(latest.frozen.fleet.tickets)
         if latest.frozen.estimate and not again:
@@ -177,7 +196,7 @@ class Machine:
         latest.sent = frozenset((*(latest.sent or ()), *trips.pairs, *check.going))
         trips.end([pair for pair in trips.pairs if pair not in check.staying])
         restated = {pair: p for pair, p in check.staying.items() if check.restates(pair)}
-        trips.start(restated | check.going, submitted=bool(latest.submission))
+        trips.start(restated | check.going, bool(latest.submission), latest.excused)
         dropped = tuple(pair for pair in latest.proposal.assignments if pair not in trips)
         latest.proposal = replace(latest.proposal, state=Phase.DISPATCHED, dropped=dropped)
         self._left_idle, self._left_until = latest.left_on_purpose(), now + RESPECT_FOR
@@ -196,6 +215,8 @@ class Machine:
         assert latest.frozen
         if latest.sent is None and latest.frozen.fleet.min_intact != self.fleet.policy.min_intact:
             return "the floor has changed"
+        if latest.sent is None and latest.frozen.fleet.rules != self.fleet.rules:
+            return "the rules have changed"
         if latest.habits_outdated and latest.sent is None:
             return "the habits have changed"
         # A correction of a round that has been sent may well name pairs that are done by now.
@@ -272,6 +293,21 @@ class Machine:
         else:
             self.review.consent(latest.sent)
 
+    def _keep_removals(self, guidance: Guidance, directed: bool) -> None:
+        """If later rounds do not take up the solver's parameters, nothing else keeps a pair out."""
+        fleet, latest, removed = self.fleet, self.latest, []
+        if directed and latest.frozen and (guidance.once or guidance.solved.revision):
+            then, now = latest.frozen.fleet.tickets, fleet.availability.tickets
+            for pair in taken_out(latest.first_offer, guidance.suggested):
+                if pair.target in then and then[pair.target] == now.get(pair.target):
+                    removed.append(pair)
+                    text = (
+                        f"{pair} stays out for this attempt; `irmrta allow {pair.robot}` ends that."
+                    )
+                    self.tell(EventKind.ORDER, text, Level.OK, *pair)
+        fleet.removals.replace(guidance.parameters.round, tuple(removed))
+        fleet.changed |= fleet.availability.refresh()
+
     def _show(self) -> None:
         latest, trips = self.latest, self.fleet.trips
         proposed, direction = latest.proposal.assignments, latest.direction
@@ -307,8 +343,16 @@ class Machine:
         return making and not (self.latest.frozen or self.latest.submission)
 
     def _end_hopeless(self, now: float) -> None:
-        endings = self.fleet.end_hopeless(now)
-        self.note_ended(endings)
+        fleet, ruling = self.fleet, self.ruling
+        self._call_back(fleet.end_hopeless(now))
+        if ruling and fleet.rules and ruling.rules == fleet.rules:
+            self._call_back(fleet.end(fleet.trips.ruled_out(ruling)))
+            fleet.removals.leave_to(ruling)
+            fleet.availability.refresh()
+
+    def _call_back(self, endings: Endings) -> None:
+        if endings:
+            self.note_ended(endings)
         for (robot, target), reason in endings.items():
             text = f"{robot} is called back from {target}: {reason}."
             self.tell(EventKind.ENDED, text, Level.WARN, robot, target)

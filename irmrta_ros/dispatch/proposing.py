@@ -16,15 +16,19 @@ from irmrta_ros.dispatch.freezing import (
     freeze_submission,
     freeze_world,
     passing_over,
+    submission_notes,
+    submission_ruling,
     why_unreachable,
     world_notes,
 )
 from irmrta_ros.dispatch.policy import ESTIMATE_PERIOD, DispatchPolicy
-from irmrta_ros.dispatch.reasons import credit_habits, explain
+from irmrta_ros.dispatch.reasons import credit_habits, explain, with_rule
+from irmrta_ros.dispatch.ruling import Ruling
 from irmrta_ros.domain import World
 from irmrta_ros.domain.events import Event
+from irmrta_ros.domain.ranks import ranked
 from irmrta_ros.domain.records import AllocatorState, Assignments, WaitingTarget, WaitReason
-from irmrta_ros.domain.round import Round, RoundNotes, named
+from irmrta_ros.domain.round import Round, named
 from irmrta_ros.domain.worker import Worker, at_once
 from irmrta_ros.habits import Preference
 from irmrta_ros.habits.guidance import Guidance
@@ -40,6 +44,7 @@ class Frozen:
     fleet: Snapshot
     estimate: WorldEstimate | None  # None for a submitted problem
     preference: Preference  # the habits that were applied to its problem
+    ruling: Ruling
 
     @cached_property
     def names(self) -> Names:
@@ -131,7 +136,7 @@ def find_offers(
     world: World, fleet: Snapshot, guidance: Guidance | None, policy: DispatchPolicy
 ) -> Offers:
     """Estimate a world and, given `guidance`, see whether a round would serve more of it."""
-    estimate = WorldEstimate(policy.model, world)
+    estimate = WorldEstimate(policy.model, world, fleet.rules)
     if not guidance:
         return Offers(estimate, ())
     problem = _world_problem(estimate, fleet, guidance, policy)
@@ -151,11 +156,12 @@ def _world_problem(
     estimate: WorldEstimate, fleet: Snapshot, guidance: Guidance, policy: DispatchPolicy
 ) -> Problem:
     problem, values = freeze_world(estimate, fleet), guidance.parameters.values
-    if fleet.next_steps:  # the plan has heeded the habits already
+    if fleet.next_steps:  # the plan has heeded the habits and the ranks already
         problem = fleet.next_steps.applied_to(problem, values.alpha, policy.strategy)
     else:
         preference = guidance.taste.restricted_to(estimate.rows, estimate.features)
-        problem = preference.applied_to(problem)
+        ranks = estimate.ruling.ranks_of(problem)
+        problem = ranked(preference.applied_to(problem), ranks, values.alpha, policy.strategy)
     return passing_over(problem, values) if policy.strategy == Strategy.GREEDY else problem
 
 
@@ -164,43 +170,53 @@ def _freeze(inputs: ProposalInputs, number: int, withdrawn: tuple[int, ...]) -> 
     if isinstance(source, Frozen):
         return source
     if isinstance(source, Submission):
-        estimate, problem = None, freeze_submission(source, inputs.fleet)
-        notes = RoundNotes(inputs.fleet.tickets)
+        estimate, ruling = None, submission_ruling(source, inputs.fleet)
+        problem = freeze_submission(source, inputs.fleet, ruling)
+        notes = submission_notes(ruling, inputs.fleet, problem)
         if preference.weights:  # the learner never sees a problem's own preference
             problem = preference.applied_to(problem.replace(preference=None))
+        ranks, alpha = Round(number, problem, notes=notes).ranks, inputs.guidance.parameters.alpha
+        problem = ranked(problem, ranks, alpha, policy.strategy)
     else:
-        estimate = WorldEstimate(policy.model, source)
+        estimate = WorldEstimate(policy.model, source, inputs.fleet.rules)
+        ruling = estimate.ruling
         problem = _world_problem(estimate, inputs.fleet, inputs.guidance, policy)
         notes = world_notes(estimate, inputs.fleet, problem)
     latest = Round(number, problem, policy.strategy, not estimate, withdrawn, notes)
-    return Frozen(latest, inputs.fleet, estimate, preference)
+    return Frozen(latest, inputs.fleet, estimate, preference, ruling)
 
 
 def _propose(frozen: Frozen, inputs: ProposalInputs) -> Proposed:
     latest, revision, direction = frozen.round, inputs.guidance.parameters, inputs.direction
     deadline = inputs.policy.deadline
     forced = direction.parameters.pinned if direction else ()
+    if direction and direction.past_rules:
+        latest = latest.past_rules()
     if direction and direction.once:
         allocation = Allocation(latest.indexed(direction.suggested))
     else:
         values = (direction.solved if direction and direction.solved.revision else revision).values
         allocation = latest.allocate(values, forced, deadline)
     proposal = explain(latest, revision, allocation, forced)
-    if frozen.estimate:
-        waiting = [_refined(item, frozen.estimate, frozen.fleet) for item in proposal.waiting]
-        proposal = replace(proposal, waiting=tuple(waiting))
+    waiting = (_refined(item, frozen, proposal.assignments) for item in proposal.waiting)
+    proposal = replace(proposal, waiting=tuple(waiting))
     if not frozen.preference.weights or latest.notes.planned or (direction and direction.suggested):
         return Proposed(frozen, proposal, (), allocation.gap)
     plain = latest.problem.replace(preference=None)
+    plain = ranked(plain, latest.ranks, revision.alpha, latest.strategy)
     if frozen.estimate and latest.strategy == Strategy.GREEDY:
         plain = passing_over(plain, revision.values)
     credited = credit_habits(replace(latest, problem=plain), proposal, frozen.preference, deadline)
     return Proposed(frozen, *credited, allocation.gap)
 
 
-def _refined(item: WaitingTarget, estimate: WorldEstimate, fleet: Snapshot) -> WaitingTarget:
-    if item.reason == WaitReason.UNREACHABLE:
+def _refined(item: WaitingTarget, frozen: Frozen, sent: Assignments) -> WaitingTarget:
+    estimate, fleet = frozen.estimate, frozen.fleet
+    if estimate and item.reason == WaitReason.UNREACHABLE:
         return why_unreachable(estimate, fleet, item.target)
     if fleet.next_steps and (reason := fleet.next_steps.why_waiting(item.target)):
-        return WaitingTarget(item.target, WaitReason.QUEUED, reason)
-    return item
+        item = WaitingTarget(item.target, WaitReason.QUEUED, reason)
+    if not (estimate and fleet.rules):
+        return item
+    free = fleet.free_robots(estimate.world.robots)
+    return replace(item, message=with_rule(item.message, item.target, estimate, free, sent))

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from irmrta_ros.core import Allocation, Problem, RiskParameters, assess
 from irmrta_ros.core.problem import Pairs
 from irmrta_ros.core.risk import Floats
+from irmrta_ros.dispatch.estimate import WorldEstimate
 from irmrta_ros.dispatch.freezing import NAMED_ROBOTS
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
@@ -26,6 +28,7 @@ from irmrta_ros.domain.round import Round, named
 from irmrta_ros.habits import Preference
 
 LARGEST_LOG = math.log(sys.float_info.max)  # a pair with no risk scores more than this
+WITHHELD = "a learned habit keeps"
 
 
 def _best_free(problem: Problem, pairs: Pairs, scores: Floats) -> list[tuple[int, float]]:
@@ -55,7 +58,7 @@ def explain(
     bases |= dict.fromkeys(problem.pinned, Basis.KEPT)
     scores = problem.log_scores(values.alpha)
     best_free, picks = _best_free(problem, pairs, scores), []
-    if frozen.notes.planned:  # whose preference only sets an order, and is no part of a score
+    if frozen.notes.planned or frozen.notes.rank_codes:  # these only set an order
         scores = problem.replace(preference=None).log_scores(values.alpha)
     for pair in pairs:
         robot, target = pair
@@ -125,10 +128,10 @@ def _waiting(
 
     def reason(target: int) -> tuple[WaitReason, str]:
         if not reachable[target]:
-            return WaitReason.UNREACHABLE, "no robot can take it for a positive reward"
+            return WaitReason.UNREACHABLE, _why_no_robot(frozen, target)
         robot, score = best_free[target]
         if score == -math.inf and problem.allowed[free, target].any():
-            return WaitReason.QUEUED, "a learned habit keeps the free robots from it"
+            return WaitReason.QUEUED, f"{WITHHELD} the free robots from it"
         if score == -math.inf:
             return WaitReason.NO_ROBOT, _why_no_free_robot(frozen, target, targets_of, free)
         name, own = problem.robots[robot], problem.hazard([(robot, target)])
@@ -151,6 +154,26 @@ def _waiting(
     return tuple(WaitingTarget(problem.targets[target], *reason(target)) for target in left)
 
 
+def with_rule(
+    reason: str, target: str, estimate: WorldEstimate, free: Sequence[str], sent: Assignments
+) -> str:
+    """A reason for waiting, with a stated rule that has a part in it, if it names none yet."""
+    if any(str(rule) in reason for rule in estimate.ruling.rules):
+        return reason
+    busy = {pair.robot for pair in sent}
+    if ruled_out := estimate.ruled_out((robot for robot in free if robot not in busy), target):
+        return f"{reason}; {ruled_out}"
+    rule = estimate.ruling.put_behind(target, [pair.target for pair in sent])
+    return f"{reason}; {rule} puts other work ahead" if rule else reason
+
+
+def _why_no_robot(frozen: Round, target: int) -> str:
+    rules = (frozen.rules_against((robot, target)) for robot in range(frozen.problem.shape[0]))
+    if reason := next(filter(None, rules), "") if frozen.notes.reason_codes else "":
+        return f"no robot can go: {reason}"
+    return "no robot can take it for a positive reward"
+
+
 def _why_no_free_robot(
     frozen: Round, target: int, targets_of: dict[int, int], free: np.ndarray
 ) -> str:
@@ -162,7 +185,7 @@ def _why_no_free_robot(
     message = f"each robot that could take it has another target ({busy}{more})"
     if not free.any():
         return message
-    robot = int(free.argmax())
+    robot = int(np.argmax(free * (1 + (problem.rewards[:, target] < 0))))  # a rule says most
     cause = frozen.why_forbidden((robot, target)) or "it cannot take this one"
     return f"{message}; {problem.robots[robot]} is free, but {cause}"
 

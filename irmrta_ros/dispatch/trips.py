@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from irmrta_ros.core.problem import hazard_limit, total_hazard
 from irmrta_ros.dispatch.estimate import NO_REWARD, WorldEstimate
 from irmrta_ros.dispatch.policy import GIVE_UP_AFTER, MOST_DRIFT
+from irmrta_ros.dispatch.ruling import Ruling
 from irmrta_ros.domain import World
 from irmrta_ros.domain.records import Assignment, Assignments
+from irmrta_ros.domain.rules import Rules
 
 BELOW_FLOOR = "its risk has grown, and the fleet is below the floor"
 
@@ -21,6 +23,7 @@ class Trip:
     promised: float | None  # its survival when it left; after a restart, at the first estimate
     submitted: bool = False  # a user's own figures stand in place of the model's
     hopeless_since: float = math.inf
+    excused: Rules = ()  # those that an operator has let it break
 
 
 class Trips:
@@ -56,10 +59,21 @@ class Trips:
                 self._trips[pair] = Trip(1.0, None)
                 targets.add(pair.target)
 
-    def start(self, chances: Mapping[Assignment, float], submitted: bool) -> None:
+    def start(
+        self,
+        chances: Mapping[Assignment, float],
+        submitted: bool,
+        excused: Mapping[Assignment, Rules],
+    ) -> None:
         """Send robots out, with these chances of survival."""
         for pair, survival in chances.items():
-            self._trips[pair] = Trip(survival, survival, submitted)
+            rules = self._trips[pair].excused if pair in self._trips else excused.get(pair, ())
+            self._trips[pair] = Trip(survival, survival, submitted, excused=rules)
+
+    def ruled_out(self, ruling: Ruling) -> dict[Assignment, str]:
+        """The pairs that break a stated rule, with the reasons."""
+        reasons = {pair: ruling.why_not(pair, trip.excused) for pair, trip in self._trips.items()}
+        return {pair: reason for pair, reason in reasons.items() if reason}
 
     def end(self, pairs: Iterable[Assignment]) -> None:
         """Stop these robots."""

@@ -14,6 +14,8 @@ MAX_KEPT_ROUNDS = 256
 MAX_KEPT_PAIRS = 8_000_000  # over all kept rounds, which holds them to about 256 MB
 MAX_EDIT_HOLD = 60.0  # seconds
 MAX_CLOCK_SPEED = 1000
+MAX_RULES = 100  # in a site file, and as many again from operators
+MAX_RULE_NAMES = 200
 
 
 def check_size(robots: int, targets: int) -> None:
@@ -41,6 +43,18 @@ def check_pair_count(pairs: Sized) -> None:
     """Raise if there are more pairs than any allocation could have."""
     if len(pairs) > MAX_ROBOTS:
         raise InputError(f"{len(pairs)} pairs are more than the limit of {MAX_ROBOTS}")
+
+
+def check_rule_count(rules: Sized) -> None:
+    """Raise if there are too many rules."""
+    if len(rules) > MAX_RULES:
+        raise InputError(f"{len(rules)} rules are more than the limit of {MAX_RULES}")
+
+
+def check_rule_size(names: Sized) -> None:
+    """Raise if a rule names too many robots, tasks and kinds."""
+    if len(names) > MAX_RULE_NAMES:
+        raise InputError(f"{len(names)} names are more than a rule's limit of {MAX_RULE_NAMES}")
 
 
 def check_texts(texts: Iterable[str]) -> None:

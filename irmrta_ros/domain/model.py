@@ -1,12 +1,20 @@
 """The place where knowledge of a mission plugs in. docs/models.md has an example."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from numpy.typing import ArrayLike
 
 from irmrta_ros.domain.world import World
+
+SITE_FEATURES = "distance", "time", "battery", "time_left"  # a site also has one for each hazard
+
+
+def hazards_among(features: Collection[str]) -> list[str]:
+    """The features that are hazards, if these are the features of a site."""
+    on_a_site = all(name in features for name in SITE_FEATURES)
+    return [name for name in features if on_a_site and name not in SITE_FEATURES]
 
 
 @dataclass(frozen=True)
@@ -22,6 +30,8 @@ class Estimate:
             out. List the most basic reason first: a pair gets the first that applies.
         idle_survival: For each robot, the chance that it stays intact if it has no target from now
             on: on its way home, or where it stands. By default, that is certain.
+        groups: For each robot, a word that stated rules can name it by; or none at all.
+        enters: For each hazard that rules can name, a matrix that is true where a pair enters it.
     """
 
     rewards: ArrayLike
@@ -30,6 +40,8 @@ class Estimate:
     kinds: Sequence[str] = ()
     forbidden: Mapping[str, ArrayLike] = field(default_factory=dict)
     idle_survival: ArrayLike | None = None
+    groups: Sequence[str] = ()
+    enters: Mapping[str, ArrayLike] = field(default_factory=dict)
 
 
 class Model(Protocol):

@@ -43,6 +43,7 @@ class Cause(Word):
     RESET = "reset"
     HABITS = "habits"
     FORGET = "forget"
+    RULE = "rule"
 
 
 SUGGESTIONS = Cause.SUGGESTION, Cause.ONCE
@@ -151,6 +152,13 @@ class Suggestion:
     request_id: str = ""
     preview: bool = False
     override: bool = False
+    past_rules: bool = False  # whether it came by the service suggest_past_rules
+
+    def service(self, once: bool) -> str:
+        """The one to send it to."""
+        if self.past_rules:
+            return "suggest_past_rules"
+        return "suggest_once" if once else "suggest_allocation"
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -168,18 +168,25 @@ class RoundNotes:
         reason_codes: A character for each pair, row by row: "0" for the first reason, "1" for the
             second, and so on. As a text, a large matrix travels cheaply.
         planned: Whether the problem's preference is that of a plan which looks ahead.
+        rank_codes: The same for the ranks that stated rules give: "4" for 0. Empty if all are 0.
     """
 
     tickets: dict[str, int] = field(default_factory=dict)
     reasons: tuple[str, ...] = ()
     reason_codes: str = ""
     planned: bool = False
+    rank_codes: str = ""
 
     @staticmethod
     def of(tickets: dict[str, int], reasons: tuple[str, ...], places: np.ndarray) -> "RoundNotes":
         """`places` holds each pair's index into `reasons`."""
         codes = (places + ord("0")).astype("<u2").tobytes().decode("utf-16-le")
         return RoundNotes(tickets, reasons, codes)
+
+    def with_ranks(self, ranks: np.ndarray) -> "RoundNotes":
+        """With these as its `rank_codes`."""
+        codes = (ranks + ord("4")).astype(np.int8).tobytes().decode() if ranks.any() else ""
+        return replace(self, rank_codes=codes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,6 +215,30 @@ class Round:
             return ""
         code = self.notes.reason_codes[pair[0] * self.problem.shape[1] + pair[1]]
         return self.notes.reasons[ord(code) - ord("0")]
+
+    @property
+    def ranks(self) -> np.ndarray:
+        """How far ahead stated rules put each pair."""
+        if not self.notes.rank_codes:
+            return np.zeros(self.problem.shape, np.int8)
+        codes = np.frombuffer(self.notes.rank_codes.encode(), np.int8)
+        return codes.reshape(self.problem.shape) - ord("4")
+
+    def rules_against(self, pair: Pair) -> str:
+        """The stated rules that forbid a pair, in words, if nothing else does.
+
+        Such a pair keeps its reward, with a minus sign.
+        """
+        return self.why_forbidden(pair) if self.problem.rewards[pair] < 0 else ""
+
+    def past_rules(self) -> "Round":
+        """The round as it would be if no stated rule forbade a pair."""
+        if not self.notes.reason_codes:
+            return self
+        codes = np.frombuffer(self.notes.reason_codes.encode("utf-16-le"), "<u2")
+        explained, rewards = codes.reshape(self.problem.shape) > ord("0"), self.problem.rewards
+        freed = self.problem.replace(rewards=np.where(explained, abs(rewards), rewards))
+        return replace(self, problem=freed)
 
     def allocate(
         self, values: RiskParameters, pins: Assignments = (), deadline: float = DEFAULT_DEADLINE

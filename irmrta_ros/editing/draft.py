@@ -47,6 +47,13 @@ class Draft:
         """The pairs from earlier rounds that it would end."""
         return tuple(p for p in self.round.kept if p in self.base and p not in self.assignments)
 
+    @cached_property
+    def broken_rules(self) -> dict[Assignment, str]:
+        """For each pair that stated rules forbid: which, in words."""
+        cells = zip(self.assignments, self.round.indexed(self.assignments), strict=True)
+        reasons = {pair: self.round.rules_against(cell) for pair, cell in cells}
+        return {pair: reason for pair, reason in reasons.items() if reason}
+
     @property
     def changed(self) -> bool:
         """Whether there is anything to suggest."""

@@ -271,7 +271,8 @@ class EditSession:
             else:
                 self._preview = Preview(draft, revision, once, alone, overriding)
 
-        calls = [self._calls.suggest(forcing, True), self._calls.suggest(request, False)]
+        just_once = replace(forcing, past_rules=bool(draft.broken_rules))
+        calls = [self._calls.suggest(just_once, True), self._calls.suggest(request, False)]
         self._running["preview"] = calls, keep
 
     def _send_if_as_seen(self) -> None:
@@ -285,12 +286,15 @@ class EditSession:
         elif preview.chances[1] < click.seen.chances[1] - SLIP:
             self._apply_click = None
             self.tell("The plan has become riskier since you saw it. Look at it again.")
+        elif not preview.draft.broken_rules.items() <= click.seen.draft.broken_rules.items():
+            self._apply_click = replace(click, seen=preview, confirmed=False)
         elif not self.question and not click.confirmed and preview.alarming(self._warn_below):
             self._apply_click = replace(click, seen=preview)
         elif not self.question:
             draft = preview.draft
             override = bool(draft.redirected) if click.once else not preview.alone.success
             request = Suggestion(draft.assignments, draft.round.number, override=override)
+            request = replace(request, past_rules=bool(draft.broken_rules))
             self._running["suggest"] = [self._calls.suggest(request, click.once)], self._on_reply
 
     def _collect(self) -> None:

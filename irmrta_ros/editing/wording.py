@@ -42,6 +42,10 @@ def verdict(preview: Preview, warn_below: float) -> Verdict:
     """Danger comes before whether the plan can be learned."""
     if not preview.once.success:
         return Verdict("refused", "Cannot be done", preview.once.message)
+    if broken := _broken_rules(preview):
+        return Verdict(
+            "refused", "Breaks a rule", broken, "It can go just this once, if you confirm."
+        )
     if preview.draft.redirected:
         reason = f"It ends {listed(preview.draft.redirected)}."
         found = Verdict("overridden", "Redirects a robot", reason, "A redirection is not learned.")
@@ -61,7 +65,7 @@ def verdict(preview: Preview, warn_below: float) -> Verdict:
 
 def question(preview: Preview, warn_below: float, overrules: bool) -> str:
     """What a plan has to be confirmed by; empty if it need not be."""
-    doubts = []
+    doubts = [broken] if (broken := _broken_rules(preview)) else []
     if preview.alarming(warn_below):
         before, after = preview.chances
         doubts.append(
@@ -76,6 +80,10 @@ def listed(pairs: Sequence[Assignment]) -> str:
     """A few pairs, and how many more there are."""
     more = f" and {len(pairs) - SPOKEN} more" if len(pairs) > SPOKEN else ""
     return ", ".join(f"{robot}\u00a0→\u00a0{target}" for robot, target in pairs[:SPOKEN]) + more
+
+
+def _broken_rules(preview: Preview) -> str:
+    return " ".join(f"{listed([pair])}: {why}." for pair, why in preview.draft.broken_rules.items())
 
 
 def _later(preview: Preview) -> str:

@@ -11,7 +11,7 @@ from irmrta_ros.files.map_file import read_map
 from irmrta_ros.files.numbers import decimal_sign, parse_number
 from irmrta_ros.files.settings import convert
 from irmrta_ros.files.sheet import Row, read_rows
-from irmrta_ros.files.text import located
+from irmrta_ros.files.text import located, notices
 from irmrta_ros.maps.ground import Ground
 from irmrta_ros.sites.description import SiteDescription
 from irmrta_ros.sites.site import Site
@@ -45,6 +45,10 @@ def read_site(path: Path, document: Any = None) -> Site:
         for hazard, layer in zip(hazards, site.hazards, strict=True):
             if (hazard.circle or hazard.polygon) and not layer.any():
                 raise InputError(f"hazard {hazard.name} is off the map, or smaller than a cell")
+        tasks = *description.tasks, *description.simulation.arrivals
+        for rule in description.named_rules:
+            for doubt in rule.unseen([t.name for t in tasks], [t.kind for t in tasks]):
+                notices.warning("%s: %s", rule, doubt)
         return site
 
 

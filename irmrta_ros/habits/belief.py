@@ -9,20 +9,22 @@ import numpy as np
 from irmrta_ros.core import RiskParameters, Strategy
 from irmrta_ros.core.price import clip
 from irmrta_ros.habits.budget import BudgetGrid
-from irmrta_ros.habits.claims import claims
+from irmrta_ros.habits.claims import claims, withholds
 from irmrta_ros.habits.evidence import Evidence
+from irmrta_ros.habits.factors import Factors
 from irmrta_ros.habits.pool import Pool
 from irmrta_ros.habits.preference import Habit, Preference, Weighted
-from irmrta_ros.habits.ranking import Factors, Ranking
+from irmrta_ros.habits.ranking import Ranking
 from irmrta_ros.habits.terms import REWEIGHING, Form, Term
 
 # Leads in log-likelihood that one explanation needs over a simpler one.
 HABITS_LEAD, CHANGE_LEAD, WITHHOLDING_LEAD = 3.0, 4.0, 2.0
+WAVERING_LEAD = 5.0  # more for a change, for each correction that would have been usual anyway
 CHANGE_WINDOW, FEWEST_BEFORE_CHANGE = 15, 5  # rounds
 STUCK, STUCK_WINDOW = 2, 5  # so many rounds of so many
-THIN = 15  # rounds
 COUPLED = 0.8  # the chance that one alpha serves both the order and the budget
 MOST_FORGOTTEN = 100
+LEAST_SLOPE = 0.002  # of safety in the order, so that it never comes to prefer risk
 SLIGHT = 0.001  # a weight that is left out
 LIKING_MARGIN = 0.1  # below the least liked pair that was ever chosen
 # A correction that is the first in this many rounds moves alpha and the scale this far.
@@ -63,6 +65,23 @@ class Belief:
     sites: Factors = field(default_factory=Factors)  # saved files know them by this name
     corrected: bool = False  # whether it ever was, since the start
 
+    def remembering(self, evidence: Evidence, capacity: int) -> "Belief":
+        """With one more round, at the expense of another if need be."""
+        rounds, factors = [*self.rounds, evidence], self.sites.adding(len(evidence.winners))
+        while len(rounds) > capacity:
+            place = first_to_go([item.corrected for item in rounds])
+            first = sum(len(item.winners) for item in rounds[:place])
+            factors = factors.without(first, len(rounds.pop(place).winners))
+        return replace(self, rounds=tuple(rounds), sites=factors)
+
+
+def first_to_go(corrected: Sequence[bool]) -> int:
+    """Which round a full memory drops: the oldest approval, unless half are corrections.
+
+    A habit that is followed well gets no more corrections, and must not fade for that.
+    """
+    return 0 if 2 * sum(corrected) >= len(corrected) else corrected.index(False)
+
 
 class Reasoner:
     """Makes a belief from the one before."""
@@ -78,14 +97,14 @@ class Reasoner:
         ranking = self._afresh(ranking, belief.parameters) or ranking
         ranking = self._since_change(ranking, belief.parameters) or ranking
         rounds = tuple(ranking.pool.rounds)
-        habits = None
         if ranking.credit.sum() > self._grid.plain_credit(rounds) + HABITS_LEAD:
-            habits = claims(ranking, self._units)
-        # Leanings that cannot be put in words are followed only while the evidence is thin.
-        if habits or (habits is not None and (len(rounds) < THIN or self._premises.forgotten)):
-            posterior, least_liking = self._budget_with_habits(ranking)
+            posterior, some_never_go = self._budget_with_habits(ranking)
             parameters = self._cautiously(posterior, belief)
-            taste = Preference(self._weights(ranking, parameters.alpha), habits, least_liking)
+            taste = Preference(
+                self._weights(ranking, parameters.alpha), claims(ranking, self._units)
+            )
+            if some_never_go:
+                taste = taste.withholding([h for h in taste.habits if withholds(ranking, h)])
         else:
             posterior = self._grid.without_habits(filter(self._speaks_of_risk, rounds))
             parameters, taste = self._cautiously(posterior, belief), Preference()
@@ -116,11 +135,12 @@ class Reasoner:
             return None
         run = rounds[-1 - int(surplus.argmax()) :]
         fresh = self._rank(run, Factors.flat(run), so_far)
-        lead = fresh.credit.sum() - ranking.credit[-len(run) :].sum()
-        return fresh if lead > CHANGE_LEAD else None
+        lead = ranking.surprise[-len(run) :].sum() - fresh.surprise.sum()
+        usual = len(run) * ranking.pool.correction_rate(before=-len(run))
+        return fresh if lead > CHANGE_LEAD + WAVERING_LEAD * usual else None
 
-    def _budget_with_habits(self, ranking: Ranking) -> tuple[np.ndarray, float]:
-        """The posterior, and the liking below which pairs are withheld, if that explains more."""
+    def _budget_with_habits(self, ranking: Ranking) -> tuple[np.ndarray, bool]:
+        """The posterior; and whether stops are better explained by pairs that are never sent."""
         grid, pool, scores = self._grid, ranking.pool, ranking.scores
         slope = self._premises.start.alpha + ranking.mean[0]
         ordering = grid.near(slope, max(0.02, math.sqrt(ranking.covariance[0, 0])))
@@ -128,29 +148,29 @@ class Reasoner:
 
         def fit(scores: np.ndarray) -> tuple[np.ndarray, float]:
             rounds = zip(pool.rounds, pool.by_round(scores), strict=True)
-            return grid.with_habits(
-                prior, (item for item in rounds if self._speaks_of_risk(item[0]))
-            )
+            telling = (item for item in rounds if self._speaks_of_risk(item[0]))
+            return grid.with_habits(prior, telling, ranking.noise)
 
         posterior, likelihood = fit(scores)
         likes = [False, *(item.term.form not in REWEIGHING for item in ranking.candidates)]
         liking = (ranking.mean * likes) @ ranking.columns + ranking.offsets
         chosen = liking[pool.chosen[ranking.trusted[pool.choosers]]]
         if not chosen.size:
-            return posterior, -math.inf
+            return posterior, False
         least = float(chosen.min()) - LIKING_MARGIN
         withholding, better = fit(np.where(liking < least, -np.inf, scores))
-        return (
-            (withholding, least)
-            if better > likelihood + WITHHOLDING_LEAD
-            else (posterior, -math.inf)
-        )
+        if better > likelihood + WITHHOLDING_LEAD:
+            return withholding, True
+        return posterior, False
 
     def _weights(self, ranking: Ranking, alpha: float) -> tuple[Weighted, ...]:
         weights = ranking.mean[1:].copy()
+        safety = [item.term.form for item in ranking.candidates].index(Form.SAFETY)
         if ranking.pool.greedy:  # the order keeps its own slope, whatever alpha the budget has
-            place = [item.term.form for item in ranking.candidates].index(Form.SAFETY)
-            weights[place] += self._premises.start.alpha + ranking.mean[0] - alpha
+            slope = self._premises.start.alpha + ranking.mean[0] + weights[safety]
+            weights[safety] = max(slope, LEAST_SLOPE) - alpha
+        else:
+            weights[safety] = max(weights[safety], 0.0)
         return tuple(
             Weighted(item.term, weight / item.unit)
             for item, weight in zip(ranking.candidates, weights.tolist(), strict=True)

@@ -25,6 +25,7 @@ MISTAKE = 0.008  # the likelihood of a round that does not fit
 MISTAKEN_BUDGET = 0.03  # the same, where only its budget is judged
 ORDER_NOISE = 0.005  # of a margin; it also smooths over the steps of alpha
 TIE = 1e-6
+NEARLY_BEST = 1.0  # times the noise
 RISKLESS_LEAD = 1e3  # of a pair with no risk, in greedy's order
 
 
@@ -77,10 +78,10 @@ class BudgetGrid:
         return self._filter(self.alpha_prior, likelihoods, MISTAKE)[0]
 
     def with_habits(
-        self, alpha_prior: Floats, rounds: Iterable[tuple[Evidence, Floats]]
+        self, alpha_prior: Floats, rounds: Iterable[tuple[Evidence, Floats]], noise: float
     ) -> tuple[Floats, float]:
         """The posterior and the log-likelihood, given each round's scores. -inf withholds."""
-        windows = (self._window_under(item, scores) for item, scores in rounds)
+        windows = (self._window_under(item, scores, noise) for item, scores in rounds)
         return self._filter(alpha_prior, windows, MISTAKEN_BUDGET)
 
     def middle_alpha(self, posterior: Floats) -> float:
@@ -115,7 +116,7 @@ class BudgetGrid:
                 scores = scores - self.alphas[:, None] * evidence.pairs.log_hazard
                 padded = np.pad(scores, ((0, 0), (0, 1)), constant_values=-np.inf)
                 margins = padded[:, evidence.winners].max(axis=2) - padded[:, evidence.losers[:, 0]]
-                order = (1 + np.tanh(margins.min(axis=1, initial=1.0) / ORDER_NOISE)) / 2
+                order = ((1 + np.tanh(margins / ORDER_NOISE)) / 2).prod(axis=1)
                 picks = [self._next_pick(evidence, row) for row in scores]
                 extra = np.array(picks) ** self.alphas
             else:
@@ -126,10 +127,10 @@ class BudgetGrid:
             self._plain[evidence] = order, window
         return self._plain[evidence]
 
-    def _window_under(self, evidence: Evidence, scores: Floats) -> np.ndarray:
+    def _window_under(self, evidence: Evidence, scores: Floats, noise: float) -> np.ndarray:
         known = self._windows.setdefault(evidence, {})
         stop = (
-            np.array(self._next_pick(evidence, scores))
+            np.array(self._next_pick(evidence, scores, noise))
             if self._greedy
             else self._better(evidence, scores)
         )
@@ -141,13 +142,17 @@ class BudgetGrid:
         return known[key]
 
     @staticmethod
-    def _next_pick(evidence: Evidence, scores: Floats) -> float:
-        """The hazard of the pair that did not fit; inf if the budget had none to stop."""
+    def _next_pick(evidence: Evidence, scores: Floats, noise: float = 0.0) -> float:
+        """The hazard of the pair that did not fit; inf if the budget had none to stop.
+
+        Any pair that is nearly the best may have been next, and the riskiest claims the least.
+        """
         hazards = evidence.pairs.hazard[evidence.free]
         ranks = scores[evidence.free] + RISKLESS_LEAD * (hazards == 0)
-        if not ranks.size or ranks[best := ranks.argmax()] == -np.inf:
+        if not ranks.size or ranks.max() == -np.inf:
             return math.inf
-        return hazards.item(best) if hazards[best] <= evidence.spare_hazard else math.inf
+        hazard = hazards[ranks >= ranks.max() - NEARLY_BEST * noise].max().item()
+        return hazard if hazard <= evidence.spare_hazard else math.inf
 
     @staticmethod
     def _gains(evidence: Evidence, scores: Floats) -> Floats:
@@ -171,6 +176,8 @@ class BudgetGrid:
     def _window(self, evidence: Evidence, extra: Floats) -> np.ndarray:
         """The share of each cell in which the choice fits, and would not with `extra` load."""
         load = (_hazards(evidence) ** self.alphas[:, None]).sum(axis=1)
+        if not evidence.at_limit:
+            extra = np.full(ALPHAS, np.inf)
         with np.errstate(divide="ignore"):
             low, high = np.log([load * bool(evidence.chosen.size), load + np.maximum(extra, 0.0)])
         low, high = ((level - self.alphas * self._log_typical)[:, None] for level in (low, high))

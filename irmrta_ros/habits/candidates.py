@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irmrta_ros.domain.model import hazards_among
 from irmrta_ros.habits.evidence import NONE
 from irmrta_ros.habits.pool import Pool
 from irmrta_ros.habits.terms import Form, Term
@@ -40,12 +41,14 @@ class Candidate(NamedTuple):
     key: str
     term: Term
     unit: float = 1.0
+    sign: int = 0  # that its weight must have, so that it is never reckless; 0 for either
 
 
 def candidates(pool: Pool, alpha: float) -> list[Candidate]:
     """Every habit that the evidence could speak for."""
     found = [Candidate(form, Term(form)) for form in (Form.REWARD, Form.SAFETY)]
-    found += [Candidate(f"risky:{step}", Term(Form.RISKY, knot=step)) for step in SURVIVAL_STEPS]
+    for step in SURVIVAL_STEPS:
+        found.append(Candidate(f"risky:{step}", Term(Form.RISKY, knot=step), sign=-1))
     robots, kinds, couples = _named(pool, alpha)
     found += [Candidate(f"robot:{name}", Term(Form.ROBOT, robot=name)) for name in robots]
     found += [Candidate(f"kind:{name}", Term(Form.KIND, kind=name)) for name in kinds]
@@ -53,8 +56,11 @@ def candidates(pool: Pool, alpha: float) -> list[Candidate]:
         term = Term(Form.ROBOT_FOR_KIND, robot=robot, kind=kind)
         found.append(Candidate(f"robot:{robot}/kind:{kind}", term))
     features = pool.pairs.features
+    signs = {"battery": 1} | dict.fromkeys(hazards_among(features), -1)
     for name in features:
-        found += _of_feature(pool, name, kinds[: MOST_OF_A_FORM // len(features)])
+        for item in _of_feature(pool, name, kinds[: MOST_OF_A_FORM // len(features)]):
+            rising = -1 if item.term.form in (Form.BELOW, Form.LOWEST) else 1
+            found.append(item._replace(sign=rising * signs.get(name, 0)))
     return found
 
 

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from irmrta_ros.habits.pool import SEVERAL
 from irmrta_ros.habits.preference import Habit
 from irmrta_ros.habits.ranking import Ranking
+from irmrta_ros.habits.terms import CONDITIONS
 from irmrta_ros.habits.wording import describe
 
 SIGNIFICANT = 3.0  # standard deviations
@@ -20,7 +22,8 @@ def claims(ranking: Ranking, units: Mapping[str, str]) -> tuple[Habit, ...]:
     needed. So the weakest term is fixed at 0, again and again, and the others take its share.
     """
     pool, scores, found = ranking.pool, ranking.scores, []
-    holding = (pool.margins(scores) > 0) & ranking.binding & ranking.trusted[pool.owners]
+    holding = (pool.margins(scores) > 0) & ranking.binding
+    holding &= (ranking.trusted & ~pool.approved)[pool.owners]
     for place, weight in _needed(ranking).items():
         candidate = ranking.candidates[place - 1]
         broken = holding & (pool.margins(scores - weight * ranking.columns[place]) < 0)
@@ -55,3 +58,13 @@ def _needed(ranking: Ranking) -> dict[int, float]:
             mean = without
             covariance -= np.outer(shares, covariance[weakest])
     return {place: mean.item(place) for place in (*left, *needed) if abs(mean[place]) > SMALL}
+
+
+def withholds(ranking: Ranking, habit: Habit) -> bool:
+    """Whether a habit is a "never": several corrections took its pairs out, and none was meant."""
+    if habit.weight > 0 or habit.term.form not in CONDITIONS:
+        return False
+    pool = ranking.pool
+    met = habit.term.values(pool.pairs) > 0
+    removals = np.unique(pool.proposers[met[pool.proposed] & pool.dropped[pool.proposed]])
+    return removals.size >= SEVERAL and not met[pool.chosen[ranking.trusted[pool.choosers]]].any()

@@ -1,6 +1,6 @@
 """What one round shows: comparisons that the choice has won, and what it left out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
@@ -37,6 +37,9 @@ class Evidence:
     losers: Indices
     kept_hazards: Floats  # of the problem's pins
     spare_hazard: float  # what the floor had room for
+    proposed: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
+    approved: bool = False  # whether the supervisor only let a proposal pass
+    at_limit: bool = True  # whether it was risk that kept them from sending more
 
 
 def gather(
@@ -53,15 +56,15 @@ def gather(
     for robot, target in problem.pinned:
         usable[robot] = usable[:, target] = False
     scores = _scores(problem, scored, parameters.alpha if strategy == Strategy.GREEDY else 0.0)
-    chosen = problem.flat(choice)
+    chosen, proposed = problem.flat(choice), problem.flat(proposal)
     free = _shortlist(problem, scores, _open_cells(problem, usable, chosen), MOST_FREE)
     spare = problem.most_hazard - problem.floor_hazard([*problem.pinned, *choice])
     if strategy == Strategy.GREEDY:
         winners, losers = _blockers(problem, usable, scores, chosen, free)
     else:
-        rivals = _exchanges(problem, usable, scores, chosen, problem.flat(proposal))
+        rivals = _exchanges(problem, usable, scores, chosen, proposed)
         winners, losers = _telling(problem, scores, *rivals, parameters.alpha, spare)
-    cells = np.unique(np.concatenate((chosen, free, winners.ravel(), losers.ravel())))
+    cells = np.unique(np.concatenate((chosen, proposed, free, winners.ravel(), losers.ravel())))
     cells = cells[cells != NONE]
     preference = (
         np.zeros(cells.size) if problem.preference is None else problem.preference.take(cells)
@@ -81,6 +84,7 @@ def gather(
         rows(losers),
         np.abs(np.log(problem.survival.take(problem.flat(problem.pinned)))),
         spare,
+        rows(proposed),
     )
 
 

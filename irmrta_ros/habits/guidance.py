@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from irmrta_ros.domain.records import Assignments, Revision
+from irmrta_ros.domain.rules import Rules
 from irmrta_ros.habits.preference import Habit, Preference
 
 
@@ -15,6 +16,8 @@ class Guidance:
     once: bool = False
     solved: Revision = field(default_factory=Revision)
     taste: Preference = field(default_factory=Preference)
+    rules: Rules = ()  # those that operators have added
+    past_rules: bool = False  # whether an operator has confirmed that `suggested` may break some
 
 
 @dataclass(frozen=True)
@@ -26,3 +29,4 @@ class Habits:
     rounds: tuple[int, ...] = ()
     corrected: tuple[bool, ...] = ()
     settled: bool = True
+    offers: Rules = ()  # that would explain the latest correction, with the likeliest first

@@ -23,16 +23,17 @@ from irmrta_ros.habits import saving
 from irmrta_ros.habits.belief import Belief, Premises, Reasoner
 from irmrta_ros.habits.budget import BudgetGrid
 from irmrta_ros.habits.evidence import gather
+from irmrta_ros.habits.factors import Factors
 from irmrta_ros.habits.preference import Habit, Preference
-from irmrta_ros.habits.ranking import Factors
 
 MEMORY = 200  # rounds
+NO_PROBLEM = Problem([], [])
 
 
 class Learner:
     """Learns what a supervisor prefers, and how much risk they accept, from what they choose.
 
-    Show it every round that they have looked at: approvals teach as much as corrections.
+    Show it every round that they have looked at: approvals teach too.
 
     Args:
         parameters: Where to start.
@@ -105,6 +106,7 @@ class Learner:
         number: int | None = None,
         strategy: str | None = None,
         approved: bool = False,
+        at_limit: bool = True,
     ) -> None:
         """Learn from the allocation that the supervisor chose, as a correction or an approval.
 
@@ -112,7 +114,9 @@ class Learner:
             pairs: (robot index, target index). The problem's pins may be left out.
             number: By which habits cite this round. By default, rounds are counted from 1.
             strategy: By default, that of the last `allocate`. A new one starts the memory afresh.
-            approved: It was no correction, even if the learner would now propose something else.
+            approved: They only let the proposal pass. That moves nothing until the next correction,
+                and is ignored if the learner would now propose something else.
+            at_limit: Whether sending no more robots shows the limit of the risk that they accept.
 
         Raises:
             InputError: If a pair is out of range, forbidden, or clashes with another. What was
@@ -128,19 +132,17 @@ class Learner:
         number = self._latest + 1 if number is None else int(number)
         proposal = proposal[len(problem.pinned) :]
         evidence = gather(problem, scored, choice, proposal, self.parameters, strategy, number)
-        if approved:
-            evidence = replace(evidence, corrected=False)
+        if approved and evidence.corrected:  # what caused that proposal is no longer believed
+            evidence = gather(NO_PROBLEM, NO_PROBLEM, (), (), self.parameters, strategy, number)
+        evidence = replace(evidence, approved=approved, at_limit=at_limit and not approved)
         if strategy != self.strategy:
             belief, self.strategy = Belief(belief.parameters, belief.anchor), strategy
             self._asked_for = strategy
             self._take(self.premises)
-        rounds = (*belief.rounds, evidence)
-        dropped = sum(len(old.winners) for old in rounds[:-MEMORY])
-        factors = belief.sites.after(dropped, len(evidence.winners))
-        belief = replace(belief, rounds=rounds[-MEMORY:], sites=factors)
+        belief = belief.remembering(evidence, MEMORY)
         if evidence.corrected and number > self.premises.risk_since:
             belief = replace(belief, corrected=True, anchor=belief.parameters)
-        self.belief = self._reasoner().revise(belief)
+        self.belief = belief if approved else self._reasoner().revise(belief)
 
     def forget(self, name: str) -> None:
         """Drop the habit of this name. Only new corrections can bring it back."""

@@ -1,6 +1,7 @@
 """The evidence of all remembered rounds, as one table and one list of comparisons."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from irmrta_ros.habits.evidence import NONE, Evidence
 from irmrta_ros.habits.table import PairTable
 
 SURELY_FITS = 0.9  # of the budget so far
+SEVERAL = 3  # corrections
+LATELY = 20  # rounds
+LEAST_GAINS = 0.1  # the share of the corrections that may be slips, and gain less than any other
+RECKLESS = 0.1  # by which a choice lowers the chance of no damage
 
 
 class Pool:
@@ -26,6 +31,11 @@ class Pool:
         self.owners, self.winners = self._joined([evidence.winners for evidence in rounds])
         _, self.losers = self._joined([evidence.losers for evidence in rounds])
         self.choosers, self.chosen = self._joined([evidence.chosen for evidence in rounds])
+        self.proposers, self.proposed = self._joined([evidence.proposed for evidence in rounds])
+        self.corrected = np.array([evidence.corrected for evidence in rounds])
+        self.approved = np.array([evidence.approved for evidence in rounds])
+        self.dropped = np.zeros(len(self.pairs) + 1, bool)  # proposed, but not chosen
+        self.dropped[self.proposed], self.dropped[self.chosen] = True, False
 
     def plain_scores(self, alpha: float) -> Floats:
         """What each pair is worth with no habits, as a logarithm."""
@@ -36,6 +46,31 @@ class Pool:
         """By how much each comparison goes the way that it did, under these scores."""
         return self.side(scores, self.winners)[0] - self.side(scores, self.losers)[0]
 
+    def correction_rate(self, before: int | None = None) -> float:
+        """The share of the last few rounds that were corrected; or of those before some place."""
+        return float(self.corrected[:before][-LATELY:].mean())
+
+    def tolerances(self, margins: Floats) -> Floats:
+        """For each comparison: by how much it could go the other way with no correction.
+
+        People let small things pass. How small shows in the least that their corrections gained.
+        """
+        overruled = self.dropped[self.losers].any(axis=1) & (self.winners[:, 0] != NONE)
+        gains = np.full(len(self.rounds), -np.inf)
+        np.maximum.at(gains, self.owners[overruled], margins[overruled])
+        gains = gains[gains > -np.inf]
+        if gains.size < SEVERAL:
+            return np.where(self.approved, np.inf, 0.0)[self.owners]
+        return max(float(np.quantile(gains, LEAST_GAINS)), 0.0) * ~self.corrected[self.owners]
+
+    def reckless(self) -> np.ndarray:
+        """The comparisons of a round that chose much more risk, if it is the only one that did."""
+        survival = np.append(self.pairs.survival, 1.0)
+        lost = survival[self.losers].prod(axis=1) - survival[self.winners].prod(axis=1)
+        daring = (lost > RECKLESS) & self.dropped[self.losers].any(axis=1)
+        rounds = np.unique(self.owners[daring])
+        return np.isin(self.owners, rounds) & (rounds.size == 1)
+
     def side(self, scores: Floats, members: Indices) -> tuple[Floats, Floats]:
         """What sides are worth, and the share that each member has in that."""
         values = np.append(scores, -1e9)[members.T]
@@ -45,6 +80,16 @@ class Pool:
             return best, (shares / shares.sum(axis=0)).T
         shares = np.exp(values - best)
         return best + np.log(shares.sum(axis=0)), (shares / shares.sum(axis=0)).T
+
+    def picks(self, scores: Floats, comparisons: Indices) -> Any:
+        """A sparse matrix of chosen pairs x these comparisons: 1 where that pair is the winner."""
+        from scipy.sparse import csc_matrix  # slow to import, and a preference does without
+
+        winners, places = self.winners[comparisons], np.arange(comparisons.size)
+        best = winners[places, np.append(scores, -np.inf)[winners].argmax(axis=1)]
+        chosen, rows = np.unique(best, return_inverse=True)
+        starts, shape = np.arange(places.size + 1), (chosen.size, places.size)
+        return csc_matrix((np.ones(places.size), rows, starts), shape)
 
     def binding(self, parameters: RiskParameters) -> np.ndarray:
         """Which comparisons were the supervisor's to make: a rival may not have fitted."""

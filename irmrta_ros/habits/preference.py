@@ -14,6 +14,7 @@ from irmrta_ros.habits.table import PairTable
 from irmrta_ros.habits.terms import REWEIGHING, Term
 
 CITED = 4  # rounds
+NEVER = -1e6  # the weight of a habit that withholds pairs. No other weights add up to half of it.
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,18 @@ class Preference:
         if problem.preference is not None:
             preference += problem.preference
         return problem.replace(preference=preference)
+
+    def withholding(self, habits: Collection[Habit]) -> "Preference":
+        """This preference, with no pair sent that meets the condition of one of these habits."""
+        if not habits:
+            return self
+        weights = (*self.weights, *(Weighted(habit.term, NEVER) for habit in habits))
+        return replace(self, weights=weights, least_liking=NEVER / 2)
+
+    def without_reweighing(self) -> "Preference":
+        """For a plan, which weighs reward and risk in its own way."""
+        kept = tuple(item for item in self.weights if item.term.form not in REWEIGHING)
+        return replace(self, weights=kept)
 
     def restricted_to(self, robots: Collection[str], features: Collection[str]) -> "Preference":
         """This preference, for a fleet that lacks robots or features that it was learned on.

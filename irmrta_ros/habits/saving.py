@@ -1,6 +1,7 @@
 """A learner as one file: NumPy's zip of arrays, with a JSON header and no pickles."""
 
 import json
+import math
 import os
 import zipfile
 import zlib
@@ -14,13 +15,15 @@ import numpy as np
 from irmrta_ros.core import Bounds, InputError, RiskParameters
 from irmrta_ros.habits.belief import Belief, Forgotten, Premises
 from irmrta_ros.habits.evidence import Evidence
+from irmrta_ros.habits.factors import Factors
 from irmrta_ros.habits.preference import Habit, Preference, Weighted
-from irmrta_ros.habits.ranking import Factors
 from irmrta_ros.habits.table import PairTable
 from irmrta_ros.habits.terms import Form, Term
 
 DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, TypeError, ValueError
-FORMAT = 1
+FORMAT = 2  # which only adds fields to format 1
+MOST_BYTES = 200 << 20  # unpacked; 200 rounds with the most features take about half of that
+MOST_HEADER_BYTES = 16 << 20
 # The file names these classes and their fields. Two classes have other names there.
 STORED_NAMES = {"Factors": "Sites", "Preference": "Taste"}
 RECORDS = {
@@ -62,6 +65,7 @@ def read(path: Path) -> tuple[Settings, Belief]:
     """What `write` was given."""
     try:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file) as arrays:
+            _check_sizes(zipfile.ZipFile(file))
             header = json.loads(arrays["header"].tobytes())
             if header["format"] <= FORMAT:
                 *settings, belief = _decode(header["learner"], arrays)
@@ -71,6 +75,21 @@ def read(path: Path) -> tuple[Settings, Belief]:
     except DAMAGE as error:
         raise InputError(f"{path} is not a saved learner, or is damaged ({error})") from None
     raise InputError(f"{path} has format {header['format']}, from a newer irmrta_ros")
+
+
+def _check_sizes(archive: zipfile.ZipFile) -> None:
+    """NumPy takes as much memory as an array claims to need, before it reads any of it."""
+    parts = archive.infolist()
+    if sum(part.file_size for part in parts) > MOST_BYTES:
+        raise ValueError(f"it unpacks to over {MOST_BYTES >> 20} MB")
+    if archive.getinfo("header.npy").file_size > MOST_HEADER_BYTES:
+        raise ValueError(f"its header has over {MOST_HEADER_BYTES >> 20} MB")
+    for part in parts:
+        with archive.open(part) as file:
+            np.lib.format.read_magic(file)
+            shape, _, kind = np.lib.format.read_array_header_1_0(file)
+        if math.prod(shape) * kind.itemsize > part.file_size:
+            raise ValueError(f"{part.filename} claims to be larger than it is")
 
 
 def _encode(value: Any, arrays: list[np.ndarray]) -> Any:

@@ -28,6 +28,8 @@ class Form(Word):
 
 # These only reweigh what greedy weighs already, so they never withhold a pair.
 REWEIGHING = Form.REWARD, Form.SAFETY
+# These are 1 for a pair that meets a condition, and otherwise 0.
+CONDITIONS = Form.RISKY, Form.BEYOND, Form.BELOW, Form.ROBOT, Form.KIND, Form.ROBOT_FOR_KIND
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from irmrta_ros.core import InputError, Problem
 from irmrta_ros.domain.limits import MAX_ROBOTS
 from irmrta_ros.domain.records import Assignment, Assignments
 from irmrta_ros.domain.round import Details, Round, RoundNotes, flat_problem, named
+from irmrta_ros.domain.rules import Rule
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.storage.codec import build, newer_fields
 
@@ -92,6 +93,8 @@ def request_fields(request: Any) -> dict[str, Any]:
         fields["problem"] = problem_from(request.problem, fields.pop("details", None))
     if "assignments" in fields:
         fields["assignments"] = build(Assignments, request.assignments)
+    if "rule" in fields:
+        fields["rule"] = build(Rule, request.rule)
     if "tasks" in fields:
         fields["tasks"] = [_task_from(message) for message in request.tasks]
     return fields

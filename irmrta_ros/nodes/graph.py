@@ -14,6 +14,7 @@ import irmrta_ros.srv as srv
 from irmrta_ros.domain.events import DispatchStatus, Event
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import AllocatorState, History, Revision
+from irmrta_ros.domain.rules import RuleList
 from irmrta_ros.domain.tasks import TaskList
 from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.domain.world import Outcome, World
@@ -56,6 +57,7 @@ TOPICS = {
     "dispatch_status": Topic(msg.DispatchStatus, DispatchStatus, latched=True),
     "events": Topic(msg.Event, Event, latched=True, depth=200),
     "habits": Topic(msg.Habits, Habits, latched=True),
+    "rules": Topic(msg.RuleList, RuleList, latched=True),
     "presence": Topic(msg.Presence, Presence, depth=10),
     "history": Topic(msg.History, History, latched=True),
     "outcomes": Topic(msg.Outcome, Outcome, latched=True, depth=1000),
@@ -76,9 +78,13 @@ TOPICS = {
 SERVICES = {
     "suggest_allocation": srv.SuggestAllocation,
     "suggest_once": srv.SuggestAllocation,
+    "suggest_past_rules": srv.SuggestAllocation,
     "undo_parameters": srv.RevertParameters,
     "reset_parameters": srv.RevertParameters,
     "forget_habit": srv.ForgetHabit,
+    "add_rule": srv.SendRule,
+    "remove_rule": srv.RemoveRule,
+    "refuse_offer": srv.SendRule,
     "submit_problem": srv.SubmitProblem,
     "submit_detailed_problem": srv.SubmitDetailedProblem,
     "approve_round": srv.ApproveRound,

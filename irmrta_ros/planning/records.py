@@ -57,15 +57,18 @@ class Battery:
         charge: At the start. It is negative for a vehicle that is under its reserve.
         capacity: When it is full.
         rate: What one second of charging adds.
+        least: The vehicle sets off for no job with less.
     """
 
     charge: float
     capacity: float
     rate: float = 1.0
+    least: float = 0.0
 
     def __post_init__(self) -> None:
         checked("capacity", self.capacity)
         checked("rate", self.rate)
+        check_amount("least", self.least)
         if not (isinstance(self.charge, Real) and -math.inf < self.charge <= self.capacity):
             raise InputError(f"charge must be a number up to the capacity, not {self.charge!r}")
 

@@ -90,6 +90,7 @@ class Tour:
             _, seconds, duration, earliest, latest, gain, bonus, back, _, _, fault = self.arcs[
                 index
             ]
+            too_low = charge + ROUNDING < vehicle.battery.least
             charge -= seconds + duration
             time += seconds
             if stop == HOME:
@@ -104,7 +105,7 @@ class Tour:
                 bonus *= math.exp(-vehicle.jobs.decay * time)
                 if fault:
                     self._note(fault, index)
-                elif charge + ROUNDING < back:
+                elif too_low or charge + ROUNDING < back:
                     self._note(Fault.FLAT, index)
                 elif time > latest:
                     self._note(Fault.LATE, index)
@@ -120,6 +121,7 @@ class Tour:
         for stop, arc in zip(self.stops[index + 1 :], self.arcs[index + 1 :], strict=False):
             if stop == HOME or not self.vehicle.has_battery:
                 break
+            needed = max(needed, used + self.vehicle.battery.least)
             used += arc.seconds + arc.duration
             needed = max(needed, used + arc.back_seconds)
         return min(needed, self.vehicle.battery.capacity)

@@ -14,6 +14,7 @@ from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Activity, Attempt, Progress
 from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, Receipt
+from irmrta_ros.domain.rules import Rules
 from irmrta_ros.domain.tasks import Stage, Task, TaskList, TaskState
 from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.domain.world import Point
@@ -83,6 +84,11 @@ class SiteCoordinator:
     def change_layer(self, name: str, grid: Grid) -> None:
         """Take in a new map, keepout mask or hazard."""
         self._update(site=self.site.with_layer(name, grid))
+
+    def note_rules(self, rules: Rules) -> None:
+        """Take in the operators' rules, for the routes."""
+        if (site := self.site.with_rules(rules)) is not self.site:
+            self._update(site=site)
 
     def note_service(self, out_of_service: tuple[str, ...], coming_home: Collection[str]) -> None:
         """Take in which robots are out of service. They stand still, or are coming home."""

@@ -1,20 +1,22 @@
 """A site, as its file describes it. docs/sites.md explains the keys. Metres and seconds."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.risk import check_amounts, checked
 from irmrta_ros.domain import limits
+from irmrta_ros.domain.model import SITE_FEATURES
 from irmrta_ros.domain.robot_link import FleetLink, RobotLink
+from irmrta_ros.domain.rules import Rule, Rules
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.layers import Hazard
 
-OWN_FEATURES = "distance", "time", "battery", "time_left"
-MAX_HAZARDS = limits.MAX_FEATURES - len(OWN_FEATURES)
+MAX_HAZARDS = limits.MAX_FEATURES - len(SITE_FEATURES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,9 +33,11 @@ class SiteRobot(RobotLink):
     battery: float = 1.0  # until the robot reports its own
     repair_cost: float = 50.0
     charge_time: float = 0.0  # from empty to full; with 0, that of the `simulation`
+    group: str = ""  # a word that rules can name it by
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        limits.check_texts([self.group])
         checked("radius", self.radius)
         checked("speed", self.speed)
         check_amounts(repair_cost=self.repair_cost, charge_time=self.charge_time)
@@ -80,6 +84,7 @@ class SiteDescription(FleetLink):
     attempts: int = 3
     arrival_margin: float = 0.3  # Nav2 ends a goal 0.25 m short of it by default
     simulation: Simulated = field(default_factory=Simulated)
+    rules: tuple[Rule, ...] = ()
 
     def __post_init__(self) -> None:
         hazards = [hazard.name for hazard in self.hazards]
@@ -96,13 +101,30 @@ class SiteDescription(FleetLink):
             raise InputError("robots and frame must not be empty")
         if len(hazards) > MAX_HAZARDS:
             raise InputError(f"{len(hazards)} hazards are more than the limit of {MAX_HAZARDS}")
-        if taken := set(hazards).intersection(OWN_FEATURES):
+        if taken := set(hazards).intersection(SITE_FEATURES):
             raise InputError(f"a hazard cannot be called {min(taken)!r}, as a feature is")
         for robot in self.robots:
             for name in set(robot.exposure).difference(hazards):
                 raise InputError(
                     f"robot {robot.name}: exposure: {unknown('hazard', name, hazards)}"
                 )
+        self._check_rules(robots, hazards)
+
+    @cached_property
+    def named_rules(self) -> Rules:
+        """One with no name of its own is site-1, site-2 and so on, by its place in the file."""
+        places = enumerate(self.rules, start=1)
+        return tuple(replace(rule, name=rule.name or f"site-{place}") for place, rule in places)
+
+    def _check_rules(self, robots: list[str], hazards: list[str]) -> None:
+        groups = list(dict.fromkeys(robot.group for robot in self.robots if robot.group))
+        limits.check_rule_count(self.rules)
+        check_names("rule", [rule.name for rule in self.named_rules])
+        for rule in self.named_rules:
+            try:
+                rule.check_names(dict.fromkeys([*groups, *robots]), hazards)
+            except InputError as error:
+                raise InputError(f"{rule}: {error}") from None
 
     def charge_time_of(self, robot: SiteRobot) -> float:
         """The seconds in which a robot's empty battery fills."""

@@ -72,7 +72,8 @@ class SiteModel:
         forbidden[FAILED_BEFORE] = sorties.left_to_others(allowed)
         kinds = [state.task.kind if state else "" for state in sorties.tasks]
         features, idle = sorties.features(), sorties.idle_survival()
-        return Estimate(rewards, sorties.survival, features, kinds, forbidden, idle)
+        groups, enters = [robot.group for robot in robots], sorties.enters()
+        return Estimate(rewards, sorties.survival, features, kinds, forbidden, idle, groups, enters)
 
 
 class _Sorties:
@@ -163,6 +164,17 @@ class _Sorties:
             "time_left": np.broadcast_to(np.minimum(self._time_left, UNHURRIED), shape),
             **{hazard.name: self._hazards[..., place] for place, hazard in enumerate(hazards)},
         }
+
+    def enters(self) -> dict[str, np.ndarray]:
+        """By hazard, whether a sortie goes into it, however well its robot is shielded.
+
+        A robot under way may stray over the edge of a hazard that its route goes round. So for it,
+        only the place of work and the way from there to its home count.
+        """
+        site, there = self._facts.site, self._legs.there[..., 1:] > 0
+        inside = site.strengths(self._world.target_positions) > 0
+        found = (self._legs.back[..., 1:] > 0) | inside | (there & ~self._own[..., None])
+        return {item.name: found[..., n] for n, item in enumerate(site.description.hazards)}
 
     def _incapable(self) -> dict[str, np.ndarray]:
         """First the tasks that need more than any one robot has; then each missing capability."""

@@ -38,6 +38,8 @@ class PlanRequest:
         passed_over: See `LongWaits`.
         shown: The last timetable, to start from.
         seconds: That the search may take; with 0 it is limited by its steps alone, and repeats.
+        least_charge: By robot, the share of its battery that stated rules have it set off with.
+        urgency: By task, the effect that stated rules have on it whichever robot goes.
     """
 
     facts: Facts
@@ -54,6 +56,8 @@ class PlanRequest:
     seconds: float
     seed: int
     resting: Mapping[str, float] = field(default_factory=dict)
+    least_charge: Mapping[str, float] = field(default_factory=dict)
+    urgency: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def fresh(self) -> bool:
@@ -155,7 +159,8 @@ class Layout:
                 most_cost=state.task.value,  # or a round would forbid it, as it earns nothing
             )
             jobs.append(job)
-        return jobs
+        effects = [request.urgency.get(state.task.name, "") for state in self._tasks]
+        return priorities.as_ruled(jobs, effects)
 
     def promised(self) -> set[int]:
         """The jobs that were shown as on time. None, if a task has come or a robot has gone."""
@@ -218,8 +223,10 @@ class Layout:
         if robot.endurance == math.inf:
             return None
         level = self._level(vehicle) - self._spare_at_start(vehicle)
+        least = self._request.least_charge.get(robot.name, 0.0)
         return Battery(
             charge=(level - robot.reserve) * robot.endurance,
             capacity=(1 - robot.reserve) * robot.endurance,
             rate=robot.endurance / self._site.description.charge_time_of(robot),
+            least=max(least - robot.reserve, 0.0) * robot.endurance,
         )

@@ -3,14 +3,17 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
 from irmrta_ros.core.risk import Floats
+from irmrta_ros.domain.rules import Effect
 from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.domain.timetable import Timetable
+from irmrta_ros.planning import Job
 from irmrta_ros.sites.description import SiteRobot
 
 # Shares of a task's value:
@@ -26,6 +29,10 @@ MOST_DOUBLINGS = 30
 MOST_STANDOUT = 10.0  # times the median value
 LATELY = 600.0  # seconds
 FEW_ARRIVALS, MANY_ARRIVALS = 2, 6  # in that time
+# Factors on the bonus of a task that stated rules avoid or prefer; and on what all tasks are worth,
+# for one that they put first, so that no other is worth delaying it by a second.
+RULED: dict[str, float] = {Effect.AVOID: 0.0, Effect.PREFER: 10.0}
+FIRST = 1000.0
 
 
 class Haste(NamedTuple):
@@ -87,6 +94,17 @@ def bonus(state: TaskState, share: float, median_value: float, passed_over: int)
     if state.due < math.inf:  # an emergency goes first, even if chores would fit in before it
         return value * max(share, CALM.share * min(value / median_value, MOST_STANDOUT))
     return value * share * 2 ** min(passed_over / DOUBLING, MOST_DOUBLINGS)
+
+
+def as_ruled(jobs: list[Job], effects: Sequence[str]) -> list[Job]:
+    """The jobs with the bonuses that these effects of stated rules call for."""
+    if not any(effects):
+        return jobs
+    first = FIRST * sum(job.value + RULED[Effect.PREFER] * job.bonus for job in jobs)
+    return [
+        replace(job, bonus=job.bonus * RULED.get(effect, 1.0) + first * (effect == Effect.FIRST))
+        for job, effect in zip(jobs, effects, strict=True)
+    ]
 
 
 def least_gain(values: Sequence[float]) -> float:

@@ -147,4 +147,4 @@ def class_of(site: Site, costs: Costs, robot: SiteRobot) -> RobotClass:
     """A metre costs motion, and in a hazard the repairs that are expected in its time."""
     repairs = costs.repair_weight * robot.repair_cost * site.rates(robot) / robot.speed
     motion = max(costs.motion_cost * robot.radius, LEAST_PRICE)
-    return RobotClass(robot.radius, (motion, *repairs.tolist()))
+    return RobotClass(robot.radius, (motion, *(repairs + motion * site.detours(robot)).tolist()))

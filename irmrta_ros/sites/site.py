@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.risk import Floats
+from irmrta_ros.domain.rules import Effect, Rules
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import FULL, OUTSIDE, Grid
@@ -20,6 +21,8 @@ from irmrta_ros.sites.routes import Route
 
 ASTRAY = 0.3  # metres beyond its radius that a robot may seem to be inside a wall's margin
 OFF_ROUTE = 1.0  # metres
+# How many metres of driving a robot would rather do than one in a hazard that a rule is about.
+DETOURS: dict[str, float] = {Effect.AVOID: 20.0, Effect.NEVER: 1e6}
 MAP, KEEPOUT = "/map", "/keepout"  # names of layers, which are unlike those of hazards
 
 
@@ -30,6 +33,7 @@ class Site:
     description: SiteDescription
     ground: Ground
     images: dict[str, Grid]  # of the hazards that are given as grids
+    added_rules: Rules = ()  # those of the operators' that change routes
 
     @cached_property
     def robots(self) -> dict[str, SiteRobot]:
@@ -53,6 +57,19 @@ class Site:
         return np.array(
             [h.rate * robot.exposure.get(h.name, 1.0) for h in self.description.hazards]
         )
+
+    def detours(self, robot: SiteRobot) -> Floats:
+        """For each hazard, the DETOURS that rules ask of a robot."""
+        metres = dict.fromkeys((hazard.name for hazard in self.description.hazards), 0.0)
+        for rule in (*self.description.rules, *self.added_rules):
+            if rule.hazard in metres and rule.names_robot(robot.name, robot.group):
+                metres[rule.hazard] = max(metres[rule.hazard], DETOURS.get(rule.effect, 0.0))
+        return np.array([*metres.values()])
+
+    def with_rules(self, rules: Rules) -> "Site":
+        """The site with the operators' rules; the same site if that changes no route."""
+        routing = tuple(rule for rule in rules if rule.hazard and rule.effect in DETOURS)
+        return self if routing == self.added_rules else replace(self, added_rules=routing)
 
     def strengths(self, points: ArrayLike) -> Floats:
         """Points x hazards: the share of each one's rate."""

@@ -4,13 +4,14 @@ import json
 import shutil
 import sqlite3
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from irmrta_ros.domain.records import SUGGESTIONS, Assignments, Cause, Entry, Reply, Suggestion
 from irmrta_ros.domain.round import Round
+from irmrta_ros.domain.rules import Rule, Rules
 from irmrta_ros.habits.belief import Premises
 from irmrta_ros.habits.guidance import Guidance
 from irmrta_ros.storage.codec import build, from_json, plain, to_json
@@ -45,7 +46,7 @@ class Version(NamedTuple):
     guidance: Guidance
     undo_to: int | None
     premises: Premises  # that the learner of habits is given
-    taught_by: str = ""  # the fingerprint of the lessons that its habits were learned from
+    taught_by: str = ""  # the fingerprint of the corrections that its habits were learned from
 
 
 class Journal:
@@ -71,11 +72,24 @@ class Journal:
         """What the supervisor remembers, oldest first."""
         return self.forgotten_by(None)
 
+    @cached_property
+    def refused(self) -> Rules:
+        """The offers that an operator has refused."""
+        statement = "SELECT rule FROM refused_offers"
+        return tuple(self._database.read(partial(from_json, Rule), statement))
+
+    def refuse(self, rule: Rule) -> None:
+        """Add to those."""
+        refused = (*self.refused, rule)
+        with self._database.transaction() as connection:
+            connection.execute("INSERT INTO refused_offers VALUES (?)", [to_json(rule)])
+        self.refused = refused
+
     def forgotten_by(self, revision: int | None) -> Lessons:
         """The lessons that a revision put out of mind, for an undo to bring back."""
         statement = (
-            f"SELECT number, corrected, assignments, pinned, {PROBLEM_COLUMNS} FROM lessons "
-            "JOIN problems ON digest = problem WHERE forgotten_by IS ? ORDER BY number"
+            f"SELECT number, corrected, assignments, pinned, proposed, {PROBLEM_COLUMNS} "
+            "FROM lessons JOIN problems ON digest = problem WHERE forgotten_by IS ? ORDER BY number"
         )
         return tuple(self._database.read(_lesson, statement, revision))
 
@@ -184,8 +198,13 @@ class Journal:
 
     def _insert(self, connection: sqlite3.Connection, lesson: Lesson) -> Lesson:
         texts = to_json(lesson.assignments), to_json(lesson.forced)
-        row = self._store(connection, lesson.round), *texts, lesson.corrected
-        cursor = connection.execute("INSERT INTO lessons VALUES (NULL, ?, ?, ?, NULL, ?)", row)
+        row = (
+            self._store(connection, lesson.round),
+            *texts,
+            lesson.corrected,
+            to_json(lesson.proposed),
+        )
+        cursor = connection.execute("INSERT INTO lessons VALUES (NULL, ?, ?, ?, NULL, ?, ?)", row)
         return replace(lesson, number=cursor.lastrowid or 0)
 
     def _store(self, connection: sqlite3.Connection, frozen: Round) -> str:
@@ -222,6 +241,10 @@ def _entry(number: int, time: float, *columns: str) -> Entry:
     return Entry(number, time, exchange.cause, *what)
 
 
-def _lesson(number: int, corrected: int, assignments: str, forced: str, *problem: Any) -> Lesson:
+def _lesson(
+    number: int, corrected: int, assignments: str, forced: str, proposed: str, *problem: Any
+) -> Lesson:
     pairs = from_json(Assignments, assignments), from_json(Assignments, forced)
-    return Lesson(stored_round(*problem), *pairs, bool(corrected), number)
+    return Lesson(
+        stored_round(*problem), *pairs, bool(corrected), number, from_json(Assignments, proposed)
+    )

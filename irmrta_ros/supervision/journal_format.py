@@ -38,6 +38,10 @@ FORMATS = (
     DROP TABLE lessons_1;
     CREATE INDEX lessons_forgotten ON lessons (forgotten_by)
     """,
+    """
+    ALTER TABLE lessons ADD COLUMN proposed TEXT NOT NULL DEFAULT '[]';
+    CREATE TABLE refused_offers (rule TEXT NOT NULL)
+    """,
 )
 PROBLEM_COLUMNS = "header, rewards, survival, features, preference"
 LITTLE_ENDIAN = "<f8"
@@ -61,6 +65,8 @@ def problem_row(frozen: Round) -> tuple[str | bytes, ...]:
         header["idle_survival"] = details.idle_survival
     if frozen.notes.planned:
         header["planned"] = True
+    if frozen.notes.rank_codes:
+        header["rank_codes"] = frozen.notes.rank_codes
     text = json.dumps(header)
     matrices = problem.rewards, problem.survival, details.features, details.preference
     blobs = [np.asarray(matrix, LITTLE_ENDIAN).tobytes() for matrix in matrices]
@@ -79,5 +85,7 @@ def stored_round(text: str, *blobs: bytes) -> Round:
     details = Details(min_intact, kinds, feature_names, features, preference, idle)
     pinned = build(Assignments, header["pinned"])
     problem = flat_problem(header["robots"], header["targets"], rewards, survival, pinned, details)
-    notes = RoundNotes(planned=header.get("planned", False))
+    notes = RoundNotes(
+        planned=header.get("planned", False), rank_codes=header.get("rank_codes", "")
+    )
     return Round(header["round"], problem, header["strategy"], header["submitted"], notes=notes)

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from irmrta_ros.core import Problem
@@ -9,6 +10,8 @@ from irmrta_ros.core.problem import Pairs
 from irmrta_ros.domain.limits import MAX_KEPT_PAIRS
 from irmrta_ros.domain.records import Assignments
 from irmrta_ros.domain.round import Round, cells
+from irmrta_ros.habits.belief import first_to_go
+from irmrta_ros.habits.offers import Review
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,16 @@ class Lesson:
     forced: Assignments = ()
     corrected: bool = False  # whether the allocator had proposed something else
     number: int = 0  # in the journal, once it is there
+    proposed: Assignments = ()  # for a correction, what the allocator had at first
+
+    def review(self, groups: Mapping[str, str]) -> Review:
+        """The lesson as offers are worked out from it."""
+        frozen, proposed = self.round, self.proposed if self.corrected else self.assignments
+        before, after = (
+            frozenset(frozen.indexed(pairs)).difference(frozen.problem.pinned)
+            for pairs in (proposed, self.assignments)
+        )
+        return Review(frozen.problem, groups, before, after)
 
     @property
     def withheld(self) -> bool:
@@ -38,13 +51,18 @@ class Lesson:
 Lessons = tuple[Lesson, ...]  # oldest first
 
 
-def remembering(lessons: Lessons, new: Lesson, capacity: int) -> Lessons:
-    """The latest lessons: one a round, and all for the new one's strategy."""
+def remembering(lessons: Lessons, new: Lesson, capacity: int, habits: bool = False) -> Lessons:
+    """The latest lessons: one a round, and all for the new one's strategy.
+
+    For learning `habits`, corrections are kept for longer than approvals.
+    """
     number, strategy = new.round.number, new.round.strategy
     kept = [old for old in lessons if old.round.number != number and old.round.strategy == strategy]
-    kept = [*kept, new][-capacity:]
-    while kept[1:] and sum(cells(lesson.round.problem) for lesson in kept) > MAX_KEPT_PAIRS:
-        del kept[0]
+    kept.append(new)
+    size = sum(cells(lesson.round.problem) for lesson in kept)
+    while kept[1:] and (len(kept) > capacity or size > MAX_KEPT_PAIRS):
+        place = first_to_go([lesson.corrected for lesson in kept]) if habits else 0
+        size -= cells(kept.pop(place).round.problem)
     return tuple(kept)
 
 
@@ -52,6 +70,11 @@ def is_full(lessons: Lessons, capacity: int) -> bool:
     """Whether one more like them would push the oldest out."""
     sizes = [cells(lesson.round.problem) for lesson in lessons]
     return len(sizes) >= capacity or sum(sizes) + max(sizes, default=0) > MAX_KEPT_PAIRS
+
+
+def corrections(lessons: Lessons) -> Lessons:
+    """Those that are no approvals."""
+    return tuple(lesson for lesson in lessons if lesson.corrected)
 
 
 def fingerprint(lessons: Lessons) -> str:

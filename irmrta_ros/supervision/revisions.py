@@ -7,6 +7,7 @@ from irmrta_ros.core.price import clip
 from irmrta_ros.core.wording import describe_change
 from irmrta_ros.domain.records import Cause, Reply, Revision, Suggestion
 from irmrta_ros.domain.round import Round
+from irmrta_ros.domain.rules import Rules
 from irmrta_ros.habits import Preference
 from irmrta_ros.habits.belief import Premises
 from irmrta_ros.habits.guidance import Guidance
@@ -32,7 +33,7 @@ class Revisions:
         self._journal, self._configured, self._bounds = journal, configured, bounds
         self._check_bounds(configured)
         self.version = journal.version() or Version(Guidance(), None, Premises(configured))
-        self.restored = self.current.cause not in ("", Cause.CONFIGURED)
+        self.restored = self._cause_of_values() not in ("", Cause.CONFIGURED)
         self.warning = ""
         if self.restored and self.current.values not in bounds:
             values = self._clamped(self.current.values)
@@ -67,7 +68,9 @@ class Revisions:
         """
         scope, number = scope or Guidance(), self.current.revision + 1
         revision = replace(scope.parameters, **vars(values), revision=number, cause=cause)
-        guidance = replace(scope, parameters=revision, taste=self.guidance.taste)
+        guidance = replace(
+            scope, parameters=revision, taste=self.guidance.taste, rules=self.guidance.rules
+        )
         version = self.version._replace(guidance=guidance, undo_to=self.current.revision)
         if self.current.revision and values == self.current.values and cause != Cause.SET:
             return version
@@ -95,7 +98,7 @@ class Revisions:
         self._revise(self.next(Cause.SET, values), f"Set: {self._change_to(values)}.", time)
 
     def reset(self, request_id: str, time: float) -> Reply:
-        """Go back to the configured parameters, and forget all lessons and habits."""
+        """Go back to the configured parameters, and forget all lessons and habits, but no rule."""
         version = _with_preference(self.next(Cause.RESET, self._configured), Preference())
         version = version._replace(premises=Premises(self._configured), taught_by="")
         message = self._describe("Reset", version, (), "nothing had been learned")
@@ -120,12 +123,17 @@ class Revisions:
         version = version._replace(premises=premises, taught_by="")
         return self._revise(version, f"Forgotten: {habit.text}.", time, request_id)
 
+    def state_rules(self, rules: Rules, message: str, request_id: str, time: float) -> Reply:
+        """Put these rules in force, in place of those that operators had added."""
+        version = _with_rules(self.next(Cause.RULE, self.current.values), rules)
+        return self._revise(version, message, time, request_id)
+
     def undo(self, request_id: str, time: float) -> Reply:
         """Go back to before the last change that is not undone yet.
 
-        That restores the parameters, as far as the bounds now allow; the habits; the lessons that
-        the change replaced or pushed out, while later approvals stay; and, if the change was for a
-        round, what had been said about that round before.
+        That restores the parameters, as far as the bounds now allow; the habits and the rules; the
+        lessons that the change replaced or pushed out, while later approvals stay; and, if the
+        change was for a round, what had been said about that round before.
         """
         undo_to = self.version.undo_to
         before = self._journal.version(undo_to) if undo_to else None
@@ -142,11 +150,18 @@ class Revisions:
         guidance = _with_preference(
             self.next(Cause.UNDO, values, scope), before.guidance.taste
         ).guidance
-        version = before._replace(guidance=guidance)
+        version = _with_rules(before._replace(guidance=guidance), before.guidance.rules)
         message = self._describe("Undone", version, lessons, what)
         if values != before.guidance.parameters.values:
             message += " The old values are outside the bounds, so the nearest were taken."
         return self._revise(version, message, time, request_id, lessons)
+
+    def _cause_of_values(self) -> str:
+        """Stating a rule says nothing of the parameters, so look at what came before."""
+        version: Version | None = self.version
+        while version and version.guidance.parameters.cause == Cause.RULE:
+            version = self._journal.version(version.undo_to) if version.undo_to else None
+        return version.guidance.parameters.cause if version else ""
 
     def _last_word(self, number: int, version: Version | None) -> Guidance:
         """What was said about a round, in or before a version; other changes may lie between."""
@@ -186,6 +201,9 @@ class Revisions:
         )
         changes += [f"now {text}" for name, text in new.items() if name not in old]
         changes += [f"no longer {text}" for name, text in old.items() if name not in new]
+        before, after = self.guidance.rules, version.guidance.rules
+        changes += [f"{rule} is back" for rule in after if rule not in before]
+        changes += [f"{rule} is gone" for rule in before if rule not in after]
         return f"{verb}: {'; '.join(changes) or otherwise}."
 
     def _change_to(self, values: RiskParameters) -> str:
@@ -204,3 +222,7 @@ class Revisions:
 
 def _with_preference(version: Version, preference: Preference) -> Version:
     return version._replace(guidance=replace(version.guidance, taste=preference))
+
+
+def _with_rules(version: Version, rules: Rules) -> Version:
+    return version._replace(guidance=replace(version.guidance, rules=rules))

@@ -15,11 +15,12 @@ from irmrta_ros.domain.records import Reply, Revision, Suggestion
 from irmrta_ros.domain.round import Round, named, named_explanation
 from irmrta_ros.habits.learner import MEMORY
 from irmrta_ros.paper import Instance, infer_as_paper
-from irmrta_ros.supervision.lessons import Lesson, Lessons, remembering
+from irmrta_ros.supervision.lessons import Lesson, Lessons, corrections, remembering
 from irmrta_ros.supervision.once import just_once
 from irmrta_ros.supervision.wording import LEARNS_SLOWLY, later_rounds, odds
 
 QUICK_PAIRS = 100  # greedy's inverse on a problem of this size is not worth a thread switch
+PAST_RULES = " To send it all the same, confirm that with --past-rules."
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,7 @@ class SuggestionJob:
     lessons: Lessons
     policy: LearningPolicy
     once: bool = False
+    ruled: Round | None = None  # the round as it was published, if `round` is free of its rules
 
     @property
     def quick(self) -> bool:
@@ -95,11 +97,17 @@ class SuggestionJob:
         if self.once or not self.policy.habits:
             floor = self.round.problem.min_intact
             later = later_rounds(self.revision.values, reply.parameters.values, floor)
-        message = f"{reply.message} {later}"
+        message = " ".join([*self._broken_rules(), reply.message, later])
         if self.request.preview:
             message = re.sub("^Learned", "Would learn", message)
             message = re.sub("^Overridden", "Would override", message)
         return solved._replace(reply=replace(reply, message=message))
+
+    def _broken_rules(self) -> list[str]:
+        """For the journal: what an operator has confirmed."""
+        frozen = self.ruled or self.round
+        reasons = ((pair, frozen.rules_against(pair)) for pair in self.pairs)
+        return [f"{frozen.problem.label(pair)} goes though {why}." for pair, why in reasons if why]
 
     @property
     def _off_plan(self) -> Pairs:
@@ -118,9 +126,12 @@ class SuggestionJob:
 
     def _lesson(self, result: Inference) -> Lesson:
         problem, corrected = self.round.problem, set(result.pairs) != set(self.allocated or ())
-        earlier = (old.corrected for old in self.lessons if old.round.number == self.round.number)
+        proposed = named(problem, self.allocated or ())
+        for earlier in corrections(self.lessons):
+            if earlier.round.number == self.round.number:
+                corrected, proposed = True, earlier.proposed
         pairs, forced = named(problem, result.pairs), named(problem, result.pinned)
-        return Lesson(self.round, pairs, forced, corrected or any(earlier))
+        return Lesson(self.round, pairs, forced, corrected, proposed=proposed)
 
     def _for_habits(self) -> Solved:
         """The solver's parameters and pins serve this round alone; the learner decides the rest."""
@@ -137,7 +148,7 @@ class SuggestionJob:
         result = replace(
             result, message=f"The round is as suggested{pins}.", parameters=self.revision.values
         )
-        lessons = remembering(self.lessons, self._lesson(result), MEMORY)
+        lessons = remembering(self.lessons, self._lesson(result), MEMORY, habits=True)
         return Solved(self.reply(result), lessons, exact, for_round)
 
     def _least_change(self) -> tuple[Reply, Lessons]:
@@ -201,7 +212,8 @@ class SuggestionJob:
             problem = self.round.problem
             for pair in self.pairs:
                 if pair not in problem.pinned and (reason := self.round.why_forbidden(pair)):
-                    return f"{problem.label(pair)} is forbidden: {reason}."
+                    hint = PAST_RULES if self.round.rules_against(pair) else ""
+                    return f"{problem.label(pair)} is forbidden: {reason}.{hint}"
             if self._off_plan:
                 return (
                     f"{problem.label(self._off_plan[0])} is not the plan's next step, which no "

@@ -16,14 +16,17 @@ from irmrta_ros.domain.records import (
     spell,
 )
 from irmrta_ros.domain.round import RepeatedNameError, Round, UnknownNameError
+from irmrta_ros.domain.rules import Rule
 from irmrta_ros.habits import Preference
 from irmrta_ros.habits.guidance import Guidance, Habits
-from irmrta_ros.supervision.habit_trainer import Learned, TrainingSet
+from irmrta_ros.supervision.habit_trainer import TrainingSet
 from irmrta_ros.supervision.journal import Exchange, Journal
-from irmrta_ros.supervision.lessons import Lesson, Lessons, fingerprint, remembering
+from irmrta_ros.supervision.lessons import Lesson, Lessons, remembering
 from irmrta_ros.supervision.recent_rounds import RecentRounds
 from irmrta_ros.supervision.revisions import Revisions
 from irmrta_ros.supervision.solving import LearningPolicy, Solved, SuggestionJob
+from irmrta_ros.supervision.stated_rules import StatedRules
+from irmrta_ros.supervision.training import Training
 
 
 @dataclass(frozen=True)
@@ -48,8 +51,8 @@ class Supervision:
         self.restored_lessons = len(journal.lessons)  # read now, so that a damaged file stops us
         self.revisions = Revisions(journal, configured, policy.bounds, time)
         self._unlearned: AllocatorState | None = None  # an approval whose problem is yet to come
-        # The last revision and training set on which the learner found nothing to change.
-        self._settled: object = None
+        self.rules = StatedRules(journal, self.revisions)
+        self.training = Training(journal, self.revisions, self.rules)
         self.drop_unwanted_habits(time)
 
     @property
@@ -120,6 +123,7 @@ class Supervision:
             return reply
         aim = Revision(round=job.round.number, pinned=reply.pinned)
         scope = Guidance(aim, reply.assignments, solved.exact, solved.for_round)
+        scope = replace(scope, past_rules=job.request.past_rules)
         version = self.revisions.next(cause, reply.parameters.values, scope)
         reply = replace(reply, parameters=version.guidance.parameters)
         exchange = Exchange(cause, job.request, reply)
@@ -159,30 +163,25 @@ class Supervision:
         earlier = self._earlier(Cause.FORGET, Suggestion(request_id=request_id))
         return earlier or self.revisions.forget(name, request_id, time)
 
+    def add_rule(self, rule: Rule, request_id: str, time: float) -> Reply:
+        """See `StatedRules.add`."""
+        return self._earlier_rule(f"({rule.text}).", "Added", request_id) or self.rules.add(
+            rule, request_id, time
+        )
+
+    def remove_rule(self, name: str, request_id: str, time: float) -> Reply:
+        """See `StatedRules.remove`."""
+        earlier = self._earlier_rule(f" rule {name} (", "Removed", request_id)
+        return earlier or self.rules.remove(name, request_id, time)
+
     def training_set(self) -> TrainingSet | None:
-        """What the learner of habits has to work on, if those in force are behind the lessons."""
-        training_set = TrainingSet(self.revisions.premises, self.lessons, self.policy.bounds)
-        taught = self.revisions.version.taught_by == fingerprint(self.lessons)
-        settled = taught or self._settled == (self.revision, *training_set.key)
-        return training_set if self.policy.habits and not settled else None
+        """What the learner of habits has to work on, if anything."""
+        return self.training.due(self.policy.bounds) if self.policy.habits else None
 
     def wants(self, training_set: TrainingSet) -> bool:
-        """Whether what the learner makes of a training set may be put in force.
-
-        Later lessons do no harm, or a quick operator would outrun the learner for ever.
-        """
-        if not (current := self.training_set()) or current.premises != training_set.premises:
-            return False
-        if not training_set.lessons:
-            return not self.lessons
-        return training_set.lessons[-1].number in {lesson.number for lesson in self.lessons}
-
-    def adopt_habits(self, training_set: TrainingSet, learned: Learned, time: float) -> None:
-        """Put in force what the learner made of a training set that is still wanted."""
-        if learned == (self.revision.values, self.revisions.guidance.taste):
-            self._settled = (self.revision, *training_set.key)
-        else:
-            self.revisions.adopt_habits(*learned, fingerprint(training_set.lessons), time)
+        """Whether what the learner makes of a training set may be put in force."""
+        current = self.training_set()
+        return bool(current and current.follows(training_set))
 
     def drop_unwanted_habits(self, time: float) -> None:
         """Habits are in force only while they are being learned. The lessons stay."""
@@ -197,6 +196,7 @@ class Supervision:
             rounds=tuple(lesson.round.number for lesson in self.lessons),
             corrected=tuple(lesson.corrected for lesson in self.lessons),
             settled=not self.training_set(),
+            offers=self.training.offers() if self.policy.habits else (),
         )
 
     def _remember_approval(self) -> None:
@@ -210,8 +210,11 @@ class Supervision:
             picks = (pick for pick in plan.picks if pick.basis == Basis.OVERRIDE)
             forced = tuple(Assignment(pick.robot, pick.target) for pick in picks)
             known = {old.round.number: old for old in self.lessons}.get(plan.round)
-            lesson = Lesson(frozen, plan.assignments, forced, bool(known and known.corrected))
-            self.journal.remember(remembering(self.lessons, lesson, self.policy.capacity))
+            lesson = Lesson(frozen, plan.assignments, forced)
+            if known and known.corrected:
+                lesson = replace(lesson, corrected=True, proposed=known.proposed)
+            capacity, habits = self.policy.capacity, self.policy.habits
+            self.journal.remember(remembering(self.lessons, lesson, capacity, habits))
 
     def _job(self, request: Suggestion, frozen: Round, once: bool) -> SuggestionJob | Reply:
         try:
@@ -221,9 +224,10 @@ class Supervision:
         except RepeatedNameError as error:
             return self.refusal(Status.REPEATED_NAME, str(error))
         allocated = self.rounds.allocated(frozen)
-        return SuggestionJob(
+        job = SuggestionJob(
             request, frozen, pairs, allocated, self.revision, self.lessons, self.policy, once
         )
+        return replace(job, round=frozen.past_rules(), ruled=frozen) if request.past_rules else job
 
     def _too_late(self, frozen: Round, once: bool) -> Reply | None:
         if self.rounds.withdrawn(frozen.number):
@@ -248,11 +252,17 @@ class Supervision:
         first, meant = found.request, request.round or self.rounds.latest
         same_round = first.round == request.round or found.reply.round == meant
         same_pairs = set(first.assignments) == set(request.assignments)
-        if not (found.cause == cause and same_round and same_pairs) or (
-            first.override != request.override
-        ):
+        same_way = (first.override, first.past_rules) == (request.override, request.past_rules)
+        if not (found.cause == cause and same_round and same_pairs and same_way):
             raise InputError(f"request_id {request.request_id!r} was used for another request")
         return found.reply
+
+    def _earlier_rule(self, subject: str, verb: str, request_id: str) -> Reply | None:
+        """The same for a change of the rules, of which the journal has only the reply."""
+        reply = self._earlier(Cause.RULE, Suggestion(request_id=request_id))
+        if reply and not (reply.message.startswith(verb) and subject in reply.message):
+            raise InputError(f"request_id {request_id!r} was used for another request")
+        return reply
 
     def _needs_revision(self, job: SuggestionJob, reply: Reply) -> bool:
         """Whether the parameters change, or the allocator has to be told to allocate again."""

@@ -35,7 +35,7 @@ class AllocatorSide(Side):
         model: The site's or the user's model that `settings` names, if it is made already.
     """
 
-    publishes: tuple[str, ...] = "problem", "allocation", "dispatch_status", "events"
+    publishes: tuple[str, ...] = "problem", "allocation", "dispatch_status", "events", "rules"
     period = 0.05
 
     def __init__(
@@ -99,6 +99,7 @@ class AllocatorSide(Side):
         status = dispatcher.status(now)
         self.status = replace(status, alerts=self._all_alerts(status.alerts))
         self.publish_if_new("dispatch_status", self.status)
+        self.publish_if_new("rules", dispatcher.rule_watch.listed)
         for event in dispatcher.take_events():
             self._tell(event)
 

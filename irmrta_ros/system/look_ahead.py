@@ -153,7 +153,7 @@ class LookAhead:
                 {tickets.get(t) for t in present.targets},
                 fleet.store.orders.cancelled,
             ),
-            (guidance.parameters.values, guidance.taste, fleet.policy),
+            (guidance.parameters.values, guidance.taste, fleet.policy, fleet.rules),
             (facts.site, facts.failed_lately, model.costs, round(self._clock_jumps())),
         )
 

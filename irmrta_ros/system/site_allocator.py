@@ -15,6 +15,7 @@ from irmrta_ros.domain.tasks import Task, TaskList
 from irmrta_ros.domain.timetable import TimetableReply
 from irmrta_ros.domain.worker import Worker, at_once
 from irmrta_ros.domain.world import Outcome, OutcomeKind
+from irmrta_ros.habits.guidance import Guidance
 from irmrta_ros.maps.grid import Grid
 from irmrta_ros.sites.coordinator import SiteCoordinator
 from irmrta_ros.sites.queue import TaskQueue
@@ -91,6 +92,11 @@ class SiteAllocatorSide(AllocatorSide):
         }
         self._note_service()
         self._follow_queue()
+        self.dispatcher.fleet.site_rules = site.description.named_rules
+        self.dispatcher.fleet.obey_rules(())
+        known = *site.description.tasks, *site.description.simulation.arrivals
+        known += tuple(state.task for state in queue.closed)
+        self.dispatcher.rule_watch.expect((t.name for t in known), (t.kind for t in known))
 
     def advance(self) -> None:
         before, now = self.plan.under_way, self.host.now()
@@ -127,6 +133,10 @@ class SiteAllocatorSide(AllocatorSide):
         if self.coordinator.heard:  # until then, the batteries and the time are unknown
             self.coordinator.observe(world)
             super()._on_world(self.coordinator.current_part(world))
+
+    def _on_guidance(self, guidance: Guidance) -> None:
+        self.coordinator.note_rules(guidance.rules)
+        super()._on_guidance(guidance)
 
     def _on_progress(self, progress: Progress) -> None:
         super()._on_progress(progress)

@@ -13,6 +13,7 @@ from irmrta_ros.domain.health import Health, Level, verdict
 from irmrta_ros.domain.limits import MAX_PENDING_REQUESTS
 from irmrta_ros.domain.records import AllocatorState, History, Receipt, Reply, Suggestion
 from irmrta_ros.domain.round import Round
+from irmrta_ros.domain.rules import Rule, RuleList
 from irmrta_ros.domain.worker import Worker, at_once
 from irmrta_ros.storage.database import StorageError
 from irmrta_ros.supervision.habit_trainer import HabitTrainer, Learned, TrainingSet
@@ -26,6 +27,7 @@ from irmrta_ros.system.waiter import Waiter
 ROUND_WAIT = 2.0  # seconds, for a round that may be on its way
 DISCOVERY_WAIT = 8.0  # more, if it surely is, or if the allocator may not have been found yet
 CONFIRMATION_WAIT = 1.0  # for the allocator, beyond the time that a solve may take
+RULE_WAIT = 5.0  # for the allocator to look at a new rule
 ATTEMPTS = 4  # at a solve whose parameters keep changing under it
 HISTORY_LENGTH = 30
 
@@ -68,15 +70,24 @@ class SupervisorSide(Side):
             "problem": self._on_round,
             "allocation": self._on_allocation,
             "dispatch_status": self._on_status,
+            "rules": self._on_rules,
         }
         self.serves = {
             "suggest_allocation": partial(self._suggest, once=False),
             "suggest_once": partial(self._suggest, once=True),
+            "suggest_past_rules": partial(self._suggest, once=True, past_rules=True),
             "undo_parameters": lambda request_id="": supervision.undo(request_id, wall_time()),
             "reset_parameters": lambda request_id="": supervision.reset(request_id, wall_time()),
             "forget_habit": lambda name, request_id="": supervision.forget(
                 name, request_id, wall_time()
             ),
+            "add_rule": lambda rule, request_id="": self._waiter.start(
+                self._add_rule(rule, request_id)
+            ),
+            "remove_rule": lambda name, request_id="": supervision.remove_rule(
+                name, request_id, wall_time()
+            ),
+            "refuse_offer": lambda rule, request_id="": supervision.rules.refuse(rule),
         }
         self._log_start()
 
@@ -137,6 +148,23 @@ class SupervisorSide(Side):
     def _on_status(self, status: DispatchStatus) -> None:
         if status.withdrawn:
             self.supervision.rounds.last_withdrawn = status.round
+
+    def _on_rules(self, listed: RuleList) -> None:
+        self.supervision.rules.listed = listed
+        self._waiter.resume()
+
+    async def _add_rule(self, rule: Rule, request_id: str) -> Reply:
+        """The reply waits for the allocator, which alone knows what the rule leaves undone."""
+        rules, until = self.supervision.rules, self._waiter.until
+        await until(lambda: rules.listed.robots or not self.starting, ROUND_WAIT)  # for the names
+        reply = self.supervision.add_rule(rule, request_id, self.host.wall_time())
+        self._publish_guidance()
+        patience = RULE_WAIT if self.host.count_publishers("rules") else 0.0
+        await until(lambda: rules.warning(rule) is not None, patience)
+        warning = rules.warning(rule)
+        if warning is None:
+            return replace(reply, message=f"{reply.message} The allocator has not checked it yet.")
+        return replace(reply, message=f"{reply.message} But {warning}.") if warning else reply
 
     # A suggestion's course
 
@@ -227,7 +255,7 @@ class SupervisorSide(Side):
             # The learner's error is raised, and so shown, on every call until the lessons change.
             retry = finished.exception() and not (current and current.key == trained_on.key)
             if supervision.wants(trained_on) and not retry:
-                supervision.adopt_habits(trained_on, finished.result(), wall_time)
+                supervision.training.adopt(trained_on, finished.result(), wall_time)
             self._training = None
         if not self._training and (training_set := supervision.training_set()):
             self._training = training_set, self._learner(partial(self._trainer.learn, training_set))

@@ -10,6 +10,7 @@ from irmrta_ros.core import Problem
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.dispatch.estimate import WorldEstimate
 from irmrta_ros.dispatch.freezing import Snapshot, freeze_world, why_unreachable
+from irmrta_ros.dispatch.reasons import WITHHELD
 from irmrta_ros.domain.timetable import Entry, Timetable
 from irmrta_ros.domain.worker import Worker
 from irmrta_ros.habits import Preference
@@ -17,6 +18,7 @@ from irmrta_ros.sites.model import FAILED_BEFORE, LOW_BATTERY, SiteModel
 from irmrta_ros.sites.plan_layout import PlanRequest
 from irmrta_ros.sites.planner import make_timetable
 from irmrta_ros.sites.travel import Travel
+from irmrta_ros.system.plan_rules import by_rank, without_banned
 
 MOST_LIKING = 1.5  # the logarithm of the largest factor that habits put on a value, either way
 
@@ -31,19 +33,25 @@ class Timetabler:
     def make(self, request: PlanRequest, fleet: Snapshot, habits: Preference) -> Timetable:
         """A timetable, with a reason for each task that is left out."""
         model = SiteModel(request.facts, request.costs, self._model.routing)
-        estimate = self._model_worker(partial(WorldEstimate, model, request.world)).result()
+        estimate = self._model_worker(
+            partial(WorldEstimate, model, request.world, fleet.rules)
+        ).result()
         problem = freeze_world(estimate, fleet)
-        problem = habits.restricted_to(estimate.rows, estimate.features).applied_to(problem)
+        habits = habits.restricted_to(estimate.rows, estimate.features).without_reweighing()
+        problem = habits.applied_to(problem)
         # The robots that cannot be sent stay at risk, and leave less of the floor to the others.
         others = [p for name, p in estimate.idle_survival.items() if name not in request.robots]
         floor = min(request.min_intact / max(np.prod(others), np.finfo(float).tiny), 1.0)
         request = replace(request, min_intact=floor)
-        usable = _Usable(
-            _permitted(estimate, request, fleet),
-            _liking(estimate, problem),
-            max(request.risk.least_survival, floor),
-        )
-        timetable = make_timetable(request, self._travel, usable.liking * usable.permitted)
+        request, permitted = without_banned(request, estimate, _permitted(estimate, request, fleet))
+        liking = _liking(estimate, problem)
+        liking[(estimate.ruling.ranks > 0) & (liking == 0)] = 1.0  # a rule comes before a habit
+        usable = _Usable(permitted, liking, max(request.risk.least_survival, floor))
+
+        def search(request: PlanRequest, pairs: np.ndarray) -> Timetable:
+            return make_timetable(request, self._travel, liking * pairs)
+
+        timetable = by_rank(request, estimate, permitted & (liking > 0), search)
         entries = (
             entry
             if entry.robot
@@ -62,8 +70,15 @@ class _Usable(NamedTuple):
 
 
 def _permitted(estimate: WorldEstimate, request: PlanRequest, fleet: Snapshot) -> np.ndarray:
-    """The pairs whose robots can be sent, and were not called back or have just failed there."""
+    """The pairs whose robots are able and ready, and were not called back or have just failed."""
     permitted = estimate.obstacles != estimate.reasons.index(FAILED_BEFORE)
+    robots, tasks = request.facts.site.robots, request.facts.tasks
+    needs = [frozenset(tasks[name].task.needs) for name in estimate.world.targets]
+    able = {
+        need: [need.issubset(robots[name].can) for name in estimate.rows] for need in set(needs)
+    }
+    for column, need in enumerate(needs):
+        permitted[:, column] &= np.array(able[need], bool)
     permitted[~np.isin(estimate.world.robots, request.robots)] = False
     for cell in filter(None, map(estimate.cell, fleet.cancelled)):
         permitted[cell] = False
@@ -90,14 +105,13 @@ def _why_left_out(entry: Entry, estimate: WorldEstimate, fleet: Snapshot, usable
     """By how the robots stand now, but as if those with a low battery had charged."""
     column, dated = estimate.columns[entry.task], entry.due < np.inf
     obstacles, rewards = estimate.obstacles[:, column], estimate.rewards[:, column]
-    able = (
-        np.isin(obstacles, (0, estimate.reasons.index(LOW_BATTERY))) & usable.permitted[:, column]
-    )
+    able = estimate.possible[:, column] | (obstacles == estimate.reasons.index(LOW_BATTERY))
+    able &= usable.permitted[:, column]
     if not able.any():
         return why_unreachable(estimate, fleet, entry.task).message
     survival, value = estimate.survival[:, column], estimate.world.target_values[column]
     conditions = {
-        "a learned habit keeps the robots from it": usable.liking[:, column] > 0,
+        f"{WITHHELD} the robots from it": usable.liking[:, column] > 0,
         "it would pass the risk budget or the floor by itself": survival >= usable.least_survival,
         "it would earn less than it costs and risks": rewards > value * (1 - survival),
         "no robot could charge for it in time": (obstacles == 0) | (not dated),

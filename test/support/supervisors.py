@@ -56,6 +56,38 @@ class Supervisor:
         return problem.replace(preference=np.broadcast_to(self.taste(problem), problem.shape))
 
 
+@dataclass
+class Waverer:
+    """Judges each pair's log-score with some `noise`, anew in each round.
+
+    It approves a proposal that fits its budget and is at most `leniency` worse than its own choice,
+    in the mean log-score of the pairs.
+    """
+
+    settled: Supervisor  # as it would be with no noise
+    noise: float
+    leniency: float = 0.0
+
+    def review(self, problem: Problem, proposal: Pairs) -> Pairs:
+        scored, risk = self.settled.scored(problem), self.settled.parameters
+        slips = self.settled.rng.normal(0, self.noise, problem.shape)
+        scored = scored.replace(preference=scored.preference + slips)
+        own, scores = allocate(scored, risk).pairs, scored.log_scores(risk.alpha)
+        fits = sum(problem.hazard([pair]) ** risk.alpha for pair in proposal) <= risk.budget
+        loss = sum(scores[pair] for pair in own) - sum(scores[pair] for pair in proposal)
+        good_enough = fits and len(own) == len(proposal) and loss < self.leniency * len(own)
+        return proposal if self.leniency and good_enough else own
+
+
+def with_tied_robots(problem: Problem) -> Problem:
+    """Every robot has the same reward and survival for a target."""
+    rewards, survival = (
+        np.broadcast_to(matrix.max(axis=0), problem.shape)
+        for matrix in (problem.rewards, problem.survival)
+    )
+    return problem.replace(rewards=rewards, survival=survival)
+
+
 def _robot(problem: Problem, row: int) -> np.ndarray:
     """By name, as a live round leaves out the robots under repair."""
     return (np.array(problem.robots) == f"r{row + 1}")[:, None]

@@ -11,6 +11,7 @@ from irmrta_ros.cli.inputs import parse_suggestion
 from irmrta_ros.cli.offline import add_offline_verb, prepare
 from irmrta_ros.dispatch.reasons import credit_habits, explain
 from irmrta_ros.domain.events import Event
+from irmrta_ros.domain.ranks import ranked
 from irmrta_ros.domain.records import Revision, WaitReason, spell
 from irmrta_ros.files.text import notices
 from irmrta_ros.habits import Learner
@@ -40,7 +41,9 @@ def allocate(options: Namespace) -> int:
     if options.habits:
         learner = Learner.load(options.habits)
         habitless = replace(frozen, strategy=learner.strategy)
-        frozen = replace(habitless, problem=learner.taste.applied_to(frozen.problem))
+        problem = learner.taste.applied_to(frozen.problem)
+        problem = ranked(problem, frozen.ranks, learner.parameters.alpha, learner.strategy)
+        frozen = replace(habitless, problem=problem)
         revision = Revision(**vars(learner.parameters))
     allocation = frozen.allocate(revision.values, pins, options.deadline)
     plan = explain(frozen, revision, allocation, pins)

@@ -37,7 +37,10 @@ def estimate(options: Namespace) -> int:
 def _json(problem: Problem) -> str:
     """A problem file. A forbidden pair has the reward 0."""
     names = {key: getattr(problem, key) for key in ("robots", "targets", "kinds")}
-    matrices = {"rewards": problem.rewards.tolist(), "survival": problem.survival.tolist()}
+    matrices = {
+        "rewards": problem.rewards.clip(min=0).tolist(),
+        "survival": problem.survival.tolist(),
+    }
     features = {name: matrix.tolist() for name, matrix in problem.features.items()}
     return json.dumps(names | matrices | {"features": features})
 

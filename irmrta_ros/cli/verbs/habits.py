@@ -9,6 +9,7 @@ from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, add_live_verb, add_verb, connect, print_json, report
 from irmrta_ros.cli.offline import add_risk_options, silence_c_libraries
 from irmrta_ros.cli.progress import progress_bar
+from irmrta_ros.cli.verbs.rule import command_for
 from irmrta_ros.core import RiskParameters
 from irmrta_ros.core.wording import count
 from irmrta_ros.domain.records import Revision
@@ -39,6 +40,10 @@ def habits(options: Namespace) -> int:
         print_json(known)
     elif known.learning:
         print(*_lines(known.habits, known.corrected), sep="\n")
+        if known.offers:
+            print("Is one of these what you meant by your last edit?")
+            rows = [(offer.question, command_for(offer)) for offer in known.offers]
+            print(*display.table(rows), sep="\n")
     else:
         print("Habits are not being learned: the supervisor's `learning` is least_change.")
     return SUCCESS

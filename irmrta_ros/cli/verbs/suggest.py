@@ -23,6 +23,11 @@ def register(verbs: Any) -> None:
         action="store_true",
         help="carry it out, but learn nothing; with --override it may redirect robots under way",
     )
+    parser.add_argument(
+        "--past-rules",
+        action="store_true",
+        help="as --once, and confirm that it may break stated rules",
+    )
     parser.add_argument("--request-id", default="", help="a repeat of the same id acts only once")
 
 
@@ -34,6 +39,7 @@ def suggest(options: Namespace) -> int:
         options.request_id,
         options.preview,
         options.override,
+        options.past_rules,
     )
     with connect(options, topics=["dispatch_status"] * options.preview) as client:
         reply = client.suggest(request, once=options.once)

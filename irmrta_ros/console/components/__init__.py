@@ -40,6 +40,14 @@ class HabitList(Component, component="habits.js"):
     """The habits, and a chart of the corrections."""
 
 
+class RuleList(Component, component="rules.js"):
+    """The stated rules."""
+
+
+class OfferList(Component, component="offers.js"):
+    """The rules that would explain the last edit."""
+
+
 class EventList(Component, component="log.js"):
     """The lines of the log."""
 

@@ -3,6 +3,7 @@
 from nicegui import ui
 
 from irmrta_ros.console.panels.parts import Question, box, button, card, write
+from irmrta_ros.console.panels.rules import Offers
 from irmrta_ros.console.state import PageState
 from irmrta_ros.editing import wording
 
@@ -26,7 +27,7 @@ class Suggesting:
                 self._closest = button(
                     "Nearest learnable plan", lambda: page.session.take_closest(), "link"
                 )
-            self._notice = ui.label()
+            self._notice, self._offers = ui.label(), Offers(page)
 
     def show(self) -> None:
         situation, session = self._page.situation, self._page.session
@@ -51,6 +52,7 @@ class Suggesting:
         self._closest.visible = bool(preview and preview.alone.explanation.has_closest)
         notice = session.notice
         write(self._notice, notice.message, "notice" if notice.success else "notice warn")
+        self._offers.show()
         if session.question:
             self._risky.ask(session.question)
         else:

@@ -87,7 +87,8 @@ def _rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str, Any]]
                 "score": "" if frozen and frozen.notes.planned else _score(pick),
             }
         if frozen and pair in cells:
-            row["reward"] = figure(round(frozen.problem.rewards[cells[pair]], 1))
+            reward, ruled = frozen.problem.rewards[cells[pair]], frozen.rules_against(cells[pair])
+            row["reward"] = figure(round(reward * (-1 if ruled else 1), 1))
             row["survival"] = f"{frozen.problem.survival[cells[pair]]:.1%}"
         if task:
             row["due"] = _from_now(task.due, situation)

@@ -154,7 +154,7 @@ class Client:
     def suggest(self, request: Suggestion, *, once: bool = False) -> Reply:
         """Send a suggestion. One with no id gets a new one, so that retries act once."""
         fields = vars(request) | {"request_id": request.request_id or new_id()}
-        return build(Reply, self._call("suggest_once" if once else "suggest_allocation", fields))
+        return build(Reply, self._call(request.service(once), fields))
 
     def submit(self, problem: Problem) -> Receipt:
         """Open a round on a problem."""

@@ -21,14 +21,14 @@ class AllocatorCalls:
 
     def __init__(self, node: BaseNode, command: Callable[..., Receipt]) -> None:
         self._command = command
-        self._clients: dict[bool, Any] = {
-            once: node.create_client(SERVICES[name], name, qos_profile=SERVICE_QOS)
-            for once, name in ((False, "suggest_allocation"), (True, "suggest_once"))
+        self._clients: dict[str, Any] = {
+            name: node.create_client(SERVICES[name], name, qos_profile=SERVICE_QOS)
+            for name in ("suggest_allocation", "suggest_once", "suggest_past_rules")
         }
         self._pending: list[tuple[Any, Any, Future[Reply], float]] = []
 
     def suggest(self, request: Suggestion, once: bool) -> Future[Reply]:
-        client, future = self._clients[once], Future[Reply]()
+        client, future = self._clients[request.service(once)], Future[Reply]()
         message = to_message(client.srv_type.Request, request, request_id=uuid.uuid4().hex)
         patience = PATIENCE if client.service_is_ready() else 1.0
         self._pending.append(
