@@ -18,6 +18,8 @@ _ANY, _MILD, _STRONG = (0.2, 0.35, 0.3, 0.15), (0.1, 0.4, 0.49, 0.01), (0.05, 0.
 CHANCES: dict[Form, tuple[float, tuple[float, ...]]] = {
     Form.REWARD: (0.1, _MILD),
     Form.SAFETY: (0.1, _MILD),
+    Form.WORTH: (0.1, _MILD),
+    Form.SURVIVAL: (0.1, _MILD),
     Form.RISKY: (0.03, _STRONG),
     Form.FEATURE: (0.3, _ANY),
     Form.ABOVE: (0.01, _ANY),
@@ -47,6 +49,10 @@ class Candidate(NamedTuple):
 def candidates(pool: Pool, alpha: float) -> list[Candidate]:
     """Every habit that the evidence could speak for."""
     found = [Candidate(form, Term(form)) for form in (Form.REWARD, Form.SAFETY)]
+    for form in (Form.WORTH, Form.SURVIVAL):
+        mean, unit = _mean_and_spread(Term(form).values(pool.pairs))
+        if unit:
+            found.append(Candidate(form, Term(form, knot=mean), unit, sign=1))
     for step in SURVIVAL_STEPS:
         found.append(Candidate(f"risky:{step}", Term(Form.RISKY, knot=step), sign=-1))
     robots, kinds, couples = _named(pool, alpha)
@@ -64,13 +70,20 @@ def candidates(pool: Pool, alpha: float) -> list[Candidate]:
     return found
 
 
+def _mean_and_spread(values: np.ndarray) -> tuple[float, float]:
+    """The spread is 0 if the values are all but equal. Huge ones do not overflow."""
+    size = float(np.abs(values).max(initial=0.0))
+    if not size or np.ptp(values / size) < 1e-12:
+        return 0.0, 0.0
+    return size * float(np.mean(values / size)), size * float(np.std(values / size))
+
+
 def _of_feature(pool: Pool, name: str, kinds: list[str]) -> Iterator[Candidate]:
     values = pool.pairs.features[name]
     values, chosen = (some[~np.isnan(some)] for some in (values, np.sort(values[pool.chosen])))
-    size = float(np.abs(values).max(initial=0.0))
-    if not size or np.ptp(values / size) < 1e-12:
+    mean, unit = _mean_and_spread(values)
+    if not unit:
         return
-    mean, unit = size * float(np.mean(values / size)), size * float(np.std(values / size))
     yield Candidate(f"feature:{name}", Term(Form.FEATURE, name, knot=mean), unit)
     yield Candidate(f"lowest:{name}", Term(Form.LOWEST, name))
     for kind in kinds:

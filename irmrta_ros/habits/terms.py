@@ -14,6 +14,8 @@ class Form(Word):
 
     REWARD = "reward"  # its logarithm
     SAFETY = "safety"  # minus the logarithm of the hazard
+    WORTH = "worth"  # the reward itself, less the knot
+    SURVIVAL = "survival"  # the chance itself, less the knot
     RISKY = "risky"  # 1 if the survival is below the knot
     FEATURE = "feature"  # less the knot, which is its mean
     ABOVE = "above"  # by how much the feature exceeds the knot
@@ -27,7 +29,7 @@ class Form(Word):
 
 
 # These only reweigh what greedy weighs already, so they never withhold a pair.
-REWEIGHING = Form.REWARD, Form.SAFETY
+REWEIGHING = Form.REWARD, Form.SAFETY, Form.WORTH, Form.SURVIVAL
 # These are 1 for a pair that meets a condition, and otherwise 0.
 CONDITIONS = Form.RISKY, Form.BEYOND, Form.BELOW, Form.ROBOT, Form.KIND, Form.ROBOT_FOR_KIND
 
@@ -57,6 +59,10 @@ class Term:
                 return pairs.log_reward
             case Form.SAFETY:
                 return -pairs.log_hazard
+            case Form.WORTH:
+                return np.exp(pairs.log_reward) - self.knot
+            case Form.SURVIVAL:
+                return pairs.survival - self.knot
             case Form.RISKY:
                 return pairs.survival < self.knot
             case Form.FEATURE | Form.FEATURE_FOR_KIND:

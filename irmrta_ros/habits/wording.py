@@ -25,6 +25,11 @@ def describe(term: Term, weight: float, units: Mapping[str, str]) -> str:
 
     knot = f"{float(f'{term.knot:.3g}'):g} {units.get(term.feature, '')}".strip()
     match term.form:
+        case Form.WORTH | Form.SURVIVAL:
+            what = (
+                "the size of the reward" if term.form == Form.WORTH else "the chance of no damage"
+            )
+            return f"cares more about {what} in choosing pairs"
         case Form.REWARD | Form.SAFETY:
             return f"cares {'more' if weight > 0 else 'less'} about {term.form} in choosing pairs"
         case Form.FEATURE | Form.FEATURE_FOR_KIND | Form.ABOVE:

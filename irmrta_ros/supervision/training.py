@@ -10,6 +10,8 @@ from irmrta_ros.supervision.lessons import Lesson, Lessons, corrections, fingerp
 from irmrta_ros.supervision.revisions import Revisions
 from irmrta_ros.supervision.stated_rules import StatedRules
 
+OFFERED_FOR = 10  # rounds that the operator has answered, after which their edit is old news
+
 
 class Training:
     """Only a correction calls for work. Approvals are taken in with the next one."""
@@ -56,7 +58,10 @@ class Training:
         return self._offered[1]
 
     def _still_explaining(self) -> Rules:
-        (number, ranked), latest = self._ranked, corrections(self._journal.lessons)[-1:]
+        (number, ranked), latest = (
+            self._ranked,
+            corrections(self._journal.lessons[-OFFERED_FOR:])[-1:],
+        )
         if not (latest and latest[0].number == number):
             return ()
         review = latest[0].review(self._rules.groups)

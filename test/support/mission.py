@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.capture.simulation import Simulation
-from irmrta_ros.domain.records import Assignment
+from irmrta_ros.domain.records import Assignment, Suggestion
 from irmrta_ros.domain.worker import at_once
 from irmrta_ros.storage.database import StorageError
 from irmrta_ros.system import settings
@@ -175,9 +175,12 @@ class Mission:
         self.loop.call("undo_parameters")
         return self.plan
 
-    def suggest(self, assignments, once=False, **options):
+    def add_rule(self, rule, **options):
+        return self.reply_to(self.loop.call("add_rule", rule=rule, **options))
+
+    def suggest(self, assignments, once=False, past_rules=False, **options):
         pairs = tuple(Assignment(*pair) for pair in assignments)
-        service = "suggest_once" if once else "suggest_allocation"
+        service = Suggestion(past_rules=past_rules).service(once)
         return self.reply_to(self.loop.call(service, assignments=pairs, **options))
 
     def reply_to(self, call):
