@@ -19,6 +19,7 @@ from irmrta_ros.habits.terms import REWEIGHING, Form, Term
 
 # Leads in log-likelihood that one explanation needs over a simpler one.
 HABITS_LEAD, CHANGE_LEAD, WITHHOLDING_LEAD = 3.0, 4.0, 2.0
+UNSPOKEN_LEAD = 0.15  # more for leanings that cannot be put in words, for each round
 WAVERING_LEAD = 5.0  # more for a change, for each correction that would have been usual anyway
 CHANGE_WINDOW, FEWEST_BEFORE_CHANGE = 15, 5  # rounds
 STUCK, STUCK_WINDOW = 2, 5  # so many rounds of so many
@@ -97,12 +98,12 @@ class Reasoner:
         ranking = self._afresh(ranking, belief.parameters) or ranking
         ranking = self._since_change(ranking, belief.parameters) or ranking
         rounds = tuple(ranking.pool.rounds)
-        if ranking.credit.sum() > self._grid.plain_credit(rounds) + HABITS_LEAD:
+        lead = ranking.credit.sum() - self._grid.plain_credit(rounds)
+        habits = claims(ranking, self._units) if lead > HABITS_LEAD else ()
+        if habits or lead > HABITS_LEAD + UNSPOKEN_LEAD * len(rounds):
             posterior, some_never_go = self._budget_with_habits(ranking)
             parameters = self._cautiously(posterior, belief)
-            taste = Preference(
-                self._weights(ranking, parameters.alpha), claims(ranking, self._units)
-            )
+            taste = Preference(self._weights(ranking, parameters.alpha), habits)
             if some_never_go:
                 taste = taste.withholding([h for h in taste.habits if withholds(ranking, h)])
         else:

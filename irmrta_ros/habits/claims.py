@@ -11,8 +11,8 @@ from irmrta_ros.habits.terms import CONDITIONS
 from irmrta_ros.habits.wording import describe
 
 SIGNIFICANT = 3.0  # standard deviations
-SMALL = 0.05  # a weight that is not worth a sentence
-FEWEST_ROUNDS, MANY_ROUNDS = 3, 0.2  # a number, and a share of those remembered
+SMALL, SMALL_IN_NOISE = 0.05, 5.0  # a weight under both of these is not worth a sentence
+FEWEST_ROUNDS, MANY_ROUNDS = 3, 0.2  # a number, and a share of the corrections
 
 
 def claims(ranking: Ranking, units: Mapping[str, str]) -> tuple[Habit, ...]:
@@ -22,11 +22,12 @@ def claims(ranking: Ranking, units: Mapping[str, str]) -> tuple[Habit, ...]:
     needed. So the weakest term is fixed at 0, again and again, and the others take its share.
     """
     pool, scores, found = ranking.pool, ranking.scores, []
-    holding = (pool.margins(scores) > 0) & ranking.binding
+    # A margin within the noise is a tie, which explains nothing.
+    holding = (pool.margins(scores) > ranking.noise) & ranking.binding
     holding &= (ranking.trusted & ~pool.approved)[pool.owners]
     for place, weight in _needed(ranking).items():
         candidate = ranking.candidates[place - 1]
-        broken = holding & (pool.margins(scores - weight * ranking.columns[place]) < 0)
+        broken = holding & (pool.margins(scores - weight * ranking.columns[place]) < ranking.noise)
         rounds = tuple(pool.rounds[owner].number for owner in np.unique(pool.owners[broken]))
         if len(rounds) >= FEWEST_ROUNDS:
             weight /= candidate.unit
@@ -39,10 +40,11 @@ def _needed(ranking: Ranking) -> dict[int, float]:
     mean, covariance = ranking.mean.copy(), ranking.covariance.copy()
     left, needed = list(range(1, len(mean))), []
     slopes, offsets, owners = ranking.doubtful
-    many = max(FEWEST_ROUNDS, MANY_ROUNDS * len(ranking.pool.rounds))
+    many = max(FEWEST_ROUNDS, MANY_ROUNDS * ranking.pool.corrected.sum())
+    small = min(SMALL, SMALL_IN_NOISE * ranking.noise)
 
     def unexplained(weights: np.ndarray) -> int:
-        return np.unique(owners[slopes @ weights + offsets < 0]).size
+        return np.unique(owners[slopes @ weights + offsets < ranking.noise]).size
 
     while left:
         strengths = np.abs(mean[left]) / np.sqrt(np.maximum(covariance.diagonal()[left], 1e-30))
@@ -52,12 +54,12 @@ def _needed(ranking: Ranking) -> dict[int, float]:
         shares = covariance[weakest] / max(covariance[weakest, weakest], 1e-30)
         without = mean - shares * mean[weakest]
         # "Never" sets no upper limit on a weight, so its spread can be wide though it is sure.
-        if abs(mean[weakest]) > SMALL and unexplained(without) - unexplained(mean) >= many:
+        if abs(mean[weakest]) > small and unexplained(without) - unexplained(mean) >= many:
             needed.append(weakest)
         else:
             mean = without
             covariance -= np.outer(shares, covariance[weakest])
-    return {place: mean.item(place) for place in (*left, *needed) if abs(mean[place]) > SMALL}
+    return {place: mean.item(place) for place in (*left, *needed) if abs(mean[place]) > small}
 
 
 def withholds(ranking: Ranking, habit: Habit) -> bool:

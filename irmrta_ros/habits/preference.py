@@ -79,7 +79,13 @@ class Preference:
         if not habits:
             return self
         weights = (*self.weights, *(Weighted(habit.term, NEVER) for habit in habits))
-        return replace(self, weights=weights, least_liking=NEVER / 2)
+        told = tuple(
+            replace(habit, text=f"{habit.text}; such pairs wait for you")
+            if habit in habits
+            else habit
+            for habit in self.habits
+        )
+        return Preference(weights, told, NEVER / 2)
 
     def without_reweighing(self) -> "Preference":
         """For a plan, which weighs reward and risk in its own way."""

@@ -132,8 +132,7 @@ def test_it_learns_under_the_optimal_strategy():
     learner, supervisor = Learner(), Supervisor.with_habit(supervisors.spares_the_largest, 7, 6)
     corrected = teach(learner, supervisor, list(rounds(7, 6, 3, 40)), "optimal")
     assert sum(corrected[:20]) > 2 and sum(corrected[20:]) <= 5
-    assert learner.strategy == "optimal"
-    assert learner.habits[0].name in ("robot:r6", "above3:size")  # r6 alone is that large
+    assert learner.strategy == "optimal" and "robot:r6" in [habit.name for habit in learner.habits]
 
 
 @pytest.mark.parametrize("strategy", ["greedy", "optimal"])
@@ -222,11 +221,11 @@ def test_a_file_that_is_no_learner_is_named(tmp_path):
 
 
 def test_on_a_larger_fleet_old_rounds_do_not_keep_a_new_habit_from_being_learned():
-    learner, problems = Learner(), list(rounds(3, 20, 8, 85))
+    learner, problems = Learner(), list(rounds(3, 20, 8, 75))
     supervisor = Supervisor.with_habit(supervisors.one_kind_first, 3, 20)
     teach(learner, supervisor, problems[:50])
     supervisor.taste = supervisors.spares_the_largest(supervisor.rng, 20, supervisor.parameters)
-    assert sum(teach(learner, supervisor, problems[50:])[20:]) <= 3
+    assert sum(teach(learner, supervisor, problems[50:])[10:]) <= 3
     assert [str(habit)[:10] for habit in learner.habits] == ["avoids r20"]
 
 
