@@ -59,6 +59,7 @@ def play(name: str, seed: int, rounds: int) -> dict[str, float]:
         "corrections_each": np.mean([*counts.values()] or [0]),
         "then_per_100": 100 * np.mean(afterwards or [0]),
         "habits_listed": len(listed),
+        "least_survival": mission.supervision.revision.values.least_survival,
         "offers_seen": operator.offers_seen,
     }
 

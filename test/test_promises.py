@@ -8,6 +8,7 @@ from contextlib import closing
 import pytest
 
 from irmrta_ros.core import Problem, RiskParameters
+from irmrta_ros.domain.rules import Rule
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.fleet.store import BridgeStore
 from irmrta_ros.habits import Learner
@@ -82,7 +83,9 @@ def test_a_journal_of_format_2_opens_with_its_habits(tmp_path):
     assert [habit.name for habit in taste.habits] == ["robot:old"]
     mission.learn()
     assert len(mission.supervision.lessons) == 6
-    assert mission.supervision.undo("", 0).success
+    assert mission.supervision.revisions.guidance.taste == taste
+    assert mission.add_rule(Rule("never", ("old",))).success
+    assert [mission.supervision.undo("", 0).success for _ in "12"] == [True, True]
 
 
 def test_tasks_and_a_learner_of_format_1_open(tmp_path):
@@ -114,7 +117,7 @@ def test_the_migration_keeps_every_row_and_a_copy(tmp_path):
     assert irmrta("history", "--state-dir", tmp_path).out.count("Revision") == 3
     assert contents(path) == before
     Mission(tmp_path).restart_supervisor()
-    assert contents(path) == (2, rows)
+    assert contents(path) == (3, rows)
     assert contents(tmp_path / "journal.format1-2.sqlite3") == before
     assert len(list(tmp_path.glob("journal.format*"))) == 2
     assert older_copy.read_text() == "not to be overwritten"

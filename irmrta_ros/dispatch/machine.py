@@ -163,10 +163,7 @@ class Machine:
             return
         latest, again = self.latest, bool(self.latest.frozen)
         latest.frozen, latest.proposal, latest.habit_picks, latest.gap = planned
-        if not latest.direction:
-            latest.first_offer = tuple(
-                p for p in latest.proposal.assignments if p not in latest.kept
-            )
+        latest.offered |= set(latest.proposal.assignments).difference(latest.kept)
         if not again:
             self.review.track_tickets(latest.frozen.fleet.tickets)
         if latest.frozen.estimate and not again:
@@ -298,7 +295,7 @@ class Machine:
         fleet, latest, removed = self.fleet, self.latest, []
         if directed and latest.frozen and (guidance.once or guidance.solved.revision):
             then, now = latest.frozen.fleet.tickets, fleet.availability.tickets
-            for pair in taken_out(latest.first_offer, guidance.suggested):
+            for pair in taken_out(tuple(sorted(latest.offered)), guidance.suggested):
                 if pair.target in then and then[pair.target] == now.get(pair.target):
                     removed.append(pair)
                     text = (

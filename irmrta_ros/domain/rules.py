@@ -152,11 +152,11 @@ class RuleList:
 
     rules: Rules = ()
     warnings: tuple[str, ...] = ()  # for each rule; empty if there is nothing to say
+    from_file: int = 0  # how many of the rules
     settled: bool = True
     robots: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()  # for each robot
     hazards: tuple[str, ...] = ()
-    from_file: int = 0  # how many of the rules
 
     @property
     def robots_and_groups(self) -> list[str]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from irmrta_ros.core import RiskParameters, Strategy
-from irmrta_ros.core.price import clip
 from irmrta_ros.habits.budget import BudgetGrid
 from irmrta_ros.habits.claims import claims, withholds
 from irmrta_ros.habits.evidence import Evidence
@@ -15,6 +14,7 @@ from irmrta_ros.habits.factors import Factors
 from irmrta_ros.habits.pool import Pool
 from irmrta_ros.habits.preference import Habit, Preference, Weighted
 from irmrta_ros.habits.ranking import Ranking
+from irmrta_ros.habits.steps import Steps
 from irmrta_ros.habits.terms import REWEIGHING, Form, Term
 
 # Leads in log-likelihood that one explanation needs over a simpler one.
@@ -28,8 +28,6 @@ MOST_FORGOTTEN = 100
 LEAST_SLOPE = 0.002  # of safety in the order, so that it never comes to prefer risk
 SLIGHT = 0.001  # a weight that is left out
 LIKING_MARGIN = 0.1  # below the least liked pair that was ever chosen
-# A correction that is the first in this many rounds moves alpha and the scale this far.
-LONE_WINDOW, LONE_ALPHA, LONE_SCALE = 10, 0.07, 0.12
 
 
 @dataclass(frozen=True)
@@ -179,31 +177,11 @@ class Reasoner:
         )
 
     def _cautiously(self, posterior: np.ndarray, belief: Belief) -> RiskParameters:
-        """Obey at once, believe slowly: approvals alone move nothing, and one correction little."""
         if not belief.corrected:
             return self._premises.start
         rounds = list(filter(self._speaks_of_risk, belief.rounds))
-        places = [place for place, item in enumerate(rounds) if item.corrected]
-        if not places:
-            return belief.parameters
-        alpha = self._grid.middle_alpha(posterior)
-        scale = self._grid.middle_scale(posterior, alpha)
-        lone = not places[1:] or places[-1] - places[-2] >= LONE_WINDOW
-        corrections = [rounds[place] for place in places]
-        if lone or scale > self._ceiling(corrections, alpha):
-            alpha = clip(alpha, belief.anchor.alpha - LONE_ALPHA, belief.anchor.alpha + LONE_ALPHA)
-            scale = self._grid.middle_scale(posterior, alpha)
-        if lone:
-            before = self._grid.scale(belief.anchor)
-            scale = clip(scale, before - LONE_SCALE, before + LONE_SCALE)
-        so_far = self._grid.scale(belief.parameters)
-        scale = min(scale, max(so_far, self._ceiling(corrections, alpha)))
-        return self._grid.parameters(alpha, scale)
-
-    def _ceiling(self, corrections: Sequence[Evidence], alpha: float) -> float:
-        """The budget rises only a little past the start, or past what two corrections needed."""
-        needed = sorted(self._grid.scale_needed(item, alpha) for item in corrections)
-        return max([self._grid.scale(self._premises.start), *needed[-2:-1]]) + LONE_SCALE
+        steps = Steps(self._grid, self._premises.start, belief.anchor, belief.parameters)
+        return steps.towards(posterior, rounds)
 
     def _speaks_of_risk(self, evidence: Evidence) -> bool:
         return evidence.number > self._premises.risk_since

@@ -51,6 +51,12 @@ class Review:
                 continue
             robots, targets = {p[0] for p in added if met[p]}, {p[1] for p in added if met[p]}
             found |= {p for p in dropped if not met[p] and (p[0] in robots or p[1] in targets)}
+        # So is a pair whose robot has taken over from one of those, or has lost its target to it.
+        for _ in dropped if found else ():
+            robots, targets = {p[0] for p in found}, {p[1] for p in found}
+            moved = {robot for robot, target in added if target in targets}
+            taken = {target for robot, target in added if robot in robots}
+            found |= {pair for pair in dropped if pair[0] in moved or pair[1] in taken}
         return found
 
     def goes_against(self, rule: Rule) -> bool:

@@ -1,4 +1,6 @@
+import io
 import math
+import zipfile
 from dataclasses import replace
 from functools import cache
 
@@ -6,7 +8,7 @@ import numpy as np
 import pytest
 
 from irmrta_ros.core import Bounds, InputError, Problem, RiskParameters, allocate, assess
-from irmrta_ros.habits import Learner
+from irmrta_ros.habits import Learner, saving
 from irmrta_ros.habits import learner as learner_module
 from irmrta_ros.habits.belief import Premises
 from support import reference, supervisors
@@ -257,3 +259,22 @@ def test_under_the_optimal_strategy_a_habit_settles_ties():
         problem = Problem([[80], [80]], [[0.95], [0.95]], features={"distance": distance})
         learner.observe(problem, [(distance.argmin(), 0)])
     assert [habit.name.partition(":")[2] for habit in learner.habits] == ["distance"]
+
+
+def test_a_file_that_would_fill_the_memory_is_refused_before_it_is_unpacked(tmp_path):
+    taught(supervisors.one_kind_first)[0].save(path := tmp_path / "habits.npz")
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+
+    def rewritten(size, content):
+        header = {"descr": "|u1", "fortran_order": False, "shape": (size,)}
+        np.lib.format.write_array_header_1_0(start := io.BytesIO(), header)
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, part in (parts | {"arr_0.npy": start.getvalue() + content}).items():
+                archive.writestr(name, part)
+        return path
+
+    with pytest.raises(InputError, match="claims to be larger than it is"):
+        Learner.load(rewritten(8 << 30, b""))
+    with pytest.raises(InputError, match="unpacks to over"):
+        Learner.load(rewritten(saving.MOST_BYTES, bytes(saving.MOST_BYTES)))

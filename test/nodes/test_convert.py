@@ -10,6 +10,7 @@ from irmrta_ros.dispatch.states import State
 from irmrta_ros.domain import events, records
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.round import digest
+from irmrta_ros.domain.rules import Effect, Rule, RuleList
 from irmrta_ros.domain.tasks import Task, TaskState
 from irmrta_ros.domain.world import OutcomeKind, RobotState, World
 from irmrta_ros.habits import Habit, Preference
@@ -67,6 +68,8 @@ def test_records_survive_the_wire(tmp_path):
         (Assessment, msg.Assessment),
         (Guidance, msg.Guidance),
         (Habits, msg.Habits),
+        (Rule, msg.Rule),
+        (RuleList, msg.RuleList),
         (Preference, msg.Taste),
         (Habit, msg.Habit),
         (events.Event, msg.Event),
@@ -76,6 +79,8 @@ def test_records_survive_the_wire(tmp_path):
 def test_a_record_has_its_messages_fields(record, message):
     named = [name for name in message.get_fields_and_field_types() if name != "values"]
     own = [item.name for item in fields(record)]
+    if record is records.Suggestion:
+        own.remove("past_rules")  # which is told by the name of the service
     assert own[: len(named)] == named
     assert own == named or "values" in message.get_fields_and_field_types()
 
@@ -85,6 +90,8 @@ def test_a_record_has_its_messages_fields(record, message):
     [
         (Task("a", (1.0, 2.0), 3.0, values={"shelf": "=7", "tool": "clé"}), msg.Task),
         (Progress(clock_speed=300.0), msg.Progress),
+        (Guidance(rules=(Rule("first", kinds=("leak",)),), past_rules=True), msg.Guidance),
+        (Habits(offers=(Rule("never", ("ant",), battery_below=0.5),)), msg.Habits),
         (TaskState(Task("a", (1.0, 2.0), 3.0), closed=12.5), msg.TaskState),
         (events.DispatchStatus(tickets={"a": 4}, coming_home=("ant",)), msg.DispatchStatus),
         (Progress(tickets={"ant": 4}), msg.Progress),
@@ -104,6 +111,7 @@ def test_what_a_message_has_no_field_for_travels_in_its_values(record, message):
         (records.Basis, msg.Pick, "BASIS_"),
         (records.WaitReason, msg.Waiting, "REASON_"),
         (events.EventKind, msg.Event, "KIND_"),
+        (Effect, msg.Rule, "EFFECT_"),
         (State, msg.DispatchStatus, "STATE_"),
         (RobotState, msg.World, "ROBOT_"),
         (OutcomeKind, msg.Outcome, "KIND_"),

@@ -9,7 +9,8 @@ import pytest
 from irmrta_ros.core import InputError, Problem, RiskParameters, Status, allocate
 from irmrta_ros.domain.records import Basis, Cause
 from irmrta_ros.domain.round import named
-from irmrta_ros.habits import Learner
+from irmrta_ros.domain.rules import Rule
+from irmrta_ros.habits.learner import MEMORY
 from support.mission import Mission
 from support.pairs import pairs
 from support.table_mission import TableMission
@@ -103,12 +104,99 @@ def test_habits_survive_a_restart_and_go_on_as_if_there_had_been_none(mission, t
     mission.restart_supervisor()
     mission.restart_allocator()
     assert learned(mission) == before and not mission.supervision.training_set()
-    review(mission, 10)
-    learner = Learner()
-    for lesson in mission.supervision.lessons:
-        frozen = lesson.round
-        learner.observe(frozen.problem.replace(preference=None), frozen.indexed(lesson.assignments))
-    assert learned(mission) == (learner.parameters, learner.taste)
+    twin = Mission(None, math.inf, learning="habits")
+    for seed in range(10):
+        review(twin, seed)
+    for each in (mission, twin):
+        review(each, 10)
+        each.submit(problem(11))
+        each.suggest(pairs("a:t1"))
+        each.learn()
+    assert learned(mission) == learned(twin) != before
+
+
+def test_caution_outlasts_a_full_memory_and_a_restart(tmp_path):
+    mission = Mission(tmp_path, math.inf, learning="habits")
+    for _ in range(3):
+        mission.submit(Problem([[80]], [[0.88]]))
+        mission.suggest(())
+        mission.learn()
+    cautious = mission.supervision.revision.values
+    for number in range(MEMORY + 2):
+        if number == MEMORY + 1:
+            mission.restart_supervisor()
+        mission.submit(Problem([[80]], [[0.99]]))
+        mission.approve()
+    assert mission.learn().parameters.values == cautious and cautious.least_survival > 0.88
+    mission.submit(Problem([[80], [79]], [[0.99], [0.99]]))
+    mission.suggest(pairs("r2:t1"))
+    assert mission.learn().parameters.values.least_survival > 0.88
+    assert len(mission.supervision.lessons) == MEMORY
+
+
+def test_a_reckless_edit_teaches_nothing_and_its_undo_discounts_what_it_caused(tmp_path):
+    mission, risky = Mission(tmp_path, math.inf, learning="habits"), [[0.99], [0.81]]
+    mission.submit(Problem([[80], [80]], risky))
+    mission.suggest(pairs("r2:t1"))
+    mission.learn()
+    assert mission.submit(Problem([[80], [80]], risky)).assignments == pairs("r1:t1")
+    mission.suggest(pairs("r2:t1"))
+    for _ in range(5):
+        mission.learn()
+        assert mission.submit(Problem([[80], [80]], risky)).assignments == pairs("r2:t1")
+        mission.approve()
+    mission.undo()
+    mission.learn()
+    mission.submit(Problem([[80], [79]], [[0.99], [0.99]], robots=["a", "b"]))
+    mission.suggest(pairs("b:t1"))  # so that the approvals are looked at
+    mission.learn()
+    assert mission.submit(Problem([[80], [80]], risky)).assignments == pairs("r1:t1")
+
+
+def test_approvals_never_confirm_the_leaning_that_caused_them(tmp_path):
+    mission = Mission(tmp_path, math.inf, learning="habits")
+    two = Problem([[80], [79]], [[0.99], [0.99]])
+    mission.submit(two)
+    mission.suggest(pairs("r2:t1"))
+    for _ in range(30):
+        mission.learn()
+        mission.submit(two)
+        mission.approve()
+    mission.submit(Problem([[80], [79]], [[0.99], [0.99]], robots=["a", "b"]))
+    mission.suggest(pairs("b:t1"))
+    mission.learn()
+    assert not names(mission)
+
+
+def test_work_that_a_habit_withholds_is_put_to_the_operator(mission):
+    plan = mission.submit(Problem([[10_000]], [[0.99]], robots=["old"], targets=["leak"]))
+    assert "old" not in dict(plan.assignments) and sum(mission.supervision.habits().corrected) >= 3
+    assert mission.status.alerts[0].message.startswith("a learned habit keeps robots from leak")
+    assert mission.supervision.habits().habits[0].text.endswith("such pairs wait for you")
+    mission.add_rule(Rule("first", tasks=("leak",)))
+    assert ("old", "leak") in mission.sync().assignments
+
+
+def test_an_offer_can_be_taken_and_a_refused_one_stays_away(tmp_path):
+    mission, spared = Mission(tmp_path, math.inf, learning="habits"), Rule("never", ("old",))
+    for target in "xy":
+        mission.submit(Problem([[9], [7]], [[0.99], [0.99]], robots=["old", "a"], targets=[target]))
+        mission.suggest([("a", target)])
+        mission.learn()
+    first, *others = mission.loop.latest["habits"].offers
+    assert first == spared and 1 <= len(others) <= 2
+    mission.loop.call("refuse_offer", rule=spared)
+    mission.restart_supervisor()
+    mission.submit(Problem([[9]], [[0.99]], robots=["old"], targets=["z"]))
+    mission.suggest(())
+    mission.learn()
+    assert (
+        mission.loop.latest["habits"].offers and spared not in mission.loop.latest["habits"].offers
+    )
+    mission.undo()
+    mission.add_rule(spared)
+    mission.learn()
+    assert not mission.loop.latest["habits"].offers and not learned(mission)[1].weights
 
 
 def test_undo_and_reset_cover_habits(mission):
@@ -191,10 +279,10 @@ def test_a_pair_that_is_passed_over_is_no_habit(tmp_path):
     assert mission.supervision.revision.revision == 1 and not mission.supervision.training_set()
 
 
-def test_the_learner_is_wanted_only_while_its_latest_lesson_is_remembered(mission):
+def test_the_learner_is_wanted_only_while_its_latest_correction_is_remembered(mission):
     supervision = mission.supervision
     mission.submit(problem(10))
-    mission.approve()
+    mission.suggest(pairs("a:t1"))
     training_set = supervision.training_set()
     first, *_, last = training_set.lessons
     unknown = replace(last, number=999)

@@ -15,8 +15,10 @@ import numpy as np
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from irmrta_ros.core import InputError
+from irmrta_ros.core import InputError, Problem
 from irmrta_ros.domain.records import Assignment, Cause, Phase
+from irmrta_ros.domain.round import named
+from irmrta_ros.domain.rules import Rule
 from irmrta_ros.domain.tasks import Stage, Task
 from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.sites.description import Simulated
@@ -27,9 +29,21 @@ from support.small_sites import SiteMission, floor, robot, site
 
 NEAR, FAR, RATE, SPEED = 4.0, 10.0, 0.01, 2.0  # the band's two sides, in x
 ROBOTS, TASKS = ("ant", "bee", "cat"), ("v", "w", "x", "y")
+GROUPS = {"ant": "small", "bee": "small", "cat": ""}
+STATED = (
+    Rule("never", ("small",), hazard="heat"),
+    Rule("never", ("cat",), ("v", "w")),
+    Rule("never", ("bee",)),
+    Rule("first", tasks=("x",)),
+    Rule("avoid", ("ant",)),
+    Rule("prefer", ("bee",), ("y",)),
+)
 SITE = site(
     floor(resolution=0.5, size=(14, 8)),
-    [robot(name, (1.25, 1.75 + 2 * n), speed=SPEED) for n, name in enumerate(ROBOTS)],
+    [
+        robot(name, (1.25, 1.75 + 2 * n), speed=SPEED, group=GROUPS[name])
+        for n, name in enumerate(ROBOTS)
+    ],
     hazards=(Hazard("heat", RATE, polygon=((NEAR, 0), (FAR, 0), (FAR, 8), (NEAR, 8))),),
     simulation=Simulated(repair_time=10),
 )
@@ -74,6 +88,8 @@ class SiteRules(RuleBasedStateMachine):
         self.added_at = {}  # by task, on the loop's own clock
         self.uncounted = 0.0  # seconds that jumps of the clock may have hidden
         self.restored = ()
+        self.proposed = set()  # attempts, which an operator may have taken out of their round
+        self.confirmed = {}  # by attempt, the rules in force when an operator let it pass them
         self.loop.watchers.append(self.watch)
         self.mission.step()
         for place, name in enumerate(TASKS[:3]):
@@ -91,6 +107,7 @@ class SiteRules(RuleBasedStateMachine):
             self.see(record)
         elif topic == "guidance":
             self.checker.note_guidance(record, by_attempt(record.suggested, self.round_tickets()))
+            self.check_learned(record)
         elif topic == "events":
             seen[record.kind] += 1
 
@@ -107,10 +124,45 @@ class SiteRules(RuleBasedStateMachine):
             under_way=by_attempt(plan.under_way, self.mission.coordinator.tickets),
             picks=tuple(picks),
         )
+        self.proposed.update(judged.assignments)
         left = self.checker.see(judged, self.mission.now, self.restored)
         self.plans = [*self.plans[-3:], (plan, judged)]
         if left:
             assert self.best_chance(plan) >= self.floor  # rule 8, for the floor
+        assert not left.intersection(self.unconfirmed(plan))  # rule 11
+
+    def unconfirmed(self, plan):
+        """The attempts under way that break a "never" which no operator has let them pass."""
+        found, queue = set(), self.mission.coordinator.queue.open
+        attempts = by_attempt(plan.under_way, self.mission.coordinator.tickets)
+        for (name, task), attempt in zip(plan.under_way, attempts, strict=True):
+            for stated in self.mission.dispatcher.machine.guidance.rules:
+                broken = (
+                    stated.effect == "never"
+                    and {name, GROUPS[name]} & {*stated.robots}
+                    and task in (stated.tasks or TASKS)
+                    and (not stated.hazard or queue[task].task.at[0] > NEAR)
+                )
+                if broken and stated not in self.confirmed.get(attempt, ()):
+                    found.add(attempt)
+                seen["past a rule"] += bool(broken)
+        return found
+
+    def check_learned(self, guidance):
+        """Rule 12, on pairs that differ in one thing each."""
+        taste, plain = guidance.taste, dict.fromkeys(("distance", "time", "time_left"), 9.0)
+        if taste.least_liking > -math.inf:
+            assert taste.habits and sum(self.mission.supervision.habits().corrected) >= 3
+
+        def score(name, survival=0.97, battery=80.0, heat=0.01):
+            given = plain | {"battery": battery, "heat": heat}
+            features = {key: [[value]] for key, value in given.items()}
+            problem = Problem([[90]], [[survival]], robots=[name], features=features)
+            return taste.applied_to(problem).log_scores(guidance.parameters.alpha).item()
+
+        for name in ROBOTS:
+            worse = score(name, survival=0.85), score(name, battery=20.0), score(name, heat=0.1)
+            assert max(worse) <= score(name)
 
     def best_chance(self, plan):
         """No true chance can be higher, whatever routes the robots take."""
@@ -137,6 +189,7 @@ class SiteRules(RuleBasedStateMachine):
             self.see(self.mission.plan)
         if self.mission.now > 2:
             self.check_risk()
+            assert not self.unconfirmed(self.mission.plan)  # a new rule has called them back
 
     def check_risk(self):
         """Rule 8."""
@@ -202,6 +255,35 @@ class SiteRules(RuleBasedStateMachine):
         reply = self.mission.suggest(pairs, once, round=plan.round, override=override)
         seen["followed"] += reply.followed
 
+    @precondition(lambda self: self.mission.plan.state == Phase.PROPOSED)
+    @rule(once=st.booleans())
+    def take_a_pair_out(self, once):
+        plan = self.mission.plan
+        self.mission.suggest(plan.assignments[:-1], once, round=plan.round)
+
+    @rule(stated=st.sampled_from(STATED))
+    def add_or_remove_a_rule(self, stated):
+        known = self.mission.supervision.rules.added
+        if stated in known:
+            self.loop.call("remove_rule", name=known[known.index(stated)].name)
+        else:
+            self.mission.add_rule(stated)
+
+    @precondition(lambda self: self.mission.dispatcher.round)
+    @rule(confirm=st.booleans())
+    def send_what_a_rule_forbids(self, confirm):
+        frozen, plan = self.mission.dispatcher.round, self.mission.plan
+        for pair in named(frozen.problem, np.argwhere(frozen.problem.rewards < 0)[:1]):
+            others = [p for p in plan.assignments if p.robot != pair[0] and p.target != pair[1]]
+            if confirm:
+                for attempt in by_attempt((*others, pair), self.round_tickets()):
+                    self.confirmed[attempt] = (
+                        self.mission.dispatcher.machine.latest.frozen.fleet.rules
+                    )
+            options = {"round": plan.round, "override": True}
+            reply = self.mission.suggest((*others, pair), True, confirm, **options)
+            assert confirm or not reply.success
+
     @rule()
     def learn(self):
         if self.mission.learner.work():
@@ -265,7 +347,7 @@ class SiteRules(RuleBasedStateMachine):
         for name, task in self.mission.status.called_back:
             state = self.mission.coordinator.queue.open[task]
             attempt = Assignment(name, f"{task}#{state.ticket}")
-            assert state.failed_by or attempt in self.checker.called_back
+            assert state.failed_by or attempt in self.checker.called_back | self.proposed
 
     @invariant()
     def a_task_expires_when_its_own_time_is_up(self):
@@ -297,12 +379,12 @@ class LookingAhead(SiteRules):
 
 def test_the_rules_hold_while_it_looks_ahead():
     seen.clear()
-    expected = "dispatched", "withdrawn", "replaced", "followed", "expired"
+    expected = "dispatched", "withdrawn", "replaced", "followed", "expired", "past a rule"
     explore(LookingAhead, seen, expected, steps=600, length=50)
 
 
 def test_the_rules_hold_on_a_site_with_habits():
     seen.clear()
     expected = "dispatched", "withdrawn", "replaced", "followed", "habits", "expired"
-    expected += "at risk with no task", "standing in heat"
+    expected += "at risk with no task", "standing in heat", "past a rule"
     explore(SiteRules, seen, expected, steps=1200, length=50)

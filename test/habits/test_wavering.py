@@ -1,0 +1,79 @@
+"""The learner with supervisors who waver; and rule 12 of docs/dispatch.md."""
+
+from itertools import combinations, count
+
+import numpy as np
+import pytest
+
+from irmrta_ros.core import Problem, allocate
+from irmrta_ros.domain.model import SITE_FEATURES
+from irmrta_ros.habits import Learner
+from support import supervisors
+from support.supervisors import Supervisor, Waverer, rounds, with_tied_robots
+
+NUMBERS = count()
+
+
+@pytest.mark.parametrize(
+    ("noise", "leniency", "tied"), [(0.15, 0, False), (0.05, 0.15, False), (0.15, 0, True)]
+)
+def test_a_steady_liking_is_found_through_noise_leniency_and_ties(noise, leniency, tied):
+    settled = Supervisor.with_habit(supervisors.dislikes_distance, 7, 10)
+    waverer, learner, hits = Waverer(settled, noise, leniency), Learner(), []
+    for problem in rounds(7, 10, 4, 60):
+        problem = with_tied_robots(problem) if tied else problem
+        proposal = learner.allocate(problem).pairs
+        hits.append([pair in proposal for pair in settled.choose(problem)])
+        choice = waverer.review(problem, proposal)
+        learner.observe(problem, choice, approved=set(choice) == set(proposal))
+    assert np.concatenate(hits[30:]).mean() > 0.85 and len(learner.belief.rounds) == 60
+    assert [habit.name for habit in learner.habits] == ["feature:distance"]
+
+
+@pytest.mark.parametrize("noise", [0.1, 0.4])
+def test_how_much_a_supervisor_wavers_is_learned(noise):
+    waverer = Waverer(Supervisor.with_habit(supervisors.risk_only, 1, 10), noise)
+    learner = Learner()
+    for problem in rounds(1, 10, 4, 80):
+        learner.observe(problem, waverer.review(problem, ()))
+    assert learner.belief.sites.noise == pytest.approx(noise, rel=0.35) and not learner.habits
+
+
+@pytest.mark.parametrize("approved", [False, True])
+def test_one_removal_withholds_nothing(approved):
+    for problem, *later in (rounds(seed, 10, 4, 4) for seed in range(10)):
+        learner = Learner()
+        learner.observe(problem, allocate(problem).pairs[1:])
+        for problem in later:
+            assert learner.taste.least_liking == -np.inf
+            learner.observe(problem, learner.allocate(problem).pairs, approved=approved)
+
+
+def pair_of_robots(**features):
+    """Robots on a site that are alike in all but these, and that have new names each time."""
+    names = [f"r{next(NUMBERS)}" for _ in "12"]
+    survival = np.reshape(features.pop("survival", [0.98, 0.98]), (2, 1))
+    given = dict.fromkeys((*SITE_FEATURES, "acid"), (1.0, 1.0)) | features
+    features = {name: np.reshape(values, (2, 1)) for name, values in given.items()}
+    return Problem([[80], [80]], survival, robots=names, features=features)
+
+
+@pytest.mark.parametrize("strategy", ["greedy", "optimal"])
+@pytest.mark.parametrize(
+    ("fact", "best_first"),
+    [
+        ("battery", (95, 70, 40, 15)),
+        ("acid", (0, 0.01, 0.02, 0.05)),
+        ("survival", (0.99, 0.96, 0.92, 0.85)),
+    ],
+)
+def test_it_never_comes_to_prefer_more_hazard_or_less_charge(strategy, fact, best_first):
+    learner = Learner(strategy=strategy)
+    choices = list(combinations(best_first, 2))
+    for better, worse in choices * 4:
+        learner.observe(pair_of_robots(**{fact: (better, worse)}), [(1, 0)])
+        for values in choices:
+            scored = learner.taste.applied_to(pair_of_robots(**{fact: values}))
+            scores = scored.log_scores(learner.parameters.alpha * (strategy == "greedy"))
+            assert scores[0, 0] >= scores[1, 0]
+    assert not any("prefers" in habit.text for habit in learner.habits)

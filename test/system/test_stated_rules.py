@@ -1,0 +1,312 @@
+"""Stated rules, from the supervisor through dispatch to the simulated robots. See docs/rules.md."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from irmrta_ros.core import InputError, Problem, RiskParameters, Status
+from irmrta_ros.domain.records import Cause, Phase
+from irmrta_ros.domain.rules import Rule
+from irmrta_ros.domain.tasks import Stage, Task
+from irmrta_ros.maps.layers import Hazard
+from irmrta_ros.sites.description import Simulated
+from irmrta_ros.storage.database import StorageError
+from support.mission import Mission, fail_writes
+from support.pairs import pairs
+from support.small_sites import SiteMission, robot, site
+from support.table_mission import TableMission
+
+# So mild that no route would go round it for its own sake.
+HEAT = Hazard("heat", 1e-5, circle=(8.0, 5.0, 3.0))
+ANT, BEE = robot("ant", group="scout"), robot("bee", (1.1, 8.1), speed=0.5, radius=0.4)
+BOILER, FAR = Task("boiler", (8.1, 5.1), 100.0), Task("far", (15.1, 5.1), 100.0)
+NO_HEAT = Rule("never", ("scout",), hazard="heat")
+ways = pytest.mark.parametrize("look_ahead", [False, True], ids=["greedy", "looking ahead"])
+
+
+def on_site(folder, look_ahead=False, robots=(ANT, BEE), review=0.0, **keys):
+    keys = {"hazards": (HEAT,), "simulation": Simulated(charge_time=60, danger=0)} | keys
+    learning = keys.pop("learning", "least_change")
+    options = {"look_ahead": look_ahead, "plan_time": 0.0}
+    mission = SiteMission(folder, site(robots=robots, **keys), review, learning, **options)
+    mission.step()
+    return mission
+
+
+def doers(mission, *tasks):
+    """Add these, and say who did each, in the order in which they were done."""
+    mission.add(*tasks)
+    mission.run(until=lambda: not mission.coordinator.queue.open)
+    return [(state.robot, state.task.name) for state in mission.coordinator.queue.closed]
+
+
+def listed(mission):
+    rules = mission.loop.latest["rules"]
+    return {rule.name: warning for rule, warning in zip(rules.rules, rules.warnings, strict=True)}
+
+
+@ways
+@pytest.mark.parametrize("source", ["nowhere", "file", "operator"])
+def test_no_route_of_a_robot_enters_a_hazard_that_it_is_kept_from(tmp_path, look_ahead, source):
+    mission = on_site(tmp_path, look_ahead, [ANT], rules=(NO_HEAT,) * (source == "file"))
+    if source == "operator":
+        assert mission.add_rule(NO_HEAT).message == "Added rule 1 (never send scout into heat)."
+    mission.add(FAR, Task("near", (3.1, 5.1), 100.0))
+    nearest = math.inf
+    for _ in range(160):
+        mission.step()
+        nearest = min(nearest, math.dist(mission.place(), HEAT.circle[:2]))
+    assert mission.listed.done == 2 and mission.site.at_home(ANT, mission.place())
+    assert (nearest > 3.0 - 0.25) == (source != "nowhere")  # less one cell
+
+
+@ways
+def test_a_task_in_that_hazard_goes_to_another_robot_or_names_the_rule(tmp_path, look_ahead):
+    assert doers(on_site(None, look_ahead), BOILER) == [("ant", "boiler")]
+    mission = on_site(tmp_path, look_ahead, rules=(NO_HEAT,))
+    assert doers(mission, BOILER) == [("bee", "boiler")]
+    mission.loop.call("set_robot_service", robot="bee", in_service=False)
+    mission.add(BOILER)
+    mission.run(8)
+    assert "rule site-1 (never send scout into heat)" in mission.task("boiler").reason
+
+
+@ways
+def test_a_rule_that_leaves_a_task_with_no_robot_says_so_at_once(tmp_path, look_ahead):
+    mission = on_site(tmp_path, look_ahead, review=math.inf)
+    mission.add(BOILER)
+    mission.run(until=lambda: mission.plan.assignments)
+    reply = mission.add_rule(Rule("never", hazard="heat"))
+    assert reply.success and reply.message.endswith("But it leaves boiler with no robot.")
+    mission.run(1)
+    assert not mission.plan.assignments and mission.told("withdrawn: the rules have changed")
+    assert "rule 1 (never send a robot into heat) forbids it" in mission.task("boiler").reason
+    assert any("leaves boiler with no robot" in alert.message for alert in mission.status.alerts)
+    mission.undo()
+    mission.run(until=lambda: mission.plan.assignments)
+    assert not listed(mission) and not mission.status.alerts
+
+
+@ways
+def test_a_robot_charges_before_it_sets_off_and_then_finishes(tmp_path, look_ahead):
+    tired = robot("ant", endurance=100.0, battery=0.3)
+    mission = on_site(tmp_path, look_ahead, [tired], rules=(Rule("never", battery_below=0.6),))
+    mission.add(*(Task(f"t{n}", (6.1, 2.1 + 2 * n), 100.0, duration=10) for n in range(4)))
+    charges, sent = [], set()
+    while mission.coordinator.queue.open and mission.now < 300:
+        mission.step()
+        if not sent.issuperset(mission.plan.under_way):
+            charges.append(mission.loop.latest["progress"].battery_of("ant", 0))
+            sent.update(mission.plan.under_way)
+    assert mission.listed.done == len(charges) == 4 and min(charges) > 0.59
+    assert not mission.told("called back")
+
+
+def test_the_timetable_has_the_stops_that_a_rule_on_batteries_needs(tmp_path):
+    tired = robot("ant", endurance=100.0, battery=0.3)
+    rules = (Rule("never", battery_below=0.6),)
+    mission = on_site(tmp_path, True, [tired], math.inf, rules=rules)
+    mission.add(*(Task(f"t{n}", (6.1, 2.1 + 2 * n), 100.0, duration=10) for n in range(4)))
+    mission.run(1)
+    steps = mission.timetable.by_robot["ant"]
+    before = [earlier.battery for earlier, step in pairwise(steps) if step.task]
+    assert len(before) == 4 and min(before) >= 0.6 - 1e-9
+
+
+@ways
+@pytest.mark.parametrize("hazards", [(), (HEAT,)], ids=["no risk", "only the leak has risk"])
+def test_what_comes_first_goes_ahead_of_better_work(tmp_path, look_ahead, hazards):
+    chores = [Task(f"c{n}", (2.6, 2.1 + n), 900.0) for n in range(2)]
+    leak = Task("leak", (8.1, 5.1), 20.0, "leak")
+    plain = on_site(None, look_ahead, [ANT], hazards=hazards)
+    assert doers(plain, *chores, leak)[-1] == ("ant", "leak")
+    rules = (Rule("first", kinds=("leak",)),)
+    mission = on_site(tmp_path, look_ahead, [ANT], hazards=hazards, rules=rules)
+    mission.add(*chores, leak)
+    mission.run(2)
+    assert mission.is_out("ant", "leak")
+    assert "rule site-1 (do leak tasks first)" in mission.task("c0").reason
+    mission.run(until=lambda: mission.listed.done == 3)
+
+
+def test_a_plan_sends_no_free_robot_past_work_that_comes_first(tmp_path):
+    """The quick robot would reach both leaks before the slow one reaches either."""
+    slow = robot("bee", (1.1, 8.1), speed=0.1)
+    mission = on_site(tmp_path, True, [ANT, slow], rules=(Rule("first", kinds=("leak",)),))
+    leaks = (Task(f"leak{n}", (15.1, 1.1 + n), 100.0, "leak") for n in range(2))
+    mission.add(*leaks, Task("chore", (2.1, 8.1), 100.0))
+    mission.run(2)
+    assert {task for _, task in mission.plan.under_way} == {"leak0", "leak1"}
+
+
+@ways
+@pytest.mark.parametrize("rule", [Rule("avoid", ("ant",)), Rule("prefer", ("bee",))], ids=str)
+def test_avoid_and_prefer_choose_the_robot_but_lose_no_task(tmp_path, look_ahead, rule):
+    mission = on_site(tmp_path, look_ahead, rules=(rule,))
+    assert doers(mission, BOILER) == [("bee", "boiler")]
+    mission.run(30)
+    urgent = Task("urgent", (15.1, 5.1), 100.0, deadline=20)  # too far for the slow bee
+    assert doers(mission, urgent)[-1] == ("ant", "urgent")
+    assert mission.task("urgent").state == Stage.DONE
+
+
+@ways
+def test_a_new_rule_calls_back_a_robot_that_breaks_it(tmp_path, look_ahead):
+    mission = on_site(tmp_path, look_ahead)
+    mission.add(BOILER)
+    mission.run(until=lambda: mission.is_out("ant", "boiler"))
+    mission.add_rule(NO_HEAT)
+    assert not mission.is_out("ant", "boiler")
+    assert mission.told("ant is called back from boiler: rule 1 (never send scout into heat)")
+
+
+@ways
+def test_an_operator_passes_a_rule_only_by_confirming_and_only_that_rule(tmp_path, look_ahead):
+    mission = on_site(tmp_path, look_ahead, review=math.inf, rules=(NO_HEAT,), learning="habits")
+    mission.add(Task("boiler", BOILER.at, 100.0, duration=30))
+    mission.run(until=lambda: mission.plan.assignments)
+    for once in (False, True):
+        reply = mission.suggest(pairs("ant:boiler"), once, override=True)
+        assert reply.status == Status.FORBIDDEN_PAIR and "rule site-1" in reply.message
+    reply = mission.suggest(pairs("ant:boiler"), past_rules=True)
+    assert reply.followed and mission.plan.picks[0].reward == reply.after.reward > 0
+    assert "ant:boiler goes though rule site-1" in mission.journal.entries(1)[0].message
+    mission.add_rule(Rule("avoid", ("bee",)))
+    mission.run(10)
+    assert mission.is_out("ant", "boiler") and not mission.supervision.lessons
+    mission.add_rule(Rule("never", ("ant",), ("boiler",)))
+    assert not mission.is_out("ant", "boiler")
+
+
+def test_confirming_passes_nothing_but_rules(tmp_path):
+    mission = on_site(tmp_path, review=math.inf, rules=(Rule("never", ("ant",)),))
+    mission.add(Task("late", (15.1, 5.1), 100.0, deadline=5), BOILER)
+    mission.run(until=lambda: mission.plan.assignments)
+    assert "too late" in mission.suggest(pairs("ant:late"), past_rules=True).message
+
+
+def test_a_rule_stops_a_suggestion_on_an_earlier_view_of_the_round(tmp_path):
+    mission = TableMission(tmp_path, {"a:x": (90, 0.99), "b:x": (80, 0.99)})
+    assert mission.wait(1).under_way == pairs("a:x")
+    number = mission.plan.round
+    mission.loop.late_topics = {"problem", "allocation", "dispatch_status"}
+    mission.add_rule(Rule("never", ("b",)))
+    mission.suggest(pairs("b:x"), once=True, round=number)
+    assert "b" not in dict(mission.wait(1).under_way)
+
+
+def test_rules_are_journalled_and_outlast_restarts_and_a_reset(tmp_path):
+    mission = on_site(tmp_path, rules=(Rule("avoid", ("bee",)),))
+    first, again = (mission.add_rule(NO_HEAT, request_id="id") for _ in "12")
+    assert first.message == again.message and mission.journal.entries(1)[0].cause == Cause.RULE
+    with pytest.raises(InputError, match="used for another request"):
+        mission.add_rule(Rule("never", ("bee",)), request_id="id")
+    mission.restart_supervisor(delta=0.9)
+    assert mission.supervision.revision.values == RiskParameters(delta=0.9)
+    mission.loop.call("reset_parameters")
+    mission.restart_allocator()
+    assert doers(mission, BOILER) == [("bee", "boiler")] and [*listed(mission)] == ["site-1", "1"]
+    assert mission.loop.call("remove_rule", name="1").message.startswith("Removed rule 1")
+    assert [*listed(mission)] == ["site-1"]
+    assert (
+        "rule 1 (never send scout into heat) is back"
+        in mission.loop.call("undo_parameters").message
+    )
+    fail_writes(mission.journal)
+    with pytest.raises(StorageError):
+        mission.add_rule(Rule("never", ("bee",)))
+    assert [*listed(mission)] == ["site-1", "1"]
+
+
+@pytest.mark.parametrize(
+    ("service", "fields", "named"),
+    [
+        ("add_rule", {"rule": Rule("never", ("scuot",))}, "group 'scuot' .did you mean 'scout'"),
+        ("add_rule", {"rule": Rule("never", hazard="acid")}, "unknown hazard 'acid'; valid: heat"),
+        ("add_rule", {"rule": NO_HEAT}, "that is rule site-1 .* already"),
+        ("add_rule", {"rule": Rule("never", ("bee",), name="site-1")}, "is a rule site-1 already"),
+        ("remove_rule", {"name": "7"}, "unknown rule '7'; valid: site-1"),
+        ("remove_rule", {"name": "site-1"}, "is in the site file"),
+    ],
+)
+def test_a_bad_request_is_named_and_changes_nothing(tmp_path, service, fields, named):
+    mission = on_site(tmp_path, rules=(NO_HEAT,))
+    with pytest.raises(InputError, match=named):
+        mission.reply_to(mission.loop.call(service, **fields))
+    assert mission.supervision.revision.revision == 1
+
+
+def test_a_task_that_has_yet_to_come_is_a_warning_and_a_lost_robot_an_alert(tmp_path):
+    mission = on_site(tmp_path, tasks=(BOILER,))
+    reply = mission.add_rule(Rule("never", ("bee",), ("boilre",)))
+    assert reply.success and "no task 'boilre' so far (did you mean 'boiler'?)" in reply.message
+    assert not mission.status.alerts
+    mission.loop.close()
+    renamed = on_site(tmp_path, robots=(ANT, robot("wasp", BEE.at)))
+    renamed.run(1)
+    assert "unknown robot or group 'bee'" in renamed.status.alerts[0].message
+
+
+@pytest.mark.parametrize("strategy", ["greedy", "optimal"])
+def test_rules_hold_in_the_capture_study(tmp_path, strategy):
+    mission = Mission(tmp_path, math.inf, dispatch={"strategy": strategy})
+    assert "r10" in dict(mission.observe().assignments)
+    mission.add_rule(Rule("never", ("r10",)))
+    mission.add_rule(Rule("prefer", ("r7",), ("t2",)))
+    plan = mission.observe()
+    assert "r10" not in dict(plan.assignments) and ("r7", "t2") in plan.assignments
+    assert "no effect" in mission.add_rule(Rule("never", battery_below=0.5)).message
+
+
+def test_rules_hold_for_a_submitted_problem_and_its_pins(tmp_path):
+    mission = Mission(tmp_path)
+    problem = Problem([[9, 8], [7, 1]], np.full((2, 2), 0.99), pinned=[(0, 1)])
+    assert set(mission.submit(problem).under_way) == set(pairs("r1:t2 r2:t1"))
+    reply = mission.add_rule(Rule("never", tasks=("t2",)))
+    assert "leaves t2 with no robot" in reply.message
+    assert "t2" not in {target for _, target in mission.plan.under_way}
+    plan = mission.submit(problem)
+    assert plan.under_way == pairs("r1:t1") and "rule 1" in plan.waiting[0].message
+    assert mission.suggest(pairs("r1:t1 r2:t2"), past_rules=True).followed
+
+
+def test_a_problem_submitted_on_a_site_keeps_out_of_the_hazard_too(tmp_path):
+    mission = on_site(tmp_path, review=math.inf, rules=(NO_HEAT,), tasks=(BOILER,))
+    mission.run(1)
+    problem = Problem([[9], [7]], [[0.99], [0.99]], robots=["ant", "bee"], targets=["boiler"])
+    assert mission.submit(problem).assignments == pairs("bee:boiler")
+
+
+@ways
+@pytest.mark.parametrize("once", [False, True])
+def test_a_removed_pair_stays_out_for_that_attempt(tmp_path, look_ahead, once):
+    mission = on_site(tmp_path, look_ahead, [ANT], 5.0, learning="habits")
+    mission.add(BOILER)
+    mission.run(until=lambda: mission.plan.assignments)
+    assert mission.suggest((), once).success
+    mission.learn()
+    mission.restart_allocator()
+    mission.add(FAR)
+    mission.run(90)
+    assert mission.task("far").state == Stage.DONE and mission.task("boiler").state == Stage.WAITING
+    assert mission.supervision.revision.values == RiskParameters()
+    mission.replace(BOILER)
+    mission.run(until=lambda: mission.is_out("ant", "boiler"))
+
+
+@pytest.mark.parametrize("end", ["undo", "rule"])
+def test_a_removal_ends_with_an_undo_and_gives_way_to_a_rule(tmp_path, end):
+    tired = robot("ant", endurance=200.0, battery=0.3)
+    mission = on_site(tmp_path, False, [tired], math.inf, learning="habits")
+    mission.add(BOILER)
+    mission.run(until=lambda: mission.plan.assignments)
+    mission.suggest(())
+    mission.learn()
+    assert mission.status.called_back == pairs("ant:boiler")
+    offers = mission.loop.latest["habits"].offers
+    assert {Rule("never", ("ant",), ("boiler",)), Rule("never", battery_below=0.5)} <= set(offers)
+    mission.undo() if end == "undo" else mission.add_rule(Rule("never", battery_below=0.5))
+    mission.run(until=lambda: mission.plan.state == Phase.PROPOSED and mission.plan.assignments)
+    assert not mission.status.called_back and not mission.loop.latest["habits"].offers
