@@ -43,7 +43,7 @@ class TrainingSet:
     @property
     def key(self) -> tuple[Premises, str]:
         """Equal for two that give the same habits."""
-        return self.premises, fingerprint(corrections(self.lessons))
+        return self.premises, fingerprint(self.lessons)
 
     def follows(self, earlier: "TrainingSet") -> bool:
         """Later lessons do no harm, or a quick operator would outrun the learner for ever."""

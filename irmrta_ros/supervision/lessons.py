@@ -78,8 +78,17 @@ def corrections(lessons: Lessons) -> Lessons:
 
 
 def fingerprint(lessons: Lessons) -> str:
-    """A short text that tells one list of journalled lessons from another."""
-    return hashlib.sha256(repr([lesson.number for lesson in lessons]).encode()).hexdigest()[:16]
+    """A short text that tells one list of journalled corrections from another."""
+    return _digest(["corrections", *(lesson.number for lesson in corrections(lessons))])
+
+
+def former_fingerprint(lessons: Lessons) -> str:
+    """As journals of format 2 have it, with the approvals."""
+    return _digest([lesson.number for lesson in lessons])
+
+
+def _digest(items: list[object]) -> str:
+    return hashlib.sha256(repr(items).encode()).hexdigest()[:16]
 
 
 def restoring(lessons: Lessons, forgotten: Lessons) -> Lessons:

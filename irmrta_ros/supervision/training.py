@@ -6,7 +6,13 @@ from irmrta_ros.core import Bounds
 from irmrta_ros.domain.rules import Rules
 from irmrta_ros.supervision.habit_trainer import Learned, TrainingSet
 from irmrta_ros.supervision.journal import Journal
-from irmrta_ros.supervision.lessons import Lesson, Lessons, corrections, fingerprint
+from irmrta_ros.supervision.lessons import (
+    Lesson,
+    Lessons,
+    corrections,
+    fingerprint,
+    former_fingerprint,
+)
 from irmrta_ros.supervision.revisions import Revisions
 from irmrta_ros.supervision.stated_rules import StatedRules
 
@@ -31,9 +37,7 @@ class Training:
         if not corrections(everything):
             return None
         lessons = self._lessons()
-        # Version 0.2 took the fingerprint of all the lessons.
-        prints = fingerprint(corrections(lessons)), fingerprint(everything)
-        if revisions.version.taught_by in prints:
+        if revisions.version.taught_by in (fingerprint(lessons), former_fingerprint(everything)):
             return None
         found = TrainingSet(revisions.premises, lessons, bounds, revisions.current.values)
         if self._settled == (revisions.current, *found.key):

@@ -181,7 +181,7 @@ class SiteRules(RuleBasedStateMachine):
 
     # The world
 
-    @rule(steps=st.sampled_from([1, 2, 4, 7]))
+    @rule(steps=st.sampled_from([1, 2, 4, 7, 42]))
     def pass_time(self, steps):
         for _ in range(steps):
             self.mission.step()
@@ -261,6 +261,21 @@ class SiteRules(RuleBasedStateMachine):
         plan = self.mission.plan
         self.mission.suggest(plan.assignments[:-1], once, round=plan.round)
 
+    @precondition(lambda self: self.mission.plan.state == Phase.PROPOSED)
+    @rule(start=seeds)
+    def teach_another_robot(self, start):
+        frozen, plan = self.mission.dispatcher.round, self.mission.plan
+        last, busy = plan.assignments[-1:], dict(plan.assignments)
+        options = [
+            pair
+            for pair in named(frozen.problem, np.argwhere(frozen.problem.allowed))
+            if pair.robot not in busy and last and pair.target == last[0].target
+        ]
+        if options:
+            pairs = (*plan.assignments[:-1], options[start % len(options)])
+            seen["followed"] += self.mission.suggest(pairs, round=plan.round).followed
+            self.learn()
+
     @rule(stated=st.sampled_from(STATED))
     def add_or_remove_a_rule(self, stated):
         known = self.mission.supervision.rules.added
@@ -272,7 +287,12 @@ class SiteRules(RuleBasedStateMachine):
     @precondition(lambda self: self.mission.dispatcher.round)
     @rule(confirm=st.booleans())
     def send_what_a_rule_forbids(self, confirm):
+        if STATED[2] not in self.mission.supervision.rules.added:
+            self.add_or_remove_a_rule(STATED[2])
+            self.pass_time(2)
         frozen, plan = self.mission.dispatcher.round, self.mission.plan
+        if not frozen:
+            return
         for pair in named(frozen.problem, np.argwhere(frozen.problem.rewards < 0)[:1]):
             others = [p for p in plan.assignments if p.robot != pair[0] and p.target != pair[1]]
             if confirm:
