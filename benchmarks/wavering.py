@@ -24,7 +24,7 @@ from rivals import Logit, fit_logit
 from support import supervisors
 from support.supervisors import KINDS, Supervisor, Waverer, rounds, with_tied_robots
 
-FIRST_SEED = 2000  # the design was tuned on seeds below 100
+FIRST_SEED = 3000  # the design was tuned on seeds below 100
 TUNED_ON = 3  # and on every third person, who is left out here
 
 
@@ -52,8 +52,8 @@ def true_terms(supervisor: Supervisor, habit: str) -> Callable[[Problem], list[F
     return each if habit == "a_bit_of_each" else lambda problem: [supervisor.taste(problem)]
 
 
-def foretold(case: Case, method: str, seed: int, length: int) -> float:
-    """The share of the settled choice's pairs that are proposed, in the second half."""
+def foretold(case: Case, method: str, seed: int, length: int) -> tuple[int, int]:
+    """In the second half: how many of the settled choice's pairs are proposed, and of how many."""
     settled = Supervisor.with_habit(getattr(supervisors, case.habit), seed, 10)
     waverer, hits, wanted = Waverer(settled, case.noise, case.leniency), 0, 0
     learner = Logit(true_terms(settled, case.habit)) if method == "logit" else Learner()
@@ -64,14 +64,16 @@ def foretold(case: Case, method: str, seed: int, length: int) -> float:
         learner.observe(problem, choice, approved=method == "live" and set(choice) == set(proposal))
         if number >= length // 2:
             hits, wanted = hits + len(set(own).intersection(proposal)), wanted + len(own)
-    return hits / max(wanted, 1)
+    return hits, wanted
 
 
 def simulated(report: Report) -> None:
     """`live` tells the learner which rounds were approvals, as the supervisor node does."""
-    methods, seeds = ("ours", "live", "logit"), range(FIRST_SEED, FIRST_SEED + report.size(12, 1))
+    methods, seeds = ("ours", "live", "logit"), range(FIRST_SEED, FIRST_SEED + report.size(16, 1))
     runs = product(CASES, methods, seeds, [report.size(80, 2)])
-    shares = 100 * np.reshape(report.map(foretold, runs), (len(CASES), len(methods), -1))
+    counts = np.reshape(report.map(foretold, runs), (len(CASES), len(methods), -1, 2))
+    # Each seed's hits, as a percentage of the pairs that the mean seed has.
+    shares = 100 * counts[..., 0] / np.maximum(counts[..., 1].mean(axis=2, keepdims=True), 1)
     rows = []
     for case, each in zip(CASES, shares, strict=True):
         error = (each[0] - each[-1]).std() / np.sqrt(len(seeds))
@@ -126,7 +128,10 @@ def one_person(choices: list[Choice]) -> Floats:
 
 def people(report: Report) -> None:
     """Each next choice, from that person's earlier ones."""
-    folder, rows = Path(os.environ["IRMRTA_PEOPLE"]), []
+    if not (named := os.environ.get("IRMRTA_PEOPLE")):
+        print("people: left out, as IRMRTA_PEOPLE is not set")
+        return
+    folder, rows = Path(named), []
     for name, choice_of in (("gambles", gamble), ("kidney", patient)):
         everyone = read_people(folder / f"{name}.csv", choice_of)
         runs = [(choices,) for number, choices in enumerate(everyone) if number % TUNED_ON]

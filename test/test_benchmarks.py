@@ -19,10 +19,12 @@ import missions
 import optimal
 import orienteering
 import planning_speed
+import policies
 import reading
 import resilience
 import site_speed
 import speed
+import wavering
 from report import Report
 from support.commands import needs
 
@@ -45,6 +47,8 @@ from support.commands import needs
         learning.optimal,
         learning.update,
         learning.least_change,
+        wavering.simulated,
+        policies.policies,
         closed_loop.closed_loop,
         careless.careless,
         site_speed.site_speed,
@@ -80,3 +84,18 @@ def test_each_benchmark_runs_and_writes_its_table(part, tmp_path):
     part(Report(tmp_path, quick=True))
     assert all(len(path.read_text().splitlines()) > 1 for path in tmp_path.glob("*.csv"))
     assert list(tmp_path.glob("*.csv"))
+
+
+def test_the_benchmark_on_people_reads_both_kinds_of_file(tmp_path, monkeypatch):
+    """These rows are made up: everyone takes the second option, which is better in every way."""
+    files = {
+        "gambles": ("person,p0,m0,p1,m1,choice", "0.3,2,0.{0},{0},1"),
+        "kidney": ("person,l_years,r_years,chosen", "1,{},1"),
+    }
+    for name, (header, row) in files.items():
+        rows = (f"{person},{row.format(4 + n % 3)}" for person in range(2) for n in range(20))
+        (tmp_path / f"{name}.csv").write_text("\n".join([header, *rows]))
+    monkeypatch.setenv("IRMRTA_PEOPLE", str(tmp_path))
+    wavering.people(Report(tmp_path / "out", quick=True))
+    _, *found = (tmp_path / "out/people.csv").read_text().splitlines()
+    assert found == [f"{name},1,100.0,100.0,0.0" for name in files]

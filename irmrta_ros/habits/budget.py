@@ -19,6 +19,9 @@ from irmrta_ros.habits.ranking import ALPHA_SPREAD, LOG_MISTAKE
 ALPHAS, SCALES, SCALE_STEP = 81, 121, 0.05
 SCALE_SPREAD = 0.6  # the prior's standard deviation
 FAR = 0.02  # the prior's density far from the start, as a share of its peak
+# Far on the cautious side it keeps falling, by a factor of e over this range. A supervisor who sends
+# nobody then leaves the budget just under what they refused, and not anywhere below that.
+CAUTION_SPREAD = 0.5
 TYPICAL_PAIRS = 2.2  # that the starting budget is taken to hold
 FRESH_START = 0.01  # the chance in each round that the supervisor has new parameters
 MISTAKE = 0.008  # the likelihood of a round that does not fit
@@ -42,7 +45,8 @@ class BudgetGrid:
         offsets = SCALE_STEP * (np.arange(SCALES) - SCALES // 2)
         self._scales: np.ndarray = self.scale(start) + offsets
         self.alpha_prior = self.near(start.alpha, ALPHA_SPREAD, FAR)
-        self._scale_prior = _normalised(np.exp(-((offsets / SCALE_SPREAD) ** 2) / 2) + FAR)
+        tails = FAR * np.exp(np.minimum(offsets + SCALE_SPREAD, 0.0) / CAUTION_SPREAD)
+        self._scale_prior = _normalised(np.exp(-((offsets / SCALE_SPREAD) ** 2) / 2) + tails)
         self._plain: WeakKeyDictionary[Evidence, tuple[Floats, np.ndarray]] = WeakKeyDictionary()
         self._windows: WeakKeyDictionary[Evidence, dict[bytes, np.ndarray]] = WeakKeyDictionary()
 

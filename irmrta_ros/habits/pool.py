@@ -14,7 +14,7 @@ from irmrta_ros.habits.table import PairTable
 SURELY_FITS = 0.9  # of the budget so far
 SEVERAL = 3  # corrections
 LATELY = 20  # rounds
-LEAST_GAINS = 0.1  # the share of the corrections that may be slips, and gain less than any other
+LEAST_GAINS = 0.35  # a quantile; the smallest gains are those of slips, or are misjudged
 RECKLESS = 0.1  # by which a choice lowers the chance of no damage
 
 
