@@ -146,9 +146,7 @@ class Reasoner:
         prior = COUPLED * ordering + (1 - COUPLED) * grid.alpha_prior
 
         def fit(scores: np.ndarray) -> tuple[np.ndarray, float]:
-            rounds = zip(pool.rounds, pool.by_round(scores), strict=True)
-            telling = (item for item in rounds if self._speaks_of_risk(item[0]))
-            return grid.with_habits(prior, telling, ranking.noise)
+            return grid.with_habits(prior, pool, scores, ranking.noise, self._premises.risk_since)
 
         posterior, likelihood = fit(scores)
         likes = [False, *(item.term.form not in REWEIGHING for item in ranking.candidates)]

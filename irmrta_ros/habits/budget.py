@@ -14,13 +14,14 @@ from irmrta_ros.core import Bounds, RiskParameters, Weights
 from irmrta_ros.core.price import BudgetPrice, clip
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.habits.evidence import Evidence
+from irmrta_ros.habits.pool import Pool
 from irmrta_ros.habits.ranking import ALPHA_SPREAD, LOG_MISTAKE
 
 ALPHAS, SCALES, SCALE_STEP = 81, 121, 0.05
 SCALE_SPREAD = 0.6  # the prior's standard deviation
 FAR = 0.02  # the prior's density far from the start, as a share of its peak
-# Far on the cautious side it keeps falling, by a factor of e over this range. A supervisor who sends
-# nobody then leaves the budget just under what they refused, and not anywhere below that.
+# Far on the cautious side it keeps falling, by a factor of e over this range. A supervisor who
+# sends nobody then leaves the budget just under what they refused, not anywhere below that.
 CAUTION_SPREAD = 0.5
 TYPICAL_PAIRS = 2.2  # that the starting budget is taken to hold
 FRESH_START = 0.01  # the chance in each round that the supervisor has new parameters
@@ -28,7 +29,6 @@ MISTAKE = 0.008  # the likelihood of a round that does not fit
 MISTAKEN_BUDGET = 0.03  # the same, where only its budget is judged
 ORDER_NOISE = 0.005  # of a margin; it also smooths over the steps of alpha
 TIE = 1e-6
-NEARLY_BEST = 1.0  # times the noise
 RISKLESS_LEAD = 1e3  # of a pair with no risk, in greedy's order
 
 
@@ -82,10 +82,21 @@ class BudgetGrid:
         return self._filter(self.alpha_prior, likelihoods, MISTAKE)[0]
 
     def with_habits(
-        self, alpha_prior: Floats, rounds: Iterable[tuple[Evidence, Floats]], noise: float
+        self, alpha_prior: Floats, pool: Pool, scores: Floats, noise: float, since: int
     ) -> tuple[Floats, float]:
-        """The posterior and the log-likelihood, given each round's scores. -inf withholds."""
-        windows = (self._window_under(item, scores, noise) for item, scores in rounds)
+        """The posterior and the log-likelihood, from the rounds after `since`.
+
+        `scores` are those of the pool's pairs. -inf withholds one.
+        """
+        stops: Iterable[np.ndarray]
+        if self._greedy:
+            ranks, hazards = np.append(scores, -np.inf), np.append(pool.pairs.hazard, 0.0)
+            spare = np.array([item.spare_hazard for item in pool.rounds])
+            stops = _next_picks(ranks[pool.free], hazards[pool.free], spare, noise)
+        else:
+            stops = map(self._better, pool.rounds, pool.by_round(scores))
+        rounds = zip(pool.rounds, stops, strict=True)
+        windows = (self._window_under(item, stop) for item, stop in rounds if item.number > since)
         return self._filter(alpha_prior, windows, MISTAKEN_BUDGET)
 
     def middle_alpha(self, posterior: Floats) -> float:
@@ -121,8 +132,8 @@ class BudgetGrid:
                 padded = np.pad(scores, ((0, 0), (0, 1)), constant_values=-np.inf)
                 margins = padded[:, evidence.winners].max(axis=2) - padded[:, evidence.losers[:, 0]]
                 order = ((1 + np.tanh(margins / ORDER_NOISE)) / 2).prod(axis=1)
-                picks = [self._next_pick(evidence, row) for row in scores]
-                extra = np.array(picks) ** self.alphas
+                ranks, hazards = scores[:, evidence.free], evidence.pairs.hazard[evidence.free]
+                extra = _next_picks(ranks, hazards, evidence.spare_hazard, 0.0) ** self.alphas
             else:
                 extra = self._lightest(evidence, self._better(evidence, scores))
                 tied = (abs(self._gains(evidence, scores)) <= TIE).any()
@@ -131,32 +142,15 @@ class BudgetGrid:
             self._plain[evidence] = order, window
         return self._plain[evidence]
 
-    def _window_under(self, evidence: Evidence, scores: Floats, noise: float) -> np.ndarray:
+    def _window_under(self, evidence: Evidence, stop: np.ndarray) -> np.ndarray:
+        """`stop` is the hazard of the next pick; or, if it is not greedy, the better rivals."""
         known = self._windows.setdefault(evidence, {})
-        stop = (
-            np.array(self._next_pick(evidence, scores, noise))
-            if self._greedy
-            else self._better(evidence, scores)
-        )
         if (key := stop.tobytes()) not in known:
             if len(known) > 1:  # one with pairs withheld and one without are enough
                 del known[next(iter(known))]
             extra = stop**self.alphas if self._greedy else self._lightest(evidence, stop)
             known[key] = self._window(evidence, extra)
         return known[key]
-
-    @staticmethod
-    def _next_pick(evidence: Evidence, scores: Floats, noise: float = 0.0) -> float:
-        """The hazard of the pair that did not fit; inf if the budget had none to stop.
-
-        Any pair that is nearly the best may have been next, and the riskiest claims the least.
-        """
-        hazards = evidence.pairs.hazard[evidence.free]
-        ranks = scores[evidence.free] + RISKLESS_LEAD * (hazards == 0)
-        if not ranks.size or ranks.max() == -np.inf:
-            return math.inf
-        hazard = hazards[ranks >= ranks.max() - NEARLY_BEST * noise].max().item()
-        return hazard if hazard <= evidence.spare_hazard else math.inf
 
     @staticmethod
     def _gains(evidence: Evidence, scores: Floats) -> Floats:
@@ -188,6 +182,18 @@ class BudgetGrid:
         top = np.minimum(high, self._scales + SCALE_STEP / 2)
         bottom = np.maximum(low, self._scales - SCALE_STEP / 2)
         return np.clip((top - bottom) / SCALE_STEP, 0, 1).astype(np.float32)
+
+
+def _next_picks(scores: Floats, hazards: Floats, spare: Floats | float, noise: float) -> Floats:
+    """For each row of free pairs, the hazard of the one that did not fit the budget.
+
+    Any pair within the `noise` of the best may have been next, and the riskiest claims the least.
+    It is inf if there was none, or if the floor had no `spare` hazard for it.
+    """
+    ranks = scores + RISKLESS_LEAD * (hazards == 0)
+    best = ranks.max(axis=1, initial=-np.inf)
+    hazard = np.where(ranks >= best[:, None] - noise, hazards, 0.0).max(axis=1, initial=0.0)
+    return np.where((best > -np.inf) & (hazard <= spare), hazard, np.inf)
 
 
 def _hazards(evidence: Evidence) -> Floats:

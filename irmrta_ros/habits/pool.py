@@ -1,6 +1,7 @@
 """The evidence of all remembered rounds, as one table and one list of comparisons."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,15 @@ class Pool:
         self.dropped = np.zeros(len(self.pairs) + 1, bool)  # proposed, but not chosen
         self.dropped[self.proposed], self.dropped[self.chosen] = True, False
 
+    @cached_property
+    def free(self) -> Indices:
+        """A row for each round: the pairs that could have been added, padded with NONE."""
+        owners, pairs = self._joined([evidence.free for evidence in self.rounds])
+        places = np.arange(owners.size) - np.searchsorted(owners, owners)
+        rows = np.full((len(self.rounds), places.max(initial=0) + 1), NONE)
+        rows[owners, places] = pairs
+        return rows
+
     def plain_scores(self, alpha: float) -> Floats:
         """What each pair is worth with no habits, as a logarithm."""
         scores = self.pairs.log_reward + self.preference
@@ -44,6 +54,9 @@ class Pool:
 
     def margins(self, scores: Floats) -> Floats:
         """By how much each comparison goes the way that it did, under these scores."""
+        if self.greedy:  # which needs no shares
+            padded = np.append(scores, -1e9)
+            return np.maximum(*padded[self.winners.T]) - padded[self.losers[:, 0]]
         return self.side(scores, self.winners)[0] - self.side(scores, self.losers)[0]
 
     def correction_rate(self, before: int | None = None) -> float:

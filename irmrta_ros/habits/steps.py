@@ -40,8 +40,8 @@ class Steps:
             scale = clip(scale, grid.scale(anchor) - LONE_SCALE, grid.scale(anchor) + LONE_SCALE)
         so_far = grid.scale(self.current)
         scale = min(scale, max(so_far, self._ceiling(corrections, alpha)))
-        all_fit = all(grid.scale_needed(item, alpha) <= so_far for item in corrections)
-        if all_fit and not any(item.at_limit for item in corrections):  # so nothing was learned
+        fitting = (grid.scale_needed(item, alpha) <= so_far for item in corrections)
+        if not any(item.at_limit for item in corrections) and all(fitting):  # so it shows nothing
             if abs(alpha - self.current.alpha) < SAME_ALPHA:
                 return self.current
             scale = so_far
