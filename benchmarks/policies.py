@@ -66,7 +66,7 @@ def play(name: str, seed: int, rounds: int) -> dict[str, float]:
 
 def policies(report: Report) -> None:
     """Means over the runs. A policy is in time if it is a rule by its third correction."""
-    seeds = range(FIRST_SEED, FIRST_SEED + report.size(20, 1))
+    seeds = range(FIRST_SEED, FIRST_SEED + report.size(10, 1))
     runs = list(product(OPERATORS, seeds, [report.size(150, 3)]))
     results, rows = report.map(play, runs), []
     for name in OPERATORS:

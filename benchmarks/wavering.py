@@ -69,7 +69,7 @@ def foretold(case: Case, method: str, seed: int, length: int) -> tuple[int, int]
 
 def simulated(report: Report) -> None:
     """`live` tells the learner which rounds were approvals, as the supervisor node does."""
-    methods, seeds = ("ours", "live", "logit"), range(FIRST_SEED, FIRST_SEED + report.size(16, 1))
+    methods, seeds = ("ours", "live", "logit"), range(FIRST_SEED, FIRST_SEED + report.size(12, 1))
     runs = product(CASES, methods, seeds, [report.size(80, 2)])
     counts = np.reshape(report.map(foretold, runs), (len(CASES), len(methods), -1, 2))
     # Each seed's hits, as a percentage of the pairs that the mean seed has.

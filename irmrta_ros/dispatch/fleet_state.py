@@ -10,7 +10,7 @@ from irmrta_ros.dispatch.estimator import Estimator
 from irmrta_ros.dispatch.freezing import Snapshot, Submission, idle_chances
 from irmrta_ros.dispatch.planned import NextSteps
 from irmrta_ros.dispatch.policy import DispatchPolicy
-from irmrta_ros.dispatch.removals import Removals
+from irmrta_ros.dispatch.removals import forget_lifted
 from irmrta_ros.dispatch.store import AllocatorStore
 from irmrta_ros.dispatch.trips import Trips
 from irmrta_ros.domain import World
@@ -32,9 +32,8 @@ class FleetState:
         self.changed = True
         self.next_steps: NextSteps | None = None
         self.awaits_plan = False
-        self.removals = Removals(store)
         self.site_rules: Rules = ()
-        self.rules: Rules = ()  # all that are in force
+        self.rules = store.orders.rules  # all that are in force
 
     @property
     def world(self) -> World | None:
@@ -106,7 +105,7 @@ class FleetState:
         if staying != cancelled:
             self.store.enforce(cancelled=staying)
             self.availability.refresh()
-        self.removals.forget_lifted()
+        forget_lifted(self.store)
         self.changed |= bool(over)
         return self.end(
             {pair: "its attempt has ended" for pair in self.trips.pairs if pair.target in over}
@@ -114,6 +113,8 @@ class FleetState:
 
     def obey_rules(self, added: Rules) -> None:
         """Put in force the site file's rules, and these of the operators."""
+        if added != self.store.orders.rules:
+            self.store.enforce(rules=added)
         before, self.rules = self.rules, (*self.site_rules, *added)
         if self.rules != before:
             self.changed = True
@@ -121,7 +122,7 @@ class FleetState:
 
     def obey_orders(self) -> Endings:
         """Take in a change of the standing orders."""
-        self.removals.forget_lifted()
+        forget_lifted(self.store)
         self.changed = True
         return self._end_unavailable()
 

@@ -25,7 +25,7 @@ class LatestRound:
     gap: float = 0.0
     habits_outdated: bool = False  # by an operator, not by the learner
     direction: Guidance | None = None  # the last suggestion or undo for this round
-    offered: set[Assignment] = field(default_factory=set)  # the new pairs that it has ever had
+    offered: set[Assignment] = field(default_factory=set)  # new pairs: proposed, or suggested since
     sent: frozenset[Assignment] | None = None  # once dispatched: all that it has had under way
     ended: set[Assignment] = field(default_factory=set)  # since it opened; these stay ended
 

@@ -11,7 +11,7 @@ from irmrta_ros.dispatch.freezing import Submission
 from irmrta_ros.dispatch.latest_round import LatestRound
 from irmrta_ros.dispatch.policy import MOST_RESTARTS, REFRESH_AFTER, RESPECT_FOR
 from irmrta_ros.dispatch.proposing import ProposalInputs, Proposer, find_offers
-from irmrta_ros.dispatch.removals import taken_out
+from irmrta_ros.dispatch.removals import keep_out, taken_out
 from irmrta_ros.dispatch.review import Review
 from irmrta_ros.dispatch.ruling import Ruling
 from irmrta_ros.dispatch.states import AT_REST, TRANSITIONS, UNDER_REVIEW, State, Trigger
@@ -163,6 +163,8 @@ class Machine:
             return
         latest, again = self.latest, bool(self.latest.frozen)
         latest.frozen, latest.proposal, latest.habit_picks, latest.gap = planned
+        if not latest.direction:
+            latest.offered.clear()
         latest.offered |= set(latest.proposal.assignments).difference(latest.kept)
         if not again:
             self.review.track_tickets(latest.frozen.fleet.tickets)
@@ -295,14 +297,14 @@ class Machine:
         fleet, latest, removed = self.fleet, self.latest, []
         if directed and latest.frozen and (guidance.once or guidance.solved.revision):
             then, now = latest.frozen.fleet.tickets, fleet.availability.tickets
-            for pair in taken_out(tuple(sorted(latest.offered)), guidance.suggested):
+            for pair in taken_out(latest.offered, guidance.suggested):
                 if pair.target in then and then[pair.target] == now.get(pair.target):
                     removed.append(pair)
                     text = (
                         f"{pair} stays out for this attempt; `irmrta allow {pair.robot}` ends that."
                     )
                     self.tell(EventKind.ORDER, text, Level.OK, *pair)
-        fleet.removals.replace(guidance.parameters.round, tuple(removed))
+        keep_out(fleet.store, guidance.parameters.round, removed)
         fleet.changed |= fleet.availability.refresh()
 
     def _show(self) -> None:
@@ -344,8 +346,6 @@ class Machine:
         self._call_back(fleet.end_hopeless(now))
         if ruling and fleet.rules and ruling.rules == fleet.rules:
             self._call_back(fleet.end(fleet.trips.ruled_out(ruling)))
-            fleet.removals.leave_to(ruling)
-            fleet.availability.refresh()
 
     def _call_back(self, endings: Endings) -> None:
         if endings:

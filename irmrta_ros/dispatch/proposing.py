@@ -22,7 +22,7 @@ from irmrta_ros.dispatch.freezing import (
     world_notes,
 )
 from irmrta_ros.dispatch.policy import ESTIMATE_PERIOD, DispatchPolicy
-from irmrta_ros.dispatch.reasons import credit_habits, explain, with_rule
+from irmrta_ros.dispatch.reasons import PASSED_OVER, credit_habits, explain, with_rule
 from irmrta_ros.dispatch.ruling import Ruling
 from irmrta_ros.domain import World
 from irmrta_ros.domain.events import Event
@@ -34,6 +34,7 @@ from irmrta_ros.habits import Preference
 from irmrta_ros.habits.guidance import Guidance
 
 QUICK_PAIRS = 10_000  # greedy on a problem of this size is not worth a thread switch
+LEFT_OUT = "an operator has left it waiting"
 
 
 @dataclass(frozen=True)
@@ -198,7 +199,9 @@ def _propose(frozen: Frozen, inputs: ProposalInputs) -> Proposed:
         values = (direction.solved if direction and direction.solved.revision else revision).values
         allocation = latest.allocate(values, forced, deadline)
     proposal = explain(latest, revision, allocation, forced)
-    waiting = (_refined(item, frozen, proposal.assignments) for item in proposal.waiting)
+    waiting = [_refined(item, frozen, proposal.assignments) for item in proposal.waiting]
+    if direction and (direction.once or direction.solved.revision):  # so no order explains them
+        waiting = [replace(w, message=LEFT_OUT) if PASSED_OVER in w.message else w for w in waiting]
     proposal = replace(proposal, waiting=tuple(waiting))
     if not frozen.preference.weights or latest.notes.planned or (direction and direction.suggested):
         return Proposed(frozen, proposal, (), allocation.gap)

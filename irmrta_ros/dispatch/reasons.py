@@ -16,6 +16,7 @@ from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.records import (
     AllocatorState,
+    Assignment,
     Assignments,
     Basis,
     Phase,
@@ -28,6 +29,7 @@ from irmrta_ros.domain.round import Round, named
 from irmrta_ros.habits import Preference
 
 LARGEST_LOG = math.log(sys.float_info.max)  # a pair with no risk scores more than this
+PASSED_OVER = "would fit, but a better pair ahead of it does not"
 WITHHELD = "a learned habit keeps"
 
 
@@ -63,6 +65,7 @@ def explain(
     for pair in pairs:
         robot, target = pair
         rival, rival_score = best_free[target]
+        rivalled = rival_score > -math.inf
         pick = Pick(
             problem.robots[robot],
             problem.targets[target],
@@ -70,8 +73,8 @@ def explain(
             reward=problem.rewards.item(pair),
             survival=problem.survival.item(pair),
             score=_score(scores.item(pair), values),
-            runner_up=problem.robots[rival] if rival_score > -math.inf else "",
-            runner_up_score=_score(rival_score, values),
+            runner_up=problem.robots[rival] if rivalled else "",
+            runner_up_score=_score(scores.item(rival, target), values) if rivalled else 0.0,
         )
         picks.append(pick)
     assessment = assess(problem, pairs, values)
@@ -148,7 +151,7 @@ def _waiting(
                 f"{name} would need {need:{style}} of the risk budget; "
                 f"{max(spare, 0):{style}} is left"
             )
-        return WaitReason.QUEUED, f"{name} would fit, but a better pair ahead of it does not"
+        return WaitReason.QUEUED, f"{name} {PASSED_OVER}"
 
     left = sorted(set(range(problem.shape[1])) - {target for _, target in pairs})
     return tuple(WaitingTarget(problem.targets[target], *reason(target)) for target in left)
@@ -161,8 +164,12 @@ def with_rule(
     if any(str(rule) in reason for rule in estimate.ruling.rules):
         return reason
     busy = {pair.robot for pair in sent}
-    if ruled_out := estimate.ruled_out((robot for robot in free if robot not in busy), target):
+    free = [robot for robot in free if robot not in busy]
+    if ruled_out := estimate.ruled_out(free, target):
         return f"{reason}; {ruled_out}"
+    able = [robot for robot in free if not estimate.why_not(Assignment(robot, target))]
+    if rule := estimate.ruling.favours_others(target, able):
+        return f"{reason}; {rule} favours another robot"
     rule = estimate.ruling.put_behind(target, [pair.target for pair in sent])
     return f"{reason}; {rule} puts other work ahead" if rule else reason
 

@@ -1,48 +1,36 @@
-"""A pair that an operator takes out of a site's round stays out, for that attempt at the task."""
+"""A pair that an operator takes out of a site's round stays out, for that attempt at the task.
 
-from irmrta_ros.dispatch.ruling import Ruling
-from irmrta_ros.dispatch.store import AllocatorStore
-from irmrta_ros.domain.limits import MAX_KEPT_ROUNDS
+It is kept as a call back, so it is shown and lifted like any other. The store also notes its round,
+for an undo.
+"""
+
+from collections.abc import Iterable
+
+from irmrta_ros.dispatch.store import AllocatorStore, Removal
 from irmrta_ros.domain.records import Assignment, Assignments
 
 
-def taken_out(proposed: Assignments, chosen: Assignments) -> Assignments:
+def taken_out(proposed: Iterable[Assignment], chosen: Assignments) -> list[Assignment]:
     """The proposed pairs whose robot and target are both left with nothing."""
     robots, targets = {pair.robot for pair in chosen}, {pair.target for pair in chosen}
-    return tuple(p for p in proposed if p.robot not in robots and p.target not in targets)
+    return sorted(p for p in proposed if p.robot not in robots and p.target not in targets)
 
 
-class Removals:
-    """They are kept as call backs, so they are stored, shown and lifted like any other."""
+def keep_out(store: AllocatorStore, number: int, pairs: Iterable[Assignment]) -> None:
+    """Keep these pairs out, in place of those that were taken out of that round before."""
+    orders = store.orders
+    before = {item.pair for item in orders.removals if item.round == number}
+    cancelled = tuple(pair for pair in orders.cancelled if pair not in before)
+    new = tuple(pair for pair in pairs if pair not in cancelled)
+    if before or new:
+        others = (item for item in orders.removals if item.round != number)
+        removals = *others, *(Removal(number, pair) for pair in new)
+        store.enforce(cancelled=(*cancelled, *new), removals=removals)
 
-    def __init__(self, store: AllocatorStore) -> None:
-        self._store = store
-        self._by_round: dict[int, Assignments] = {}
 
-    def replace(self, number: int, pairs: Assignments) -> None:
-        """Keep these pairs out, in place of those that were taken out of that round before."""
-        self._lift(set(self._by_round.pop(number, ())))
-        cancelled = self._store.orders.cancelled
-        if new := tuple(pair for pair in pairs if pair not in cancelled):
-            self._store.enforce(cancelled=(*cancelled, *new))
-            self._by_round[number] = new
-        if len(self._by_round) > MAX_KEPT_ROUNDS:
-            del self._by_round[next(iter(self._by_round))]
-
-    def leave_to(self, ruling: Ruling) -> None:
-        """Lift those that a rule now forbids, so that a robot may go once it has charged, say."""
-        self._lift({p for pairs in self._by_round.values() for p in pairs if ruling.broken(p)})
-
-    def forget_lifted(self) -> None:
-        """So that a later call back of the same pair is not taken for one of these."""
-        cancelled = set(self._store.orders.cancelled)
-        self._by_round = {
-            number: kept
-            for number, pairs in self._by_round.items()
-            if (kept := tuple(pair for pair in pairs if pair in cancelled))
-        }
-
-    def _lift(self, pairs: set[Assignment]) -> None:
-        cancelled = self._store.orders.cancelled
-        if not pairs.isdisjoint(cancelled):
-            self._store.enforce(cancelled=tuple(pair for pair in cancelled if pair not in pairs))
+def forget_lifted(store: AllocatorStore) -> None:
+    """So that a later call back of the same pair is not taken for a removal."""
+    orders = store.orders
+    removals = tuple(item for item in orders.removals if item.pair in orders.cancelled)
+    if removals != orders.removals:
+        store.enforce(removals=removals)

@@ -30,6 +30,8 @@ class RuleWatch:
         self._tasks: dict[str, None] = {}
         self._kinds: dict[str, None] = {}
         self._basis: object = None
+        self.fleet_names = RuleList()  # to list until there is a world
+        self.passing: tuple[str, ...] = ()  # the model's reasons that end by themselves
 
     def expect(self, tasks: Iterable[str], kinds: Iterable[str]) -> None:
         """Take note of names that are no typing errors."""
@@ -43,7 +45,7 @@ class RuleWatch:
         fleet, ruling = self._machine.fleet, self._machine.ruling
         if (ruling, fleet.rules, fleet.trips.pairs) == self._basis:
             return
-        self._basis, listed = (ruling, fleet.rules, fleet.trips.pairs), RuleList()
+        self._basis, listed = (ruling, fleet.rules, fleet.trips.pairs), self.fleet_names
         if ruling:
             self.expect(ruling.facts.targets, ruling.facts.kinds)
         if estimate := fleet.estimator.estimate:
@@ -75,7 +77,8 @@ class RuleWatch:
         if not ruling or ruling.rules != fleet.rules or rule.battery_below:
             return
         if estimate:
-            possible = estimate.possible
+            codes = [estimate.reasons.index(reason) for reason in self.passing]
+            possible = estimate.possible | np.isin(estimate.obstacles, codes)
         elif frozen:
             rows, columns = ruling.codes.shape
             possible = frozen.round.past_rules().problem.allowed[:rows, :columns]

@@ -31,8 +31,14 @@ class Ruling:
             for code in np.unique(self.codes[met]).tolist():
                 self.codes[met & (self.codes == code)] = len(self.bans)
                 self.bans.append((*self.bans[code], rule))
+        self._ordering = [(r, r.matches(facts)) for r in rules if r.effect != Effect.NEVER]
+        self._first_targets = [
+            (rule, np.asarray(met.any(axis=0)))
+            for rule, met in self._ordering
+            if rule.effect == Effect.FIRST
+        ]
         for effect, rank in RANKS.items():
-            if masks := [rule.matches(facts) for rule in rules if rule.effect == effect]:
+            if masks := [met for rule, met in self._ordering if rule.effect == effect]:
                 self.ranks[np.any(masks, axis=0)] += rank
 
     def under(self, rules: Rules) -> "Ruling":
@@ -70,13 +76,27 @@ class Ruling:
         """The ranks in a problem that has these targets, but perhaps not all of these robots."""
         return self.ranks[[self._rows[robot] for robot in problem.robots]]
 
+    def favours_others(self, target: str, robots: Collection[str]) -> Rule | None:
+        """A rule by which another robot is ahead of all these for a target."""
+        if target not in self._columns or not robots:
+            return None
+        rows, column = (
+            [self._rows[robot] for robot in robots if robot in self._rows],
+            self._columns[target],
+        )
+        if not rows or self.ranks[rows, column].max() == self.ranks[:, column].max():
+            return None
+        for rule, met in self._ordering:
+            if met[:, column].any() and met[rows, column].any() == (rule.effect == Effect.AVOID):
+                return rule
+        return None
+
     def put_behind(self, target: str, others: Collection[str]) -> Rule | None:
         """A rule that puts one of the other targets first, but not this one."""
         if target not in self._columns:
             return None
         columns = [self._columns[other] for other in others if other in self._columns]
-        for rule in (rule for rule in self.rules if rule.effect == Effect.FIRST):
-            first = np.asarray(rule.matches(self.facts).any(axis=0))
+        for rule, first in self._first_targets:
             if first[columns].any() and not first[self._columns[target]]:
                 return rule
         return None

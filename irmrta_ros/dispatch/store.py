@@ -5,7 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from irmrta_ros.domain.records import Assignments
+from irmrta_ros.domain.records import Assignment, Assignments
+from irmrta_ros.domain.rules import Rules
 from irmrta_ros.storage.codec import from_json, to_json
 from irmrta_ros.storage.database import Database, StorageError
 
@@ -23,6 +24,14 @@ class SubmitReceipt:
 
 
 @dataclass(frozen=True)
+class Removal:
+    """A call back that came of taking a pair out of a round."""
+
+    round: int
+    pair: Assignment
+
+
+@dataclass(frozen=True)
 class StandingOrders:
     """The last round number used, and what operators have ordered."""
 
@@ -33,6 +42,8 @@ class StandingOrders:
     keepers: tuple[str, ...] = ()  # editors whose changes are unsent
     coming_home: tuple[str, ...] = ()  # robots out of service that are to drive home first
     submissions: tuple[SubmitReceipt, ...] = ()
+    removals: tuple[Removal, ...] = ()
+    rules: Rules = ()  # a copy of the supervisor's, for the routes until that is heard again
 
 
 class AllocatorStore:

@@ -66,6 +66,9 @@ class Rule:
     name: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
+        for key in ("robots", "tasks", "kinds"):  # so that their order makes no other rule
+            object.__setattr__(self, key, tuple(sorted(set(getattr(self, key)))))
+        object.__setattr__(self, "name", self.name.strip())
         names = [*self.robots, *self.tasks, *self.kinds]
         limits.check_rule_size(names)
         limits.check_texts([self.effect, self.name, self.hazard, *names])

@@ -13,17 +13,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from irmrta_ros.core import Bounds, InputError, RiskParameters
+from irmrta_ros.core.allocation import strategy_named
+from irmrta_ros.core.errors import check_kinds
 from irmrta_ros.habits.belief import Belief, Forgotten, Premises
 from irmrta_ros.habits.evidence import Evidence
 from irmrta_ros.habits.factors import Factors
+from irmrta_ros.habits.pool import Pool
 from irmrta_ros.habits.preference import Habit, Preference, Weighted
 from irmrta_ros.habits.table import PairTable
 from irmrta_ros.habits.terms import Form, Term
 
-DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, TypeError, ValueError
+DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError),
+    *(AttributeError, LookupError, TypeError, ValueError),
+)
 FORMAT = 2  # which only adds fields to format 1
 MOST_BYTES = 200 << 20  # unpacked; 200 rounds with the most features take about half of that
 MOST_HEADER_BYTES = 16 << 20
+MOST_ROUNDS = 200
 # The file names these classes and their fields. Two classes have other names there.
 STORED_NAMES = {"Factors": "Sites", "Preference": "Taste"}
 RECORDS = {
@@ -68,7 +75,8 @@ def read(path: Path) -> tuple[Settings, Belief]:
             _check_sizes(zipfile.ZipFile(file))
             header = json.loads(arrays["header"].tobytes())
             if header["format"] <= FORMAT:
-                *settings, belief = _decode(header["learner"], arrays)
+                *settings, belief = _decode(header["learner"], dict(arrays))  # each is read once
+                _check_contents(Settings(*settings), belief)
                 return Settings(*settings), belief
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}") from None
@@ -90,6 +98,23 @@ def _check_sizes(archive: zipfile.ZipFile) -> None:
             shape, _, kind = np.lib.format.read_array_header_1_0(file)
         if math.prod(shape) * kind.itemsize > part.file_size:
             raise ValueError(f"{part.filename} claims to be larger than it is")
+
+
+def _check_contents(settings: Settings, belief: Belief) -> None:
+    """What is wrong would otherwise show only at the next update."""
+    check_kinds(premises=(settings.premises, Premises), belief=(belief, Belief))
+    check_kinds(
+        parameters=(belief.parameters, RiskParameters),
+        anchor=(belief.anchor, RiskParameters),
+        taste=(belief.taste, Preference),
+    )
+    if len(belief.rounds) > MOST_ROUNDS:
+        raise ValueError(f"it has over {MOST_ROUNDS} rounds")
+    if belief.rounds:
+        pool = Pool(belief.rounds, strategy_named(settings.strategy))
+        margins = pool.margins(pool.plain_scores(1.0) + belief.taste.liking(pool.pairs))
+        if belief.sites.comparisons.shape != (3, margins.size):
+            raise ValueError("its fit is not that of its rounds")
 
 
 def _encode(value: Any, arrays: list[np.ndarray]) -> Any:

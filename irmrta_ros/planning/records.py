@@ -57,18 +57,15 @@ class Battery:
         charge: At the start. It is negative for a vehicle that is under its reserve.
         capacity: When it is full.
         rate: What one second of charging adds.
-        least: The vehicle sets off for no job with less.
     """
 
     charge: float
     capacity: float
     rate: float = 1.0
-    least: float = 0.0
 
     def __post_init__(self) -> None:
         checked("capacity", self.capacity)
         checked("rate", self.rate)
-        check_amount("least", self.least)
         if not (isinstance(self.charge, Real) and -math.inf < self.charge <= self.capacity):
             raise InputError(f"charge must be a number up to the capacity, not {self.charge!r}")
 
@@ -86,6 +83,7 @@ class Vehicle:
         hazard: The damages that are expected on the way: it gets through with exp(-hazard).
         work_hazard: For each place, the damages that are expected in a second of work.
         repair_cost: Of one damage.
+        least_charge: For each place, what its battery must have to set off for a job there.
         first: The index of a job that it is bound to do first, whatever the limits say.
     """
 
@@ -101,6 +99,7 @@ class Vehicle:
     work_hazard: ArrayLike | None = None
     repair_cost: float = 0.0
     battery: Battery | None = None
+    least_charge: ArrayLike | None = None
     first: int | None = None
 
     def __post_init__(self) -> None:

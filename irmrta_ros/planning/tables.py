@@ -83,6 +83,10 @@ class VehicleTable:
         self.pause, self.repair_cost = float(given.pause), float(given.repair_cost)
         self.battery = given.battery or Battery(NO_WAY / 2, NO_WAY / 2)
         self.has_battery = given.battery is not None
+        least = np.zeros(size)
+        if given.least_charge is not None:
+            least = amounts("least_charge", given.least_charge, size, "places")
+        self.least_charge: list[float] = least[jobs.place].tolist()
         rates = np.zeros(size)
         if given.work_hazard is not None:
             rates = amounts("work_hazard", given.work_hazard, size, "places")

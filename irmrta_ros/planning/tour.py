@@ -90,7 +90,7 @@ class Tour:
             _, seconds, duration, earliest, latest, gain, bonus, back, _, _, fault = self.arcs[
                 index
             ]
-            too_low = charge + ROUNDING < vehicle.battery.least
+            too_low = stop != HOME and charge + ROUNDING < vehicle.least_charge[stop]
             charge -= seconds + duration
             time += seconds
             if stop == HOME:
@@ -121,7 +121,7 @@ class Tour:
         for stop, arc in zip(self.stops[index + 1 :], self.arcs[index + 1 :], strict=False):
             if stop == HOME or not self.vehicle.has_battery:
                 break
-            needed = max(needed, used + self.vehicle.battery.least)
+            needed = max(needed, used + self.vehicle.least_charge[stop])
             used += arc.seconds + arc.duration
             needed = max(needed, used + arc.back_seconds)
         return min(needed, self.vehicle.battery.capacity)

@@ -38,7 +38,7 @@ class PlanRequest:
         passed_over: See `LongWaits`.
         shown: The last timetable, to start from.
         seconds: That the search may take; with 0 it is limited by its steps alone, and repeats.
-        least_charge: By robot, the share of its battery that stated rules have it set off with.
+        least_charge: For each pair of the world, the share of a battery that stated rules ask for.
         urgency: By task, the effect that stated rules have on it whichever robot goes.
     """
 
@@ -56,7 +56,7 @@ class PlanRequest:
     seconds: float
     seed: int
     resting: Mapping[str, float] = field(default_factory=dict)
-    least_charge: Mapping[str, float] = field(default_factory=dict)
+    least_charge: Floats | None = None
     urgency: Mapping[str, str] = field(default_factory=dict)
 
     @property
@@ -132,6 +132,7 @@ class Layout:
                 work_hazard=work_hazard,
                 repair_cost=request.costs.repair_weight * robot.repair_cost,
                 battery=self._battery(number),
+                least_charge=self._least_charge(number, len(seconds)),
                 first=self._columns.get(request.pins.get(robot.name, "")),
             )
             vehicles.append(vehicle)
@@ -218,15 +219,20 @@ class Layout:
         charging = self._at_home(vehicle) and self._level(vehicle) < FULL
         return self._spare(vehicle) if charging else 0.0
 
+    def _least_charge(self, vehicle: int, places: int) -> Floats | None:
+        robot, shares = self._robots[vehicle], self._request.least_charge
+        if shares is None or robot.endurance == math.inf:
+            return None
+        seconds = np.maximum(shares[self._rows[vehicle]] - robot.reserve, 0.0) * robot.endurance
+        return np.pad(seconds, (0, places - seconds.size))
+
     def _battery(self, vehicle: int) -> Battery | None:
         robot = self._robots[vehicle]
         if robot.endurance == math.inf:
             return None
         level = self._level(vehicle) - self._spare_at_start(vehicle)
-        least = self._request.least_charge.get(robot.name, 0.0)
         return Battery(
             charge=(level - robot.reserve) * robot.endurance,
             capacity=(1 - robot.reserve) * robot.endurance,
             rate=robot.endurance / self._site.description.charge_time_of(robot),
-            least=max(least - robot.reserve, 0.0) * robot.endurance,
         )

@@ -39,6 +39,7 @@ class TrainingSet:
     values: RiskParameters  # those in force
     rules: Rules = ()
     groups: Mapping[str, str] = field(default_factory=dict)
+    anew: bool = False  # whether `values` have taken in the last correction already
 
     @property
     def key(self) -> tuple[Premises, str]:
@@ -78,7 +79,7 @@ class HabitTrainer:
             learner.assume(training_set.premises)
         reviews = [lesson.review(training_set.groups) for lesson in lessons[: places[-1] + 1]]
         for place in range(places[known - 1] + 1 if known else 0, places[-1] + 1):
-            if place == places[-1] and not known:
+            if place == places[-1] and not (known or training_set.anew):
                 # The parameters move in small steps, and those of rounds that are forgotten by
                 # now cannot be taken again. So go on from the ones in force.
                 learner.belief = replace(learner.belief, parameters=training_set.values)

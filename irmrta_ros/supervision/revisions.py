@@ -157,11 +157,15 @@ class Revisions:
         return self._revise(version, message, time, request_id, lessons)
 
     def _cause_of_values(self) -> str:
-        """Stating a rule says nothing of the parameters, so look at what came before."""
-        version: Version | None = self.version
-        while version and version.guidance.parameters.cause == Cause.RULE:
-            version = self._journal.version(version.undo_to) if version.undo_to else None
-        return version.guidance.parameters.cause if version else ""
+        """A change of the rules says nothing of the parameters, so look at what came before."""
+        revision = self.current
+        while earlier := self._journal.version(revision.revision - 1):
+            before = earlier.guidance.parameters
+            undoes_a_rule = revision.cause == Cause.UNDO and before.cause == Cause.RULE
+            if revision.cause != Cause.RULE and not undoes_a_rule:
+                break
+            revision = before
+        return revision.cause
 
     def _last_word(self, number: int, version: Version | None) -> Guidance:
         """What was said about a round, in or before a version; other changes may lie between."""

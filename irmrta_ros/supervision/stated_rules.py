@@ -18,11 +18,12 @@ class StatedRules:
 
     Attributes:
         listed: What the allocator last said of the rules, which has those of the site file too.
+        heard: Whether it has said anything.
     """
 
     def __init__(self, journal: Journal, revisions: Revisions) -> None:
         self._journal, self._revisions = journal, revisions
-        self.listed = RuleList()
+        self.listed, self.heard = RuleList(), False
 
     @property
     def added(self) -> Rules:
@@ -41,8 +42,7 @@ class StatedRules:
 
     def add(self, rule: Rule, request_id: str, time: float) -> Reply:
         """Put a rule in force, under a number if it has no name."""
-        if self.listed.robots:
-            rule.check_names(self.listed.robots_and_groups, self.listed.hazards)
+        self._check_names(rule)
         names = [known.name for known in self.in_force]
         if rule in self.in_force:
             raise InputError(f"that is {self.in_force[self.in_force.index(rule)]} already")
@@ -67,6 +67,7 @@ class StatedRules:
 
     def refuse(self, rule: Rule) -> Receipt:
         """See to it that a rule is never offered again."""
+        self._check_names(rule)
         if rule not in self._journal.refused:
             self._journal.refuse(rule)
         return Receipt(True, f"You will not be asked again whether to {rule.text}.")
@@ -81,3 +82,7 @@ class StatedRules:
         if not (listed.settled and rule in listed.rules):
             return None
         return listed.warnings[listed.rules.index(rule)]
+
+    def _check_names(self, rule: Rule) -> None:
+        if self.listed.robots:
+            rule.check_names(self.listed.robots_and_groups, self.listed.hazards)

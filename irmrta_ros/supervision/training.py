@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from irmrta_ros.core import Bounds
+from irmrta_ros.domain.records import Cause
 from irmrta_ros.domain.rules import Rules
 from irmrta_ros.supervision.habit_trainer import Learned, TrainingSet
 from irmrta_ros.supervision.journal import Journal
@@ -28,6 +29,7 @@ class Training:
         self._settled: object = None
         self._ranked: tuple[int, Rules] = 0, ()  # a correction's number, and rules that explain it
         self._offered: tuple[object, Rules] = None, ()  # with what they were worked out from
+        self._writes_at_start = journal.writes
         self._basis: object = None
         self._unexplained: Lessons = ()
 
@@ -36,13 +38,17 @@ class Training:
         revisions, rules, everything = self._revisions, self._rules, self._journal.lessons
         if not corrections(everything):
             return None
+        # Which corrections a rule explains depends on the site file, which only the allocator has.
+        if not rules.heard and self._journal.writes == self._writes_at_start:
+            return None
         lessons = self._lessons()
         if revisions.version.taught_by in (fingerprint(lessons), former_fingerprint(everything)):
             return None
         found = TrainingSet(revisions.premises, lessons, bounds, revisions.current.values)
         if self._settled == (revisions.current, *found.key):
             return None
-        return replace(found, rules=rules.in_force, groups=rules.groups)
+        anew = revisions.current.cause in (Cause.RULE, Cause.FORGET)
+        return replace(found, rules=rules.in_force, groups=rules.groups, anew=anew)
 
     def adopt(self, training_set: TrainingSet, learned: Learned, time: float) -> None:
         """Put in force what the learner made of a training set that is still wanted."""

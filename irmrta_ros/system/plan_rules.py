@@ -28,12 +28,9 @@ def without_banned(
             needed[met] = np.maximum(needed[met], rule.battery_below)
         else:
             usable &= ~rule.matches(ruling.facts)
-    # The planner knows one least charge for each robot, so that is the one that all its tasks need.
-    least = needed.min(axis=1, where=usable, initial=1.0) * usable.any(axis=1)
-    least *= [robots[name].endurance < np.inf for name in estimate.world.robots]
-    usable &= (ruling.codes == 0) | (needed <= least[:, None])
-    charges = dict(zip(estimate.world.robots, least.tolist(), strict=True))
-    return replace(request, least_charge=charges), usable
+    charging = np.array([robots[name].endurance < np.inf for name in estimate.rows], bool)
+    usable &= (ruling.codes == 0) | charging[:, None]
+    return replace(request, least_charge=needed if needed.any() else None), usable
 
 
 def by_rank(

@@ -11,6 +11,7 @@ from irmrta_ros.domain import World
 from irmrta_ros.domain.events import Event
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import Assignments, Receipt
+from irmrta_ros.domain.rules import RuleList
 from irmrta_ros.domain.tasks import Task, TaskList
 from irmrta_ros.domain.timetable import TimetableReply
 from irmrta_ros.domain.worker import Worker, at_once
@@ -18,6 +19,8 @@ from irmrta_ros.domain.world import Outcome, OutcomeKind
 from irmrta_ros.habits.guidance import Guidance
 from irmrta_ros.maps.grid import Grid
 from irmrta_ros.sites.coordinator import SiteCoordinator
+from irmrta_ros.sites.description import SiteDescription
+from irmrta_ros.sites.model import FAILED_BEFORE, LOW_BATTERY
 from irmrta_ros.sites.queue import TaskQueue
 from irmrta_ros.sites.route_book import WantedRoutes
 from irmrta_ros.sites.routes import Route, Routes
@@ -92,11 +95,7 @@ class SiteAllocatorSide(AllocatorSide):
         }
         self._note_service()
         self._follow_queue()
-        self.dispatcher.fleet.site_rules = site.description.named_rules
-        self.dispatcher.fleet.obey_rules(())
-        known = *site.description.tasks, *site.description.simulation.arrivals
-        known += tuple(state.task for state in queue.closed)
-        self.dispatcher.rule_watch.expect((t.name for t in known), (t.kind for t in known))
+        self._start_rules(site.description)
 
     def advance(self) -> None:
         before, now = self.plan.under_way, self.host.now()
@@ -124,6 +123,22 @@ class SiteAllocatorSide(AllocatorSide):
         """Take in a new map, keepout mask or hazard."""
         self.coordinator.change_layer(name, grid)
         self.publish_if_new("site", self.coordinator.site)
+
+    def _start_rules(self, site: SiteDescription) -> None:
+        """The file's rules and the stored ones hold before the supervisor or the fleet is heard."""
+        fleet, watch = self.dispatcher.fleet, self.dispatcher.rule_watch
+        fleet.site_rules = site.named_rules
+        fleet.obey_rules(self.store.orders.rules)
+        self.coordinator.note_rules(self.store.orders.rules)
+        closed = (state.task for state in self.coordinator.queue.closed)
+        known = *site.tasks, *site.simulation.arrivals, *closed
+        watch.expect((task.name for task in known), (task.kind for task in known))
+        watch.passing = LOW_BATTERY, FAILED_BEFORE
+        watch.fleet_names = RuleList(
+            robots=tuple(robot.name for robot in site.robots),
+            groups=tuple(robot.group for robot in site.robots),
+            hazards=tuple(hazard.name for hazard in site.hazards),
+        )
 
     def _all_alerts(self, own: tuple[Event, ...]) -> tuple[Event, ...]:
         site_alerts = *self.coordinator.alerts(self.plan), *self.look_ahead.alerts()

@@ -150,7 +150,7 @@ class SupervisorSide(Side):
             self.supervision.rounds.last_withdrawn = status.round
 
     def _on_rules(self, listed: RuleList) -> None:
-        self.supervision.rules.listed = listed
+        self.supervision.rules.listed, self.supervision.rules.heard = listed, True
         self._waiter.resume()
 
     async def _add_rule(self, rule: Rule, request_id: str) -> Reply:

@@ -1,4 +1,5 @@
 import io
+import json
 import math
 import zipfile
 from dataclasses import replace
@@ -278,3 +279,19 @@ def test_a_file_that_would_fill_the_memory_is_refused_before_it_is_unpacked(tmp_
         Learner.load(rewritten(8 << 30, b""))
     with pytest.raises(InputError, match="unpacks to over"):
         Learner.load(rewritten(saving.MOST_BYTES, bytes(saving.MOST_BYTES)))
+
+
+@pytest.mark.parametrize(
+    "learner", [{"Belief": 3}, [1, 2, 3, 4, 5], "belief", "rounds", "sites"], ids=str
+)
+def test_a_file_with_the_wrong_contents_is_refused_when_it_is_loaded(tmp_path, learner):
+    path, real = tmp_path / "habits.npz", taught(supervisors.one_kind_first)[0]
+    wrong = {"rounds": real.belief.rounds * 5, "sites": real.belief.sites.adding(1)}
+    if isinstance(learner, str):
+        real.belief = replace(real.belief, **{learner: wrong[learner]}) if learner in wrong else 7
+        real.save(path)
+    else:
+        header = json.dumps({"format": 1, "learner": learner})
+        np.savez(path, header=np.frombuffer(header.encode(), np.uint8))
+    with pytest.raises(InputError, match="is not a saved learner"):
+        Learner.load(path)

@@ -286,6 +286,7 @@ def test_a_removed_pair_stays_out_for_that_attempt(tmp_path, look_ahead, once):
     mission.add(BOILER)
     mission.run(until=lambda: mission.plan.assignments)
     assert mission.suggest((), once).success
+    assert "better pair" not in mission.plan.waiting[0].message
     mission.learn()
     mission.restart_allocator()
     mission.add(FAR)
@@ -296,17 +297,93 @@ def test_a_removed_pair_stays_out_for_that_attempt(tmp_path, look_ahead, once):
     mission.run(until=lambda: mission.is_out("ant", "boiler"))
 
 
-@pytest.mark.parametrize("end", ["undo", "rule"])
-def test_a_removal_ends_with_an_undo_and_gives_way_to_a_rule(tmp_path, end):
+def test_a_removal_ends_with_its_undo_and_not_by_a_rule(tmp_path):
     tired = robot("ant", endurance=200.0, battery=0.3)
     mission = on_site(tmp_path, False, [tired], math.inf, learning="habits")
     mission.add(BOILER)
     mission.run(until=lambda: mission.plan.assignments)
     mission.suggest(())
     mission.learn()
+    offers, low = mission.loop.latest["habits"].offers, Rule("never", battery_below=0.5)
+    assert {Rule("never", ("ant",), ("boiler",)), low} <= set(offers)
+    mission.add_rule(low)
+    mission.restart_allocator()
+    mission.undo()
+    mission.run(2)
     assert mission.status.called_back == pairs("ant:boiler")
-    offers = mission.loop.latest["habits"].offers
-    assert {Rule("never", ("ant",), ("boiler",)), Rule("never", battery_below=0.5)} <= set(offers)
-    mission.undo() if end == "undo" else mission.add_rule(Rule("never", battery_below=0.5))
+    mission.undo()
     mission.run(until=lambda: mission.plan.state == Phase.PROPOSED and mission.plan.assignments)
     assert not mission.status.called_back and not mission.loop.latest["habits"].offers
+
+
+def test_routes_keep_to_the_rules_after_a_restart_with_no_supervisor(tmp_path):
+    mission = on_site(tmp_path, robots=[ANT])
+    mission.add_rule(NO_HEAT)
+    mission.add(FAR)
+    mission.run(2)
+    mission.loop.remove(mission.supervisor)
+    mission.restart_allocator()
+    for _ in range(100):
+        mission.step()
+        assert math.dist(mission.place(), HEAT.circle[:2]) > 3.0 - 0.25
+    assert mission.listed.done == 1 and [*listed(mission)] == ["1"]
+
+
+def test_a_restart_does_not_learn_again_what_a_rule_on_a_group_explains(tmp_path):
+    mission = on_site(tmp_path, review=math.inf, learning="habits")
+    for task in (BOILER, Task("near", (3.1, 5.1), 100.0)):
+        mission.add(task)
+        mission.run(until=lambda: mission.plan.state == Phase.PROPOSED)
+        other = "bee" if mission.plan.assignments[0].robot == "ant" else "ant"
+        assert mission.suggest([(other, task.name)]).followed
+        mission.learn()
+        mission.cancel(task.name)
+    mission.add_rule(NO_HEAT)
+    mission.learn()
+    before = mission.supervision.revision
+    mission.loop.remove(mission.allocator)
+    mission.restart_supervisor()
+    mission.supervisor.advance()
+    mission.restart_allocator()
+    assert not mission.learner.jobs and mission.learn().parameters == before
+
+
+def test_a_plan_charges_for_the_one_task_that_a_rule_on_batteries_is_about(tmp_path):
+    tired, rule = (
+        robot("ant", endurance=300.0, battery=0.5),
+        Rule("never", kinds=("leak",), battery_below=0.9),
+    )
+    mission = on_site(tmp_path, True, [tired], rules=(rule,))
+    chores = (Task(f"c{n}", (15.1, 1.1 + n), 20.0, duration=15) for n in range(6))
+    mission.add(Task("leak", (5.1, 1.1), 500.0, "leak", deadline=100), *chores)
+    mission.run(until=lambda: not mission.task("leak").state.open)
+    assert mission.task("leak").state == Stage.DONE
+
+
+def test_a_robot_that_only_has_to_charge_counts_as_one_that_can_go(tmp_path):
+    flat = robot("bee", BEE.at, endurance=1000.0, battery=0.0)
+    mission = on_site(tmp_path, robots=[ANT, flat], review=math.inf, tasks=(BOILER,))
+    assert "no robot" not in mission.add_rule(NO_HEAT).message
+    assert "leaves boiler with no robot" in mission.add_rule(Rule("never", ("bee",))).message
+
+
+def test_a_task_that_waits_for_the_favoured_robot_says_so_and_scores_stay_plain(tmp_path):
+    rules, near = (Rule("avoid", ("ant",)),), Task("near", (3.1, 5.1), 100.0)
+    mission = on_site(tmp_path, True, rules=rules, tasks=(BOILER, near))
+    mission.run(2)
+    assert "rule site-1 (avoid sending ant) favours another" in mission.task("boiler").reason
+    mission = on_site(
+        None, review=math.inf, rules=(Rule("first", tasks=("boiler",)),), tasks=(BOILER,)
+    )
+    (pick,) = mission.plan.picks
+    assert 0.1 < pick.runner_up_score / pick.score < 1
+
+
+def test_an_undone_rule_leaves_the_configured_parameters_in_charge(tmp_path):
+    mission = Mission(tmp_path)
+    mission.add_rule(Rule("never", ("b", "a")))
+    with pytest.raises(InputError, match="already"):
+        mission.add_rule(Rule("never", ("a", "b", "a")))
+    mission.undo()
+    mission.restart_supervisor(delta=0.9)
+    assert mission.supervision.revision.delta == 0.9

@@ -33,7 +33,7 @@ def resume(options: Namespace) -> int:
 
 
 def undo(options: Namespace) -> int:
-    """Undo the last change of the risk parameters."""
+    """Undo the last change of the risk parameters, the habits or the rules."""
     return _call(options, "undo_parameters")
 
 

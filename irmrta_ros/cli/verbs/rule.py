@@ -6,6 +6,7 @@ from typing import Any
 
 from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, add_live_verb, connect, print_json, report
+from irmrta_ros.core import InputError
 from irmrta_ros.domain.rules import Effect, Rule
 from irmrta_ros.storage.codec import plain
 
@@ -31,7 +32,7 @@ def _add_conditions(parser: ArgumentParser) -> None:
     for key, meaning in LISTS.items():
         add(f"--{key}", nargs="+", action="extend", default=[], metavar="NAME", help=meaning)
     add("--hazard", default="", metavar="NAME", help="that the robot would enter")
-    add("--battery-below", type=float, default=0.0, metavar="SHARE", help="such as 0.5")
+    add("--battery-below", type=float, metavar="SHARE", help="such as 0.5")
 
 
 def add_rule(options: Namespace) -> int:
@@ -81,4 +82,7 @@ def command_for(rule: Rule) -> str:
 
 def _rule(options: Namespace, name: str = "") -> Rule:
     robots, tasks, kinds = (tuple(getattr(options, key)) for key in LISTS)
-    return Rule(options.effect, robots, tasks, kinds, options.hazard, options.battery_below, name)
+    if options.battery_below == 0:
+        raise InputError("no robot has a charge below 0; give a share such as 0.5")
+    battery = options.battery_below or 0.0
+    return Rule(options.effect, robots, tasks, kinds, options.hazard, battery, name)
