@@ -28,6 +28,8 @@ def test_a_steady_liking_is_found_through_noise_leniency_and_ties(noise, lenienc
         learner.observe(problem, choice, approved=set(choice) == set(proposal))
     assert np.concatenate(hits[30:]).mean() > 0.85 and len(learner.belief.rounds) == 60
     assert [habit.name for habit in learner.habits] == ["feature:distance"]
+    corrections = {item.number for item in learner.belief.rounds if item.corrected}
+    assert corrections.issuperset(learner.habits[0].rounds)
 
 
 @pytest.mark.parametrize("noise", [0.1, 0.4])
@@ -47,6 +49,29 @@ def test_one_removal_withholds_nothing(approved):
         for problem in later:
             assert learner.taste.least_liking == -np.inf
             learner.observe(problem, learner.allocate(problem).pairs, approved=approved)
+
+
+def test_a_listed_habit_withholds_only_after_several_removals():
+    learner = Learner()
+    spare = Problem([[90, 9], [9, 80]], np.full((2, 2), 0.99), robots=["old", "new"])
+    for margin in range(1, 7):  # this lists the habit, and shows that the budget has room
+        rewards = [[80 + margin, 0], [80, 0], [0, 80]]
+        problem = Problem(rewards, np.full((3, 2), 0.95), robots=["old", "new", "other"])
+        learner.observe(problem, [(1, 0), (2, 1)])
+    for _ in range(6):
+        learner.observe(spare, [(1, 1)])
+        removals = sum(item.corrected for item in learner.belief.rounds)
+        assert removals >= 3 or learner.taste.least_liking == -np.inf
+    assert learner.allocate(spare).pairs == ((1, 1),) and learner.habits
+
+
+@pytest.mark.parametrize("safe", [0.99, 0.95, 0.92])
+def test_one_reckless_choice_teaches_no_order(safe):
+    for seed in range(5):
+        learner, distances = Learner(), np.random.default_rng(seed).uniform(1, 20, (2, 1))
+        problem = Problem([[80], [80]], [[safe], [0.81]], features={"distance": distances})
+        learner.observe(problem, [(1, 0)])
+        assert learner.allocate(problem).pairs == ((0, 0),)
 
 
 def pair_of_robots(**features):

@@ -191,10 +191,9 @@ def test_a_rule_stops_a_suggestion_on_an_earlier_view_of_the_round(tmp_path):
     mission = TableMission(tmp_path, {"a:x": (90, 0.99), "b:x": (80, 0.99)})
     assert mission.wait(1).under_way == pairs("a:x")
     number = mission.plan.round
-    mission.loop.late_topics = {"problem", "allocation", "dispatch_status"}
     mission.add_rule(Rule("never", ("b",)))
-    mission.suggest(pairs("b:x"), once=True, round=number)
-    assert "b" not in dict(mission.wait(1).under_way)
+    reply = mission.suggest(pairs("b:x"), once=True, round=number)
+    assert reply.dropped == pairs("b:x") and not mission.told("sends b:x")
 
 
 def test_rules_are_journalled_and_outlast_restarts_and_a_reset(tmp_path):
