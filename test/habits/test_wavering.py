@@ -54,9 +54,9 @@ def test_one_removal_withholds_nothing(approved):
 def test_a_listed_habit_withholds_only_after_several_removals():
     learner = Learner()
     spare = Problem([[90, 9], [9, 80]], np.full((2, 2), 0.99), robots=["old", "new"])
-    for margin in range(1, 7):  # this lists the habit, and shows that the budget has room
+    for margin in range(9, 3, -1):  # this lists the habit, and shows that the budget has room
         rewards = [[80 + margin, 0], [80, 0], [0, 80]]
-        problem = Problem(rewards, np.full((3, 2), 0.95), robots=["old", "new", "other"])
+        problem = Problem(rewards, np.full((3, 2), 0.95), robots=["old", f"r{margin}", "other"])
         learner.observe(problem, [(1, 0), (2, 1)])
     for _ in range(6):
         learner.observe(spare, [(1, 1)])
