@@ -7,7 +7,12 @@ import pytest
 
 from irmrta_ros.core import Problem, allocate
 from irmrta_ros.domain.model import SITE_FEATURES
-from irmrta_ros.habits import Learner
+from irmrta_ros.habits import Habit, Learner
+from irmrta_ros.habits.claims import withholds
+from irmrta_ros.habits.factors import Factors
+from irmrta_ros.habits.pool import Pool
+from irmrta_ros.habits.ranking import Ranking
+from irmrta_ros.habits.terms import Form, Term
 from support import supervisors
 from support.supervisors import Supervisor, Waverer, rounds, with_tied_robots
 
@@ -51,18 +56,16 @@ def test_one_removal_withholds_nothing(approved):
             learner.observe(problem, learner.allocate(problem).pairs, approved=approved)
 
 
-def test_a_listed_habit_withholds_only_after_several_removals():
+@pytest.mark.parametrize("removals", [1, 2, 3])
+def test_a_listed_habit_withholds_only_after_several_removals(removals):
     learner = Learner()
-    spare = Problem([[90, 9], [9, 80]], np.full((2, 2), 0.99), robots=["old", "new"])
-    for margin in range(9, 3, -1):  # this lists the habit, and shows that the budget has room
-        rewards = [[80 + margin, 0], [80, 0], [0, 80]]
-        problem = Problem(rewards, np.full((3, 2), 0.95), robots=["old", f"r{margin}", "other"])
-        learner.observe(problem, [(1, 0), (2, 1)])
-    for _ in range(6):
-        learner.observe(spare, [(1, 1)])
-        removals = sum(item.corrected for item in learner.belief.rounds)
-        assert removals >= 3 or learner.taste.least_liking == -np.inf
-    assert learner.allocate(spare).pairs == ((1, 1),) and learner.habits
+    learner.observe(
+        Problem([[90, 9], [9, 80]], np.full((2, 2), 0.99), robots=["old", "new"]), [(1, 1)]
+    )
+    lessons = learner.belief.rounds * removals
+    ranking = Ranking(Pool(lessons, "greedy"), 0.0, 1.0, learner.parameters, Factors.flat(lessons))
+    habit = Habit("robot:old", "avoids old", (1, 2, 3), Term(Form.ROBOT, robot="old"), -1.0)
+    assert withholds(ranking, habit) == (removals == 3)
 
 
 @pytest.mark.parametrize("safe", [0.99, 0.95, 0.92])
