@@ -295,7 +295,7 @@ class Machine:
     def _keep_removals(self, guidance: Guidance, directed: bool) -> None:
         """If later rounds do not take up the solver's parameters, nothing else keeps a pair out."""
         fleet, latest, removed = self.fleet, self.latest, []
-        if directed and latest.frozen and (guidance.once or guidance.solved.revision):
+        if directed and latest.frozen and guidance.for_one_round:
             then, now = latest.frozen.fleet.tickets, fleet.availability.tickets
             for pair in taken_out(latest.offered, guidance.suggested):
                 if pair.target in then and then[pair.target] == now.get(pair.target):

@@ -200,7 +200,7 @@ def _propose(frozen: Frozen, inputs: ProposalInputs) -> Proposed:
         allocation = latest.allocate(values, forced, deadline)
     proposal = explain(latest, revision, allocation, forced)
     waiting = [_refined(item, frozen, proposal.assignments) for item in proposal.waiting]
-    if direction and (direction.once or direction.solved.revision):  # so no order explains them
+    if direction and direction.for_one_round:  # so no order explains them
         waiting = [replace(w, message=LEFT_OUT) if PASSED_OVER in w.message else w for w in waiting]
     proposal = replace(proposal, waiting=tuple(waiting))
     if not frozen.preference.weights or latest.notes.planned or (direction and direction.suggested):

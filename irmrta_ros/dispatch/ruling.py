@@ -78,13 +78,11 @@ class Ruling:
 
     def favours_others(self, target: str, robots: Collection[str]) -> Rule | None:
         """A rule by which another robot is ahead of all these for a target."""
-        if target not in self._columns or not robots:
+        rows = [self._rows[robot] for robot in robots if robot in self._rows]
+        if not rows or target not in self._columns:
             return None
-        rows, column = (
-            [self._rows[robot] for robot in robots if robot in self._rows],
-            self._columns[target],
-        )
-        if not rows or self.ranks[rows, column].max() == self.ranks[:, column].max():
+        column = self._columns[target]
+        if self.ranks[rows, column].max() == self.ranks[:, column].max():
             return None
         for rule, met in self._ordering:
             if met[:, column].any() and met[rows, column].any() == (rule.effect == Effect.AVOID):

@@ -11,9 +11,14 @@ from irmrta_ros.domain.world import World
 SITE_FEATURES = "distance", "time", "battery", "time_left"  # a site also has one for each hazard
 
 
+def are_of_a_site(features: Collection[str]) -> bool:
+    """Whether these features come from a site's model."""
+    return all(name in features for name in SITE_FEATURES)
+
+
 def hazards_among(features: Collection[str]) -> list[str]:
     """The features that are hazards, if these are the features of a site."""
-    on_a_site = all(name in features for name in SITE_FEATURES)
+    on_a_site = are_of_a_site(features)
     return [name for name in features if on_a_site and name not in SITE_FEATURES]
 
 

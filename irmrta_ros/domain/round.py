@@ -168,7 +168,8 @@ class RoundNotes:
         reason_codes: A character for each pair, row by row: "0" for the first reason, "1" for the
             second, and so on. As a text, a large matrix travels cheaply.
         planned: Whether the problem's preference is that of a plan which looks ahead.
-        rank_codes: The same for the ranks that stated rules give: "4" for 0. Empty if all are 0.
+        rank_codes: A character for each pair's rank under the stated rules: "4" for rank 0, "5"
+            for rank 1, and so on. Empty if all are 0.
     """
 
     tickets: dict[str, int] = field(default_factory=dict)

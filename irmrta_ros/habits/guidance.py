@@ -19,6 +19,11 @@ class Guidance:
     rules: Rules = ()  # those that operators have added
     past_rules: bool = False  # whether an operator has confirmed that `suggested` may break some
 
+    @property
+    def for_one_round(self) -> bool:
+        """Whether `suggested` is carried out by means that later rounds do not keep."""
+        return self.once or bool(self.solved.revision)
+
 
 @dataclass(frozen=True)
 class Habits:

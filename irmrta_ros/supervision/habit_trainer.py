@@ -12,7 +12,7 @@ import numpy as np
 from irmrta_ros.core import Bounds, Problem, RiskParameters, Strategy
 from irmrta_ros.core.greedy import never_fit
 from irmrta_ros.core.problem import Pairs
-from irmrta_ros.domain.model import SITE_FEATURES
+from irmrta_ros.domain.model import are_of_a_site
 from irmrta_ros.domain.ranks import ranked
 from irmrta_ros.domain.rules import Rules
 from irmrta_ros.habits import Learner, Preference
@@ -110,7 +110,7 @@ def _teach(learner: Learner, lesson: Lesson, reviews: Sequence[Review]) -> None:
         problem = _without_passed_over(learner, problem, pairs)
     learner.units = {} if frozen.submitted else WORLD_UNITS
     # On a site, a removal has many meanings. It is better to ask than to turn cautious.
-    on_a_site = not frozen.submitted and set(SITE_FEATURES) <= set(problem.features)
+    on_a_site = not frozen.submitted and are_of_a_site(problem.features)
     learner.observe(
         problem,
         pairs,

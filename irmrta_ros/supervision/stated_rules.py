@@ -1,7 +1,6 @@
 """The rules that operators add and remove, and those that the learner offers them."""
 
 from dataclasses import replace
-from itertools import count
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
@@ -49,8 +48,7 @@ class StatedRules:
         if rule.name in names:
             raise InputError(f"there is a rule {rule.name} already")
         numbers = (int(name) for name in names if name.isdecimal())
-        free = (str(number) for number in count(max(numbers, default=0) + 1))
-        rule = replace(rule, name=rule.name or next(free))
+        rule = replace(rule, name=rule.name or str(max(numbers, default=0) + 1))
         limits.check_rule_count(rules := (*self.added, rule))
         return self._revisions.state_rules(rules, f"Added {rule}.", request_id, time)
 

@@ -165,9 +165,8 @@ class Supervision:
 
     def add_rule(self, rule: Rule, request_id: str, time: float) -> Reply:
         """See `StatedRules.add`."""
-        return self._earlier_rule(f"({rule.text}).", "Added", request_id) or self.rules.add(
-            rule, request_id, time
-        )
+        earlier = self._earlier_rule(f"({rule.text}).", "Added", request_id)
+        return earlier or self.rules.add(rule, request_id, time)
 
     def remove_rule(self, name: str, request_id: str, time: float) -> Reply:
         """See `StatedRules.remove`."""

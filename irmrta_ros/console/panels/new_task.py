@@ -6,13 +6,12 @@ from typing import Any
 
 from nicegui import ui
 
-from irmrta_ros.console.panels.parts import box, button, card, write
+from irmrta_ros.console.panels.parts import LOOK, box, button, card, write
 from irmrta_ros.console.state import PageState
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.tasks import TASK_DETAILS, Task
 
 USUAL_VALUE = 100
-LOOK = "dense outlined"
 
 
 class NewTask:

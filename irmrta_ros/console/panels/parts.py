@@ -7,6 +7,8 @@ from nicegui import ui
 from irmrta_ros.console.components import Component
 from irmrta_ros.console.state import PageState
 
+LOOK = "dense outlined"  # of a form's fields
+
 
 def box(classes: str, tag: str = "div") -> ui.element:
     """A plain container."""

@@ -3,14 +3,13 @@
 from nicegui import ui
 
 from irmrta_ros.console.components import OfferList, RuleList
-from irmrta_ros.console.panels.parts import box, button, card, commanding, write
+from irmrta_ros.console.panels.parts import LOOK, box, button, card, commanding, write
 from irmrta_ros.console.state import PageState
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.rules import Rule
 from irmrta_ros.storage.codec import build, plain
 
 EFFECTS = {"never": "Never", "avoid": "Avoid", "prefer": "Prefer", "first": "Do first"}
-LOOK = "dense outlined"
 
 
 class RulesPanel:
