@@ -1,60 +1,51 @@
-"""Simulated supervisors with habits review every round of the real nodes and the simulator."""
+"""Simulated supervisors with habits review every round of the capture study, as it runs."""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the runs are spread over processes instead
+
+from itertools import product
 
 import numpy as np
-from tqdm import tqdm
 
-from irmrta_ros.core import allocate
-from irmrta_ros.dispatch.freezing import passing_over
-from irmrta_ros.domain.records import Phase, Suggestion
-from irmrta_ros.domain.round import named
 from report import Report, main
 from support import supervisors
-from support.rig import Rig, temporary_rig
+from support.capture_mission import CaptureMission
 from support.supervisors import Supervisor
 
-# Short, quick waves, so that a hundred rounds take under a minute.
-BRISK = {"robots": {"speed": 6, "repair_time": 5}, "targets": {"period": 10, "speed": [1.6, 2.4]}}
-CASES = supervisors.dislikes_distance, supervisors.spares_the_largest
+FIRST_SEED = 1000  # the design was tuned on seeds below 100
+HABITS = "dislikes_distance", "spares_the_largest", "risk_only"
+CASES = list(product(HABITS, ("habits", "least_change")))
+
+
+def play(habit: str, learning: str, seed: int, length: int) -> np.ndarray:
+    """For each round: whether it was corrected, and the true chances of proposal and choice."""
+    mission = CaptureMission(seed, learning=learning)
+    reviews = mission.reviews(Supervisor.with_habit(getattr(supervisors, habit), seed, 10), length)
+    mission.loop.close()
+    return np.array(reviews)
 
 
 def closed_loop(report: Report) -> None:
-    """Only rounds that propose someone, or that the supervisor would send someone in, count."""
-    rows, length = [], report.size(100, 4)
-    cases = [(habit, mode) for habit in CASES for mode in ("habits", "least_change")]
-    for habit, mode in tqdm(report.size(cases, cases[:1]), "closed loop"):
-        with temporary_rig(topics=("problem", "habits")) as rig:
-            options = {"review": "hold", "speed": 10, "scenario": rig.scenario(**BRISK)}
-            rig.start("allocator", "supervisor", "simulator", learning=mode, **options)
-            reviews = np.array(_review(rig, Supervisor.with_habit(habit, 1000, 10), length))
-            corrected, proposed, chosen = reviews[length // 2 :].mean(axis=0)
-            said = "; ".join(habit.text for habit in rig.until("habits").habits)
-        row = {
-            "supervisor": habit.__name__,
-            "learning": mode,
-            "per_100": 100 * reviews[:, 0].mean(),
-        }
-        row |= {"second_half": 100 * corrected, "true_later": proposed, "true_own": chosen}
-        rows.append(row | {"said": said})
+    """Only rounds that propose someone count."""
+    cases, length = report.size(CASES, CASES[:1]), report.size(100, 4)
+    seeds, rows = range(FIRST_SEED, FIRST_SEED + report.size(12, 1)), []
+    results = report.map(play, [(*case, seed, length) for case in cases for seed in seeds])
+    for (habit, learning), runs in zip(cases, np.split(np.array(results), len(cases)), strict=True):
+        per_100 = 100 * runs[..., 0].mean(axis=1)
+        corrected, proposed, chosen = runs[:, length // 2 :].mean(axis=(0, 1))
+        rows.append(
+            {
+                "supervisor": habit,
+                "learning": learning,
+                "per_100": per_100.mean(),
+                "worst_seed": per_100.max(),
+                "second_half": 100 * corrected,
+                "true_later": proposed,
+                "true_own": chosen,
+            }
+        )
     report.table("closed_loop", rows)
-
-
-def _review(rig: Rig, supervisor: Supervisor, length: int) -> list[tuple[bool, float, float]]:
-    reviews, last = [], 0
-    while len(reviews) < length:
-        plan = rig.plan(lambda plan, last=last: plan.state == Phase.PROPOSED and plan.round > last)
-        frozen = rig.until("problem", lambda frozen, plan=plan: frozen.number >= plan.round)
-        if (last := plan.round) != frozen.number:
-            continue
-        own = supervisor.scored(frozen.problem.replace(preference=None))
-        pairs = allocate(passing_over(own, supervisor.parameters), supervisor.parameters).pairs
-        wanted = named(own, pairs)
-        if corrected := set(wanted) != set(plan.assignments):
-            answer = rig.client.suggest(Suggestion(wanted, last, override=True))
-        else:
-            answer = rig.client.command("approve_round", round=last)
-        if answer.success:
-            reviews.append((corrected, plan.assessment.true_intact, np.exp(-own.hazard(pairs))))
-    return reviews
 
 
 if __name__ == "__main__":

@@ -53,8 +53,7 @@ def candidates(pool: Pool, alpha: float) -> list[Candidate]:
         mean, unit = _mean_and_spread(Term(form).values(pool.pairs))
         if unit:
             found.append(Candidate(form, Term(form, knot=mean), unit, sign=1))
-    for step in SURVIVAL_STEPS:
-        found.append(Candidate(f"risky:{step}", Term(Form.RISKY, knot=step), sign=-1))
+    found += _of_survival(pool)
     robots, kinds, couples = _named(pool, alpha)
     found += [Candidate(f"robot:{name}", Term(Form.ROBOT, robot=name)) for name in robots]
     found += [Candidate(f"kind:{name}", Term(Form.KIND, kind=name)) for name in kinds]
@@ -76,6 +75,17 @@ def _mean_and_spread(values: np.ndarray) -> tuple[float, float]:
     if not size or np.ptp(values / size) < 1e-12:
         return 0.0, 0.0
     return size * float(np.mean(values / size)), size * float(np.std(values / size))
+
+
+def _of_survival(pool: Pool) -> Iterator[Candidate]:
+    """Limits at round numbers; and at the riskiest choice, if a refused pair lies in between."""
+    for step in SURVIVAL_STEPS:
+        yield Candidate(f"risky:{step}", Term(Form.RISKY, knot=step), sign=-1)
+    survival = pool.pairs.survival
+    riskiest = float(survival[pool.chosen].min(initial=1.0))
+    step = max((step for step in SURVIVAL_STEPS if step <= riskiest), default=0.0)
+    if (pool.dropped[:-1] & (step <= survival) & (survival < riskiest)).any():
+        yield Candidate("risky:limit", Term(Form.RISKY, knot=riskiest), sign=-1)
 
 
 def _of_feature(pool: Pool, name: str, kinds: list[str]) -> Iterator[Candidate]:

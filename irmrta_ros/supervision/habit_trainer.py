@@ -107,7 +107,7 @@ def _teach(learner: Learner, lesson: Lesson, reviews: Sequence[Review]) -> None:
     if frozen.notes.planned:
         problem = _beside_the_plan(learner, lesson)
     elif not frozen.submitted and frozen.strategy == Strategy.GREEDY:
-        problem = _without_passed_over(learner, problem, pairs)
+        problem = _without_passed_over(problem, pairs, learner.parameters)
     learner.units = {} if frozen.submitted else WORLD_UNITS
     # On a site, a removal has many meanings. It is better to ask than to turn cautious.
     on_a_site = not frozen.submitted and are_of_a_site(problem.features)
@@ -150,10 +150,8 @@ def _beside_the_plan(learner: Learner, lesson: Lesson) -> Problem:
     return problem.replace(rewards=rewards, preference=preference)
 
 
-def _without_passed_over(learner: Learner, problem: Problem, pairs: Pairs) -> Problem:
+def _without_passed_over(problem: Problem, pairs: Pairs, values: RiskParameters) -> Problem:
     """A live round passes over a pair that could never fit, so its loss shows no habit."""
-    values, chosen = learner.parameters, problem.flat(set(pairs).difference(problem.pinned))
-    scores = learner.taste.applied_to(problem).log_scores(values.alpha)
-    passed_over = never_fit(problem, values) & (scores > scores.take(chosen).min(initial=np.inf))
-    passed_over.put(chosen, False)
+    passed_over = never_fit(problem, values)
+    passed_over.put(problem.flat(pairs), False)
     return problem.replace(rewards=np.where(passed_over, 0.0, problem.rewards))

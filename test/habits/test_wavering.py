@@ -46,6 +46,17 @@ def test_how_much_a_supervisor_wavers_is_learned(noise):
     assert learner.belief.sites.noise == pytest.approx(noise, rel=0.35) and not learner.habits
 
 
+def test_a_limit_on_risk_is_found_between_round_numbers():
+    rng, learner, hits = np.random.default_rng(0), Learner(), []
+    for _ in range(80):
+        survival, distance = rng.uniform(0.85, 0.9, (6, 1)), rng.uniform(1, 20, (6, 1))
+        problem = Problem(np.full((6, 1), 80), survival, features={"distance": distance})
+        nearest_within_limit = ((int((distance + 100 * (survival < 0.875)).argmin()), 0),)
+        hits.append(learner.allocate(problem).pairs == nearest_within_limit)
+        learner.observe(problem, nearest_within_limit)
+    assert np.mean(hits[40:]) >= 0.9
+
+
 @pytest.mark.parametrize("approved", [False, True])
 def test_one_removal_withholds_nothing(approved):
     for problem, *later in (rounds(seed, 10, 4, 4) for seed in range(10)):

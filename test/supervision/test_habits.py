@@ -11,6 +11,8 @@ from irmrta_ros.domain.records import Basis, Cause
 from irmrta_ros.domain.round import named
 from irmrta_ros.domain.rules import Rule
 from irmrta_ros.habits.learner import MEMORY
+from support import supervisors
+from support.capture_mission import CaptureMission
 from support.mission import Mission
 from support.pairs import pairs
 from support.table_mission import TableMission
@@ -277,6 +279,14 @@ def test_a_pair_that_is_passed_over_is_no_habit(tmp_path):
         mission.learn()
     assert len(mission.supervision.lessons) == 6 and not learned(mission)[1].weights
     assert mission.supervision.revision.revision == 1 and not mission.supervision.training_set()
+
+
+@pytest.mark.parametrize("seed", [3, 8], ids=["bolder than the start", "more cautious"])
+def test_a_habit_is_found_though_the_supervisor_passes_over_pairs_beyond_its_own_limit(seed):
+    mission = CaptureMission(seed, learning="habits")
+    supervisor = supervisors.Supervisor.with_habit(supervisors.dislikes_distance, seed, 10)
+    assert sum(review.corrected for review in mission.reviews(supervisor, 100)) <= 18
+    assert names(mission)[0] == "feature:distance"
 
 
 def test_the_learner_is_wanted_only_while_its_latest_correction_is_remembered(mission):
