@@ -168,12 +168,13 @@ class _Sorties:
     def enters(self) -> dict[str, np.ndarray]:
         """By hazard, whether a sortie goes into it, however well its robot is shielded.
 
-        A robot under way may stray over the edge of a hazard that its route goes round. So for it,
-        only the place of work and the way from there to its home count.
+        The way there does not count for a robot that is under way, as it may stray over the edge of
+        a hazard that its route goes round; nor for one that cannot get home without that hazard.
         """
-        site, there = self._facts.site, self._legs.there[..., 1:] > 0
+        site, legs = self._facts.site, self._legs
+        excused = self._own[..., None] | (legs.home[:, None, 1:] > 0)
         inside = site.strengths(self._world.target_positions) > 0
-        found = (self._legs.back[..., 1:] > 0) | inside | (there & ~self._own[..., None])
+        found = (legs.back[..., 1:] > 0) | inside | ((legs.there[..., 1:] > 0) & ~excused)
         return {item.name: found[..., n] for n, item in enumerate(site.description.hazards)}
 
     def _incapable(self) -> dict[str, np.ndarray]:

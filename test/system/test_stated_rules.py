@@ -90,6 +90,23 @@ def test_a_rule_that_leaves_a_task_with_no_robot_says_so_at_once(tmp_path, look_
 
 
 @ways
+def test_a_robot_that_is_in_the_hazard_already_may_leave_it_for_a_task(tmp_path, look_ahead):
+    mission = on_site(tmp_path, look_ahead, [ANT], tasks=(BOILER,))
+    mission.run(until=lambda: mission.listed.done)
+    mission.loop.call("hold_dispatch", data=True)
+    mission.add(FAR)
+    mission.run(1)
+    assert mission.add_rule(NO_HEAT).message == "Added rule 1 (never send scout into heat)."
+    assert not mission.status.alerts and math.dist(mission.place(), HEAT.circle[:2]) < 2
+    mission.loop.call("hold_dispatch", data=False)
+    inside = []
+    while mission.listed.done < 2 and len(inside) < 200:
+        mission.step()
+        inside.append(math.dist(mission.place(), HEAT.circle[:2]) < 3.0 - 0.25)
+    assert mission.listed.done == 2 and not any(inside[8:])
+
+
+@ways
 def test_a_robot_charges_before_it_sets_off_and_then_finishes(tmp_path, look_ahead):
     tired = robot("ant", endurance=100.0, battery=0.3)
     mission = on_site(tmp_path, look_ahead, [tired], rules=(Rule("never", battery_below=0.6),))
