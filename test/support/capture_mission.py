@@ -1,4 +1,4 @@
-"""The capture study in closed loop: a simulated supervisor reviews every round of the real sides."""
+"""The capture study in closed loop: a simulated supervisor reviews each of its rounds."""
 
 import math
 from typing import NamedTuple
@@ -47,7 +47,7 @@ class CaptureMission(Mission):
         raise AssertionError(f"the fleet is idle under {self.plan.parameters.values}")
 
     def reviews(self, supervisor, length):
-        """What it makes of the next proposals. Like the allocator, it passes over hopeless pairs."""
+        """Of the next proposals. Like the allocator, it passes over pairs that never fit."""
         reviews, risk = [], supervisor.parameters
         for _ in range(length):
             plan, frozen = self.next_proposal(), self.dispatcher.round

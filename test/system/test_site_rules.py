@@ -1,7 +1,4 @@
-"""The rules of docs/dispatch.md on a site, with habits on and the simulator as the fleet.
-
-A band of heat crosses the whole floor, so the least risk that a robot runs has a closed form.
-"""
+"""The rules of docs/dispatch.md on a site, with habits on and the simulator as the fleet."""
 
 import math
 import tempfile
@@ -15,46 +12,27 @@ import numpy as np
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from irmrta_ros.core import InputError, Problem
+from irmrta_ros.core import InputError
 from irmrta_ros.domain.records import Assignment, Cause, Phase
 from irmrta_ros.domain.round import named
-from irmrta_ros.domain.rules import Rule
 from irmrta_ros.domain.tasks import Stage, Task
-from irmrta_ros.maps.layers import Hazard
-from irmrta_ros.sites.description import Simulated
 from irmrta_ros.sites.queue import SAVE_CLOCK
 from irmrta_ros.sites.standing import HORIZON
+from support.banded_site import (
+    RATE,
+    ROBOTS,
+    SITE,
+    STATED,
+    TASKS,
+    best_chance,
+    breaks,
+    prefers_the_worse,
+)
 from support.rule_checker import RuleChecker, explore
-from support.small_sites import SiteMission, floor, robot, site
+from support.small_sites import SiteMission
 
-NEAR, FAR, RATE, SPEED = 4.0, 10.0, 0.01, 2.0  # the band's two sides, in x
-ROBOTS, TASKS = ("ant", "bee", "cat"), ("v", "w", "x", "y")
-GROUPS = {"ant": "small", "bee": "small", "cat": ""}
-STATED = (
-    Rule("never", ("small",), hazard="heat"),
-    Rule("never", ("cat",), ("v", "w")),
-    Rule("never", ("bee",)),
-    Rule("first", tasks=("x",)),
-    Rule("avoid", ("ant",)),
-    Rule("prefer", ("bee",), ("y",)),
-)
-SITE = site(
-    floor(resolution=0.5, size=(14, 8)),
-    [
-        robot(name, (1.25, 1.75 + 2 * n), speed=SPEED, group=GROUPS[name])
-        for n, name in enumerate(ROBOTS)
-    ],
-    hazards=(Hazard("heat", RATE, polygon=((NEAR, 0), (FAR, 0), (FAR, 8), (NEAR, 8))),),
-    simulation=Simulated(repair_time=10),
-)
-BLUR = 1.5  # metres, for a cell and for the way driven since the last estimate
 robots, tasks, seeds = st.sampled_from(ROBOTS), st.sampled_from(TASKS), st.integers(0, 999)
 seen = Counter()
-
-
-def depth(x):
-    """The metres of heat between a place and home, at least."""
-    return max(0.0, min(x, FAR) - NEAR - BLUR)
 
 
 def by_attempt(pairs, tickets):
@@ -128,7 +106,7 @@ class SiteRules(RuleBasedStateMachine):
         left = self.checker.see(judged, self.mission.now, self.restored)
         self.plans = [*self.plans[-3:], (plan, judged)]
         if left:
-            assert self.best_chance(plan) >= self.floor  # rule 8, for the floor
+            assert best_chance(self.mission, plan, self.stopped) >= self.floor  # rule 8
         assert not left.intersection(self.unconfirmed(plan))  # rule 11
 
     def unconfirmed(self, plan):
@@ -137,47 +115,17 @@ class SiteRules(RuleBasedStateMachine):
         attempts = by_attempt(plan.under_way, self.mission.coordinator.tickets)
         for (name, task), attempt in zip(plan.under_way, attempts, strict=True):
             for stated in self.mission.dispatcher.machine.guidance.rules:
-                broken = (
-                    stated.effect == "never"
-                    and {name, GROUPS[name]} & {*stated.robots}
-                    and task in (stated.tasks or TASKS)
-                    and (not stated.hazard or queue[task].task.at[0] > NEAR)
-                )
+                broken = breaks(stated, name, queue[task].task)
                 if broken and stated not in self.confirmed.get(attempt, ()):
                     found.add(attempt)
-                seen["past a rule"] += bool(broken)
+                seen["past a rule"] += broken
         return found
 
     def check_learned(self, guidance):
-        """Rule 12, on pairs that differ in one thing each."""
-        taste, plain = guidance.taste, dict.fromkeys(("distance", "time", "time_left"), 9.0)
-        if taste.least_liking > -math.inf:
-            assert taste.habits and sum(self.mission.supervision.habits().corrected) >= 3
-
-        def score(name, survival=0.97, battery=80.0, heat=0.01):
-            given = plain | {"battery": battery, "heat": heat}
-            features = {key: [[value]] for key, value in given.items()}
-            problem = Problem([[90]], [[survival]], robots=[name], features=features)
-            return taste.applied_to(problem).log_scores(guidance.parameters.alpha).item()
-
-        for name in ROBOTS:
-            worse = score(name, survival=0.85), score(name, battery=20.0), score(name, heat=0.1)
-            assert max(worse) <= score(name)
-
-    def best_chance(self, plan):
-        """No true chance can be higher, whatever routes the robots take."""
-        world, goals, hazard = self.loop.latest["world"], dict(plan.under_way), 0.0
-        for name, (x, _) in zip(world.robots, world.robot_positions, strict=True):
-            if name not in world.ready_robots():
-                continue
-            if name in self.stopped:
-                hazard += RATE * HORIZON * (NEAR + BLUR < x < FAR - BLUR)
-            elif name in goals:
-                there = self.mission.coordinator.queue.open[goals[name]].task.at[0]
-                hazard += RATE * depth(max(x, there)) / SPEED
-            else:
-                hazard += RATE * depth(x) / SPEED
-        return math.exp(-hazard)
+        """Rule 12."""
+        if guidance.taste.least_liking > -math.inf:
+            assert guidance.taste.habits and sum(self.mission.supervision.habits().corrected) >= 3
+        assert not prefers_the_worse(guidance)
 
     # The world
 
@@ -193,23 +141,30 @@ class SiteRules(RuleBasedStateMachine):
 
     def check_risk(self):
         """Rule 8."""
-        plan, best = self.mission.plan, self.best_chance(self.mission.plan)
+        plan = self.mission.plan
+        best = best_chance(self.mission, plan, self.stopped)
         assert self.mission.status.true_intact <= best + 1e-9
         seen["at risk with no task"] += best < 1 and not plan.under_way
         seen["standing in heat"] += best < math.exp(-RATE * HORIZON / 2)
 
     @rule(name=tasks, start=seeds)
-    def add(self, name, start):
+    def add(self, name, start, deadlines=(0, 20, 40)):
         """A task of that name is replaced, perhaps by its very like."""
         rng, known = np.random.default_rng(start), self.mission.coordinator.queue.open.get(name)
         at = float(rng.choice([2.75, 7.25, 12.25])), float(rng.choice([1.75, 5.75]))
-        task = Task(name, at, 100.0, duration=1.0, deadline=float(rng.choice([0, 20, 40])))
+        task = Task(name, at, 100.0, duration=1.0, deadline=float(rng.choice(deadlines)))
         if known:
             self.mission.replace(known.task if start % 2 else task)
             seen["replaced"] += 1
         else:
             self.mission.add(task)
         self.added_at[name] = self.mission.now, self.uncounted
+
+    @rule(name=tasks, start=seeds)
+    def add_what_is_due_too_soon(self, name, start):
+        """Otherwise a fleet that looks ahead would hardly ever let a task expire."""
+        self.add(name, start, deadlines=[1.5])
+        self.pass_time(4)
 
     @precondition(lambda self: self.mission.plan.under_way)
     @rule()
