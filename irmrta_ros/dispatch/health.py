@@ -73,7 +73,7 @@ class Alerts:
             return
         waiting = fleet.availability.present.targets if fleet.world else _targets(shown.waiting)
         unserved = sorted(waiting - _targets(fleet.trips.pairs))
-        held = [target for target in unserved if WITHHELD in self.why_waiting(target, shown)]
+        held = [name for name in unserved if self.why_waiting(name, shown).startswith(WITHHELD)]
         if held:
             others = f" and {count(len(held) - 1, 'other')}" if held[1:] else ""
             text = (

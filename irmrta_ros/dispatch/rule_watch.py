@@ -1,12 +1,12 @@
 """What is wrong with the stated rules: names that are unknown, and tasks left with no robot."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from irmrta_ros.core import InputError
-from irmrta_ros.dispatch.estimate import WorldEstimate
 from irmrta_ros.dispatch.freezing import NAMED_ROBOTS
 from irmrta_ros.dispatch.machine import Machine
 from irmrta_ros.dispatch.ruling import Ruling
@@ -55,9 +55,13 @@ class RuleWatch:
                 robots=tuple(facts.robots), groups=groups, hazards=tuple(facts.enters)
             )
         settled = not (estimate and estimate.ruling.rules != fleet.rules)
+        unserved = self._unserved(ruling) if ruling and ruling.rules == fleet.rules else {}
         warnings, alerts = [], []
         for rule in fleet.rules:
-            faults = [*_unknown(rule, listed, ruling), *self._unserved(rule, ruling, estimate)]
+            faults = list(_unknown(rule, listed, ruling))
+            if names := unserved.get(rule):
+                more = f" and {len(names) - NAMED_ROBOTS} more" * (len(names) > NAMED_ROBOTS)
+                faults.append(f"it leaves {', '.join(names[:NAMED_ROBOTS])}{more} with no robot")
             alerts += [Event(EventKind.FAULT, f"{rule}: {text}", Level.WARN) for text in faults]
             warnings.append("; ".join([*faults, *rule.unseen(self._tasks, self._kinds)]))
         self.alerts = tuple(alerts[:NAMED_ROBOTS])
@@ -69,29 +73,32 @@ class RuleWatch:
             from_file=len(fleet.site_rules),
         )
 
-    def _unserved(
-        self, rule: Rule, ruling: Ruling | None, estimate: WorldEstimate | None
-    ) -> Iterator[str]:
-        """A rule about batteries only makes a task wait until a robot has charged."""
-        fleet, frozen = self._machine.fleet, self._machine.latest.frozen
-        if not ruling or ruling.rules != fleet.rules or rule.battery_below:
-            return
-        if estimate:
+    def _unserved(self, ruling: Ruling) -> dict[Rule, list[str]]:
+        """The tasks that each rule leaves with no robot. One on batteries only makes them wait."""
+        lasting = [[rule for rule in ban if not rule.battery_below] for ban in ruling.bans]
+        if not any(lasting):
+            return {}
+        possible = self._possible(ruling)
+        banned = np.array([bool(rules) for rules in lasting])[ruling.codes]
+        stranded = possible.any(axis=0) & ~(possible & ~banned).any(axis=0)
+        served = {pair.target for pair in self._machine.fleet.trips.pairs}
+        unserved = defaultdict(list)
+        for column in np.flatnonzero(stranded).tolist():
+            if (target := ruling.facts.targets[column]) not in served:
+                codes = np.unique(ruling.codes[possible[:, column], column]).tolist()
+                for rule in {rule for code in codes for rule in lasting[code]}:
+                    unserved[rule].append(target)
+        return unserved
+
+    def _possible(self, ruling: Ruling) -> np.ndarray:
+        """The pairs that could go with no rules, now or after a while."""
+        if estimate := self._machine.fleet.estimator.estimate:
             codes = [estimate.reasons.index(reason) for reason in self.passing]
-            possible = estimate.possible | np.isin(estimate.obstacles, codes)
-        elif frozen:
+            return estimate.possible | np.isin(estimate.obstacles, codes)
+        if frozen := self._machine.latest.frozen:
             rows, columns = ruling.codes.shape
-            possible = frozen.round.past_rules().problem.allowed[:rows, :columns]
-        else:
-            return
-        by_this = np.array([rule in ban for ban in ruling.bans])[ruling.codes]
-        lasting = np.array([any(not r.battery_below for r in ban) for ban in ruling.bans])
-        left = (possible & by_this).any(axis=0) & ~(possible & ~lasting[ruling.codes]).any(axis=0)
-        served = {pair.target for pair in fleet.trips.pairs}
-        names = [ruling.facts.targets[n] for n in np.flatnonzero(left).tolist()]
-        if names := [name for name in names if name not in served]:
-            more = f" and {len(names) - NAMED_ROBOTS} more" * (len(names) > NAMED_ROBOTS)
-            yield f"it leaves {', '.join(names[:NAMED_ROBOTS])}{more} with no robot"
+            return frozen.round.past_rules().problem.allowed[:rows, :columns]
+        return np.zeros(ruling.codes.shape, bool)
 
 
 def _unknown(rule: Rule, listed: RuleList, ruling: Ruling | None) -> Iterator[str]:

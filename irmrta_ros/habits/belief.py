@@ -17,6 +17,7 @@ from irmrta_ros.habits.ranking import Ranking
 from irmrta_ros.habits.steps import Steps
 from irmrta_ros.habits.terms import REWEIGHING, Form, Term
 
+MEMORY = 200  # rounds
 # Leads in log-likelihood that one explanation needs over a simpler one.
 HABITS_LEAD, CHANGE_LEAD, WITHHOLDING_LEAD = 3.0, 4.0, 2.0
 UNSPOKEN_LEAD = 0.15  # more for leanings that cannot be put in words, for each round

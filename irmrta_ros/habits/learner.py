@@ -20,13 +20,12 @@ from irmrta_ros.core.errors import check_kinds
 from irmrta_ros.core.problem import Pairs
 from irmrta_ros.core.risk import DEFAULT_BOUNDS, DEFAULT_PARAMETERS
 from irmrta_ros.habits import saving
-from irmrta_ros.habits.belief import Belief, Premises, Reasoner
+from irmrta_ros.habits.belief import MEMORY, Belief, Premises, Reasoner
 from irmrta_ros.habits.budget import BudgetGrid
 from irmrta_ros.habits.evidence import gather
 from irmrta_ros.habits.factors import Factors
 from irmrta_ros.habits.preference import Habit, Preference
 
-MEMORY = 200  # rounds
 NO_PROBLEM = Problem([], [])
 
 

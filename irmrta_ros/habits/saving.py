@@ -15,7 +15,7 @@ import numpy as np
 from irmrta_ros.core import Bounds, InputError, RiskParameters
 from irmrta_ros.core.allocation import strategy_named
 from irmrta_ros.core.errors import check_kinds
-from irmrta_ros.habits.belief import Belief, Forgotten, Premises
+from irmrta_ros.habits.belief import MEMORY, Belief, Forgotten, Premises
 from irmrta_ros.habits.evidence import Evidence
 from irmrta_ros.habits.factors import Factors
 from irmrta_ros.habits.pool import Pool
@@ -30,7 +30,6 @@ DAMAGE = (
 FORMAT = 2  # which only adds fields to format 1
 MOST_BYTES = 200 << 20  # unpacked; 200 rounds with the most features take about half of that
 MOST_HEADER_BYTES = 16 << 20
-MOST_ROUNDS = 200
 # The file names these classes and their fields. Two classes have other names there.
 STORED_NAMES = {"Factors": "Sites", "Preference": "Taste"}
 RECORDS = {
@@ -108,8 +107,8 @@ def _check_contents(settings: Settings, belief: Belief) -> None:
         anchor=(belief.anchor, RiskParameters),
         taste=(belief.taste, Preference),
     )
-    if len(belief.rounds) > MOST_ROUNDS:
-        raise ValueError(f"it has over {MOST_ROUNDS} rounds")
+    if len(belief.rounds) > MEMORY:
+        raise ValueError(f"it has over {MEMORY} rounds")
     if belief.rounds:
         pool = Pool(belief.rounds, strategy_named(settings.strategy))
         margins = pool.margins(pool.plain_scores(1.0) + belief.taste.liking(pool.pairs))

@@ -16,8 +16,7 @@ from irmrta_ros.domain.model import are_of_a_site
 from irmrta_ros.domain.ranks import ranked
 from irmrta_ros.domain.rules import Rules
 from irmrta_ros.habits import Learner, Preference
-from irmrta_ros.habits.belief import Premises
-from irmrta_ros.habits.learner import MEMORY
+from irmrta_ros.habits.belief import MEMORY, Premises
 from irmrta_ros.habits.offers import Review, likeliest, removals_suggest_caution
 from irmrta_ros.habits.pool import RECKLESS
 from irmrta_ros.supervision.lessons import Lesson, Lessons, corrections, fingerprint, is_full

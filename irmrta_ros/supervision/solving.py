@@ -13,7 +13,7 @@ from irmrta_ros.core.problem import Pairs
 from irmrta_ros.core.wording import describe_learning
 from irmrta_ros.domain.records import Reply, Revision, Suggestion
 from irmrta_ros.domain.round import Round, named, named_explanation
-from irmrta_ros.habits.learner import MEMORY
+from irmrta_ros.habits.belief import MEMORY
 from irmrta_ros.paper import Instance, infer_as_paper
 from irmrta_ros.supervision.lessons import Lesson, Lessons, corrections, remembering
 from irmrta_ros.supervision.once import just_once

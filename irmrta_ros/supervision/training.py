@@ -1,7 +1,5 @@
 """When the learner of habits has work to do, and what becomes of its results."""
 
-from dataclasses import replace
-
 from irmrta_ros.core import Bounds
 from irmrta_ros.domain.records import Cause
 from irmrta_ros.domain.rules import Rules
@@ -32,23 +30,26 @@ class Training:
         self._writes_at_start = journal.writes
         self._basis: object = None
         self._unexplained: Lessons = ()
+        self._fingerprint = self._former_fingerprint = ""
 
     def due(self, bounds: Bounds) -> TrainingSet | None:
         """What the learner has to work on, if the habits in force are behind the corrections."""
-        revisions, rules, everything = self._revisions, self._rules, self._journal.lessons
-        if not corrections(everything):
+        revisions, rules = self._revisions, self._rules
+        if not corrections(self._journal.lessons):
             return None
         # Which corrections a rule explains depends on the site file, which only the allocator has.
         if not rules.heard and self._journal.writes == self._writes_at_start:
             return None
-        lessons = self._lessons()
-        if revisions.version.taught_by in (fingerprint(lessons), former_fingerprint(everything)):
+        self._update_lessons()
+        current, premises = revisions.current, revisions.premises
+        if revisions.version.taught_by in (self._fingerprint, self._former_fingerprint):
             return None
-        found = TrainingSet(revisions.premises, lessons, bounds, revisions.current.values)
-        if self._settled == (revisions.current, *found.key):
+        if self._settled == (current, premises, self._fingerprint):
             return None
-        anew = revisions.current.cause in (Cause.RULE, Cause.FORGET)
-        return replace(found, rules=rules.in_force, groups=rules.groups, anew=anew)
+        anew = current.cause in (Cause.RULE, Cause.FORGET)
+        return TrainingSet(
+            premises, self._unexplained, bounds, current.values, rules.in_force, rules.groups, anew
+        )
 
     def adopt(self, training_set: TrainingSet, learned: Learned, time: float) -> None:
         """Put in force what the learner made of a training set that is still wanted."""
@@ -68,23 +69,23 @@ class Training:
         return self._offered[1]
 
     def _still_explaining(self) -> Rules:
-        (number, ranked), latest = (
-            self._ranked,
-            corrections(self._journal.lessons[-OFFERED_FOR:])[-1:],
-        )
+        number, ranked = self._ranked
+        latest = corrections(self._journal.lessons[-OFFERED_FOR:])[-1:]
         if not (latest and latest[0].number == number):
             return ()
         review = latest[0].review(self._rules.groups)
         known = review.explained_by(self._rules.in_force)
         return tuple(rule for rule in ranked if review.explained_by([rule]) - known)
 
-    def _lessons(self) -> Lessons:
-        """Without the corrections that stated rules explain, as those need no habit."""
-        basis = self._journal.lessons, self._rules.in_force, self._rules.groups
+    def _update_lessons(self) -> None:
+        """Leave out the corrections that stated rules explain, as those need no habit."""
+        everything = self._journal.lessons
+        basis = everything, self._rules.in_force, self._rules.groups
         if basis != self._basis:
             self._basis = basis
-            self._unexplained = tuple(item for item in basis[0] if not self._explained(item))
-        return self._unexplained
+            self._unexplained = tuple(item for item in everything if not self._explained(item))
+            self._fingerprint = fingerprint(self._unexplained)
+            self._former_fingerprint = former_fingerprint(everything)
 
     def _explained(self, lesson: Lesson) -> bool:
         if not (lesson.corrected and self._rules.in_force):

@@ -10,7 +10,7 @@ from irmrta_ros.core import InputError, Problem, RiskParameters, Status, allocat
 from irmrta_ros.domain.records import Basis, Cause
 from irmrta_ros.domain.round import named
 from irmrta_ros.domain.rules import Rule
-from irmrta_ros.habits.learner import MEMORY
+from irmrta_ros.habits.belief import MEMORY
 from support import supervisors
 from support.capture_mission import CaptureMission
 from support.mission import Mission
