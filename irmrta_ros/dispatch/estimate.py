@@ -1,7 +1,7 @@
 """A model's estimate of one world, checked and indexed by name."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -10,7 +10,7 @@ from irmrta_ros.core import InputError
 from irmrta_ros.dispatch.ruling import Ruling, forbidding
 from irmrta_ros.domain import Estimate, Model, World, limits
 from irmrta_ros.domain.records import Assignment
-from irmrta_ros.domain.rules import PairFacts, Rules
+from irmrta_ros.domain.rules import Effect, PairFacts, Rule, Rules
 
 NO_SURVIVAL = "the robot would not survive"
 NO_REWARD = "it would earn nothing after its costs"
@@ -22,6 +22,7 @@ class WorldEstimate:
     Attributes:
         obstacles: 0 for a pair that is allowed; otherwise the index of its reason in `reasons`.
         possible: The pairs that are allowed, or that only stated rules forbid.
+        detoured: By rule, the pairs that are not possible only because of the way round a hazard.
         idle_survival: By name, for the robots that are at risk even with no target.
     """
 
@@ -56,6 +57,10 @@ class WorldEstimate:
             ruled = self.possible & (self.ruling.codes > 0)
             self.obstacles[ruled] = len(masks) + self.ruling.codes[ruled]
             self.reasons += tuple(map(forbidding, self.ruling.bans[1:]))
+        self.detoured = dict(self._detoured(given))
+        for rule, mask in self.detoured.items():
+            self.obstacles[mask] = len(self.reasons)
+            self.reasons += (f"{rule} makes the way too long",)
 
     def cell(self, pair: Assignment) -> tuple[int, int] | None:
         """A pair's row and column, if this world has both."""
@@ -111,6 +116,14 @@ class WorldEstimate:
         }
         groups = dict(zip(world.robots, given.groups, strict=False))
         return PairFacts(world.robots, world.targets, groups, given.kinds, charge, enters)
+
+    def _detoured(self, given: Estimate) -> Iterator[tuple[Rule, np.ndarray]]:
+        groups = self.ruling.facts.groups
+        for rule in self.ruling.rules:
+            if rule.hazard in given.detoured and rule.effect in (Effect.NEVER, Effect.AVOID):
+                mask = self._matrix(f"detoured {rule.hazard!r}", given.detoured[rule.hazard], bool)
+                named = [rule.names_robot(robot, groups.get(robot, "")) for robot in self.rows]
+                yield rule, mask & ~self.possible & np.array(named, bool)[:, None]
 
     def _idle_survival(self, given: ArrayLike | None) -> dict[str, float]:
         if given is None:

@@ -55,7 +55,9 @@ class RuleWatch:
                 robots=tuple(facts.robots), groups=groups, hazards=tuple(facts.enters)
             )
         settled = not (estimate and estimate.ruling.rules != fleet.rules)
-        unserved = self._unserved(ruling) if ruling and ruling.rules == fleet.rules else {}
+        unserved = {}
+        if ruling and ruling.rules and ruling.rules == fleet.rules:
+            unserved = self._unserved(ruling)
         warnings, alerts = [], []
         for rule in fleet.rules:
             faults = list(_unknown(rule, listed, ruling))
@@ -75,26 +77,28 @@ class RuleWatch:
 
     def _unserved(self, ruling: Ruling) -> dict[Rule, list[str]]:
         """The tasks that each rule leaves with no robot. One on batteries only makes them wait."""
+        fleet, possible = self._machine.fleet, self._possible(ruling)
         lasting = [[rule for rule in ban if not rule.battery_below] for ban in ruling.bans]
-        if not any(lasting):
-            return {}
-        possible = self._possible(ruling)
         banned = np.array([bool(rules) for rules in lasting])[ruling.codes]
-        stranded = possible.any(axis=0) & ~(possible & ~banned).any(axis=0)
-        served = {pair.target for pair in self._machine.fleet.trips.pairs}
+        stranded = ~(possible & ~banned).any(axis=0)
+        served = {pair.target for pair in fleet.trips.pairs}
+        detoured = fleet.estimator.estimate.detoured if fleet.estimator.estimate else {}
         unserved = defaultdict(list)
         for column in np.flatnonzero(stranded).tolist():
-            if (target := ruling.facts.targets[column]) not in served:
-                codes = np.unique(ruling.codes[possible[:, column], column]).tolist()
-                for rule in {rule for code in codes for rule in lasting[code]}:
-                    unserved[rule].append(target)
+            if (target := ruling.facts.targets[column]) in served:
+                continue
+            codes = np.unique(ruling.codes[possible[:, column], column]).tolist()
+            causes = {rule for code in codes for rule in lasting[code]}
+            causes |= {rule for rule, mask in detoured.items() if mask[:, column].any()}
+            for rule in causes:
+                unserved[rule].append(target)
         return unserved
 
     def _possible(self, ruling: Ruling) -> np.ndarray:
         """The pairs that could go with no rules, now or after a while."""
         if estimate := self._machine.fleet.estimator.estimate:
             codes = [estimate.reasons.index(reason) for reason in self.passing]
-            return estimate.possible | np.isin(estimate.obstacles, codes)
+            return estimate.possible | (np.isin(estimate.obstacles, codes) & (estimate.rewards > 0))
         if frozen := self._machine.latest.frozen:
             rows, columns = ruling.codes.shape
             return frozen.round.past_rules().problem.allowed[:rows, :columns]

@@ -37,6 +37,7 @@ class Estimate:
             on: on its way home, or where it stands. By default, that is certain.
         groups: For each robot, a word that stated rules can name it by; or none at all.
         enters: For each hazard that rules can name, a matrix that is true where a pair enters it.
+        detoured: For such hazards, the pairs that are forbidden only as they have to go round.
     """
 
     rewards: ArrayLike
@@ -47,6 +48,7 @@ class Estimate:
     idle_survival: ArrayLike | None = None
     groups: Sequence[str] = ()
     enters: Mapping[str, ArrayLike] = field(default_factory=dict)
+    detoured: Mapping[str, ArrayLike] = field(default_factory=dict)
 
 
 class Model(Protocol):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -49,31 +50,44 @@ class SiteModel:
         self.facts, self.costs, self.routing = facts, costs, routing or Routing()
 
     def estimate(self, world: World) -> Estimate:
-        """A robot that is out has only the rest of its sortie to go.
-
-        It has to come home in any case, so a task is charged only for what it adds to that.
-        """
+        """A robot that is out has only the rest of its sortie to go."""
         facts, costs = self.facts, self.costs
         for name in set(world.robots).difference(facts.site.robots):
             raise InputError(f"the world has an {unknown('robot', name, facts.site.robots)}")
         robots = [facts.site.robots[name] for name in world.robots]
         places = [(x, y) for x, y in world.robot_positions.tolist()]
         goals = [(x, y) for x, y in world.target_positions.tolist()]
-        legs = self.routing.legs(facts.site, costs, robots, places, goals)
+        find_legs = partial(self.routing.legs, facts.site, costs, robots, places)
+        legs = find_legs(goals)
         sorties = _Sorties(facts, world, robots, legs)
-        added_metres = np.maximum(sorties.length - sorties.home_length, 0.0)
-        added_damage = np.maximum(sorties.home_survival - sorties.survival, 0.0)
-        motion = costs.motion_cost * sorties.each("radius") * added_metres
-        repair = costs.repair_weight * sorties.each("repair_cost") * added_damage
-        rewards, forbidden = world.target_values - motion - repair, sorties.forbidden()
-        allowed = rewards > 0
-        for mask in forbidden.values():
-            allowed &= ~mask
-        forbidden[FAILED_BEFORE] = sorties.left_to_others(allowed)
-        kinds = [state.task.kind if state else "" for state in sorties.tasks]
-        features, idle = sorties.features(), sorties.idle_survival()
-        groups, enters = [robot.group for robot in robots], sorties.enters()
-        return Estimate(rewards, sorties.survival, features, kinds, forbidden, idle, groups, enters)
+        rewards, forbidden = sorties.rewards(costs), sorties.forbidden()
+        possible, detoured = _possible(rewards, forbidden), {}
+        stranded = np.flatnonzero(~possible.any(axis=0))
+        if stranded.size and any(facts.site.detours(robot).any() for robot in robots):
+            shorter = find_legs([goals[column] for column in stranded], direct=True)
+            there, back = legs.there.copy(), legs.back.copy()
+            there[:, stranded], back[:, stranded] = shorter.there, shorter.back
+            direct = _Sorties(facts, world, robots, Legs(there, back, legs.home))
+            lost = _possible(direct.rewards(costs), direct.forbidden()) & ~possible
+            detoured = {hazard: lost & enters for hazard, enters in direct.enters().items()}
+        forbidden[FAILED_BEFORE] = sorties.left_to_others(possible & ~forbidden[LOW_BATTERY])
+        return Estimate(
+            rewards,
+            sorties.survival,
+            features=sorties.features(),
+            kinds=[state.task.kind if state else "" for state in sorties.tasks],
+            forbidden=forbidden,
+            idle_survival=sorties.idle_survival(),
+            groups=[robot.group for robot in robots],
+            enters=sorties.enters(),
+            detoured=detoured,
+        )
+
+
+def _possible(rewards: Floats, forbidden: Mapping[str, np.ndarray]) -> np.ndarray:
+    """The pairs that can go, now or after charging."""
+    lasting = [mask for reason, mask in forbidden.items() if reason != LOW_BATTERY]
+    return (rewards > 0) & ~np.any(lasting, axis=0)
 
 
 class _Sorties:
@@ -113,6 +127,14 @@ class _Sorties:
     def each(self, key: str) -> Floats:
         """A key of the site file, such as speed, as a column with a row for each robot."""
         return np.array([getattr(robot, key) for robot in self._robots], float)[:, None]
+
+    def rewards(self, costs: Costs) -> Floats:
+        """A robot has to come home in any case, so a task is charged only for what it adds."""
+        added_metres = np.maximum(self.length - self.home_length, 0.0)
+        added_damage = np.maximum(self.home_survival - self.survival, 0.0)
+        motion = costs.motion_cost * self.each("radius") * added_metres
+        repair = costs.repair_weight * self.each("repair_cost") * added_damage
+        return self._world.target_values - motion - repair
 
     def forbidden(self) -> dict[str, np.ndarray]:
         """Every reason but an earlier failure."""

@@ -57,6 +57,7 @@ class Routing:
         self._progress = progress
         self._networks: dict[float, Network] = {}
         self._routers: dict[RobotClass, Router] = {}
+        self._basis: tuple[Site, Costs] | None = None  # of the last call of `legs`
 
     def legs(
         self,
@@ -65,16 +66,24 @@ class Routing:
         robots: Sequence[SiteRobot],
         places: Sequence[Point],
         goals: Sequence[Point],
+        direct: bool = False,
     ) -> Legs:
-        """The legs of every sortie, for robots that stand at these `places`."""
+        """The legs of every sortie, for robots that stand at these `places`.
+
+        With `direct`, they are as they would be with no stated rules.
+        """
         width = 1 + len(site.hazards)
         there, back = np.full((2, len(robots), len(goals), width), np.nan)
         home = np.full((len(robots), width), np.nan)
         classes = defaultdict(list)
         for row, robot in enumerate(robots):
-            classes[class_of(site, costs, robot)].append(row)
-        self._routers = {key: known for key, known in self._routers.items() if key in classes}
-        with self._progress(len(classes) * len(goals) + len(robots)) as done:
+            detours = 0.0 if direct else site.detours(robot, places[row])
+            classes[class_of(site, costs, robot, detours)].append(row)
+        if self._basis != (site, costs):
+            self._basis = site, costs
+            self._routers = {key: known for key, known in self._routers.items() if key in classes}
+        progress = no_progress if direct else self._progress
+        with progress(len(classes) * len(goals) + len(robots)) as done:
             for key, rows in classes.items():
                 router, margin = self._router(site, key), key.radius + ASTRAY
                 find = router.network.nearest_free
@@ -82,7 +91,7 @@ class Routing:
                 homes = [find(robots[row].at, margin) for row in rows]
                 tasks = [find(goal, site.description.reach) for goal in goals]
                 # The way back from a task is the way to it from home, reversed.
-                sums = _sums(router, starts + homes, tasks + homes, width, done)
+                sums = _sums(router, starts + homes, tasks + homes, width, done, fresh=direct)
                 there[rows], back[rows] = np.split(sums[:, : len(tasks)], 2)
                 each = np.arange(len(rows))
                 home[rows] = sums[each, len(tasks) + each]
@@ -106,7 +115,8 @@ class Routing:
         self, site: Site, costs: Costs, robot: SiteRobot, start: Point, goal: Point | None
     ) -> Floats:
         """The points from a start to a task, or with no `goal` to the robot's home; or none."""
-        router, margin = self._router(site, class_of(site, costs, robot)), robot.radius + ASTRAY
+        router = self._router(site, class_of(site, costs, robot, site.detours(robot, start)))
+        margin = robot.radius + ASTRAY
         find = router.network.nearest_free
         first = find(start, margin)
         last = find(goal, site.description.reach) if goal else find(robot.at, margin)
@@ -143,8 +153,14 @@ def _sums(
     return sums
 
 
-def class_of(site: Site, costs: Costs, robot: SiteRobot) -> RobotClass:
-    """A metre costs motion, and in a hazard the repairs that are expected in its time."""
+def class_of(
+    site: Site, costs: Costs, robot: SiteRobot, detours: Floats | float | None = None
+) -> RobotClass:
+    """A metre costs motion, and in a hazard the repairs that are expected in its time.
+
+    `detours` are by default those of a robot that is in no hazard.
+    """
+    detours = site.detours(robot) if detours is None else detours
     repairs = costs.repair_weight * robot.repair_cost * site.rates(robot) / robot.speed
     motion = max(costs.motion_cost * robot.radius, LEAST_PRICE)
-    return RobotClass(robot.radius, (motion, *(repairs + motion * site.detours(robot)).tolist()))
+    return RobotClass(robot.radius, (motion, *(repairs + motion * detours).tolist()))

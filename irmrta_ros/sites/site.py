@@ -23,6 +23,7 @@ ASTRAY = 0.3  # metres beyond its radius that a robot may seem to be inside a wa
 OFF_ROUTE = 1.0  # metres
 # How many metres of driving a robot would rather do than one in a hazard that a rule is about.
 DETOURS: dict[str, float] = {Effect.AVOID: 20.0, Effect.NEVER: 1e6}
+STRICTER = 1e3  # a factor on that, for a "never" which must not give way to another
 MAP, KEEPOUT = "/map", "/keepout"  # names of layers, which are unlike those of hazards
 
 
@@ -58,13 +59,25 @@ class Site:
             [h.rate * robot.exposure.get(h.name, 1.0) for h in self.description.hazards]
         )
 
-    def detours(self, robot: SiteRobot) -> Floats:
-        """For each hazard, the DETOURS that rules ask of a robot."""
-        metres = dict.fromkeys((hazard.name for hazard in self.description.hazards), 0.0)
+    def detours(self, robot: SiteRobot, place: Point | None = None) -> Floats:
+        """For each hazard, the DETOURS that rules ask of a robot.
+
+        If it has to cross one of two forbidden hazards, that is one which is forbidden only on
+        some trips, or one which its `place` is in already.
+        """
+        names = [hazard.name for hazard in self.description.hazards]
+        metres, strict = np.zeros(len(names)), np.zeros(len(names), bool)
         for rule in (*self.description.rules, *self.added_rules):
-            if rule.hazard in metres and rule.names_robot(robot.name, robot.group):
-                metres[rule.hazard] = max(metres[rule.hazard], DETOURS.get(rule.effect, 0.0))
-        return np.array([*metres.values()])
+            if rule.hazard in names and rule.names_robot(robot.name, robot.group):
+                index = names.index(rule.hazard)
+                metres[index] = max(metres[index], DETOURS.get(rule.effect, 0.0))
+                always = not (rule.tasks or rule.kinds or rule.battery_below)
+                strict[index] |= rule.effect == Effect.NEVER and always
+        if place and strict.any():
+            strict &= self.strengths([place])[0] == 0
+        if np.any((metres == DETOURS[Effect.NEVER]) & ~strict):
+            metres[strict] *= STRICTER
+        return metres
 
     def with_rules(self, rules: Rules) -> "Site":
         """The site with the operators' rules; the same site if that changes no route."""
