@@ -58,6 +58,7 @@ class Learner:
         units: Mapping[str, str] | None = None,
     ) -> None:
         check_kinds(parameters=(parameters, RiskParameters), bounds=(bounds, Bounds))
+        check_kinds(units=(units or {}, Mapping))
         if parameters not in bounds:
             raise InputError(f"{parameters} is outside {bounds}")
         self.bounds, self.units = bounds, dict(units or {})
@@ -91,11 +92,12 @@ class Learner:
     ) -> Allocation:
         """As `core.allocate`, with what it has learned. The floor and forbidden pairs hold."""
         check_kinds(problem=(problem, Problem))
-        self._asked_for = strategy_named(strategy or self.strategy)
-        scored = self.taste.applied_to(problem)
-        return allocate(
-            scored, self.parameters, pinned=pinned, strategy=self._asked_for, deadline=deadline
+        strategy, scored = strategy_named(strategy or self.strategy), self.taste.applied_to(problem)
+        allocation = allocate(
+            scored, self.parameters, pinned=pinned, strategy=strategy, deadline=deadline
         )
+        self._asked_for = strategy
+        return allocation
 
     def observe(
         self,
@@ -145,6 +147,7 @@ class Learner:
 
     def forget(self, name: str) -> None:
         """Drop the habit of this name. Only new corrections can bring it back."""
+        check_kinds(name=(name, str))
         self.assume(self.premises.forgetting(self.taste.habit(name), self._latest))
 
     def assume(self, premises: Premises) -> None:
@@ -162,16 +165,18 @@ class Learner:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write all that it has learned to one file, whole or not at all."""
-        settings = saving.Settings(self.bounds, self.strategy, self.units, self.premises)
+        settings = saving.Settings(
+            self.bounds, self.strategy, self.units, self.premises, self._asked_for
+        )
         saving.write(Path(path), settings, self.belief)
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Learner":
         """The learner that was saved. It carries on exactly as it would have."""
-        (bounds, strategy, units, premises), belief = saving.read(Path(path))
+        (bounds, strategy, units, premises, asked_for), belief = saving.read(Path(path))
         learner = Learner(premises.start, bounds=bounds, strategy=strategy, units=units)
         learner._take(premises)
-        learner.belief = belief
+        learner.belief, learner._asked_for = belief, strategy_named(asked_for or strategy)
         return learner
 
     @property

@@ -48,6 +48,7 @@ class Settings(NamedTuple):
     strategy: str
     units: dict[str, str]
     premises: Premises
+    asked_for: str = ""  # the strategy of its last allocation
 
 
 def write(path: Path, settings: Settings, belief: Belief) -> None:

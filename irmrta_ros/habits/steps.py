@@ -48,6 +48,10 @@ class Steps:
         return grid.parameters(alpha, scale)
 
     def _ceiling(self, corrections: Sequence[Evidence], alpha: float) -> float:
-        """The budget rises only a little past the start, or past what two corrections needed."""
+        """The budget rises only a little past the start, or past what two corrections needed.
+
+        It stays at the start until some correction has needed more.
+        """
+        start = self.grid.scale(self.start)
         needed = sorted(self.grid.scale_needed(item, alpha) for item in corrections)
-        return max([self.grid.scale(self.start), *needed[-2:-1]]) + LONE_SCALE
+        return max([start, *needed[-2:-1]]) + LONE_SCALE * (needed[-1] > start)

@@ -44,7 +44,8 @@ def describe(term: Term, weight: float, units: Mapping[str, str]) -> str:
                 return f"prefers {more}{where}: {step} is like doubling the reward"
             return f"prefers {less}{where}: {step} is like halving the reward"
         case Form.RISKY:
-            what = f"pairs with under {term.knot:.0%} chance of no damage"
+            risk = float(f"{100 * (1 - term.knot):.2g}")  # so that 99.6% is not told as 100%
+            what = f"pairs with under {100 - risk:g}% chance of no damage"
         case Form.BEYOND | Form.BELOW:
             what = f"{term.feature} {'over' if term.form == Form.BEYOND else 'under'} {knot}"
         case Form.LOWEST:

@@ -160,11 +160,11 @@ class Revisions:
         """A change of the rules says nothing of the parameters, so look at what came before."""
         revision = self.current
         while earlier := self._journal.version(revision.revision - 1):
-            before = earlier.guidance.parameters
-            undoes_a_rule = revision.cause == Cause.UNDO and before.cause == Cause.RULE
-            if revision.cause != Cause.RULE and not undoes_a_rule:
+            change = earlier.undo_to and self._journal.version(earlier.undo_to + 1)
+            undone = change.guidance.parameters.cause if change else ""
+            if (undone if revision.cause == Cause.UNDO else revision.cause) != Cause.RULE:
                 break
-            revision = before
+            revision = earlier.guidance.parameters
         return revision.cause
 
     def _last_word(self, number: int, version: Version | None) -> Guidance:

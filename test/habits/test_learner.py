@@ -188,6 +188,25 @@ def test_bad_input_is_named_and_what_was_learned_is_kept(pairs, named):
     assert learner.belief is before and learner.strategy == "greedy"
 
 
+def test_only_an_allocation_that_was_made_sets_the_strategy_and_saving_keeps_it(tmp_path):
+    learner, problem = Learner(), Problem([[9], [7]], [[0.95], [0.95]])
+    with pytest.raises(InputError, match="out of range"):
+        learner.allocate(problem, strategy="optimal", pinned=[(5, 5)])
+    learner.observe(problem, [(1, 0)])
+    assert learner.strategy == "greedy"
+    learner.allocate(problem, strategy="optimal")
+    learner.save(tmp_path / "habits.npz")
+    (loaded := Learner.load(tmp_path / "habits.npz")).observe(problem, [(1, 0)])
+    assert loaded.strategy == "optimal"
+
+
+def test_an_argument_of_the_wrong_kind_is_named():
+    with pytest.raises(InputError, match="units must be a Mapping"):
+        Learner(units="m")
+    with pytest.raises(InputError, match="name must be a str"):
+        Learner().forget(None)
+
+
 def test_memory_is_bounded(monkeypatch):
     monkeypatch.setattr(learner_module, "MEMORY", 3)
     learner, supervisor = Learner(), Supervisor.with_habit(supervisors.a_bit_of_each, 7, 60)

@@ -5,7 +5,7 @@ from itertools import combinations, count
 import numpy as np
 import pytest
 
-from irmrta_ros.core import Problem, allocate
+from irmrta_ros.core import Problem, RiskParameters, allocate
 from irmrta_ros.domain.model import SITE_FEATURES
 from irmrta_ros.habits import Habit, Learner
 from irmrta_ros.habits.claims import withholds
@@ -13,6 +13,7 @@ from irmrta_ros.habits.factors import Factors
 from irmrta_ros.habits.pool import Pool
 from irmrta_ros.habits.ranking import Ranking
 from irmrta_ros.habits.terms import Form, Term
+from irmrta_ros.habits.wording import describe
 from support import supervisors
 from support.supervisors import Supervisor, Waverer, rounds, with_tied_robots
 
@@ -57,6 +58,11 @@ def test_a_limit_on_risk_is_found_between_round_numbers():
     assert np.mean(hits[40:]) >= 0.9
 
 
+@pytest.mark.parametrize(("limit", "told"), [(0.85, "85%"), (0.9752, "97.5%"), (0.996, "99.6%")])
+def test_a_limit_on_risk_is_told_with_the_digits_that_it_needs(limit, told):
+    assert f"under {told} chance" in describe(Term(Form.RISKY, knot=limit), -9.0, {})
+
+
 @pytest.mark.parametrize("approved", [False, True])
 def test_one_removal_withholds_nothing(approved):
     for problem, *later in (rounds(seed, 10, 4, 4) for seed in range(10)):
@@ -65,6 +71,16 @@ def test_one_removal_withholds_nothing(approved):
         for problem in later:
             assert learner.taste.least_liking == -np.inf
             learner.observe(problem, learner.allocate(problem).pairs, approved=approved)
+
+
+def test_taking_pairs_out_never_raises_the_budget():
+    learner, typical = Learner(), RiskParameters().budget / 2.2  # the hazard of such a pair
+    problem = Problem(np.diag([80, 80]), [[0.95, 1], [1, 0.85]])
+    for _ in range(6):
+        learner.observe(problem, allocate(problem).pairs, approved=True)
+        learner.observe(problem, [(0, 0)])
+        learner.observe(problem, allocate(problem).pairs, at_limit=False)
+        assert learner.parameters.budget / typical**learner.parameters.alpha <= 2.2 + 1e-9
 
 
 @pytest.mark.parametrize("removals", [1, 2, 3])

@@ -48,6 +48,8 @@ def test_a_rule_is_offered_stated_passed_and_removed_from_the_command_line(rig):
     refused = rig.run("suggest", "ant:t1", "--once", "--override")
     assert refused.returncode == 1 and "rule 1 (never send ant) forbids it" in refused.stdout
     assert "The fleet follows it" in rig.run("suggest", "ant:t1", "--past-rules").stdout
+    unset = rig.run("rule", "add", "never", "--robots", "r1", "--hazard", "")
+    assert unset.returncode and "--hazard needs a name" in unset.stderr
     bad = rig.run("rule", "add", "never", "--battery-below", "50")
     assert bad.returncode == 2 and "a share from 0 to 1" in bad.stderr
     assert rig.run("rule", "remove", "1").returncode == 0

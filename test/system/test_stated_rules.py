@@ -381,6 +381,8 @@ def test_a_robot_that_only_has_to_charge_counts_as_one_that_can_go(tmp_path):
     mission = on_site(tmp_path, robots=[ANT, flat], review=math.inf, tasks=(BOILER,))
     assert "no robot" not in mission.add_rule(NO_HEAT).message
     assert "leaves boiler with no robot" in mission.add_rule(Rule("never", ("bee",))).message
+    mission = on_site(None, robots=[ANT, flat], review=math.inf, tasks=(Task("dust", ANT.at, 1.0),))
+    assert "leaves dust with no robot" in mission.add_rule(Rule("never", ("ant",))).message
 
 
 def test_a_task_that_waits_for_the_favoured_robot_says_so_and_scores_stay_plain(tmp_path):
@@ -395,11 +397,13 @@ def test_a_task_that_waits_for_the_favoured_robot_says_so_and_scores_stay_plain(
     assert 0.1 < pick.runner_up_score / pick.score < 1
 
 
-def test_an_undone_rule_leaves_the_configured_parameters_in_charge(tmp_path):
+def test_undone_rules_leave_the_configured_parameters_in_charge(tmp_path):
     mission = Mission(tmp_path)
     mission.add_rule(Rule("never", ("b", "a")))
     with pytest.raises(InputError, match="already"):
         mission.add_rule(Rule("never", ("a", "b", "a")))
+    mission.add_rule(Rule("never", ("c",)))
+    mission.undo()
     mission.undo()
     mission.restart_supervisor(delta=0.9)
     assert mission.supervision.revision.delta == 0.9

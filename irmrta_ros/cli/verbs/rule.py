@@ -31,7 +31,7 @@ def _add_conditions(parser: ArgumentParser) -> None:
     add("effect", choices=[str(effect) for effect in Effect])
     for key, meaning in LISTS.items():
         add(f"--{key}", nargs="+", action="extend", default=[], metavar="NAME", help=meaning)
-    add("--hazard", default="", metavar="NAME", help="that the robot would enter")
+    add("--hazard", metavar="NAME", help="that the robot would enter")
     add("--battery-below", type=float, metavar="SHARE", help="such as 0.5")
 
 
@@ -84,5 +84,7 @@ def _rule(options: Namespace, name: str = "") -> Rule:
     robots, tasks, kinds = (tuple(getattr(options, key)) for key in LISTS)
     if options.battery_below == 0:
         raise InputError("no robot has a charge below 0; give a share such as 0.5")
-    battery = options.battery_below or 0.0
-    return Rule(options.effect, robots, tasks, kinds, options.hazard, battery, name)
+    if options.hazard == "":  # as from an unset variable; the rule would be far wider than meant
+        raise InputError("--hazard needs a name")
+    hazard, battery = options.hazard or "", options.battery_below or 0.0
+    return Rule(options.effect, robots, tasks, kinds, hazard, battery, name)
