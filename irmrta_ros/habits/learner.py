@@ -58,10 +58,12 @@ class Learner:
         units: Mapping[str, str] | None = None,
     ) -> None:
         check_kinds(parameters=(parameters, RiskParameters), bounds=(bounds, Bounds))
-        check_kinds(units=(units or {}, Mapping))
         if parameters not in bounds:
             raise InputError(f"{parameters} is outside {bounds}")
-        self.bounds, self.units = bounds, dict(units or {})
+        try:
+            self.bounds, self.units = bounds, dict(units or {})
+        except (TypeError, ValueError):
+            raise InputError(f"units must give a unit for each feature, not {units!r}") from None
         self.strategy = strategy_named(strategy)
         self.belief = Belief(parameters, parameters)
         self._asked_for = self.strategy  # by the last call of `allocate`

@@ -64,6 +64,7 @@ class SiteModel:
         possible, detoured = _possible(rewards, forbidden), {}
         stranded = np.flatnonzero(~possible.any(axis=0))
         if stranded.size and any(facts.site.detours(robot).any() for robot in robots):
+            # Would these tasks have a robot with no rules? Then the operator is told which rule.
             shorter = find_legs([goals[column] for column in stranded], direct=True)
             there, back = legs.there.copy(), legs.back.copy()
             there[:, stranded], back[:, stranded] = shorter.there, shorter.back

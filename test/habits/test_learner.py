@@ -201,7 +201,7 @@ def test_only_an_allocation_that_was_made_sets_the_strategy_and_saving_keeps_it(
 
 
 def test_an_argument_of_the_wrong_kind_is_named():
-    with pytest.raises(InputError, match="units must be a Mapping"):
+    with pytest.raises(InputError, match="units must give a unit for each feature"):
         Learner(units="m")
     with pytest.raises(InputError, match="name must be a str"):
         Learner().forget(None)
