@@ -78,7 +78,10 @@ def _mean_and_spread(values: np.ndarray) -> tuple[float, float]:
 
 
 def _of_survival(pool: Pool) -> Iterator[Candidate]:
-    """Limits at round numbers; and at the riskiest choice, if a refused pair lies in between."""
+    """Limits at round numbers, and at the riskiest chosen pair if those are too coarse.
+
+    They are if, say, a pair at 86% was taken out, and none under 88% was ever chosen.
+    """
     for step in SURVIVAL_STEPS:
         yield Candidate(f"risky:{step}", Term(Form.RISKY, knot=step), sign=-1)
     survival = pool.pairs.survival

@@ -54,4 +54,6 @@ class Steps:
         """
         start = self.grid.scale(self.start)
         needed = sorted(self.grid.scale_needed(item, alpha) for item in corrections)
-        return max([start, *needed[-2:-1]]) + LONE_SCALE * (needed[-1] > start)
+        if needed[-1] <= start:
+            return start
+        return max([start, *needed[-2:-1]]) + LONE_SCALE

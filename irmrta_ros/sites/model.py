@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 
@@ -57,15 +56,15 @@ class SiteModel:
         robots = [facts.site.robots[name] for name in world.robots]
         places = [(x, y) for x, y in world.robot_positions.tolist()]
         goals = [(x, y) for x, y in world.target_positions.tolist()]
-        find_legs = partial(self.routing.legs, facts.site, costs, robots, places)
-        legs = find_legs(goals)
+        legs = self.routing.legs(facts.site, costs, robots, places, goals)
         sorties = _Sorties(facts, world, robots, legs)
         rewards, forbidden = sorties.rewards(costs), sorties.forbidden()
         possible, detoured = _possible(rewards, forbidden), {}
         stranded = np.flatnonzero(~possible.any(axis=0))
         if stranded.size and any(facts.site.detours(robot).any() for robot in robots):
             # Would these tasks have a robot with no rules? Then the operator is told which rule.
-            shorter = find_legs([goals[column] for column in stranded], direct=True)
+            asked = [goals[column] for column in stranded]
+            shorter = self.routing.legs(facts.site, costs, robots, places, asked, direct=True)
             there, back = legs.there.copy(), legs.back.copy()
             there[:, stranded], back[:, stranded] = shorter.there, shorter.back
             direct = _Sorties(facts, world, robots, Legs(there, back, legs.home))

@@ -77,8 +77,8 @@ class Routing:
         home = np.full((len(robots), width), np.nan)
         classes = defaultdict(list)
         for row, robot in enumerate(robots):
-            detours = 0.0 if direct else site.detours(robot, places[row])
-            classes[class_of(site, costs, robot, detours)].append(row)
+            classes[class_of(site, costs, robot, places[row], direct)].append(row)
+        # Direct routes are asked for now and then, so only a new site or new costs drop a router.
         if self._basis != (site, costs):
             self._basis = site, costs
             self._routers = {key: known for key, known in self._routers.items() if key in classes}
@@ -115,9 +115,8 @@ class Routing:
         self, site: Site, costs: Costs, robot: SiteRobot, start: Point, goal: Point | None
     ) -> Floats:
         """The points from a start to a task, or with no `goal` to the robot's home; or none."""
-        router = self._router(site, class_of(site, costs, robot, site.detours(robot, start)))
-        margin = robot.radius + ASTRAY
-        find = router.network.nearest_free
+        router = self._router(site, class_of(site, costs, robot, start))
+        find, margin = router.network.nearest_free, robot.radius + ASTRAY
         first = find(start, margin)
         last = find(goal, site.description.reach) if goal else find(robot.at, margin)
         return np.zeros((0, 2)) if OUTSIDE in (first, last) else router.route(first, last)
@@ -154,13 +153,13 @@ def _sums(
 
 
 def class_of(
-    site: Site, costs: Costs, robot: SiteRobot, detours: Floats | float | None = None
+    site: Site, costs: Costs, robot: SiteRobot, place: Point | None = None, direct: bool = False
 ) -> RobotClass:
     """A metre costs motion, and in a hazard the repairs that are expected in its time.
 
-    `detours` are by default those of a robot that is in no hazard.
+    Unless it is `direct`, it also costs the detours that rules ask of a robot at that `place`.
     """
-    detours = site.detours(robot) if detours is None else detours
+    detours = 0.0 if direct else site.detours(robot, place)
     repairs = costs.repair_weight * robot.repair_cost * site.rates(robot) / robot.speed
     motion = max(costs.motion_cost * robot.radius, LEAST_PRICE)
     return RobotClass(robot.radius, (motion, *(repairs + motion * detours).tolist()))

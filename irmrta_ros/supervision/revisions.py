@@ -137,7 +137,7 @@ class Revisions:
         """
         undo_to = self.version.undo_to
         before = self._journal.version(undo_to) if undo_to else None
-        change = self._journal.version(undo_to + 1) if undo_to else None
+        change = self._last_change(self.version)
         if not (before and change):
             raise InputError("there is no change to undo")
         undone = change.guidance.parameters
@@ -156,13 +156,18 @@ class Revisions:
             message += " The old values are outside the bounds, so the nearest were taken."
         return self._revise(version, message, time, request_id, lessons)
 
+    def _last_change(self, version: Version) -> Version | None:
+        """The change that an undo would take back while this version is in force."""
+        return self._journal.version(version.undo_to + 1) if version.undo_to else None
+
     def _cause_of_values(self) -> str:
         """A change of the rules says nothing of the parameters, so look at what came before."""
         revision = self.current
         while earlier := self._journal.version(revision.revision - 1):
-            change = earlier.undo_to and self._journal.version(earlier.undo_to + 1)
-            undone = change.guidance.parameters.cause if change else ""
-            if (undone if revision.cause == Cause.UNDO else revision.cause) != Cause.RULE:
+            cause = revision.cause
+            if cause == Cause.UNDO and (undone := self._last_change(earlier)):
+                cause = undone.guidance.parameters.cause
+            if cause != Cause.RULE:
                 break
             revision = earlier.guidance.parameters
         return revision.cause
