@@ -281,6 +281,22 @@ def test_a_pair_that_is_passed_over_is_no_habit(tmp_path):
     assert mission.supervision.revision.revision == 1 and not mission.supervision.training_set()
 
 
+def test_corrections_teach_nothing_against_a_pair_that_was_passed_over(tmp_path):
+    table = {"a:big": (2000, 0.6), "b:x": (100, 0.95), "c:x": (90, 0.95)}
+    mission = TableMission(tmp_path, table, math.inf, learning="habits")
+    for _ in range(4):
+        mission.targets = ["big", "x"]
+        mission.wait(6)
+        assert mission.suggest(pairs("c:x")).followed
+        mission.targets = []
+        mission.observe()
+        mission.learn()
+    big = Problem([[2000], [1000]], [[0.6], [0.6]], robots=["a", "new"])
+    values, taste = learned(mission)
+    scores = [each.log_scores(values.alpha) for each in (big, taste.applied_to(big))]
+    assert taste.weights and scores[1] == pytest.approx(scores[0], abs=0.2)
+
+
 @pytest.mark.parametrize("seed", [3, 8], ids=["bolder than the start", "more cautious"])
 def test_a_habit_is_found_though_the_supervisor_passes_over_pairs_beyond_its_own_limit(seed):
     mission = CaptureMission(seed, learning="habits")

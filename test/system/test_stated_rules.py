@@ -10,29 +10,12 @@ from irmrta_ros.core import InputError, Problem, RiskParameters, Status
 from irmrta_ros.domain.records import Cause, Phase
 from irmrta_ros.domain.rules import Rule
 from irmrta_ros.domain.tasks import Stage, Task
-from irmrta_ros.maps.layers import Hazard
-from irmrta_ros.sites.description import Simulated
 from irmrta_ros.storage.database import StorageError
 from support.mission import Mission, fail_writes
 from support.pairs import pairs
-from support.small_sites import SiteMission, robot, site
+from support.ruled_site import ANT, BEE, BOILER, FAR, HEAT, NO_HEAT, listed, on_site, ways
+from support.small_sites import robot
 from support.table_mission import TableMission
-
-# So mild that no route would go round it for its own sake.
-HEAT = Hazard("heat", 1e-5, circle=(8.0, 5.0, 3.0))
-ANT, BEE = robot("ant", group="scout"), robot("bee", (1.1, 8.1), speed=0.5, radius=0.4)
-BOILER, FAR = Task("boiler", (8.1, 5.1), 100.0), Task("far", (15.1, 5.1), 100.0)
-NO_HEAT = Rule("never", ("scout",), hazard="heat")
-ways = pytest.mark.parametrize("look_ahead", [False, True], ids=["greedy", "looking ahead"])
-
-
-def on_site(folder, look_ahead=False, robots=(ANT, BEE), review=0.0, **keys):
-    keys = {"hazards": (HEAT,), "simulation": Simulated(charge_time=60, danger=0)} | keys
-    learning = keys.pop("learning", "least_change")
-    options = {"look_ahead": look_ahead, "plan_time": 0.0}
-    mission = SiteMission(folder, site(robots=robots, **keys), review, learning, **options)
-    mission.step()
-    return mission
 
 
 def doers(mission, *tasks):
@@ -42,28 +25,8 @@ def doers(mission, *tasks):
     return [(state.robot, state.task.name) for state in mission.coordinator.queue.closed]
 
 
-def listed(mission):
-    rules = mission.loop.latest["rules"]
-    return {rule.name: warning for rule, warning in zip(rules.rules, rules.warnings, strict=True)}
-
-
 @ways
-@pytest.mark.parametrize("source", ["nowhere", "file", "operator"])
-def test_no_route_of_a_robot_enters_a_hazard_that_it_is_kept_from(tmp_path, look_ahead, source):
-    mission = on_site(tmp_path, look_ahead, [ANT], rules=(NO_HEAT,) * (source == "file"))
-    if source == "operator":
-        assert mission.add_rule(NO_HEAT).message == "Added rule 1 (never send scout into heat)."
-    mission.add(FAR, Task("near", (3.1, 5.1), 100.0))
-    nearest = math.inf
-    for _ in range(160):
-        mission.step()
-        nearest = min(nearest, math.dist(mission.place(), HEAT.circle[:2]))
-    assert mission.listed.done == 2 and mission.site.at_home(ANT, mission.place())
-    assert (nearest > 3.0 - 0.25) == (source != "nowhere")  # less one cell
-
-
-@ways
-def test_a_task_in_that_hazard_goes_to_another_robot_or_names_the_rule(tmp_path, look_ahead):
+def test_a_task_in_a_forbidden_hazard_goes_to_another_robot_or_names_the_rule(tmp_path, look_ahead):
     assert doers(on_site(None, look_ahead), BOILER) == [("ant", "boiler")]
     mission = on_site(tmp_path, look_ahead, rules=(NO_HEAT,))
     assert doers(mission, BOILER) == [("bee", "boiler")]
@@ -87,23 +50,6 @@ def test_a_rule_that_leaves_a_task_with_no_robot_says_so_at_once(tmp_path, look_
     mission.undo()
     mission.run(until=lambda: mission.plan.assignments)
     assert not listed(mission) and not mission.status.alerts
-
-
-@ways
-def test_a_robot_that_is_in_the_hazard_already_may_leave_it_for_a_task(tmp_path, look_ahead):
-    mission = on_site(tmp_path, look_ahead, [ANT], tasks=(BOILER,))
-    mission.run(until=lambda: mission.listed.done)
-    mission.loop.call("hold_dispatch", data=True)
-    mission.add(FAR)
-    mission.run(1)
-    assert mission.add_rule(NO_HEAT).message == "Added rule 1 (never send scout into heat)."
-    assert not mission.status.alerts and math.dist(mission.place(), HEAT.circle[:2]) < 2
-    mission.loop.call("hold_dispatch", data=False)
-    inside = []
-    while mission.listed.done < 2 and len(inside) < 200:
-        mission.step()
-        inside.append(math.dist(mission.place(), HEAT.circle[:2]) < 3.0 - 0.25)
-    assert mission.listed.done == 2 and not any(inside[8:])
 
 
 @ways
@@ -330,19 +276,6 @@ def test_a_removal_ends_with_its_undo_and_not_by_a_rule(tmp_path):
     mission.undo()
     mission.run(until=lambda: mission.plan.state == Phase.PROPOSED and mission.plan.assignments)
     assert not mission.status.called_back and not mission.loop.latest["habits"].offers
-
-
-def test_routes_keep_to_the_rules_after_a_restart_with_no_supervisor(tmp_path):
-    mission = on_site(tmp_path, robots=[ANT])
-    mission.add_rule(NO_HEAT)
-    mission.add(FAR)
-    mission.run(2)
-    mission.loop.remove(mission.supervisor)
-    mission.restart_allocator()
-    for _ in range(100):
-        mission.step()
-        assert math.dist(mission.place(), HEAT.circle[:2]) > 3.0 - 0.25
-    assert mission.listed.done == 1 and [*listed(mission)] == ["1"]
 
 
 def test_a_restart_does_not_learn_again_what_a_rule_on_a_group_explains(tmp_path):
