@@ -1,5 +1,6 @@
 // The server changes `json` twice a second. Without that, nothing on the page can be trusted.
 const SILENCE = 4000; // ms
+const STEP = 250; // ms
 
 export default {
   props: { json: String },
@@ -18,13 +19,21 @@ export default {
     json: {
       immediate: true,
       handler() {
-        this.dead = false;
         clearTimeout(this.timer);
-        this.timer = setTimeout(() => (this.dead = true), SILENCE);
+        this.countDown(SILENCE);
       },
     },
     dead(dead) {
       document.querySelector("#app").inert = dead;
+    },
+  },
+  methods: {
+    // In steps, as a page that is busy drawing cannot hear the server: a long pause counts as one
+    // step. Browsers slow the timers of a hidden tab, so there the rest is a single step.
+    countDown(left) {
+      this.dead = left <= 0;
+      const step = document.hidden ? left : STEP;
+      if (!this.dead) this.timer = setTimeout(() => this.countDown(left - step), step);
     },
   },
 };

@@ -1,0 +1,39 @@
+"""The page shuts when the console is silent, and not when the page itself is busy."""
+
+from playwright.sync_api import expect
+
+# The page opens its socket as the last part of its first drawing.
+SLOW_FIRST_DRAWING = """
+WebSocket = class extends WebSocket {
+  constructor(...options) {
+    super(...options);
+    for (const end = performance.now() + 4500; performance.now() < end; );
+  }
+};
+window.wasShut = false;
+new MutationObserver(() => (wasShut ||= Boolean(document.querySelector(".dead"))))
+  .observe(document, { childList: true, subtree: true });
+"""
+HIDDEN = "Object.defineProperty(document, 'hidden', { value: true })"
+
+
+def test_a_page_that_is_slow_to_draw_is_not_shut(paused, visit):
+    page = visit()
+    page.add_init_script(SLOW_FIRST_DRAWING)
+    page.reload()
+    page.locator('[data-remove="r9"]').click()
+    expect(page.locator(".state.removed")).to_have_count(1)
+    assert not page.evaluate("wasShut")
+
+
+def test_a_hidden_tab_is_shut_at_its_first_waking_if_the_console_is_silent(paused, visit):
+    page = visit()
+    page.route_web_socket("**", lambda socket: None)  # it never says a word
+    page.add_init_script(HIDDEN)
+    page.clock.install(time=0)
+    page.clock.pause_at(3600)
+    page.reload()
+    expect(page.locator(".map")).to_be_attached()
+    expect(page.locator(".dead")).to_have_count(0)
+    page.clock.fast_forward("01:00")  # a hidden tab's timers may fire only once a minute
+    expect(page.locator(".dead")).to_contain_text("not answering")
