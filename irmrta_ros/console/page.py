@@ -26,7 +26,7 @@ SLOWLY = 5  # refreshes between two of the lists
 
 def build_page(console: ConsoleState) -> None:
     """Lay out the panels, and keep them up to date."""
-    browser, beats = context.client, itertools.count()
+    browser, refreshes = context.client, itertools.count()
     page = console.open_page(lambda: browser.has_socket_connection)
     ui.add_css(STYLE)
     ui.colors(primary="#2563eb")
@@ -44,15 +44,16 @@ def build_page(console: ConsoleState) -> None:
     def show() -> None:
         for panel in (header, field, timeline, targets, suggesting, risk):
             panel.show()
-        if (beat := next(beats)) % SLOWLY == 0:
-            pulse.show({"beat": beat})
+        if next(refreshes) % SLOWLY == 0:
+            pulse.beat()
             for slow_panel in (robots, rules, habits, log):
                 slow_panel.show()
 
     def refresh() -> None:
         if page.connected():  # with nobody there, an edit's hold must lapse
             console.attend(page)
-            show()
+            if not pulse.behind:  # or a slow browser would show an ever older fleet as live
+                show()
 
     show()
     ui.timer(REFRESH, refresh)

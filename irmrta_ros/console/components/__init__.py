@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from nicegui import ui
+from nicegui import events, ui
 
 
 class Component(ui.element):
@@ -57,4 +57,22 @@ class Introduction(Component, component="introduction.js"):
 
 
 class Pulse(Component, component="pulse.js"):
-    """Shuts the page when its data stops changing."""
+    """Shuts the page when the beats stop, and tells whether the page keeps up with them."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._sent = self._heard = 0
+        self.on("heard", self._note_answer)
+
+    @property
+    def behind(self) -> bool:
+        """Whether the page has still to draw more than the latest beat."""
+        return self._sent - self._heard > 1
+
+    def beat(self) -> None:
+        """Tell the page that it is live."""
+        self._sent += 1
+        self.show({"beat": self._sent})
+
+    def _note_answer(self, event: events.GenericEventArguments) -> None:
+        self._heard = max(self._heard, int(event.args))
