@@ -23,6 +23,8 @@ def test_the_timeline_shows_the_plan_and_what_an_edit_would_lose(rig, visit):
     expect(timeline.locator(".lane .work")).to_have_text(["leak", "<b>chore"])
     expect(timeline.locator(".left-out")).to_contain_text("late")
     expect(page.get_by_text("late will miss its deadline").first).to_be_visible()
+    # If the first plan is late, a round by greedy comes before the planned one.
+    expect(page.get_by_text("next in the robot's plan")).to_be_visible()
     drag(page, "ant", "<b>chore")
     expect(page.locator(".effect")).to_have_text("It loses leak (worth 100).")
     expect(timeline).to_contain_text("with your edit")
