@@ -25,6 +25,13 @@ ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
 
 
 class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config) -> None:
+        super().__init__(config)
+        self._stopping = stop_on_signals()  # uvicorn hears signals only while it runs
+
+    async def on_tick(self, counter: int) -> bool:
+        return await super().on_tick(counter) or self._stopping.is_set()
+
     def handle_exit(self, *_: object) -> None:
         # uvicorn would abort on a second signal, which `ros2 launch` always sends.
         self.should_exit = True
@@ -59,12 +66,12 @@ def serve(console: ConsoleState, host: str, port: int, token: str, names: Iterab
         config = uvicorn.Config(
             guarded, log_level="warning", proxy_headers=False, timeout_graceful_shutdown=2
         )
+        server = _Server(config)
         shown = socket.gethostname() if host in ("0.0.0.0", "::") else host
         shown = f"[{shown}]" if ":" in shown else shown
         query = "?token=TOKEN" if token else ""
         print(f"Console: http://{shown}:{listener.getsockname()[1]}/{query}")
-        stop_on_signals()  # for a signal that comes after the server has ended
-        _Server(config).run([listener])
+        server.run([listener])
 
 
 def _set_pings() -> None:
