@@ -7,6 +7,10 @@ from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.risk import checked
 
 
+class Default(str):
+    """A name that the user has not chosen, though they could have chosen the same."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class RobotLink:
     """A real robot's topics and actions. They are under `namespace`, by default its name."""
@@ -15,13 +19,13 @@ class RobotLink:
     namespace: str = ""
     odometry_topic: str = "odom"
     pose_topic: str = "amcl_pose"
-    tf_topic: str = "tf"  # and the same with _static; empty for none
+    tf_topic: str = Default("tf")  # and the same with _static; empty for none
     base_frame: str = "base_link"
     damage_topic: str = "damaged"
     battery_topic: str = "battery_state"
     goal_topic: str = "goal_pose"
-    goal_action: str = "navigate_to_pose"  # empty for none, as are the next two
-    route_action: str = "navigate_through_poses"
+    goal_action: str = Default("navigate_to_pose")  # empty for none, as are the next two
+    route_action: str = Default("navigate_through_poses")
     work_action: str = ""
 
     def __post_init__(self) -> None:
@@ -32,7 +36,7 @@ class RobotLink:
         if self.goal_topic != RobotLink.goal_topic:
             unused += ["goal_action", "route_action"]
         for key in unused:
-            if getattr(self, key) == getattr(RobotLink, key):
+            if isinstance(getattr(self, key), Default):
                 object.__setattr__(self, key, "")
 
     def topic(self, name: str) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from irmrta_ros.domain.events import DispatchStatus
-from irmrta_ros.domain.records import AllocatorState, Reply
+from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, Reply
 from irmrta_ros.domain.round import Round
 from irmrta_ros.editing.draft import Draft
 
@@ -45,3 +45,15 @@ class Preview:
         """Whether it lowers that chance, to below the level of a warning."""
         before, after = self.chances
         return after < min(warn_below, before)
+
+
+def pair_kinds(plan: AllocatorState, draft: Draft | None) -> dict[Assignment, str]:
+    """Each pair worth showing: dispatched, proposed, added, removed, or under way but ending."""
+    proposed = plan.assignments if plan.state == Phase.PROPOSED else ()
+    kinds = dict.fromkeys(proposed, "proposed") | dict.fromkeys(plan.under_way, "dispatched")
+    if draft:
+        before, after = set(draft.base), set(draft.assignments)
+        for pair in kinds.keys() & before - after:
+            kinds[pair] = "ending" if kinds[pair] == "dispatched" else "removed"
+        kinds |= {pair: "added" for pair in draft.assignments if pair not in before}
+    return kinds

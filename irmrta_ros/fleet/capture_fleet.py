@@ -117,7 +117,7 @@ class CaptureFleet(Fleet):
             math.dist(robot.pose[:2], target.position) - sum(radii)
             > self._description.capture_margin
         ):
-            return Goal(name, (_contact(spec, robot.pose, target),))
+            return Goal(name, _contact(spec, robot.pose, target))
         self._captured[name] = self._open.pop(name).heard_at
         odds = float(survival(*radii, self._description.damage_steepness))
         self.note(Outcome(OutcomeKind.CAPTURED, spec.name, name, odds))

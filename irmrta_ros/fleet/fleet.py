@@ -56,6 +56,8 @@ class Fleet:
         for stored in store.memory.corrections:
             if stored.robot in self.robots:
                 self.robots[stored.robot].locator.correction = Pose(*stored.pose)
+        for name, robot in self.robots.items():
+            robot.battery.in_percent = name in store.memory.in_percent
 
     def start_listening(self, now: float) -> None:
         """Allow for discovery from now on, as when the orders are first subscribed to."""
@@ -133,7 +135,7 @@ class Fleet:
             tuple(self.robots),
             tuple(robot.activity(now) for robot in robots),
             tuple(robot.note(now) for robot in robots),
-            tuple(robot.battery for robot in robots),
+            tuple(robot.battery.level for robot in robots),
             (0.0,) * len(robots),
             alerts=self.alerts(now),
         )
@@ -192,4 +194,5 @@ class Fleet:
             corrections=tuple(Correction(name, pose) for name, pose in poses.items() if pose),
             driving=tuple(Driving(n, d.navigator.name) for n, d in drivers.items() if d.navigator),
             damaged=tuple(sorted(self._counted)),
+            in_percent=tuple(n for n, robot in self.robots.items() if robot.battery.in_percent),
         )

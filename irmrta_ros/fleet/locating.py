@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from irmrta_ros.domain.robot_link import FleetLink
+from irmrta_ros.fleet.frames import Frames
 
 ODOMETRY_KEPT = 100  # reports, among which a late fix finds the one of its own time
-MOST_FRAMES = 5000
 SAME_TIME = 0.5  # seconds between a fix and the odometry that belongs to it
 STRIDE = 0.25  # metres; less may be noise
 
@@ -57,32 +57,6 @@ def unusable(frame: str, numbers: Iterable[float], wanted: str) -> str:
     if frame.lstrip("/") != wanted.lstrip("/"):
         return f"its frame is {frame[:40]!r}, not {wanted!r}"
     return "" if all(map(math.isfinite, numbers)) else "it holds NaN or infinity"
-
-
-class Frames:
-    """The latest transform to each frame from its parent. Several robots may share one."""
-
-    def __init__(self) -> None:
-        self._links: dict[str, Report] = {}
-
-    def take(self, child: str, link: Report) -> None:
-        """Take in a transform. A static one is heard at infinity, and so never grows old."""
-        child = child.lstrip("/")
-        if child in self._links or len(self._links) < MOST_FRAMES:
-            self._links[child] = link.after(self._links.get(child))
-
-    def look_up(self, frame: str, child: str) -> Report | None:
-        """The pose of `child`, which is as old as the oldest link on the way to it."""
-        frame, child = frame.lstrip("/"), child.lstrip("/")
-        pose, heard_at, seen = Pose(0.0, 0.0), math.inf, set()
-        while child != frame:
-            if child in seen or child not in self._links:
-                return None
-            seen.add(child)
-            link = self._links[child]
-            pose, heard_at = link.pose.then(pose), min(heard_at, link.heard_at)
-            child = link.frame.lstrip("/")
-        return Report(frame, pose, 0.0, heard_at)
 
 
 class Locator:
@@ -181,9 +155,10 @@ class Locator:
         return PoseEstimate(latest.pose)
 
     def _by_tf(self, now: float) -> PoseEstimate | None:
-        found = self._frames.look_up(self._link.frame, self._base_frame)
-        if not found or not all(map(math.isfinite, found.pose)):
+        transform = self._frames.look_up(self._link.frame, self._base_frame)
+        if not transform or not all(map(math.isfinite, transform[0])):
             return None
+        found = Report(self._link.frame, Pose(*transform[0]), 0.0, transform[1])
         if not self._stale(found, now):
             return PoseEstimate(found.pose)
         # With odometry alive, the dead link is the localiser's, and the rest is dead reckoning.

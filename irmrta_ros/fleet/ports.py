@@ -1,5 +1,6 @@
 """What the bridge needs of a robot's navigator, and of its work. nodes/nav2/ provides them."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
@@ -17,6 +18,8 @@ class GoalState(Word):
     UNKNOWN = "unknown"  # to its server: it never came, or the server has forgotten it
     SUCCEEDED = "succeeded"
     FAILED = "failed"
+    BLOCKED = "blocked"  # a navigator has found no way through its poses
+    DROPPED = "dropped"  # a navigator has aborted, and gives no reason
 
 
 class GoalReport(NamedTuple):
@@ -24,12 +27,17 @@ class GoalReport(NamedTuple):
 
     state: GoalState
     text: str = ""
+    # Of a navigator's feedback:
+    metres_left: float = math.nan
+    recoveries: int = 0
+    silent_for: float = 0.0  # seconds
 
 
 class Navigator(Protocol):
     """One way to move a robot. Times are on a steady clock."""
 
     name: str
+    takes_routes: bool  # or else only one pose
     answers: bool  # whether it tells what becomes of a goal
     confirmed: bool  # whether it confirms a stop
 
@@ -37,7 +45,7 @@ class Navigator(Protocol):
         """Whether something listens."""
 
     def go(self, poses: Sequence[Pose], now: float) -> None:
-        """Replace its goal. One that takes a single pose is given the first."""
+        """Replace its goal."""
 
     def answer(self, now: float) -> GoalReport:
         """What is known of that goal."""

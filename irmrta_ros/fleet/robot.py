@@ -8,12 +8,15 @@ from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Activity
 from irmrta_ros.domain.robot_link import FleetLink
 from irmrta_ros.domain.world import RobotState
+from irmrta_ros.fleet.battery import Battery
 from irmrta_ros.fleet.driver import Driver, Goal
 from irmrta_ros.fleet.locating import Locator, Pose, PoseEstimate
 from irmrta_ros.fleet.ports import GoalState, TaskExecutor
 
 LONGEST_REST = 16  # times the first
+WARNING_LASTS = 30.0  # seconds
 MOST_DROPOUTS = 3  # of its pose while it drives, with no success between them
+MISMATCH = "its nav2_msgs may be of another ROS distribution than the bridge's"
 
 
 class Robot:
@@ -25,11 +28,13 @@ class Robot:
         self.task_executor: TaskExecutor | None = None
         self.estimate = PoseEstimate(None, "it has not been heard yet")
         self.last_seen: Pose | None = None
-        self.damaged, self.battery, self.charging = False, math.nan, False
+        self.damaged, self.battery = False, Battery()
         self.events: list[Event] = []  # for the caller to take
         self._failures, self._failure, self._resting_until = 0, "", -math.inf
         self._called_off, self._set_off, self._dropouts = "", False, 0
         self.detained = ""  # why it must stay where it is
+        self.in_hazard = False
+        self._warning, self._warned_at = "", -math.inf
 
     @property
     def pose(self) -> Pose | None:
@@ -56,11 +61,11 @@ class Robot:
             return Activity.STUCK
         if self.driver.goal:
             return Activity.DRIVING if self.driver.goal.target else Activity.RETURNING
-        return Activity.CHARGING if self.charging else Activity.IDLE
+        return Activity.CHARGING if self.battery.charging else Activity.IDLE
 
     def note(self, now: float) -> str:
         """What is wrong with it, or else its navigator's feedback."""
-        return next(self.troubles(now), self.driver.answer.text if self.driver.goal else "")
+        return next(self.troubles(now), self.driver.note)
 
     def troubles(self, now: float) -> Iterator[str]:
         """Phrases to follow its name, such as "is stuck: ...". Their words stay the same."""
@@ -72,21 +77,26 @@ class Robot:
             yield f"has no pose: {self.estimate.doubt}"
         if now < self._resting_until:
             yield f"is stuck: {self._failure}"
+        if now - self._warned_at < WARNING_LASTS:
+            yield self._warning
 
     def follow(self, goal: Goal | None, now: float) -> str:
         """Drive to a goal, or stop. Returns why the goal is given up, if it is."""
         if (lost := self.driver.goal) and not self.pose:
             self._dropouts += 1
             if self._dropouts >= MOST_DROPOUTS:
-                self._give_up(lost, "it keeps losing its pose", now)
+                self.give_up(lost, "it keeps losing its pose", now)
         self._aim(goal)
         self.brake(now)
+        deaf = set(self.driver.deaf)
         failure = self.driver.steer(self.pose, now) if self.pose else ""
+        for action in self.driver.deaf - deaf:
+            self.warn(f"gets its goals another way, as {action} answers none: {MISMATCH}", now)
         if goal and self.driver.answer.state == GoalState.ACCEPTED and not self._set_off:
             self._set_off = True
             self.tell(f"{self.name} has accepted the goal {goal.target or 'home'}.", goal.target)
         if goal and failure:
-            self._give_up(goal, failure, now)
+            self.give_up(goal, failure, now)
         return failure
 
     def brake(self, now: float) -> None:
@@ -112,6 +122,22 @@ class Robot:
         """Add to `events`."""
         self.events.append(Event(EventKind.ROBOT, text, level, robot=self.name, target=target))
 
+    def warn(self, trouble: str, now: float, target: str = "") -> None:
+        """Tell of something that is soon over, and keep it among the `troubles` for a while."""
+        self._warning, self._warned_at = trouble, now
+        self.tell(f"{self.name} {trouble}.", target, Level.WARN)
+
+    def give_up(self, goal: Goal, failure: str, now: float) -> None:
+        """Stop, and rest. A robot in a hazard first has one chance to get out of it."""
+        rest = self._link.rest * min(2**self._failures, LONGEST_REST)
+        leaves = self.in_hazard and not self._failures
+        self._failures, self._failure = self._failures + 1, failure
+        self._resting_until = -math.inf if leaves else now + rest
+        self.driver.aim(None)
+        text = f"{self.name} has given up {goal.target or 'going home'}: {failure}"
+        then = "It is led out of the hazard." if leaves else f"It is left out for {rest:g} s."
+        self.tell(f"{text}. {then}", goal.target, Level.WARN)
+
     def _aim(self, goal: Goal | None) -> None:
         before = self.driver.goal
         if before and (not goal or goal.target != before.target):
@@ -121,10 +147,3 @@ class Robot:
 
     def _stuck(self, now: float) -> bool:
         return now < self._resting_until or self.driver.disobeys(now) or bool(self.detained)
-
-    def _give_up(self, goal: Goal, failure: str, now: float) -> None:
-        rest = self._link.rest * min(2**self._failures, LONGEST_REST)
-        self._failures, self._failure, self._resting_until = self._failures + 1, failure, now + rest
-        self.driver.aim(None)
-        text = f"{self.name} has given up {goal.target or 'going home'}: {failure}."
-        self.tell(f"{text} It is left out for {rest:g} s.", goal.target, Level.WARN)

@@ -3,21 +3,43 @@
 import math
 import uuid
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.fleet_clock import FleetClock
+from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Activity, Attempt, Progress
 from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.domain.world import Outcome, OutcomeKind, RobotState, World
-from irmrta_ros.fleet.driver import SHORT_BY, Goal
+from irmrta_ros.fleet.driver import Goal
+from irmrta_ros.fleet.exposure import ExposureWatch
 from irmrta_ros.fleet.fleet import Fleet, FleetReport
+from irmrta_ros.fleet.locating import Pose
+from irmrta_ros.fleet.pace import Paces, Stopwatch
 from irmrta_ros.fleet.ports import GoalReport, GoalState
 from irmrta_ros.fleet.robot import Robot
 from irmrta_ros.fleet.store import BridgeMemory, BridgeStore, WorkRecord
 from irmrta_ros.fleet.waypoints import Waypoints
 from irmrta_ros.fleet.work import Work
+from irmrta_ros.maps.grid import Grid
 from irmrta_ros.sites.fleet_orders import FleetOrders
+from irmrta_ros.sites.routes import Route
 from irmrta_ros.sites.site import Site
+
+MOVED_AWAY = 1.0  # metres, from where it may stand to work
+CLOCK_STANDS_AFTER = 5.0  # seconds
+NO_CLOCK = "the fleet's clock stands still, and so do work and deadlines: is /clock published?"
+
+
+@dataclass
+class Leg:
+    """A robot's way to one attempt at a task, with the work there; or its way home."""
+
+    way: Waypoints
+    exposure: ExposureWatch
+    stopwatch: Stopwatch | None  # while nothing has spoilt the timing
 
 
 class SiteFleet(Fleet):
@@ -37,7 +59,9 @@ class SiteFleet(Fleet):
         self._clock, self._wall_time = FleetClock(), wall_time
         self._ordered = False  # whether the allocator has been heard
         self._sent_out = set(memory.sent_out)
-        self._ways: dict[str, Waypoints] = {}
+        self._legs: dict[str, Leg] = {}
+        self._paces = Paces({name: spec.speed for name, spec in site.robots.items()}, memory.trips)
+        self._step, self._clock_moved_at = 0.0, now  # the fleet's seconds since the last tick
         self._work = {
             record.robot: Work(record, robot.task_executor, self._patience, resumed=True)
             for record in memory.shifts
@@ -48,6 +72,13 @@ class SiteFleet(Fleet):
         super().follow(pairs, round_number)
         self.site_orders.follow(self.orders.items(), round_number)
         self._ordered = True
+
+    def change_layer(self, name: str, grid: Grid) -> None:
+        """Take in a new map, keepout mask or hazard."""
+        if (site := self._site.with_layer(name, grid)) is not self._site:
+            self._site = site
+            for leg in self._legs.values():
+                leg.exposure.recount(site, leg.way)
 
     def tick(self, now: float, time: float) -> FleetReport | None:
         self._follow_clock(now, time)
@@ -63,9 +94,10 @@ class SiteFleet(Fleet):
 
     def advance(self, now: float, time: float) -> None:
         for name, robot in self.robots.items():
+            self._watch_leg(robot, now, time)
             if name in self._work:
                 self._carry_on(robot, self._work[name], now, time)
-            goal = None if name in self._work else self._goal(robot, now)
+            goal = None if name in self._work else self._goal(robot, now, time)
             failure = robot.follow(goal, now)
             if goal and goal.target:
                 self._sent_out.add(name)
@@ -80,6 +112,7 @@ class SiteFleet(Fleet):
             sent_out=tuple(sorted(self._sent_out)),
             shifts=tuple(work.record for work in self._work.values()),
             attempts=tuple(self.site_orders.attempts.values()),
+            trips=self._paces.trips,
         )
 
     def send(self, now: float) -> None:
@@ -92,7 +125,9 @@ class SiteFleet(Fleet):
         states = [robot.state(now) for robot in self.robots.values()]
         positions = self.positions([spec.at for spec in self._site.description.robots])
         ending = {work.record.state.ticket for work in self._work.values() if work.called_off}
-        return self.site_orders.world(self._site, states, positions, ending, **self.totals)
+        world = self.site_orders.world(self._site, states, positions, ending, **self.totals)
+        speeds = [pace.speed for pace in self._paces.by_robot.values()]
+        return replace(world, robot_speeds=np.array(speeds))
 
     def progress(self, now: float, time: float) -> Progress:
         progress = super().progress(now, time)
@@ -109,22 +144,39 @@ class SiteFleet(Fleet):
             worked=tuple(worked),
             attempts=tuple(self.site_orders.attempts.values()),
             tickets=self.site_orders.tickets(),
+            speeds={name: pace.speed for name, pace in self._paces.by_robot.items()},
+            delays={name: pace.delay for name, pace in self._paces.by_robot.items()},
         )
+
+    def alerts(self, now: float) -> tuple[Event, ...]:
+        if now - self._clock_moved_at <= CLOCK_STANDS_AFTER:
+            return super().alerts(now)
+        return *super().alerts(now), Event(EventKind.FAULT, NO_CLOCK, Level.WARN)
 
     def _follow_clock(self, now: float, time: float) -> None:
         """If the fleet's clock has jumped, move the start of the work in hand with it."""
-        first, jump = self._clock.time is None, self._clock.read(time, now)
+        before, jump = self._clock.time, self._clock.read(time, now)
+        self._step = 0.0 if before is None else time - before - jump
+        if time != before:
+            self._clock_moved_at = now
+        if jump:
+            self._spoil_timings()
         for work in self._work.values():
             began = work.record.began + jump
-            if first:
+            if before is None:
                 began = _began_after_restart(work.record, time, self._wall_time())
             if began != work.record.began:
                 work.record = replace(work.record, began=began)
 
     def _paused(self, seconds: float, now: float) -> None:
         super()._paused(seconds, now)
+        self._spoil_timings()
         for work in self._work.values():
             work.excuse()
+
+    def _spoil_timings(self) -> None:
+        for leg in self._legs.values():
+            leg.stopwatch = None
 
     def _listen(self, now: float, time: float) -> None:
         super()._listen(now, time)
@@ -134,18 +186,17 @@ class SiteFleet(Fleet):
 
     def _away(self, robot: Robot, state: TaskState) -> bool:
         spec = self._site.robots[robot.name]
-        farthest = self._site.description.reach + self._site.slack(spec) + SHORT_BY
+        farthest = self._site.description.reach + self._site.slack(spec) + MOVED_AWAY
         return bool(robot.pose and math.dist(robot.pose[:2], state.task.at) > farthest)
 
-    def _goal(self, robot: Robot, now: float) -> Goal | None:
+    def _goal(self, robot: Robot, now: float, time: float) -> Goal | None:
         name, here = robot.name, robot.pose
         if not here or robot.state(now) != RobotState.READY:
             return None
         spec, state = self._site.robots[name], self.site_orders.task_of(name)
         if not state and name not in self._sent_out:
             return None
-        route, ways = self.site_orders.route_of(name), self._ways.get(name)
-        current = robot.driver.goal
+        route, current = self.site_orders.route_of(name), robot.driver.goal
         if not (route or state) and self._site.at_home(spec, here[:2]):
             if current and not current.target:
                 return current  # the allocator drops a route home before the robot is quite there
@@ -153,15 +204,62 @@ class SiteFleet(Fleet):
                 self._sent_out.discard(name)
         if not route:
             return None
-        if not (ways and current and ways.route == route):
-            if self._site.off_route(spec, here[:2], route):
-                return None  # it waits for one from where it is
-            ways = self._ways[name] = Waypoints(route, here, state.task.at if state else spec.at)
-        margin = self._site.description.arrival_margin
-        return Goal(route.task, ways.ahead(here), route.ticket, margin)
+        if not (way := self._take_route(robot, route, here, time)):
+            return None
+        return Goal(route.task, way.end, route.ticket, self._site.description.arrival_margin, way)
+
+    def _take_route(self, robot: Robot, route: Route, here: Pose, time: float) -> Waypoints | None:
+        """None if the robot has to wait for a route from where it is."""
+        name, spec, leg = robot.name, self._site.robots[robot.name], self._legs.get(robot.name)
+        if leg and leg.way.route.ticket != route.ticket:
+            leg = None
+        # The allocator does not know of the obstacle, so its new routes would lead back to that.
+        if leg and (leg.way.route == route or leg.way.on_detour):
+            return leg.way
+        if self._site.off_route(spec, here[:2], route):
+            return None
+        state = self.site_orders.task_of(name)
+        task, pace = state.task if state else None, self._paces.by_robot[name]
+        way = Waypoints(route, here, task.at if task else spec.at, max(spec.speed, pace.speed))
+        if leg:
+            leg.exposure.recount(self._site, way)
+            leg.way, leg.stopwatch = way, None
+        else:
+            exposure = ExposureWatch(self._site, spec, pace, way, task)
+            self._legs[name] = Leg(way, exposure, Stopwatch(way, time))
+        return way
+
+    def _watch_leg(self, robot: Robot, now: float, time: float) -> None:
+        """Follow a robot along its way, and act if its risk outgrows what was counted."""
+        name, goal, work = robot.name, robot.driver.goal, self._work.get(robot.name)
+        if not (goal or work):
+            self._legs.pop(name, None)
+        if not (robot.pose and (leg := self._legs.get(name))):
+            return
+        leg.way.advance(robot.pose)
+        if leg.stopwatch:
+            leg.stopwatch.advance(time)
+        trouble = leg.exposure.advance(robot.pose, self._step, working=bool(work))
+        robot.in_hazard = leg.exposure.inside
+        if not trouble:
+            return
+        leg.exposure.accept()
+        if work:
+            work.failure = trouble
+            robot.warn(f"is called off its work: {trouble}", now, work.record.state.task.name)
+        elif goal and goal.target:
+            self.site_orders.end(name, False, trouble)
+            robot.warn(f"is called back: {trouble}", now, goal.target)
+        elif robot.in_hazard:  # to stop there would be worse
+            robot.warn(f"is led home: {trouble}", now)
+        elif goal:
+            robot.give_up(goal, trouble, now)
 
     def _arrive(self, robot: Robot, time: float) -> None:
         robot.succeed()
+        stopwatch = self._legs[robot.name].stopwatch
+        if pace := stopwatch and stopwatch.pace(time):
+            self._paces.learn(robot.name, pace)
         if not (state := self.site_orders.task_of(robot.name)):
             self._sent_out.discard(robot.name)
             return

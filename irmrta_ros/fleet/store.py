@@ -6,6 +6,7 @@ from pathlib import Path
 
 from irmrta_ros.domain.progress import Attempt
 from irmrta_ros.domain.tasks import TaskState
+from irmrta_ros.fleet.pace import Trip
 from irmrta_ros.storage.codec import from_json, to_json
 from irmrta_ros.storage.database import Database, StorageError
 
@@ -55,6 +56,8 @@ class BridgeMemory:
     shifts: tuple[WorkRecord, ...] = ()
     attempts: tuple[Attempt, ...] = ()
     corrections: tuple[Correction, ...] = ()
+    trips: tuple[Trip, ...] = ()
+    in_percent: tuple[str, ...] = ()  # robots whose batteries report percent
 
 
 class BridgeStore:

@@ -10,7 +10,6 @@ RESEND = 1.0  # seconds
 OVERRUN = 3.0  # times a task's duration before its work is cancelled
 SHORTEST_LIMIT = 600.0  # seconds, as a task need not state a duration
 LOST = GoalReport(GoalState.FAILED, "its work_action has lost the goal; it may have been done")
-OVERDUE = GoalReport(GoalState.FAILED, "its work took too long")
 
 
 class Work:
@@ -30,6 +29,7 @@ class Work:
     ) -> None:
         self.record, self._task_executor, self._patience = record, task_executor, patience
         self.note = ""
+        self.failure = ""  # once set, the work is cancelled, and has failed for this reason
         self._resuming, self._due, self._asked_at = resumed, not resumed, -math.inf
         self._waiting_since: float | None = None
         self._cancelled_at: float | None = None
@@ -60,15 +60,18 @@ class Work:
         if not self._task_executor:
             if not wanted:
                 return GoalReport(GoalState.UNKNOWN)
-            return GoalReport(GoalState.SUCCEEDED) if worked >= duration else None
+            if worked >= duration:
+                return GoalReport(GoalState.SUCCEEDED)
+            return GoalReport(GoalState.FAILED, self.failure) if self.failure else None
         answer = self._hear(self._task_executor, now)
         if answer.state == GoalState.SUCCEEDED:
             return answer
-        overrun = worked > max(OVERRUN * duration, SHORTEST_LIMIT)
+        if worked > max(OVERRUN * duration, SHORTEST_LIMIT):
+            self.failure = "its work took too long"
         if answer.state == GoalState.UNKNOWN and self.record.accepted:
             return LOST
-        if overrun or self.called_off or not wanted:
-            return self._call_off(self._task_executor, answer, overrun, now)
+        if self.failure or self.called_off or not wanted:
+            return self._call_off(self._task_executor, answer, now)
         if answer.state == GoalState.FAILED:
             return answer
         return self._wait(answer, now)
@@ -98,13 +101,13 @@ class Work:
         return None
 
     def _call_off(
-        self, task_executor: TaskExecutor, answer: GoalReport, overrun: bool, now: float
+        self, task_executor: TaskExecutor, answer: GoalReport, now: float
     ) -> GoalReport | None:
         """Only its result tells whether the work was done all the same."""
         if self._cancelled_at is None:
             self._cancelled_at = now
         if answer.state in (GoalState.REJECTED, GoalState.UNKNOWN, GoalState.FAILED):
-            return OVERDUE if overrun else GoalReport(GoalState.UNKNOWN)
+            return GoalReport(GoalState.FAILED if self.failure else GoalState.UNKNOWN, self.failure)
         if self.disobeys(now) and not task_executor.ready():
             return LOST
         task_executor.cancel(now)

@@ -1,6 +1,7 @@
 """Paths over cells. Many are held in one array, a row each, padded by repeating the last cell."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -29,13 +30,13 @@ def chains(starts: Indices, following: np.ndarray) -> Indices:
     return np.stack(cells, axis=1)
 
 
-def measure(paths: Indices, grid: Grid, hazards: np.ndarray) -> Floats:
-    """For each path: its length, then the metres of it in each hazard, at full strength."""
+def measure(paths: Indices, grid: Grid, layers: Sequence[np.ndarray]) -> Floats:
+    """For each path: its length, then the metres of it in each layer, at full strength."""
     jumps = np.abs(np.diff(paths, axis=1))
     diagonal = (np.diff(paths // grid.width, axis=1) != 0) & (jumps != grid.width)
     steps = np.where(diagonal, math.sqrt(2), jumps > 0) * grid.resolution
     sums = [steps.sum(axis=1)]
-    for layer in hazards:
+    for layer in layers:
         strengths = layer[paths].astype(np.float32)
         sums.append((steps * (strengths[:, 1:] + strengths[:, :-1])).sum(axis=1) / (2 * FULL))
     return np.stack(sums, axis=1)

@@ -4,7 +4,7 @@ Tasks stand still, so one search from each serves every robot in every round. A 
 *tree*: for each node, the cost to the goal and which neighbour is next.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -25,8 +25,8 @@ LEGS = 1 + (2 * NEAR + 1) ** 2
 class Router:
     """Starts and goals are free cells. `prices` weigh the sums of `paths.measure` into a cost."""
 
-    def __init__(self, network: Network, hazards: np.ndarray, prices: Floats) -> None:
-        self.network, self.hazards, self._prices = network, hazards, prices
+    def __init__(self, network: Network, layers: Sequence[np.ndarray], prices: Floats) -> None:
+        self.network, self._layers, self._prices = network, layers, prices
         self._edge_sums = self._measure(network.paths)
         self._rows: dict[int, int] = {}  # by goal, with the least recently used first
         self._costs = np.zeros((0, network.nodes.size), np.float32)
@@ -96,7 +96,7 @@ class Router:
 
     def _measure(self, paths: Indices) -> Floats:
         flat = paths.reshape(-1, paths.shape[-1])
-        sums = measure(flat, self.network.ground.map, self.hazards)
+        sums = measure(flat, self.network.ground.map, self._layers)
         return sums.reshape(*paths.shape[:-1], self._prices.size)
 
     def _first_legs(

@@ -1,5 +1,6 @@
 """The allocator node."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -9,9 +10,8 @@ from rclpy.qos import QoSProfile
 
 import irmrta_ros.msg as msg
 from irmrta_ros.core import InputError
-from irmrta_ros.domain.records import AllocatorState, Receipt
+from irmrta_ros.domain.records import AllocatorState
 from irmrta_ros.domain.world import Outcome
-from irmrta_ros.editing.preview import DispatchView
 from irmrta_ros.files.site_file import read_site
 from irmrta_ros.nodes.convert import round_messages, to_message
 from irmrta_ros.nodes.layers import listen_to_layers, site_messages
@@ -23,10 +23,12 @@ from irmrta_ros.system.settings import ALLOCATOR
 from irmrta_ros.system.site_allocator import SiteAllocatorSide
 
 LONG_LISTS = "assignments", "picks", "waiting"
+RVIZ_MAPS = "site_map", "site_hazards"
+SILENT_AFTER = 4.0  # seconds with no heartbeat
 # The topics on which one record of the side goes out.
 TOPICS_OF = {
     "problem": ("problem_details", "problem"),
-    "site": ("site", "site_map", "site_hazards"),
+    "site": ("site", *RVIZ_MAPS, "hazard_mask"),
 }
 
 
@@ -47,10 +49,11 @@ class Allocator(SideNode):
         else:
             raise InputError("with model site, set the parameter site_file")
         self._plan, self._plan_message = AllocatorState(), msg.Allocation()
+        self._maps: dict[str, Any] = {}  # the latest message of each of RVIZ_MAPS
 
     def begin(self) -> None:
         super().begin()
-        self._viewer = viewer.Viewer(self, self._command)
+        self._viewer = viewer.Viewer(self, self.side, self._send_maps)
         self.every(viewer.PERIOD, self._draw)
         if isinstance(self.side, SiteAllocatorSide):
             listen_to_layers(self, self.side.coordinator.site.description, self.side.change_layer)
@@ -78,6 +81,8 @@ class Allocator(SideNode):
         messages = round_messages(record) if topic == "problem" else site_messages(record)
         for name, message in zip(TOPICS_OF[topic], messages, strict=True):
             self.send(name, message)
+            if name in RVIZ_MAPS:
+                self._maps[name] = message
 
     def _allocation_message(self, plan: AllocatorState) -> Any:
         """The long lists seldom change, and converting them is most of the work."""
@@ -86,13 +91,11 @@ class Allocator(SideNode):
         self._plan, self._plan_message = plan, to_message(msg.Allocation, plan, **reused)
         return self._plan_message
 
-    def _command(self, service: str, **fields: Any) -> Receipt:
-        receipt = self.side.serves[service](**fields)
-        self.guarded(self.side.advance, service)()
-        return receipt
+    def _send_maps(self) -> None:
+        """RViz drops its maps when it is reset, and does not ask for a latched topic again."""
+        for name, message in self._maps.items():
+            self.send(name, message)
 
     def _draw(self) -> None:
-        side = self.side
-        view = DispatchView(side.plan, side.status, side.dispatcher.round)
-        routes = side.routes if isinstance(side, SiteAllocatorSide) else None
-        self._viewer.draw(side.dispatcher.fleet.world, view, routes)
+        heard_at = self.election.heard_at.get("supervisor", math.inf)  # a user's own has no beat
+        self._viewer.draw(silent_supervisor=self.now() - heard_at > SILENT_AFTER)

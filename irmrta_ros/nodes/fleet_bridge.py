@@ -24,6 +24,7 @@ from irmrta_ros.fleet.site_fleet import SiteFleet
 from irmrta_ros.fleet.store import BridgeStore
 from irmrta_ros.nodes.fleet_node import FleetNode
 from irmrta_ros.nodes.graph import LATCHED, RELIABLE
+from irmrta_ros.nodes.layers import listen_to_layers
 from irmrta_ros.nodes.nav2 import navigators, sensors
 from irmrta_ros.nodes.nav2.inbox import Inbox
 from irmrta_ros.nodes.nav2.task_executor import ActionTaskExecutor
@@ -32,6 +33,10 @@ from irmrta_ros.system.fleet import BridgeSide
 from irmrta_ros.system.settings import FLEET_BRIDGE
 
 SIGHTINGS = QoSProfile(depth=MAX_TARGETS, reliability=ReliabilityPolicy.BEST_EFFORT)
+NO_NAV2_MSGS = (
+    "nav2_msgs is not installed, so goals go by topic: robots keep less well to their routes, "
+    "and their failures are noticed late"
+)
 
 
 class FleetBridge(FleetNode):
@@ -51,7 +56,7 @@ class FleetBridge(FleetNode):
         self.host(BridgeSide(self, self.settings, self._fleet, self._fleet_time))
         self._halting = False
         if not navigators.NavigateToPose:
-            self.log(Level.OK, "nav2_msgs is not installed, so goals go by topic")
+            self.log(Level.WARN, NO_NAV2_MSGS)
 
     def tick(self) -> None:
         if not self._halting:
@@ -79,7 +84,9 @@ class FleetBridge(FleetNode):
     def _site_fleet(self, path: str) -> Fleet:
         site = read_site(Path(path).expanduser())
         robots = self._robots(site.description)
-        return SiteFleet(site, robots, self._store, self.now(), self.wall_time)
+        fleet = SiteFleet(site, robots, self._store, self.now(), self.wall_time)
+        listen_to_layers(self, site.description, fleet.change_layer)
+        return fleet
 
     def _robots(self, description: FleetDescription | SiteDescription) -> list[Robot]:
         sensed, robots = sensors.Sensors(self._inbox, description, description.robots), []

@@ -68,9 +68,12 @@ TOPICS = {
     "site": Topic(msg.SiteLayers, SiteLayers, latched=True),
     "site_map": Topic(OccupancyGrid, latched=True),
     "site_hazards": Topic(OccupancyGrid, latched=True),
+    "hazard_mask": Topic(OccupancyGrid, latched=True),
     "markers": Topic(MarkerArray),
     "suggest_markers/update": Topic(InteractiveMarkerUpdate, depth=100),
     "suggest_markers/feedback": Topic(InteractiveMarkerFeedback, depth=100),
+    "button_markers/update": Topic(InteractiveMarkerUpdate, depth=100),
+    "button_markers/feedback": Topic(InteractiveMarkerFeedback, depth=100),
     "/clock": Topic(Clock),
     "/diagnostics": Topic(DiagnosticArray, depth=10),
 }

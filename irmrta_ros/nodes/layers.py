@@ -2,7 +2,7 @@
 
 import array
 from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,44 +10,90 @@ from nav_msgs.msg import OccupancyGrid
 
 import irmrta_ros.msg as msg
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.health import Level
 from irmrta_ros.maps.grid import FULL, Grid
 from irmrta_ros.nodes.base import BaseNode
 from irmrta_ros.nodes.convert import to_message
-from irmrta_ros.nodes.graph import LATCHED, RELIABLE
+from irmrta_ros.nodes.graph import ANY, LATCHED, RELIABLE
 from irmrta_ros.sites.description import SiteDescription
+from irmrta_ros.sites.mask import hazard_mask
 from irmrta_ros.sites.site import KEEPOUT, MAP, Site, layers_of
+
+LIKELY_WALL = 65  # map_server's occupied_thresh
+UPDATES_AFTER = 10.0  # seconds for a second whole grid, from a node that also publishes updates
 
 
 def listen_to_layers(
     node: BaseNode, description: SiteDescription, on_layer: Callable[[str, Grid], None]
 ) -> None:
-    """Subscribe to each layer that has a topic, whether its publisher latches or not."""
-
-    def receive(name: str, message: Any) -> None:
-        frame, info = message.header.frame_id, message.info
-        if frame.lstrip("/") != description.frame.lstrip("/"):
-            raise InputError(f"its frame is {frame[:40]!r}, not {description.frame!r}")
-        origin = info.origin.position.x, info.origin.position.y
-        # The message's resolution is a float32, and 0.05 should stay 0.05.
-        resolution = float(f"{info.resolution:.6g}")
-        on_layer(name, Grid(resolution, origin, info.width, info.height, message.data))
-
+    """Subscribe to each layer that has a topic, whatever its publisher's delivery."""
     topics = {MAP: description.map_topic, KEEPOUT: description.keepout_topic}
     for name, topic in (topics | {item.name: item.topic for item in description.hazards}).items():
         if topic:
-            node.subscribe(OccupancyGrid, topic, partial(receive, name), RELIABLE, LATCHED)
+            _LayerListener(node, description, name, topic, on_layer)
 
 
-def site_messages(site: Site) -> tuple[Any, Any, Any]:
-    """A site as SiteLayers.msg, and its map and its hazards as grids for RViz."""
+class _LayerListener:
+    """Reads one topic's grids, and warns once of each thing in them that it cannot use."""
+
+    def __init__(
+        self,
+        node: BaseNode,
+        description: SiteDescription,
+        name: str,
+        topic: str,
+        on_layer: Callable[[str, Grid], None],
+    ) -> None:
+        self._node, self._description, self._on_layer = node, description, on_layer
+        self._name, self._topic = name, topic
+        self._warned: set[str] = set()
+        self._stamps: list[Any] = []  # of the first two grids
+        node.subscribe(OccupancyGrid, topic, self._receive, ANY, RELIABLE, LATCHED)
+        node.every(UPDATES_AFTER, self._check_for_updates)
+
+    def _receive(self, message: Any) -> None:
+        frame, info, wanted = message.header.frame_id, message.info, self._description.frame
+        if frame.lstrip("/") != wanted.lstrip("/"):
+            raise InputError(f"its frame is {frame[:40]!r}, not {wanted!r}")
+        if len(self._stamps) < 2 and message.header.stamp not in self._stamps:
+            self._stamps.append(message.header.stamp)
+        if abs(info.origin.orientation.z) > 1e-3:
+            self._warn("the yaw of its origin is ignored, as in Nav2's costmaps")
+        origin = info.origin.position.x, info.origin.position.y
+        # The message's resolution is a float32, and 0.05 should stay 0.05.
+        resolution = float(f"{info.resolution:.6g}")
+        grid = Grid(resolution, origin, info.width, info.height, message.data)
+        self._on_layer(self._name, self._with_walls(grid) if self._name == MAP else grid)
+
+    def _with_walls(self, grid: Grid) -> Grid:
+        threshold, values = self._description.lethal_cost_threshold, grid.values
+        if LIKELY_WALL <= values.max() < threshold:
+            self._warn(
+                f"it has no wall, as no value reaches {threshold}. If its walls are probabilities, "
+                f"as Cartographer's are, set lethal_cost_threshold: {LIKELY_WALL} in the site file"
+            )
+        return replace(grid, values=np.where(values >= threshold, FULL, values))
+
+    def _check_for_updates(self) -> None:
+        if len(self._stamps) == 1 and self._node.count_publishers(f"{self._topic}_updates"):
+            self._warn("its updates are not read; have its costmap always_send_full_costmap")
+
+    def _warn(self, text: str) -> None:
+        if text not in self._warned:
+            self._warned.add(text)
+            self._node.log(Level.WARN, f"{self._topic}: {text}")
+
+
+def site_messages(site: Site) -> tuple[Any, ...]:
+    """A site as SiteLayers.msg; its map and hazards as grids for RViz; and the mask for Nav2."""
     grid, frame = site.ground.map, site.description.frame
     walls = np.where(site.ground.kept_out & (grid.values == 0), FULL // 2, grid.values)
     rates = np.array([hazard.rate for hazard in site.description.hazards], np.float32)
     danger = rates @ site.hazards
     # RViz's costmap colours run from 1 to 98; 99 and 100 mean walls.
     shades = np.ceil(98 * (danger - danger.min()) / (np.ptp(danger) or 1)).clip(0, 98)
-    layers = to_message(msg.SiteLayers, layers_of(site))
-    return layers, occupancy_grid(grid, frame, walls), occupancy_grid(grid, frame, shades)
+    grids = (occupancy_grid(grid, frame, values) for values in (walls, shades, hazard_mask(site)))
+    return to_message(msg.SiteLayers, layers_of(site)), *grids
 
 
 def occupancy_grid(grid: Grid, frame: str, values: np.ndarray) -> Any:

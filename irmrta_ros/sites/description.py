@@ -17,6 +17,7 @@ from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.layers import Hazard
 
 MAX_HAZARDS = limits.MAX_FEATURES - len(SITE_FEATURES)
+MAX_MARGIN = 5.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +86,9 @@ class SiteDescription(FleetLink):
     arrival_margin: float = 0.3  # Nav2 ends a goal 0.25 m short of it by default
     simulation: Simulated = field(default_factory=Simulated)
     rules: tuple[Rule, ...] = ()
+    margin: float = 0.4  # by which a real robot may miss its route
+    extra_risk: float = 0.02  # that a real robot may run beyond what was counted
+    lethal_cost_threshold: int = 100  # the least value of a wall in the grids of `map_topic`
 
     def __post_init__(self) -> None:
         hazards = [hazard.name for hazard in self.hazards]
@@ -93,10 +97,14 @@ class SiteDescription(FleetLink):
             check_names(kind, names)
             limits.check_texts(names)
         limits.check_size(len(robots), len(tasks))
-        check_amounts(reach=self.reach)
+        check_amounts(reach=self.reach, extra_risk=self.extra_risk)
         checked("attempts", self.attempts)
         checked("arrival_margin", self.arrival_margin)
         self.check_link(self.robots)
+        if not 0 <= self.margin <= MAX_MARGIN:
+            raise InputError(f"margin must be from 0 to {MAX_MARGIN:g} m, not {self.margin:g}")
+        if not 0 < self.lethal_cost_threshold <= 100:
+            raise InputError("lethal_cost_threshold must be from 1 to 100")
         if not (robots and self.frame):
             raise InputError("robots and frame must not be empty")
         if len(hazards) > MAX_HAZARDS:

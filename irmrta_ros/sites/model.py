@@ -13,7 +13,7 @@ from irmrta_ros.domain import Estimate, World
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.sites.description import SiteRobot
-from irmrta_ros.sites.routing import Costs, Legs, Routing
+from irmrta_ros.sites.routing import Costs, Legs, Routing, metres_counted, metres_inside
 from irmrta_ros.sites.site import Site
 from irmrta_ros.sites.standing import standing_hazards
 
@@ -95,21 +95,26 @@ class _Sorties:
 
     def __init__(self, facts: Facts, world: World, robots: list[SiteRobot], legs: Legs) -> None:
         self._facts, self._world, self._robots, self._legs = facts, world, robots, legs
-        site, speeds = facts.site, self.each("speed")
+        site, paces = facts.site, [facts.progress.pace_of(r.name, r.speed) for r in robots]
+        speeds, delays = np.reshape(paces, (len(robots), 2)).T[..., None]
+        self._speeds = speeds
         self.tasks = [facts.tasks.get(name) for name in world.targets]
         self._own = np.equal.outer(
             np.array(world.robot_targets, object), np.array(world.targets, object)
         )
         self._distance = legs.there[..., 0]
-        self._time = self._distance / speeds
+        self._delays = delays * ~self._own  # a robot that is under way has had its start
+        self._time = self._distance / speeds + self._delays
         self.length = self._distance + legs.back[..., 0]
         self._work = self._work_left()
 
         rates = np.reshape(
             [site.rates(robot) for robot in robots], (len(robots), len(site.hazards))
         )
-        seconds = (legs.there[..., 1:] + legs.back[..., 1:]) / speeds[..., None]
-        seconds += self._work[..., None] * site.strengths(world.target_positions)
+        seconds = metres_counted(legs.there + legs.back) / speeds[..., None]
+        # Half of the delay there, and half of the delay back, are spent at the task.
+        staying = self._work + delays
+        seconds += staying[..., None] * site.counted_strengths(world.target_positions)
         self._hazards = seconds * rates[:, None]
         self.survival = np.where(np.isnan(self.length), np.nan, np.exp(-self._hazards.sum(axis=2)))
 
@@ -117,7 +122,8 @@ class _Sorties:
         self._away = np.array([not site.at_home(robot, place) for robot, place in places], bool)
         home = np.nan_to_num(legs.home) * self._away[:, None]
         self.home_length = home[:, :1]
-        self.home_survival = np.exp(-(home[:, 1:] * rates).sum(axis=1, keepdims=True) / speeds)
+        home_hazards = metres_counted(home) * rates / speeds
+        self.home_survival = np.exp(-home_hazards.sum(axis=1, keepdims=True))
 
         charges = [facts.progress.battery_of(robot.name, robot.battery) for robot in robots]
         self._battery = np.array(charges, float)[:, None]
@@ -125,7 +131,7 @@ class _Sorties:
         self._time_left = dues - facts.progress.time
 
     def each(self, key: str) -> Floats:
-        """A key of the site file, such as speed, as a column with a row for each robot."""
+        """A key of the site file, such as radius, as a column with a row for each robot."""
         return np.array([getattr(robot, key) for robot in self._robots], float)[:, None]
 
     def rewards(self, costs: Costs) -> Floats:
@@ -138,9 +144,10 @@ class _Sorties:
 
     def forbidden(self) -> dict[str, np.ndarray]:
         """Every reason but an earlier failure."""
-        speeds, endurance, reserve = map(self.each, ("speed", "endurance", "reserve"))
-        used = (self.length / speeds + self._work) / endurance
-        used_from_home = (2 * self._legs.back[..., 0] / speeds + self._work) / endurance
+        endurance, reserve = self.each("endurance"), self.each("reserve")
+        standing = self._work + 2 * self._delays
+        used = (self.length / self._speeds + standing) / endurance
+        used_from_home = (2 * self._legs.back[..., 0] / self._speeds + standing) / endurance
         # A robot under way may dip into its reserve, or a little delay would call it back.
         too_low = self._battery - used < reserve * np.where(self._own, 0.5, 1.0)
         too_low &= endurance < math.inf
@@ -193,10 +200,11 @@ class _Sorties:
         The way there does not count for a robot that is under way, as it may stray over the edge of
         a hazard that its route goes round; nor for one that cannot get home without that hazard.
         """
-        site, legs = self._facts.site, self._legs
-        excused = self._own[..., None] | (legs.home[:, None, 1:] > 0)
+        site = self._facts.site
+        there, back, home = (metres_inside(sums) > 0 for sums in self._legs)
+        excused = self._own[..., None] | home[:, None]
         inside = site.strengths(self._world.target_positions) > 0
-        found = (legs.back[..., 1:] > 0) | inside | ((legs.there[..., 1:] > 0) & ~excused)
+        found = back | inside | (there & ~excused)
         return {item.name: found[..., n] for n, item in enumerate(site.description.hazards)}
 
     def _incapable(self) -> dict[str, np.ndarray]:

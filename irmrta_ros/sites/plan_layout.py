@@ -95,7 +95,9 @@ class Layout:
         self._places = [(x, y) for x, y in world.robot_positions.tolist()]
         everyone = [self._site.robots[name] for name in world.robots]
         goals = [state.task.at for state in self._tasks]
-        self._matrices = travel.matrices(self._site, request.costs, everyone, self._places, goals)
+        self._matrices = travel.matrices(
+            self._site, request.costs, everyone, self._places, goals, progress
+        )
         self._work = np.array([state.task.duration for state in self._tasks])
         worked = dict(zip(progress.robots, progress.worked, strict=True))
         for robot, task in zip(world.robots, world.robot_targets, strict=True):
@@ -114,13 +116,14 @@ class Layout:
 
     def vehicles(self) -> list[Vehicle]:
         request, vehicles, tasks = self._request, [], len(self._tasks)
-        # LATENCY is counted as work, but is not spent in the hazard.
-        strengths = self._site.strengths(request.world.target_positions)
-        strengths *= (self._work / (self._work + LATENCY))[:, None]
+        strengths = self._site.counted_strengths(request.world.target_positions)
         for number, (robot, row) in enumerate(zip(self._robots, self._rows, strict=True)):
             seconds, cost, hazard = self._matrices[robot.name]
             work_hazard = np.zeros(len(seconds))
-            work_hazard[:tasks] = strengths @ self._site.rates(robot)
+            # LATENCY counts as work, but is not spent at the task. The robot's delay is.
+            delay = request.facts.progress.pace_of(robot.name, robot.speed).delay
+            stay = (self._work + delay) / (self._work + LATENCY)
+            work_hazard[:tasks] = stay * (strengths @ self._site.rates(robot))
             vehicle = Vehicle(
                 start=tasks + row,
                 end=tasks + len(self._places) + row,

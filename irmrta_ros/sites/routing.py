@@ -8,16 +8,19 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from irmrta_ros.core.risk import Floats
+from irmrta_ros.domain.rules import Effect
 from irmrta_ros.domain.world import Point
-from irmrta_ros.maps.grid import OUTSIDE
+from irmrta_ros.maps.grid import FULL, OUTSIDE
+from irmrta_ros.maps.margins import fringe
 from irmrta_ros.sites.description import SiteRobot
-from irmrta_ros.sites.site import ASTRAY, Site
+from irmrta_ros.sites.site import ASTRAY, DETOURS, FRINGE_SHARE, Site
 
 if TYPE_CHECKING:
     from irmrta_ros.maps.network import Network
     from irmrta_ros.maps.router import Router
 
 LEAST_PRICE = 1e-3  # of a metre, so that a route does not wander where driving is free
+WALL_DETOUR = 3.0  # metres that a robot would rather drive than one along a wall, much as in Nav2
 # Given the number of searches, it gives a function to tell how many more are done.
 ProgressBar = Callable[[int], AbstractContextManager[Callable[[int], object]]]
 
@@ -37,11 +40,31 @@ class RobotClass(NamedTuple):
 
 
 class Legs(NamedTuple):
-    """The last axis holds a route's length, then its metres in each hazard; NaN for no route."""
+    """The last axis holds a route's sums, which are NaN if there is no route.
+
+    They are its length, its metres in each hazard, those in each hazard's fringe, and those near
+    walls. `metres_inside` and `metres_counted` read them.
+    """
 
     there: Floats  # robots x tasks: from where the robot is to the task
     back: Floats  # robots x tasks: from the task to the robot's home
     home: Floats  # robots: from where the robot is straight home
+
+
+def sum_count(site: Site) -> int:
+    """How many sums a route has."""
+    return 2 + 2 * len(site.hazards)
+
+
+def metres_inside(sums: Floats) -> Floats:
+    """By hazard, the metres of routes that lie in it, at full strength."""
+    return np.split(sums[..., 1:-1], 2, axis=-1)[0]
+
+
+def metres_counted(sums: Floats) -> Floats:
+    """By hazard, the metres that count as risk: a robot may stray in from a route that is near."""
+    inside, near = np.split(sums[..., 1:-1], 2, axis=-1)
+    return inside + FRINGE_SHARE * near
 
 
 @contextmanager
@@ -56,7 +79,8 @@ class Routing:
     def __init__(self, progress: ProgressBar = no_progress) -> None:
         self._progress = progress
         self._networks: dict[float, Network] = {}
-        self._routers: dict[RobotClass, Router] = {}
+        self._near_walls: dict[float, np.ndarray] = {}  # a layer for each network
+        self._routers: dict[RobotClass, tuple[Router, Site]] = {}
         self._basis: tuple[Site, Costs] | None = None  # of the last call of `legs`
 
     def legs(
@@ -72,7 +96,7 @@ class Routing:
 
         With `direct`, they are as they would be with no stated rules.
         """
-        width = 1 + len(site.hazards)
+        width = sum_count(site)
         there, back = np.full((2, len(robots), len(goals), width), np.nan)
         home = np.full((len(robots), width), np.nan)
         classes = defaultdict(list)
@@ -109,7 +133,7 @@ class Routing:
         router, reach = self._router(site, class_of(site, costs, robot)), site.description.reach
         firsts = [router.network.nearest_free(start, reach) for start in starts]
         lasts = [router.network.nearest_free(goal, reach) for goal in goals]
-        return _sums(router, firsts, lasts, 1 + len(site.hazards), lambda _: None, fresh=True)
+        return _sums(router, firsts, lasts, sum_count(site), lambda _: None, fresh=True)
 
     def route(
         self, site: Site, costs: Costs, robot: SiteRobot, start: Point, goal: Point | None
@@ -125,11 +149,16 @@ class Routing:
         from irmrta_ros.maps.network import Network
         from irmrta_ros.maps.router import Router
 
-        network, router = self._networks.get(key.radius), self._routers.get(key)
+        network = self._networks.get(key.radius)
         if not network or network.ground is not site.ground:
             network = self._networks[key.radius] = Network(site.ground, key.radius)
-        if not router or router.network is not network or router.hazards is not site.hazards:
-            router = self._routers[key] = Router(network, site.hazards, np.array(key.prices))
+            closed, margin = np.int8(FULL) * ~network.free.ravel(), site.description.margin
+            self._near_walls[key.radius] = fringe(closed, site.ground.map, margin, walls=False)
+        router, made_for = self._routers.get(key, (None, None))
+        if not router or made_for is not site:
+            layers = [*site.hazards, *site.fringes, self._near_walls[key.radius]]
+            router = Router(network, layers, np.array(key.prices))
+            self._routers[key] = router, site
         return router
 
 
@@ -155,11 +184,15 @@ def _sums(
 def class_of(
     site: Site, costs: Costs, robot: SiteRobot, place: Point | None = None, direct: bool = False
 ) -> RobotClass:
-    """A metre costs motion, and in a hazard the repairs that are expected in its time.
+    """A metre costs motion, and in or near a hazard the repairs that are expected in its time.
 
     Unless it is `direct`, it also costs the detours that rules ask of a robot at that `place`.
     """
-    detours = 0.0 if direct else site.detours(robot, place)
+    detours = np.zeros(len(site.hazards)) if direct else site.detours(robot, place)
     repairs = costs.repair_weight * robot.repair_cost * site.rates(robot) / robot.speed
     motion = max(costs.motion_cost * robot.radius, LEAST_PRICE)
-    return RobotClass(robot.radius, (motion, *(repairs + motion * detours).tolist()))
+    inside = repairs + motion * detours
+    # A "never" is about the hazard itself. Its margin is only avoided, so that no door closes.
+    near = repairs + motion * np.minimum(detours, DETOURS[Effect.AVOID])
+    by_wall = WALL_DETOUR * (motion + float(repairs[site.everywhere].sum()))
+    return RobotClass(robot.radius, (motion, *inside.tolist(), *near.tolist(), by_wall))

@@ -16,6 +16,7 @@ from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import FULL, OUTSIDE, Grid
 from irmrta_ros.maps.ground import Ground
 from irmrta_ros.maps.layers import HazardLayer, SiteLayers, is_everywhere
+from irmrta_ros.maps.margins import fringe
 from irmrta_ros.sites.description import SiteDescription, SiteRobot
 from irmrta_ros.sites.routes import Route
 
@@ -24,6 +25,9 @@ OFF_ROUTE = 1.0  # metres
 # How many metres of driving a robot would rather do than one in a hazard that a rule is about.
 DETOURS: dict[str, float] = {Effect.AVOID: 20.0, Effect.NEVER: 1e6}
 STRICTER = 1e3  # a factor on that, for a "never" which must not give way to another
+# The share of a hazard's fringe that counts as risk. A robot whose route runs along the edge is
+# taken to be inside for two thirds of the time, and at the outside of the margin for one third.
+FRINGE_SHARE = 2 / 3
 MAP, KEEPOUT = "/map", "/keepout"  # names of layers, which are unlike those of hazards
 
 
@@ -47,6 +51,13 @@ class Site:
         grid, hazards = self.ground.map, self.description.hazards
         layers = [hazard.layer(grid, self.images.get(hazard.name)) for hazard in hazards]
         return np.array(layers, np.int8).reshape(len(layers), self.ground.map.values.size)
+
+    @cached_property
+    def fringes(self) -> np.ndarray:
+        """Hazards x cells: the band of the `margin` around each, as `margins.fringe` gives it."""
+        grid, margin, walls = self.ground.map, self.description.margin, self.ground.walls
+        layers = [fringe(layer, grid, margin, walls) for layer in self.hazards]
+        return np.array(layers, np.int8).reshape(self.hazards.shape)
 
     @cached_property
     def everywhere(self) -> np.ndarray:
@@ -86,8 +97,11 @@ class Site:
 
     def strengths(self, points: ArrayLike) -> Floats:
         """Points x hazards: the share of each one's rate."""
-        cells = self.ground.map.cells(points)
-        return (self.hazards[:, cells] * (cells != OUTSIDE)).T / FULL
+        return self._sample(self.hazards, points)
+
+    def counted_strengths(self, points: ArrayLike) -> Floats:
+        """The same for places that a robot is sent to, and may miss by the `margin`."""
+        return self.strengths(points) + FRINGE_SHARE * self._sample(self.fringes, points)
 
     def slack(self, robot: SiteRobot) -> float:
         """How far from a place a robot's route may begin or end, for walls and cells."""
@@ -120,6 +134,10 @@ class Site:
         for need in task.needs:
             if need not in known:
                 raise InputError(f"task {task.name}: needs: {unknown('capability', need, known)}")
+
+    def _sample(self, layers: np.ndarray, points: ArrayLike) -> Floats:
+        cells = self.ground.map.cells(points)
+        return (layers[:, cells] * (cells != OUTSIDE)).T / FULL
 
 
 def layers_of(site: Site) -> SiteLayers:

@@ -34,6 +34,7 @@ class Election:
         self._started_at, self._stops_at = now, math.inf
         self._rival, self._rival_at = "", -math.inf
         self._outranked: set[str] = set()
+        self.heard_at: dict[str, float] = {}  # the last heartbeat of each role
 
     def heartbeat(self, now: float) -> Presence:
         """What to tell the others."""
@@ -42,6 +43,7 @@ class Election:
 
     def hear(self, other: Presence, now: float) -> None:
         """Take in any node's heartbeat."""
+        self.heard_at[other.role] = now
         same_part = other.role == self.role or (other.role in FLEETS and self.role in FLEETS)
         if not same_part or other.instance == self.instance or self.lost_to:
             return

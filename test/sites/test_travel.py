@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.worker import at_once
 from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.sites.model import Facts, SiteModel
@@ -14,7 +15,7 @@ GOALS = (5.1, 2.1), (14.1, 5.1), (18.1, 1.1), (12.1, 9.1), (9.5, 3.1)  # the las
 
 
 def matrices(travel, places, goals):
-    return travel.matrices(SITE, Costs(), ROBOTS, places, goals)
+    return travel.matrices(SITE, Costs(), ROBOTS, places, goals, Progress())
 
 
 def new_travel():

@@ -13,10 +13,12 @@ def register(verbs: Any) -> None:
 
 def rviz(options: Namespace) -> int:
     """Write an RViz configuration that fits the running system's frame and arena."""
-    with connect(options, ("world",)) as client:
+    with connect(options, ("world", "rules")) as client:
         from irmrta_ros.nodes.rviz.config import fitted
 
-        world, on_site = client.heard("world"), bool(client.node.count_publishers("site_map"))
+        world = client.heard("world")
+        client.heard("rules")  # the allocator says nothing before it has made all its publishers
+        on_site = bool(client.node.count_publishers("site_map"))
         command = f"rviz2 -d {options.file} --ros-args -r __ns:={client.node.get_namespace()}"
     with writing(options.file):
         options.file.write_text(fitted(world.frame, world.arena.tolist(), on_site))

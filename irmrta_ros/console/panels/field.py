@@ -7,11 +7,12 @@ import numpy as np
 from nicegui import ui
 
 from irmrta_ros.console.components import Map, Matrix
-from irmrta_ros.console.pairs import pair_figures, pair_kinds
+from irmrta_ros.console.pairs import pair_figures
 from irmrta_ros.console.panels.new_task import NewTask
 from irmrta_ros.console.panels.parts import box, editing
 from irmrta_ros.console.state import PageState
 from irmrta_ros.domain.records import Assignment
+from irmrta_ros.editing.preview import pair_kinds
 from irmrta_ros.maps.layers import SiteLayers
 from irmrta_ros.maps.picture import hazard_colour, is_drawn
 from irmrta_ros.sites.routes import Route
@@ -101,7 +102,7 @@ class Field:
         kept = set(situation.round.kept if situation.round else ())
         return [
             {**pair._asdict(), "kind": kind, "fixed": pair in kept}
-            for pair, kind in pair_kinds(situation, self._page.session.draft).items()
+            for pair, kind in pair_kinds(situation.plan, self._page.session.draft).items()
         ]
 
     def _routed(self, pairs: list[dict[str, Any]]) -> list[dict[str, Any]]:

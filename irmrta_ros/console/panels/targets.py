@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from irmrta_ros.console.components import TargetTable
-from irmrta_ros.console.pairs import pair_kinds
 from irmrta_ros.console.panels.parts import box, commanding, editing
 from irmrta_ros.console.situation import Situation
 from irmrta_ros.console.state import PageState
@@ -13,6 +12,7 @@ from irmrta_ros.core.wording import duration, figure
 from irmrta_ros.domain.records import Basis, Pick
 from irmrta_ros.domain.tasks import Stage
 from irmrta_ros.editing.draft import Draft
+from irmrta_ros.editing.preview import pair_kinds
 
 CLOSED_SHOWN = 20
 CLOCK_STEP = 10.0  # seconds of the fleet's time between two looks at the deadlines
@@ -57,7 +57,7 @@ def _present(situation: Situation) -> tuple[str, ...]:
 
 
 def _rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str, Any]]:
-    plan, frozen, kinds = situation.plan, situation.round, pair_kinds(situation, draft)
+    plan, frozen, kinds = situation.plan, situation.round, pair_kinds(situation.plan, draft)
     in_round = set(frozen.problem.targets if frozen else ())
     live = {pair.target: pair for pair, kind in kinds.items() if kind in ("proposed", "dispatched")}
     live |= {pair.target: pair for pair, kind in kinds.items() if kind == "added"}

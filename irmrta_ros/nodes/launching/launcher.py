@@ -150,7 +150,8 @@ class Launcher:
             executable=executable,
             namespace=self.arguments["namespace"],
             arguments=arguments,
-            parameters=[self._time()],
+            # On simulated time, RViz's markers would expire too soon or never.
+            parameters=[self._time() if package == PACKAGE else {"use_sim_time": False}],
             output="screen",
             on_exit=_end_if(self._cannot_run),
         )

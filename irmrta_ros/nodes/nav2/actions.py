@@ -3,7 +3,7 @@
 import math
 import uuid
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from unique_identifier_msgs.msg import UUID
 
 from irmrta_ros.fleet.ports import GoalReport, GoalState
 from irmrta_ros.nodes.graph import ANY
+from irmrta_ros.nodes.nav2.inbox import Unserved
 
 OURS = b"irmrta"  # how the id of each of our navigation goals begins
 ALL = bytes(16)
@@ -26,6 +27,7 @@ ASK_AGAIN = 5.0  # a restarted server says that it does not know the goal only w
 IN_FLIGHT = 2.0  # for a goal with no reply, which may yet overtake a cancel
 # A dead server's status stands until its successor has a goal, or none has come. So many replies
 # with nothing to cancel overrule that; one alone may mean that a goal is being cancelled already.
+# A refusal looks the same, so feedback starts the count again.
 OUTVOTED = 20
 
 
@@ -35,13 +37,15 @@ def new_goal_id() -> bytes:
 
 
 class Canceller:
-    """Cancels goals of an action, whatever its type, and tells when none is active."""
+    """Cancels goals of an action, and tells when none is active. It can do without the `kind`."""
 
-    def __init__(self, node: Node, action: str) -> None:
+    def __init__(self, node: Node, action: str, kind: Any = None) -> None:
+        self._node, self._action, self._kind = node, action, kind
         self._client: Any = node.create_client(CancelGoal, f"{action}/_action/cancel_goal")
         status, qos = f"{action}/_action/status", qos_profile_action_status_default
         node.create_subscription(GoalStatusArray, status, self._on_status, qos)
         self.active: set[bytes] = set()
+        self._goals: list[Any] = []  # of the last status
         self._heard = False
         self._calls: list[Any] = []
         self._called_at = -math.inf
@@ -50,8 +54,21 @@ class Canceller:
         """Whether the action's server is there."""
         return self._client.service_is_ready()
 
+    def status_of(self, goal_id: bytes) -> int:
+        """As the server has last told it."""
+        goals = (goal for goal in reversed(self._goals) if _id_of(goal) == goal_id)
+        return next((goal.status for goal in goals), GoalStatus.STATUS_UNKNOWN)
+
+    def has_had_feedback(self) -> bool:
+        """Whether there has been any since the last call, on anyone's goal."""
+        if not self._kind:
+            return False
+        return bool(self._feedback.handle.take_message(self._feedback.msg_type, True))
+
     def cancel(self, now: float, goal_id: bytes = ALL) -> bool:
         """Call this until it returns true."""
+        if self.has_had_feedback() and (self.active or not self._heard):
+            self._forget([call for call in self._calls if call.done()])
         idle = sum(not call.result().goals_canceling for call in self._calls if call.done())
         if idle > (0 if self._heard and not self.active else OUTVOTED):
             self.active.clear()
@@ -70,21 +87,28 @@ class Canceller:
         self._forget(list(self._calls))
         self._called_at = -math.inf
 
+    @cached_property
+    def _feedback(self) -> Any:
+        kind, topic = self._kind.Impl.FeedbackMessage, f"{self._action}/_action/feedback"
+        return self._node.create_subscription(
+            kind, topic, lambda _: None, ANY, callback_group=Unserved()
+        )
+
     def _forget(self, calls: list[Any]) -> None:
         for call in calls:
             self._client.remove_pending_request(call)
             self._calls.remove(call)
 
     def _on_status(self, message: Any) -> None:
-        self._heard, goals = True, message.status_list
-        self.active = {bytes(g.goal_info.goal_id.uuid) for g in goals if g.status in ACTIVE}
+        self._heard, self._goals = True, message.status_list
+        self.active = {_id_of(goal) for goal in self._goals if goal.status in ACTIVE}
 
 
 class ActionLink:
     """Follows the latest goal of one action.
 
     Args:
-        read_feedback: Feedback in words.
+        read_feedback: The answer that feedback amounts to.
         read_result: The answer that a goal's status and its result amount to.
     """
 
@@ -93,11 +117,11 @@ class ActionLink:
         node: Node,
         kind: Any,
         action: str,
-        read_feedback: Callable[[Any], str],
+        read_feedback: Callable[[Any], GoalReport],
         read_result: Callable[[int, Any], GoalReport],
     ) -> None:
         self._client: Any = ActionClient(node, kind, action, feedback_sub_qos_profile=ANY)
-        self.canceller = Canceller(node, action)
+        self.canceller = Canceller(node, action, kind)
         self._read_feedback, self._read_result = read_feedback, read_result
         self._id, self._answer, self._feedback = b"", GoalReport(GoalState.UNKNOWN), None
         self._sent_at = self._asked_at = -math.inf
@@ -130,8 +154,15 @@ class ActionLink:
         if now - self._asked_at >= ASK_AGAIN and self.ready():
             self._asked_at = now
             self._ask_for_result()
-        text = self._read_feedback(self._feedback) if self._feedback else ""
-        return GoalReport(self._answer.state, text)
+        if self._feedback and self._answer.state == GoalState.ACCEPTED:
+            return self._read_feedback(self._feedback)
+        return self._answer
+
+    def ending(self) -> int | None:
+        """The goal's last status, if that has come and its result has not."""
+        if self._answer.state != GoalState.ACCEPTED or self._id in self.canceller.active:
+            return None
+        return self.canceller.status_of(self._id) or None
 
     def cancel(self, now: float) -> bool:
         """Call this until it returns true: no goal is active then, and none is on its way."""
@@ -144,7 +175,7 @@ class ActionLink:
 
     def drives_for_us(self) -> bool:
         """Whether one of our goals is active. The status of one that has ended may lag."""
-        ended = self._answer.state in (GoalState.SUCCEEDED, GoalState.FAILED)
+        ended = self._answer.state not in (GoalState.SENT, GoalState.ACCEPTED, GoalState.UNKNOWN)
         others = self.canceller.active - {self._id} if ended else self.canceller.active
         return any(goal_id.startswith(OURS) for goal_id in others)
 
@@ -174,6 +205,10 @@ class ActionLink:
             self._answer = (
                 self._read_result(status, result) if known else GoalReport(GoalState.UNKNOWN)
             )
+
+
+def _id_of(status: Any) -> bytes:
+    return bytes(status.goal_info.goal_id.uuid)
 
 
 def _uuid(goal_id: bytes) -> Any:

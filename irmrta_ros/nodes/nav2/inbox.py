@@ -13,7 +13,9 @@ from rclpy.qos import QoSProfile
 from irmrta_ros.nodes.base import BaseNode
 
 
-class _Unserved(MutuallyExclusiveCallbackGroup):
+class Unserved(MutuallyExclusiveCallbackGroup):
+    """For subscriptions that the executor is to leave alone."""
+
     def can_execute(self, entity: Any) -> bool:
         return False
 
@@ -22,7 +24,7 @@ class Inbox:
     """Of a topic with a depth of 1, only the latest message of each tick costs anything."""
 
     def __init__(self, node: BaseNode) -> None:
-        self._node, self._group = node, _Unserved()
+        self._node, self._group = node, Unserved()
         self._subscriptions: list[Any] = []
 
     def subscribe(

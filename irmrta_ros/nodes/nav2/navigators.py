@@ -11,7 +11,7 @@ from rclpy.node import Node
 from irmrta_ros.domain.robot_link import RobotLink
 from irmrta_ros.fleet.locating import Pose
 from irmrta_ros.fleet.ports import GoalReport, GoalState, Navigator
-from irmrta_ros.nodes.nav2.actions import ActionLink, Canceller, new_goal_id
+from irmrta_ros.nodes.nav2.actions import OURS, ActionLink, Canceller, new_goal_id
 
 try:
     from nav2_msgs.action import NavigateThroughPoses, NavigateToPose
@@ -25,7 +25,9 @@ PLANNER_ERRORS = {2: "TF failed", 3: "the start is off the map", 4: "the goal is
 PLANNER_ERRORS |= {5: "the start is occupied", 6: "the goal is occupied"}
 PLANNER_ERRORS |= {7: "the planner timed out", 8: "there is no path"}
 ERRORS = {1: CONTROLLER_ERRORS, 2: PLANNER_ERRORS, 3: PLANNER_ERRORS}
-ON_ITS_WAY = 1.0  # seconds
+NO_WAY = 206, 208, 306, 308  # a pose is occupied, or there is no path to it
+ON_ITS_WAY = 1.0  # seconds, for a goal or a result
+NO_ERROR = "with no error, as when it times out on a busy host"
 
 
 def navigators(node: Node, robot: RobotLink, frame: str, routes: bool) -> list[Navigator]:
@@ -51,7 +53,9 @@ class ActionNavigator:
 
     def __init__(self, node: Node, kind: Any, action: str, frame: str) -> None:
         self.name, self._node, self._kind, self._frame = action, node, kind, frame
-        self.link = ActionLink(node, kind, action, _feedback, _result)
+        self.link = ActionLink(node, kind, action, _feedback, self._result)
+        self.takes_routes = kind is NavigateThroughPoses
+        self._fed_at = self._ended_at = math.inf  # its last feedback on this trip; the goal's end
 
     def ready(self) -> bool:
         return self.link.ready()
@@ -66,21 +70,47 @@ class ActionNavigator:
         else:
             goal.poses = messages
         self.link.send(goal, new_goal_id(), now)
+        self._ended_at = math.inf
 
     def answer(self, now: float) -> GoalReport:
-        return self.link.answer(now)
+        if self.link.canceller.has_had_feedback():
+            self._fed_at = now
+        answer = self.link.answer(now)
+        if ending := self.link.ending():
+            self._ended_at = min(self._ended_at, now)
+            if now - self._ended_at > ON_ITS_WAY:  # Humble's results cannot be read by later ROS
+                answer = self._result(ending, self._kind.Result())
+        if answer.state not in (GoalState.SENT, GoalState.ACCEPTED):
+            self._fed_at = math.inf
+        return answer._replace(silent_for=max(now - self._fed_at, 0.0))
 
     def stop(self, here: Pose | None, now: float) -> bool:
+        self._fed_at = math.inf
         return self.link.cancel(now)
 
     def drives_for_us(self) -> bool:
         return self.link.drives_for_us()
 
+    def _result(self, status: int, result: Any) -> GoalReport:
+        if status == GoalStatus.STATUS_SUCCEEDED:
+            return GoalReport(GoalState.SUCCEEDED)
+        if status == GoalStatus.STATUS_CANCELED:
+            return GoalReport(GoalState.FAILED, "someone else has cancelled the goal")
+        if any(not goal_id.startswith(OURS) for goal_id in self.link.canceller.active):
+            return GoalReport(GoalState.FAILED, "someone else has sent it a goal")
+        code, text = getattr(result, "error_code", 0), getattr(result, "error_msg", "")
+        part, number = divmod(code, 100)
+        meaning = text[:200] or ERRORS.get(part, {}).get(number)
+        if not code:
+            return GoalReport(GoalState.DROPPED, meaning or NO_ERROR)
+        state = GoalState.BLOCKED if code in NO_WAY else GoalState.FAILED
+        return GoalReport(state, ": ".join(filter(None, [f"error {code}", meaning])))
+
 
 class TopicNavigator:
     """Nav2 turns a goal on its topic into one of its action, which takes no nav2_msgs to cancel."""
 
-    answers = False
+    answers = takes_routes = False
 
     def __init__(self, node: Node, topic: str, frame: str, canceller: Canceller | None) -> None:
         self.name, self._node, self._frame, self._canceller = topic, node, frame, canceller
@@ -128,21 +158,6 @@ def _message(node: Node, frame: str, pose: Pose) -> Any:
     return message
 
 
-def _feedback(feedback: Any) -> str:
-    tries = feedback.number_of_recoveries
-    recoveries = f"; {tries} {'recovery' if tries == 1 else 'recoveries'}" if tries else ""
-    return f"{feedback.distance_remaining:.0f} m to go{recoveries}"
-
-
-def _result(status: int, result: Any) -> GoalReport:
-    if status == GoalStatus.STATUS_SUCCEEDED:
-        return GoalReport(GoalState.SUCCEEDED)
-    if status == GoalStatus.STATUS_CANCELED:
-        return GoalReport(GoalState.FAILED, "someone else has cancelled the goal")
-    part, number = divmod(result.error_code, 100)
-    meaning = result.error_msg[:200] or ERRORS.get(part, {}).get(number)
-    if not (result.error_code or meaning):
-        return GoalReport(GoalState.FAILED, "with no error, as when someone else sends a goal")
-    return GoalReport(
-        GoalState.FAILED, ": ".join(filter(None, [f"error {result.error_code}", meaning]))
-    )
+def _feedback(feedback: Any) -> GoalReport:
+    metres, recoveries = feedback.distance_remaining, feedback.number_of_recoveries
+    return GoalReport(GoalState.ACCEPTED, metres_left=metres, recoveries=recoveries)

@@ -11,7 +11,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import BatteryState
 
 from irmrta_ros.domain.robot_link import FleetLink, RobotLink
-from irmrta_ros.fleet.locating import Frames, Locator, Pose, Report
+from irmrta_ros.fleet.frames import Frames, Link
+from irmrta_ros.fleet.locating import Locator, Pose, Report
 from irmrta_ros.fleet.robot import Robot
 from irmrta_ros.nodes.graph import ANY, LATCHED
 from irmrta_ros.nodes.nav2.inbox import Inbox
@@ -79,17 +80,14 @@ def _report(message: Any) -> Report:
 
 def _on_tf(frames: Frames, static: bool, message: Any) -> None:
     heard_at = math.inf if static else time.monotonic()
-    for link in message.transforms:
-        pose = planar(link.transform.translation, link.transform.rotation)
-        report = Report(link.header.frame_id, pose, _seconds(link.header), heard_at)
-        frames.take(link.child_frame_id, report)
+    for stamped in message.transforms:
+        at, turn, header = stamped.transform.translation, stamped.transform.rotation, stamped.header
+        translation, rotation = (at.x, at.y, at.z), (turn.x, turn.y, turn.z, turn.w)
+        link = Link(header.frame_id, translation, rotation, _seconds(header), heard_at)
+        frames.take(stamped.child_frame_id, link)
 
 
 def _on_battery(robot: Robot, message: Any) -> None:
-    share = message.percentage
-    if math.isnan(share) and message.capacity > 0:
-        share = message.charge / message.capacity
-    if share > 1.5:  # many drivers give percent, though the message asks for a share
-        share /= 100
-    robot.battery = min(share, 1.0) if share >= 0 else math.nan
-    robot.charging = message.power_supply_status == BatteryState.POWER_SUPPLY_STATUS_CHARGING
+    battery, status = robot.battery, message.power_supply_status
+    battery.report(message.percentage, message.charge, message.capacity, message.present)
+    battery.charging = status == BatteryState.POWER_SUPPLY_STATUS_CHARGING

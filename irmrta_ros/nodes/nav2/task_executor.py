@@ -28,8 +28,8 @@ class ActionTaskExecutor:
         self._link.resume(bytes.fromhex(goal_id), now)
 
 
-def _feedback(feedback: Any) -> str:
-    return feedback.note[:LONGEST_TEXT]
+def _feedback(feedback: Any) -> GoalReport:
+    return GoalReport(GoalState.ACCEPTED, feedback.note[:LONGEST_TEXT])
 
 
 def _result(status: int, result: Any) -> GoalReport:

@@ -1,1 +1,1 @@
-"""What RViz shows, and the menus by which an operator suggests from inside it."""
+"""What RViz shows, and the menus and buttons by which an operator decides from inside it."""

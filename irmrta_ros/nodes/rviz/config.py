@@ -5,24 +5,16 @@ from collections.abc import Sequence
 import yaml
 
 from irmrta_ros.files.samples import sample
-
-VIEW = 900, 660  # pixels of the sample's window that are left beside the panels
-MARGINS = 1.1, 1.45  # the texts stand above and below the arena
+from irmrta_ros.nodes.rviz.layout import Layout
 
 
 def fitted(frame: str, arena: Sequence[float], on_site: bool) -> str:
     """The text of config/irmrta.rviz, for this arena: x min, y min, x max, y max."""
     config = yaml.safe_load(sample("irmrta.rviz").read_text())
-    manager, (left, bottom, right, top) = config["Visualization Manager"], map(float, arena)
-    width, height = right - left, top - bottom
-    side = max(width, height)  # by which the texts are sized
-    spans = MARGINS[0] * side, height + (MARGINS[1] - 1) * side
+    manager, layout = config["Visualization Manager"], Layout(tuple(map(float, arena)))
     manager["Global Options"]["Fixed Frame"] = frame
-    manager["Views"]["Current"] |= {
-        "Scale": min(pixels / span for pixels, span in zip(VIEW, spans, strict=True)),
-        "X": (left + right) / 2,
-        "Y": (bottom + top) / 2,
-    }
+    x, y = layout.centre
+    manager["Views"]["Current"] |= {"Scale": 1 / layout.pixel, "X": x, "Y": y}
     for display in manager["Displays"]:
         if display["Class"].endswith("/Map"):
             display["Enabled"] = display["Value"] = on_site

@@ -1,190 +1,168 @@
-"""The world and the plan as RViz markers. Stamps stay zero, so RViz uses its latest transform."""
+"""The world and the plan, as RViz shows them."""
 
-import textwrap
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from geometry_msgs.msg import Point, Vector3
-from rclpy.duration import Duration
-from std_msgs.msg import ColorRGBA
-from visualization_msgs.msg import Marker, MarkerArray
+import numpy as np
+from visualization_msgs.msg import MarkerArray
 
-from irmrta_ros.domain.events import shown_chance
-from irmrta_ros.domain.records import Assignment, Phase
-from irmrta_ros.domain.world import RobotState, World
-from irmrta_ros.editing import wording
-from irmrta_ros.editing.preview import DispatchView
+from irmrta_ros.core.wording import minutes_and_seconds
+from irmrta_ros.domain.records import Assignment
+from irmrta_ros.domain.world import Point, RobotState, World
+from irmrta_ros.editing.preview import DispatchView, pair_kinds
 from irmrta_ros.editing.session import EditSession
-from irmrta_ros.sites.routes import Routes
+from irmrta_ros.maps.shapes import nearest_on
+from irmrta_ros.nodes.rviz import canvas as styles
+from irmrta_ros.nodes.rviz.canvas import AMBER, BLUE, GREEN, GREY, RED, VIOLET, WHITE, Canvas
+from irmrta_ros.nodes.rviz.layout import Layout
+from irmrta_ros.nodes.rviz.panel import draw_panel
+from irmrta_ros.sites.model import Facts
+from irmrta_ros.sites.routes import Route
+from irmrta_ros.sites.site import Site
 
-Colour = tuple[float, float, float]
-WHITE, GREY = (0.95, 0.95, 0.95), (0.55, 0.55, 0.55)
-BLUE, GREEN = (0.25, 0.55, 0.95), (0.2, 0.8, 0.45)
-AMBER, RED, VIOLET = (1.0, 0.75, 0.2), (0.9, 0.25, 0.25), (0.75, 0.45, 0.95)
 STATE_COLOURS = {RobotState.READY: BLUE, RobotState.REPAIR: RED, RobotState.SILENT: GREY}
-DISC_HEIGHT = 0.2
-
-PLAIN_SIGNS = str.maketrans({"\u00a0": " ", "→": "->", "·": "-"})  # RViz's font has only ASCII
-LINE_LENGTH = 90
-ALERTS = 2
-
-
-def unit_of(world: World) -> float:
-    """The height of a text."""
-    return float(max(world.arena[2:] - world.arena[:2])) / 50
-
-
-def colour_of(colour: Colour, opacity: float = 1.0) -> Any:
-    """A colour as a message."""
-    return ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=opacity)
+HAZARD_TEXT = 1.0, 0.72, 0.62
+# For each kind of pair: the markers' namespace, their colour, and their width in pixels.
+PAIR_STYLES = {
+    "dispatched": ("dispatched", GREEN, 4.0),
+    "proposed": ("proposed", AMBER, 3.0),
+    "added": ("edited", BLUE, 4.0),
+    "removed": ("removed", GREY, 1.0),
+    "ending": ("ending", RED, 2.0),
+}
+CROWD = 30  # robots and targets, beyond which a label that would cover another is left out
+DUE_SOON = 60.0  # seconds
 
 
-def point(at: Iterable[float], height: float = 0.0) -> Any:
-    """A place as a message."""
-    x, y = at
-    return Point(x=float(x), y=float(y), z=height)
+@dataclass(frozen=True)
+class SiteView:
+    """What a site adds. `routes` are by pair, with no task for a way home."""
 
-
-class _Canvas:
-    """Markers with unique ids, sized for the arena."""
-
-    def __init__(self, world: World, lifetime: float) -> None:
-        self._frame, self.unit = world.frame, unit_of(world)
-        self._lifetime = Duration(seconds=lifetime).to_msg()
-        # With a namespace, it would delete only that one.
-        self.markers = [Marker(action=Marker.DELETEALL)]
-        self.markers[0].header.frame_id = world.frame
-        self._ids: Counter[str] = Counter()
-
-    def disc(self, group: str, centre: Sequence[float], radius: float, colour: Colour) -> None:
-        scale = 2 * radius, 2 * radius, DISC_HEIGHT
-        self._add(group, Marker.CYLINDER, colour, scale).pose.position = point(centre, DISC_HEIGHT)
-
-    def label(self, group: str, at: Sequence[float], text: str, colour: Colour = WHITE) -> None:
-        # scale.x is the width of a space.
-        marker = self._add(group, Marker.TEXT_VIEW_FACING, colour, (self.unit / 3, 0, self.unit))
-        marker.pose.position = point(at, height=1.0)
-        marker.text = text.translate(PLAIN_SIGNS).encode("ascii", "replace").decode()
-
-    def paragraph(
-        self, group: str, edge: Sequence[float], side: int, texts: Iterable[str], colour: Colour
-    ) -> None:
-        """Lines above (`side` 1) or below (-1) a point. RViz centres a text on its place."""
-        lines = [line for text in texts for line in textwrap.wrap(text, LINE_LENGTH)]
-        if lines:
-            y = edge[1] + side * self.unit * (1 + len(lines) / 2)
-            self.label(group, (edge[0], y), "\n".join(lines), colour)
-
-    def lines(self, group: str, ends: list[Any], colour: Colour, width: float) -> None:
-        if ends:
-            marker = self._add(group, Marker.LINE_LIST, colour, (width * self.unit, 0, 0))
-            marker.points = [point(end, DISC_HEIGHT / 4) for segment in ends for end in segment]
-
-    def _add(self, group: str, kind: int, colour: Colour, scale: Sequence[float]) -> Any:
-        marker = Marker(ns=group, id=self._ids[group], type=kind, color=colour_of(colour))
-        marker.header.frame_id, marker.lifetime = self._frame, self._lifetime
-        marker.scale = Vector3(x=float(scale[0]), y=float(scale[1]), z=float(scale[2]))
-        self._ids[group] += 1
-        self.markers.append(marker)
-        return marker
+    facts: Facts
+    routes: Mapping[Assignment, Route] = field(default_factory=dict)
 
 
 def scene(
-    world: World, view: DispatchView, routes: Routes | None, session: EditSession, lifetime: float
+    world: World,
+    view: DispatchView,
+    site: SiteView | None,
+    session: EditSession,
+    lifetime: float,
+    silent_supervisor: bool = False,
 ) -> Any:
-    """Everything, after a marker that clears what was there."""
-    canvas, plan = _Canvas(world, lifetime), view.plan
+    """Everything, as a MarkerArray."""
+    canvas = Canvas(world.frame, Layout(tuple(world.arena.tolist())), lifetime)
     left, bottom, right, top = world.arena
     corners = [(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]
-    canvas.lines("arena", list(pairwise(corners)), RED if plan.world_stale else GREY, 0.1)
-    _draw_discs(canvas, world, view)
-    _draw_pairs(canvas, world, view, routes or Routes(), session)
-    middle, troubles = (left + right) / 2, list(_troubles(view))
-    texts = [*troubles, *_status(world, view, on_site=bool(routes))]
-    canvas.paragraph("status", (middle, top), 1, texts, AMBER if troubles else WHITE)
-    colour = RED if session.question else WHITE if session.notice.success else AMBER
-    canvas.paragraph("suggestion", (middle, bottom), -1, _suggestion(session), colour)
+    canvas.lines("arena", list(pairwise(corners)), RED if view.plan.world_stale else GREY, 1.5)
+    labels = _Labels(canvas, sparing=len(world.robots) + len(world.targets) > CROWD)
+    _draw_robots(canvas, labels, world, view, site)
+    _draw_targets(canvas, labels, world, view, site)
+    _draw_pairs(canvas, world, view, site, session)
+    for name, place in _hazard_places(site.facts.site) if site else ():
+        labels.add_where_free("hazard_labels", place, name, HAZARD_TEXT)
+    draw_panel(canvas, world, view, session, bool(site), silent_supervisor)
     return MarkerArray(markers=canvas.markers)
 
 
-def _draw_discs(canvas: _Canvas, world: World, view: DispatchView) -> None:
+class _Labels:
+    """Keeps labels off each other: one moves on by a line or two, or in a crowd is left out."""
+
+    def __init__(self, canvas: Canvas, sparing: bool) -> None:
+        self._canvas, self._sparing, self._line = canvas, sparing, canvas.layout.line
+        self._taken: list[tuple[float, float, float]] = []  # x, y and half the width
+
+    def add(
+        self, group: str, edge: Sequence[float], side: int, text: str, colour: styles.Colour
+    ) -> None:
+        """Above (`side` 1) or below (-1) a point."""
+        steps = (0.7,) if self._sparing else (0.7, 1.7, 2.7)
+        self._place(group, edge, [side * step for step in steps], text, colour)
+
+    def add_where_free(self, group: str, near: Point, text: str, colour: styles.Colour) -> None:
+        self._place(group, near, [0, -1.5, 1.5, -3, 3], text, colour)
+
+    def _place(
+        self, group: str, at: Sequence[float], lines: list[float], text: str, colour: styles.Colour
+    ) -> None:
+        x, half = at[0], styles.LETTER * self._line * len(text) / 2
+        beside = [y for other, y, width in self._taken if abs(x - other) < half + width]
+        heights = [at[1] + self._line * count for count in lines]
+        free = [y for y in heights if all(abs(y - taken) > 0.9 * self._line for taken in beside)]
+        if free or not self._sparing:
+            y = (free or heights)[0]
+            self._taken.append((x, y, half))
+            self._canvas.label(group, (x, y), text, colour)
+
+
+def _draw_robots(
+    canvas: Canvas, labels: _Labels, world: World, view: DispatchView, site: SiteView | None
+) -> None:
     """Robots are named below and targets above, as the two end in one place."""
-    plan, margin = view.plan, 0.7 * canvas.unit
-    robots = world.robots, world.robot_positions, world.robot_radii, world.robot_states
+    robots = world.robots, world.robot_positions.tolist(), world.robot_radii, world.robot_states
     for name, (x, y), radius, state in zip(*robots, strict=True):
-        out = name in plan.out_of_service
-        colour = GREY if out or plan.world_stale else STATE_COLOURS[state]
-        canvas.disc("robots", (x, y), radius, colour)
+        out = name in view.plan.out_of_service
+        colour = GREY if out or view.plan.world_stale else STATE_COLOURS[state]
+        canvas.disc("robots", (x, y), radius, colour, styles.ROBOTS)
         note = " (out)" if out else "" if state == RobotState.READY else f" ({state})"
-        canvas.label("robot_labels", (x, y - radius - margin), name + note)
-    targets = world.targets, world.target_positions, world.target_radii
+        labels.add("robot_labels", (x, y - radius), -1, name + note, WHITE)
+        charge = site.facts.progress.battery_of(name, math.nan) if site else math.nan
+        if not math.isnan(charge):
+            labels.add("batteries", (x, y - radius), -1, f"{charge:.0%}", GREY)
+
+
+def _draw_targets(
+    canvas: Canvas, labels: _Labels, world: World, view: DispatchView, site: SiteView | None
+) -> None:
+    targets = world.targets, world.target_positions.tolist(), world.target_radii
     for name, (x, y), radius in zip(*targets, strict=True):
-        canvas.disc("targets", (x, y), radius, GREY if plan.world_stale else VIOLET)
-        canvas.label("target_labels", (x, y + radius + margin), name)
+        colour = GREY if view.plan.world_stale else VIOLET
+        canvas.disc("targets", (x, y), radius, colour, styles.TARGETS)
+        edge = x, y + radius + canvas.layout.line / 3
+        labels.add("target_labels", edge, 1, name, WHITE)
+        if site and (state := site.facts.tasks.get(name)) and state.due < math.inf:
+            left = state.due - site.facts.progress.time
+            text = f"due in {minutes_and_seconds(left)}"
+            labels.add("deadlines", edge, 1, text, AMBER if left < DUE_SOON else GREY)
 
 
 def _draw_pairs(
-    canvas: _Canvas, world: World, view: DispatchView, routes: Routes, session: EditSession
+    canvas: Canvas, world: World, view: DispatchView, site: SiteView | None, session: EditSession
 ) -> None:
     robots = dict(zip(world.robots, world.robot_positions.tolist(), strict=True))
     targets = dict(zip(world.targets, world.target_positions.tolist(), strict=True))
-    ways = {(r.robot, r.task): r.corners for r in (*routes.proposed, *routes.routes) if r.points}
 
-    def segments(pairs: Iterable[Assignment]) -> list[Any]:
-        known = [(r, t) for r, t in pairs if r in robots and t in targets]
-        lines = (ways.get((r, t), (robots[r], targets[t])) for r, t in known)
-        return [segment for line in lines for segment in pairwise(line)]
+    def segments(pair: Assignment) -> Iterator[Any]:
+        """On a site, a straight line would go through walls, so one with no route has none."""
+        if pair.robot not in robots:
+            return
+        if site and (route := site.routes.get(pair)) and route.points:
+            leg, _ = nearest_on(np.array(route.corners), robots[pair.robot])
+            yield from pairwise([robots[pair.robot], *route.corners[leg + 1 :]])
+        elif not site and pair.target in targets:
+            yield robots[pair.robot], targets[pair.target]
 
-    plan, draft = view.plan, session.draft
-    proposed = set(plan.assignments if plan.state == Phase.PROPOSED else ()) - set(plan.under_way)
-    edited = set(draft.assignments if draft else plan.assignments)
-    canvas.lines("dispatched", segments(plan.under_way), GREEN, 0.25)
-    canvas.lines("proposed", segments(proposed & edited), AMBER, 0.15)
-    canvas.lines("removed", segments(proposed - edited), GREY, 0.05)
-    canvas.lines("edited", segments(edited.difference(plan.assignments)), BLUE, 0.25)
-    home = [segment for (_, task), way in ways.items() if not task for segment in pairwise(way)]
-    canvas.lines("homeward", home, GREY, 0.1)
-
-
-def _troubles(view: DispatchView) -> Iterator[str]:
-    if view.plan.world_stale:
-        yield "THE WORLD IS STALE: this picture is old, and nothing is dispatched"
-    if view.plan.held:
-        yield "DISPATCH IS HELD"
-    yield from (alert.message for alert in view.status.alerts[:ALERTS])
+    kinds = pair_kinds(view.plan, session.draft)
+    for kind, (group, colour, width) in PAIR_STYLES.items():
+        found = [part for pair in kinds if kinds[pair] == kind for part in segments(pair)]
+        canvas.lines(group, found, colour, width)
+    homeward = [pair for pair in site.routes if not pair.target] if site else []
+    canvas.lines("homeward", [part for pair in homeward for part in segments(pair)], GREY, 2.0)
 
 
-def _status(world: World, view: DispatchView, on_site: bool) -> list[str]:
-    plan, risk = view.plan, view.plan.parameters
-    done = f"done {world.captured}"
-    if not on_site:
-        done = f"captured {world.captured}, escaped {world.escaped}"
-    return [
-        f"Round {plan.round}: {wording.round_state(plan)} | "
-        f"true chance of no damage {shown_chance(plan, view.status):.0%}",
-        f"{done}, damaged {world.damaged} | "
-        f"alpha {risk.alpha:.3f}, beta {risk.beta:.3f}, delta {risk.delta:.3f}",
-    ]
-
-
-def _suggestion(session: EditSession) -> Iterator[str]:
-    preview = session.preview
-    if session.question:
-        yield f"{session.question} Choose Confirm the risk, or Discard."
-    elif preview:
-        verdict = wording.verdict(preview, session.view.status.warn_below)
-        yield "Your edit: true chance of no damage {:.0%} before, {:.0%} after.".format(
-            *preview.chances
-        )
-        yield f"{verdict.headline}. {verdict.reason} {verdict.later}"
-        if preview.once.success and not preview.allows(once=False):
-            yield "Apply carries it out just this once."
-    elif session.changed:
-        yield "Checking your edit..."
-    elif session.open:
-        yield f"{wording.AGREES} Choose Discard to let it run."
-    elif session.others_editing:
-        yield "Someone else is editing this round."
-    yield session.notice.message
+@lru_cache(1)
+def _hazard_places(site: Site) -> list[tuple[str, Point]]:
+    """For each hazard that is not everywhere, the cell that is nearest to its middle."""
+    places = []
+    for hazard, layer, everywhere in zip(
+        site.description.hazards, site.hazards, site.everywhere, strict=True
+    ):
+        if layer.any() and not everywhere:
+            centres = site.ground.map.centres(np.flatnonzero(layer > layer.max() / 2))
+            x, y = centres[np.hypot(*(centres - centres.mean(axis=0)).T).argmin()].tolist()
+            places.append((hazard.name, (x, y)))
+    return places

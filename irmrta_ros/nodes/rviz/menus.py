@@ -1,152 +1,190 @@
-"""An interactive marker on each target, whose menu edits the round. RViz needs no plug-in."""
+"""A menu on each target, and buttons in the panel. RViz needs no plug-in for them."""
 
+import math
 import time
-from collections import deque
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from visualization_msgs.msg import (
     InteractiveMarker,
     InteractiveMarkerControl,
     InteractiveMarkerFeedback,
-    InteractiveMarkerPose,
-    InteractiveMarkerUpdate,
     Marker,
     MenuEntry,
 )
-from visualization_msgs.srv import GetInteractiveMarkers
 
 from irmrta_ros.domain import World
-from irmrta_ros.domain.records import Assignment
-from irmrta_ros.editing.preview import DispatchView
+from irmrta_ros.editing.preview import DispatchView, pair_kinds
 from irmrta_ros.editing.session import Calls, EditSession
 from irmrta_ros.nodes.base import BaseNode
-from irmrta_ros.nodes.rviz.markers import VIOLET, colour_of, point, unit_of
+from irmrta_ros.nodes.rviz.canvas import VIOLET, WHITE, point, shape, text_marker
+from irmrta_ros.nodes.rviz.clicks import TITLES, Clicks, Command
+from irmrta_ros.nodes.rviz.layout import PANEL_WIDTH, Layout
+from irmrta_ros.nodes.rviz.server import MarkerServer
 
-# Entry ids. A robot keeps its own, so a click in a menu that is out of date picks no other.
-NOBODY, APPLY, ONCE, CONFIRM, DISCARD, FIRST_ROBOT = range(1, 7)
-COMMANDS = {
-    NOBODY: "Nobody",
-    APPLY: "Apply",
-    ONCE: "Just this once",
-    CONFIRM: "Confirm the risk",
-    DISCARD: "Discard",
-}
-CLICK_PATIENCE = 5.0  # seconds
+EDITS = Command.APPLY, Command.ONCE, Command.CONFIRM, Command.DISCARD
+ORDERS = Command.APPROVE, Command.HOLD, Command.RESUME, Command.UNDO
+BUTTONS = (
+    (Command.APPROVE, Command.PAUSE, Command.UNDO),
+    (Command.APPLY, Command.ONCE, Command.DISCARD),
+    (Command.CONFIRM, Command.HOLD, Command.RESUME),
+)
+BUTTON_COLOURS = {Command.APPROVE: (0.1, 0.5, 0.28), Command.HOLD: (0.62, 0.2, 0.18)}
+BUTTON_COLOUR = 0.27, 0.31, 0.38
+STATES = {"dispatched": "is under way", "proposed": "is proposed", "added": "is your edit"}
+# Ids of entries. A robot keeps its own, so a click in a menu that is out of date picks no other.
+ROUND_MENU, FIRST_SUBMENU, FIRST_ROBOT = 20, 100, 1000
+LONGEST_MENU = 12  # robots; more go into submenus
 MOST_ENTRIES = 40_000  # over all menus; a larger fleet gets none
+PERIOD = 0.5  # seconds between updates. RViz takes one a frame, so more would queue up.
+LINGER = 10.0  # seconds for which a target's marker outlives it, as its menu may still be open
+OUT_OF_SIGHT = 1e5  # metres
+
+
+class _Menu(NamedTuple):
+    marker: Any
+    look: tuple[object, ...]  # all that the marker was made from, but its place
+    seen_at: float
 
 
 class Menus:
-    """Replacing a marker closes its menu, so only poses are sent while the robots stay the same."""
+    """`on_reset` is called when a viewer starts, or has been reset."""
 
-    def __init__(self, node: BaseNode, calls: Calls) -> None:
-        self._node, self.session = node, EditSession(calls)
-        self._updates = node.publisher("suggest_markers/update")
-        node.listen("suggest_markers/feedback", self._on_feedback)
-        service = "suggest_markers/get_interactive_markers"
-        node.create_service(GetInteractiveMarkers, service, self._on_request)
+    def __init__(self, node: BaseNode, calls: Calls, on_reset: Callable[[], None]) -> None:
+        self.session, self._on_reset = EditSession(calls), on_reset
+        self._clicks, self._view = Clicks(self.session), self.session.view
+        self._targets = MarkerServer(node, "suggest_markers", self._on_menu, self._start_viewer)
+        self._buttons = MarkerServer(node, "button_markers", self._on_button, self._refresh)
         self._world: World | None = None
-        self._markers: dict[str, Any] = {}
+        self._menus: dict[str, _Menu] = {}
         self._ids: dict[str, int] = {}
-        self._look: tuple[object, ...] = ()  # all that the markers were made from, but their places
-        self._sequence, self._view = 0, self.session.view
-        self._meant: set[Assignment] | None = None  # by an Apply that waits for its preview
-        self._clicks: deque[tuple[float, str, int]] = deque(maxlen=100)  # time, target and entry
+        self._robot_entries: dict[tuple[str, ...], list[Any]] = {}
+        self._buttons_for: object = None
+        self._due = 0.0
 
     def follow(self, world: World | None, view: DispatchView) -> None:
         """Call this regularly."""
-        self._world, self._view, session = world, view, self.session
-        watched = self._updates.get_subscription_count()
-        if watched or self._node.count_publishers("suggest_markers/feedback"):
-            session.tick(view, time.monotonic())
-        self._take_clicks()
-        if watched:
+        self._world, self._view, now = world, view, time.monotonic()
+        if not (self._targets.watched or self._buttons.watched):
+            return
+        self.session.tick(view, now)
+        self._clicks.work()
+        if now >= self._due:
+            self._due = now + PERIOD
             self._refresh()
 
-    def _on_request(self, _: Any, response: Any) -> Any:
-        self._node.guarded(self._refresh, "suggest_markers")()
-        response.sequence_number, response.markers = self._sequence, list(self._markers.values())
-        return response
+    def _start_viewer(self) -> None:
+        self._refresh()
+        self._on_reset()
 
-    def _on_feedback(self, feedback: Any) -> None:
+    def _on_menu(self, feedback: Any) -> None:
         self.session.tick(self._view, time.monotonic())
+        target, entry = feedback.marker_name, feedback.menu_entry_id
         if feedback.event_type == InteractiveMarkerFeedback.MOUSE_DOWN:
             self.session.edit()
-        elif feedback.event_type == InteractiveMarkerFeedback.MENU_SELECT:
-            self._clicks.append((time.monotonic(), feedback.marker_name, feedback.menu_entry_id))
-            self._take_clicks()
+        if feedback.event_type != InteractiveMarkerFeedback.MENU_SELECT:
+            return
+        robots = {number: name for name, number in self._ids.items()}
+        gone = not self._world or target not in self._world.targets
+        if gone and (entry in robots or entry == Command.NOBODY):
+            self.session.tell(f"{target} has gone since you opened its menu.")
+        elif entry in robots:
+            self._clicks.add(robots[entry], target)
+        elif entry in TITLES:
+            self._command(Command(entry), target)
 
-    def _take_clicks(self) -> None:
-        """A menu has no disabled entries, so a click waits a little for a reply or a preview."""
-        session = self.session
-        while self._clicks:
-            clicked_at, target, entry = self._clicks[0]
-            unchecked = entry in (APPLY, ONCE) and session.changed and not session.preview
-            pairs = set(session.draft.assignments if session.draft else ())
-            if unchecked and self._meant is None:
-                self._meant = pairs
-            if self._meant is not None and self._meant != pairs:
-                session.tell("The plan changed just as you clicked. Look at it again.")
-            elif not (session.sending or unchecked):
-                self._choose(target, entry)
-            elif time.monotonic() - clicked_at > CLICK_PATIENCE:
-                session.tell("The supervisor has not answered, so your click did nothing.")
-            else:
-                return
-            self._clicks.popleft()
-            self._meant = None
+    def _on_button(self, feedback: Any) -> None:
+        self.session.tick(self._view, time.monotonic())
+        commands = {title: command for command, title in TITLES.items()}
+        clicked = feedback.event_type == InteractiveMarkerFeedback.BUTTON_CLICK
+        if clicked and feedback.marker_name in commands:
+            self._command(commands[feedback.marker_name], "")
 
-    def _choose(self, target: str, entry: int) -> None:
-        session, robots = self.session, {number: name for name, number in self._ids.items()}
-        if entry in robots:
-            session.edit(lambda draft: draft.assigning(robots[entry], target))
-        elif entry == NOBODY:
-            session.edit(lambda draft: draft.without(target=target))
-        elif entry in (APPLY, ONCE):
-            self._apply(once=entry == ONCE)
-        elif entry == CONFIRM:
-            session.answer(True)
-        elif entry == DISCARD:
-            session.discard()
-
-    def _apply(self, once: bool) -> None:
-        if preview := self.session.preview:
-            self.session.apply(once or not preview.allows(once=False))
+    def _command(self, command: Command, target: str) -> None:
+        if command in (Command.HOLD, Command.CALL_BACK):
+            self._clicks.brake(command, target)
         else:
-            self.session.tell("There is no edit to apply. Choose a robot from a target's menu.")
+            self._clicks.add(command, target)
 
     def _refresh(self) -> None:
         if not (world := self._world):
             return
-        update = InteractiveMarkerUpdate(type=InteractiveMarkerUpdate.UPDATE)
-        fits = len(world.robots) * len(world.targets) <= MOST_ENTRIES
-        targets = {name: row for row, name in enumerate(world.targets) if fits}
-        update.erases = [name for name in self._markers if name not in targets]
-        look = world.robots, world.frame, unit_of(world)
-        kept, self._markers = self._markers if look == self._look else {}, {}
-        self._look = look
-        for name, row in targets.items():
-            marker = self._markers[name] = kept.get(name) or self._marker(world, row)
-            place = point(world.target_positions[row])
-            if name not in kept:
-                update.markers.append(marker)
-            elif place != marker.pose.position:
-                moved = InteractiveMarkerPose(header=marker.header, pose=marker.pose, name=name)
-                update.poses.append(moved)
-            marker.pose.position = place
-        if update.markers or update.poses or update.erases:
-            self._sequence = update.seq_num = self._sequence + 1
-            self._updates.publish(update)
+        layout = Layout(tuple(world.arena.tolist()))
+        if self._buttons_for != (world.frame, layout):
+            self._buttons_for = world.frame, layout
+            self._buttons.show(_buttons(world.frame, layout))
+        places = self._renew_menus(world, layout)
+        hidden = point((OUT_OF_SIGHT, OUT_OF_SIGHT))
+        self._targets.show([(m.marker, places.get(n, hidden)) for n, m in self._menus.items()])
 
-    def _marker(self, world: World, row: int) -> Any:
-        size = float(2 * world.target_radii[row] + 1.2 * unit_of(world))
-        halo = Marker(type=Marker.CYLINDER, color=colour_of(VIOLET, 0.3))
-        halo.scale.x, halo.scale.y, halo.scale.z = size, size, 1.0
-        control = InteractiveMarkerControl(name="menu", always_visible=True, markers=[halo])
-        control.interaction_mode = InteractiveMarkerControl.MENU
-        for robot in world.robots:
+    def _renew_menus(self, world: World, layout: Layout) -> dict[str, Any]:
+        """Make a marker for each target whose menu has changed. Returns the targets' places."""
+        now, kinds = time.monotonic(), pair_kinds(self._view.plan, self.session.draft)
+        states = {t: f"{r} {STATES[kind]}" for (r, t), kind in kinds.items() if kind in STATES}
+        out = {target for _, target in self._view.plan.under_way}
+        self._menus = {n: menu for n, menu in self._menus.items() if now - menu.seen_at < LINGER}
+        if len(world.robots) * len(world.targets) > MOST_ENTRIES:
+            return {}
+        for name, radius in zip(world.targets, world.target_radii.tolist(), strict=True):
+            title, size = f"{name}: {states.get(name, 'no robot')}", 2 * radius + layout.line
+            look, known = (
+                (title, name in out, size, world.robots, world.frame),
+                self._menus.get(name),
+            )
+            if known and known.look == look:
+                marker = known.marker
+            else:
+                halo = shape(Marker.CYLINDER, VIOLET, (size, size, 1.0), opacity=0.3)
+                marker = _marker(name, world.frame, InteractiveMarkerControl.MENU, [halo])
+                marker.menu_entries = self._entries(title, name in out, world.robots)
+            self._menus[name] = _Menu(marker, look, now)
+        return dict(zip(world.targets, map(point, world.target_positions), strict=True))
+
+    def _entries(self, title: str, under_way: bool, robots: tuple[str, ...]) -> list[Any]:
+        if robots not in self._robot_entries:
+            self._robot_entries = {robots: self._list_robots(robots)}
+        commands = Command.NOBODY, *[Command.CALL_BACK] * under_way, *EDITS
+        return [
+            _entry(Command.PAUSE, title),
+            *self._robot_entries[robots],
+            *(_entry(command, TITLES[command]) for command in commands),
+            _entry(ROUND_MENU, "The round"),
+            *(_entry(command, TITLES[command], ROUND_MENU) for command in ORDERS),
+        ]
+
+    def _list_robots(self, robots: tuple[str, ...]) -> list[Any]:
+        for robot in robots:
             self._ids.setdefault(robot, FIRST_ROBOT + len(self._ids))
-        titles = {self._ids[robot]: robot for robot in world.robots} | COMMANDS
-        marker = InteractiveMarker(name=world.targets[row], scale=size, controls=[control])
-        marker.menu_entries = [MenuEntry(id=number, title=text) for number, text in titles.items()]
-        marker.header.frame_id = world.frame
-        return marker
+        if len(robots) <= LONGEST_MENU:
+            return [_entry(self._ids[robot], robot) for robot in robots]
+        entries, size = [], math.ceil(math.sqrt(len(robots)))
+        for submenu, first in enumerate(range(0, len(robots), size), start=FIRST_SUBMENU):
+            some = robots[first : first + size]
+            entries.append(_entry(submenu, f"{some[0]} to {some[-1]}"))
+            entries += [_entry(self._ids[robot], robot, submenu) for robot in some]
+        return entries
+
+
+def _entry(number: int, title: str, parent: int = 0) -> Any:
+    """Qt would take a lone & as the mark of a shortcut."""
+    return MenuEntry(id=int(number), parent_id=parent, title=title.replace("&", "&&"))
+
+
+def _marker(name: str, frame: str, mode: int, parts: list[Any]) -> Any:
+    control = InteractiveMarkerControl(name="menu", always_visible=True, markers=parts)
+    control.interaction_mode = mode
+    marker = InteractiveMarker(name=name, scale=parts[0].scale.x, controls=[control])
+    marker.header.frame_id = frame
+    return marker
+
+
+def _buttons(frame: str, layout: Layout) -> list[tuple[Any, Any]]:
+    """Each with its place."""
+    size, buttons = ((PANEL_WIDTH / 3 - 4) * layout.pixel, 1.6 * layout.line, 0.1), []
+    for row, commands in enumerate(BUTTONS):
+        for column, command in enumerate(commands):
+            face = shape(Marker.CUBE, BUTTON_COLOURS.get(command, BUTTON_COLOUR), size)
+            text = text_marker((0, 0), TITLES[command], WHITE, 0.95 * layout.line)
+            marker = _marker(TITLES[command], frame, InteractiveMarkerControl.BUTTON, [face, text])
+            buttons.append((marker, point(layout.in_panel((column + 0.5) / 3, 1 + 1.9 * row))))
+    return buttons

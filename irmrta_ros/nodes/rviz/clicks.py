@@ -1,0 +1,150 @@
+"""What a click on a menu's entry, or on a button, does to the round."""
+
+import time
+from collections import deque
+from enum import IntEnum
+
+from irmrta_ros.domain.records import AllocatorState, Assignment, Phase
+from irmrta_ros.editing.session import REACTION, EditSession
+
+PATIENCE = 5.0  # seconds for which a click waits for a preview or a reply
+
+
+class Command(IntEnum):
+    """Each value is the id of a menu's entry."""
+
+    NOBODY = 1
+    APPLY = 2
+    ONCE = 3
+    CONFIRM = 4
+    DISCARD = 5
+    CALL_BACK = 6
+    PAUSE = 7
+    APPROVE = 8
+    HOLD = 9
+    RESUME = 10
+    UNDO = 11
+
+
+TITLES = {
+    Command.NOBODY: "Nobody",
+    Command.APPLY: "Apply",
+    Command.ONCE: "Just this once",
+    Command.CONFIRM: "Confirm the risk",
+    Command.DISCARD: "Discard",
+    Command.CALL_BACK: "Call back",
+    Command.PAUSE: "Pause",
+    Command.APPROVE: "Approve",
+    Command.HOLD: "Hold",
+    Command.RESUME: "Resume",
+    Command.UNDO: "Undo",
+}
+Choice = Command | str  # or the name of a robot
+
+
+class Clicks:
+    """Nothing in RViz can be disabled, so every click is answered, and may have to wait."""
+
+    def __init__(self, session: EditSession) -> None:
+        self._session = session
+        self._waiting: deque[tuple[float, Choice, str]] = deque(maxlen=100)  # with time and target
+        self._meant: set[Assignment] | None = None  # by an Apply that waits for its preview
+        self._proposal, self._proposed_at = (0, 0), 0.0  # its round and revision
+        self._overruling: tuple[int, int] | None = None  # the proposal that a warning was about
+
+    def add(self, choice: Choice, target: str = "") -> None:
+        """Take in a click."""
+        self._waiting.append((time.monotonic(), choice, target))
+        self.work()
+
+    def work(self) -> None:
+        """Carry out the clicks that need wait no longer. Call this regularly."""
+        session = self._session
+        self._note_proposal(session.view.plan)
+        while self._waiting:
+            clicked_at, choice, target = self._waiting[0]
+            applying = choice in (Command.APPLY, Command.ONCE)
+            unchecked = applying and session.changed and not session.preview
+            pairs = set(session.draft.assignments if session.draft else ())
+            if unchecked and self._meant is None:
+                self._meant = pairs
+            if self._meant is not None and self._meant != pairs:
+                session.tell("The plan changed just as you clicked. Look at it again.")
+            elif not (session.sending or unchecked):
+                self._carry_out(choice, target, clicked_at)
+            elif time.monotonic() - clicked_at > PATIENCE:
+                session.tell("The supervisor has not answered, so your click did nothing.")
+            else:
+                return
+            self._waiting.popleft()
+            self._meant = None
+
+    def brake(self, command: Command, target: str) -> None:
+        """Hold dispatch, or call back a target's robot. Neither waits behind other clicks."""
+        session = self._session
+        robots = [pair.robot for pair in session.view.plan.under_way if pair.target == target]
+        if command == Command.HOLD:
+            session.command("hold_dispatch", data=True)
+        elif robots:
+            session.command("cancel_pair", robot=robots[0], target=target)
+        else:
+            session.tell(f"No robot is under way to {target} any more.")
+
+    def _note_proposal(self, plan: AllocatorState) -> None:
+        if (proposal := (plan.round, plan.parameters.revision)) != self._proposal:
+            self._proposal, self._proposed_at = proposal, time.monotonic()
+
+    def _carry_out(self, choice: Choice, target: str, clicked_at: float) -> None:
+        session = self._session
+        if isinstance(choice, str):
+            session.edit(lambda draft: draft.assigning(choice, target))
+        elif choice == Command.NOBODY:
+            session.edit(lambda draft: draft.without(target=target))
+        elif choice in (Command.APPLY, Command.ONCE):
+            self._apply(once=choice == Command.ONCE)
+        elif choice == Command.CONFIRM:
+            self._confirm()
+        elif choice == Command.DISCARD:
+            session.discard()
+        elif choice == Command.PAUSE:
+            session.edit()
+        elif choice == Command.APPROVE:
+            self._approve(clicked_at)
+        elif choice == Command.RESUME:
+            session.command("hold_dispatch", data=False)
+        elif choice == Command.UNDO:
+            session.command("undo_parameters")
+
+    def _apply(self, once: bool) -> None:
+        if preview := self._session.preview:
+            self._session.apply(once or not preview.allows(once=False))
+        else:
+            self._session.tell("There is no edit to apply. Choose a robot from a target's menu.")
+
+    def _confirm(self) -> None:
+        if self._session.question:
+            self._session.answer(True)
+        elif self._overruling == self._proposal:
+            self._send_approval()
+        else:
+            self._session.tell("There is nothing to confirm.")
+
+    def _approve(self, clicked_at: float) -> None:
+        session = self._session
+        if session.view.plan.state != Phase.PROPOSED:
+            session.tell("No round is waiting for approval.")
+        elif clicked_at - self._proposed_at < REACTION:
+            session.tell("The plan changed just as you clicked. Look at it again.")
+        elif session.changed:
+            session.tell("You have an edit. Apply it, or discard it first.")
+        elif session.others_editing:
+            self._overruling = self._proposal
+            session.tell("Someone is editing this round. To overrule them, Confirm the risk.")
+        else:
+            self._send_approval()
+
+    def _send_approval(self) -> None:
+        (number, revision), self._overruling = self._proposal, None
+        if not self._session.changed:
+            self._session.discard()
+        self._session.command("approve_round", round=number, revision=revision)
