@@ -35,7 +35,7 @@ RATES = 0.002, 0.05  # damages a second
 HALF_WIDTHS = 0.4, 1.8  # metres
 METRES = 4.0, 16.0  # of a trip's way there
 CLEARANCE = 0.1  # beyond a robot's radius, between a task and the walls
-LEARNING = 2  # each robot's first trips, whose times do not count
+LEARNING = 2  # each robot's first trips there and back, whose times do not count
 PATIENCE = 600.0  # seconds with no trip ending
 # Every trip goes at once, however risky.
 PARAMETERS = {"model": "site", "review": 0.0, "beta": 0.05, "stuck_after": 1e6}

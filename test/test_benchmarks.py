@@ -1,5 +1,6 @@
 """`make benchmarks` runs these; `make test` leaves them out."""
 
+import csv
 import shutil
 import sys
 
@@ -21,12 +22,14 @@ import orienteering
 import planning_speed
 import policies
 import reading
+import real_trips
 import resilience
 import site_speed
 import speed
 import wavering
 from report import Report
 from support.commands import needs
+from support.nav2_fleet import Nav2Fleet
 
 
 @pytest.mark.parametrize(
@@ -84,6 +87,18 @@ def test_each_benchmark_runs_and_writes_its_table(part, tmp_path):
     part(Report(tmp_path, quick=True))
     assert all(len(path.read_text().splitlines()) > 1 for path in tmp_path.glob("*.csv"))
     assert list(tmp_path.glob("*.csv"))
+
+
+def test_the_benchmark_for_real_fleets_runs_on_the_stand_in(rig):
+    fleet = Nav2Fleet(rig)
+    fleet.add("ant", (2, 3), speed=1.0)
+    fleet.add("bee", (18, 7), speed=1.0)
+    arguments = [str(fleet.write_site()), "--trips", "2", "--namespace", rig.namespace]
+    options = real_trips.make_parser().parse_args(arguments)
+    real_trips.measure(Report(rig.folder), options, fleet.start_robots())
+    with (rig.folder / "real_trips.csv").open() as file:
+        (row,) = csv.DictReader(file)
+    assert row["first_attempt"] == "2" and float(row["worst_points_under"]) < 3
 
 
 def test_the_benchmark_on_people_reads_both_kinds_of_file(tmp_path, monkeypatch):

@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.result import Word
-from irmrta_ros.core.risk import check_amounts, checked
 from irmrta_ros.domain.events import Event
 from irmrta_ros.domain.limits import MAX_CLOCK_SPEED
 
@@ -24,10 +23,15 @@ class Activity(Word):
 
 
 class Pace(NamedTuple):
-    """A trip takes its metres over `speed`, and `delay` seconds to set off and come to rest."""
+    """A trip takes its metres over `speed`, and `delay` seconds to set off and come to rest.
+
+    Those are typical, and serve deadlines and batteries. Risk is counted at those of a slow trip.
+    """
 
     speed: float
-    delay: float = 0.0
+    delay: float
+    slow_speed: float
+    long_delay: float
 
 
 @dataclass(frozen=True)
@@ -55,9 +59,7 @@ class Progress:
     alerts: tuple[Event, ...] = ()
     tickets: dict[str, int] = field(default_factory=dict)  # by robot, the attempt that it is on
     clock_speed: float = 1.0  # its clock's seconds for each real one, if the fleet knows that
-    # By robot, the two parts of its `Pace`, if the fleet has measured that.
-    speeds: dict[str, float] = field(default_factory=dict)
-    delays: dict[str, float] = field(default_factory=dict)
+    paces: dict[str, Pace] = field(default_factory=dict)  # by robot, if the fleet measures them
 
     def __post_init__(self) -> None:
         lists = self.activities, self.notes, self.batteries, self.worked
@@ -67,17 +69,25 @@ class Progress:
             raise InputError(f"time must be finite, not {self.time}")
         if not 0 <= self.clock_speed <= MAX_CLOCK_SPEED:
             raise InputError(f"clock_speed must be 0 to {MAX_CLOCK_SPEED}, not {self.clock_speed}")
-        if not (isinstance(self.speeds, dict) and isinstance(self.delays, dict)):
-            raise InputError("speeds and delays must each map robots' names to numbers")
-        for robot, speed in self.speeds.items():
-            checked(f"the speed of {robot}", speed)
-        check_amounts(**{f"the delay of {robot}": delay for robot, delay in self.delays.items()})
+        object.__setattr__(self, "paces", _checked_paces(self.paces))
 
     def pace_of(self, robot: str, stated_speed: float) -> Pace:
         """A robot's pace as it was measured, or else as its site file states it."""
-        return Pace(self.speeds.get(robot, stated_speed), self.delays.get(robot, 0.0))
+        return self.paces.get(robot) or Pace(stated_speed, 0.0, stated_speed, 0.0)
 
     def battery_of(self, robot: str, otherwise: float) -> float:
         """A robot's charge, if it has reported one."""
         level = self.batteries[self.robots.index(robot)] if robot in self.robots else math.nan
         return otherwise if math.isnan(level) else level
+
+
+def _checked_paces(given: Any) -> dict[str, Pace]:
+    """In a message, each is a list of numbers."""
+    try:
+        paces = {robot: Pace(*map(float, numbers)) for robot, numbers in given.items()}
+    except (AttributeError, TypeError, ValueError, OverflowError):
+        raise InputError(f"paces must give each robot's {', '.join(Pace._fields)}") from None
+    for robot, pace in paces.items():
+        if not (all(0 <= part < math.inf for part in pace) and pace.speed and pace.slow_speed):
+            raise InputError(f"the pace of {robot} needs speeds above 0, and delays from 0 up")
+    return paces

@@ -195,6 +195,13 @@ class EditSession:
             self._clicked_at[key] = self._now
             self._running[key] = [self._calls.command(service, **fields)], self._on_receipt
 
+    def hold_dispatch(self, held: bool) -> None:
+        """For separate controls to hold and to resume: neither is the other's second click."""
+        self._running["dispatch"] = (
+            [self._calls.command("hold_dispatch", data=held)],
+            self._on_receipt,
+        )
+
     def tell(self, message: str, good: bool = False) -> None:
         """Set the notice."""
         self.notice, self._told_at = Receipt(good, message), self._now

@@ -14,7 +14,7 @@ from irmrta_ros.fleet.waypoints import Waypoints
 SHORTEST_INTERVAL = 0.5  # seconds between two goals, as each makes the navigator plan afresh
 ROUTE_SHIFT = 0.7  # metres that a robot may drive before the poses ahead of it are sent again
 CONFIRM_WITHIN = 5.0  # seconds for a stop
-TRIES = 3  # of a goal that the navigator drops for no reason, or ends short of
+TRIES = 3  # in one place, of a goal that the navigator drops for no reason, or ends short of
 BLOCKED_AFTER = 3  # recoveries: Nav2 has then cleared its costmaps, and that has not helped
 HALTED = 0.7  # seconds that a robot may stand before a goal which gets no answers is repeated
 ENDED = GoalState.REJECTED, GoalState.UNKNOWN, GoalState.SUCCEEDED
@@ -51,6 +51,7 @@ class Driver:
         self._sent: tuple[Pose, ...] = ()
         self._watch: StallWatch | None = None
         self._tries: Counter[GoalState] = Counter()
+        self._failed_at: Pose | None = None
         self._answering: set[str] = set()
         self._unanswered_since = math.inf
 
@@ -195,6 +196,8 @@ class Driver:
                 f"its navigator reports success {gap:.2f} m from the goal, which is not near "
                 "enough: the place may be fenced off, or arrival_margin under the goal tolerance"
             )
+        if self._watch and self._watch.anchor != self._failed_at:  # it has got on since the last
+            self._failed_at, self._tries[GoalState.DROPPED] = self._watch.anchor, 0
         self._tries[state] += 1
         if state == GoalState.DROPPED and self._tries[state] < TRIES:
             return ""

@@ -36,7 +36,7 @@ class ExposureWatch:
         self._lay_out(way)
         # The pace does not tell how much of its delay a robot spends at either end.
         at_the_ends = self._along[way.passed] + np.maximum(self._along[-1], self._at_task)
-        self._counted = self._ahead() + pace.delay * at_the_ends
+        self._counted = self._ahead() + pace.long_delay * at_the_ends
 
     @property
     def inside(self) -> bool:
@@ -79,7 +79,7 @@ class ExposureWatch:
         self._way, self._rates = way, site.rates(self._robot) * ~site.everywhere
         self._along = site.counted_strengths(way.points) * self._rates  # a second, at each point
         from_the_end = np.cumsum(self._along[::-1], axis=0)
-        self._from_each_point = from_the_end[::-1] * STEP / self._pace.speed
+        self._from_each_point = from_the_end[::-1] * STEP / self._pace.slow_speed
         self._at_task = np.zeros(len(site.hazards))
         if self._task:
             self._at_task = site.counted_strengths(self._task.at)[0] * self._rates

@@ -2,16 +2,27 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from statistics import median
+from typing import NamedTuple
+
+import numpy as np
 
 from irmrta_ros.domain.progress import Pace
 from irmrta_ros.fleet.waypoints import Waypoints
 
 TRIPS_KEPT = 15  # for each robot
-FEWEST_TRIPS = 3  # that a pace rests on, made up by the guess, so that one bad trip changes nothing
-GUESSED_DELAY = 4.0  # seconds, about what Nav2 takes with its sample parameters
+# Until a robot has made enough trips, these stand in for them: a share of its stated speed, and
+# seconds of delay. They span what Nav2's controllers do with its sample parameters.
+GUESSES = (1.0, 2.0), (1.0, 3.0), (0.9, 4.0), (0.7, 9.0)
+SLOW = 0.1  # the share of trips that may be slower than the slow pace
 ENDS = 0.75  # metres at each end of a trip, in which a robot turns, speeds up or slows down
 SHORTEST_CRUISE = 1.0  # metres between those, from which a speed can be told
+
+
+class Timing(NamedTuple):
+    """Of one trip; see `Pace`."""
+
+    speed: float
+    delay: float
 
 
 @dataclass(frozen=True)
@@ -39,7 +50,7 @@ class Stopwatch:
             self._last = time, left
             self._first = self._first or self._last
 
-    def pace(self, time: float) -> Pace | None:
+    def finish(self, time: float) -> Timing | None:
         """That of a trip which ends now; None if it was too short to tell, or had a detour."""
         if not self._first or self._way.detours:
             return None
@@ -47,25 +58,28 @@ class Stopwatch:
         if metres < SHORTEST_CRUISE or seconds <= 0:
             return None
         speed = metres / seconds
-        return Pace(speed, max(time - self._began - self._metres / speed, 0.0))
+        return Timing(speed, max(time - self._began - self._metres / speed, 0.0))
 
 
 class Paces:
-    """The medians over each robot's latest trips, which one long wait does not move."""
+    """Quantiles of each robot's latest trips, so one long wait hardly moves the typical pace."""
 
     def __init__(self, stated_speeds: Mapping[str, float], stored: Iterable[Trip]) -> None:
         self._stated = stated_speeds
         self.trips = tuple(t for t in stored if stated_speeds.get(t.robot) == t.stated_speed)
-        self.by_robot = {robot: self._median(robot) for robot in stated_speeds}
+        self.by_robot = {robot: self._pace(robot) for robot in stated_speeds}
 
-    def learn(self, robot: str, pace: Pace) -> None:
+    def learn(self, robot: str, timing: Timing) -> None:
         """Take in a trip."""
         own = [trip for trip in self.trips if trip.robot == robot]
         others = [trip for trip in self.trips if trip.robot != robot]
-        self.trips = *others, *own[1 - TRIPS_KEPT :], Trip(robot, self._stated[robot], *pace)
-        self.by_robot[robot] = self._median(robot)
+        self.trips = *others, *own[1 - TRIPS_KEPT :], Trip(robot, self._stated[robot], *timing)
+        self.by_robot[robot] = self._pace(robot)
 
-    def _median(self, robot: str) -> Pace:
-        paces = [Pace(trip.speed, trip.delay) for trip in self.trips if trip.robot == robot]
-        paces += [Pace(self._stated[robot], GUESSED_DELAY)] * (FEWEST_TRIPS - len(paces))
-        return Pace(median(pace.speed for pace in paces), median(pace.delay for pace in paces))
+    def _pace(self, robot: str) -> Pace:
+        timings = [(trip.speed, trip.delay) for trip in self.trips if trip.robot == robot]
+        guesses = [(share * self._stated[robot], delay) for share, delay in GUESSES]
+        speeds, delays = np.transpose(timings + guesses[len(timings) :])
+        speed, slow_speed = np.quantile(speeds, (0.5, SLOW)).tolist()
+        delay, long_delay = np.quantile(delays, (0.5, 1 - SLOW)).tolist()
+        return Pace(speed, delay, slow_speed, long_delay)

@@ -144,8 +144,7 @@ class SiteFleet(Fleet):
             worked=tuple(worked),
             attempts=tuple(self.site_orders.attempts.values()),
             tickets=self.site_orders.tickets(),
-            speeds={name: pace.speed for name, pace in self._paces.by_robot.items()},
-            delays={name: pace.delay for name, pace in self._paces.by_robot.items()},
+            paces=dict(self._paces.by_robot),
         )
 
     def alerts(self, now: float) -> tuple[Event, ...]:
@@ -258,8 +257,8 @@ class SiteFleet(Fleet):
     def _arrive(self, robot: Robot, time: float) -> None:
         robot.succeed()
         stopwatch = self._legs[robot.name].stopwatch
-        if pace := stopwatch and stopwatch.pace(time):
-            self._paces.learn(robot.name, pace)
+        if timing := stopwatch and stopwatch.finish(time):
+            self._paces.learn(robot.name, timing)
         if not (state := self.site_orders.task_of(robot.name)):
             self._sent_out.discard(robot.name)
             return

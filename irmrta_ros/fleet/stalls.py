@@ -17,7 +17,7 @@ class StallWatch:
     def __init__(self, link: FleetLink, speed: float, here: Pose, now: float) -> None:
         self._patience, self._speed = link.stall_after, speed
         self._headway = min(HEADWAY, SLOWEST * speed * link.stall_after)
-        self._anchor = self._stands_at = here
+        self.anchor = self._stands_at = here  # where it last made headway, and last stirred
         self._moved_at = self._stirred_at = now
         self._due, self._recoveries = math.inf, 0
         self.end: Pose | None = None
@@ -47,8 +47,8 @@ class StallWatch:
         """Empty while the robot makes progress."""
         if math.dist(here[:2], self._stands_at[:2]) >= STIRRING:
             self._stands_at, self._stirred_at = here, now
-        if math.dist(here[:2], self._anchor[:2]) >= self._headway:
-            self._anchor, self._moved_at = here, now
+        if math.dist(here[:2], self.anchor[:2]) >= self._headway:
+            self.anchor, self._moved_at = here, now
         if now - self._moved_at > self._patience:
             return f"it has made no progress for {self._patience:g} s"
         return "it is long overdue" if now > self._due else ""

@@ -6,7 +6,9 @@ import numpy as np
 
 from irmrta_ros.maps.grid import Grid
 
-OUTER_SHARE = 0.5  # of a fringe's strength at its outer edge, so that routes keep outside all of it
+# A fringe fades quickly, as small errors are the likeliest, but only to this share of its strength.
+# That leaves a step at its outer edge, which keeps routes outside all of it.
+OUTER_SHARE = 0.25
 
 
 def fringe(layer: np.ndarray, grid: Grid, margin: float, walls: np.ndarray | bool) -> np.ndarray:
@@ -25,7 +27,8 @@ def fringe(layer: np.ndarray, grid: Grid, margin: float, walls: np.ndarray | boo
     for step in range(steps):
         # Squares and crosses by turns make an octagon, which is just larger than a disc.
         spread = _grown(spread, diagonally=step % 2 == 0) * is_open[near]
-        percent = round(100 * (1 - (1 - OUTER_SHARE) * (step + 0.5) / steps))
+        nearness = 1 - (step + 0.5) / steps
+        percent = round(100 * (OUTER_SHARE + (1 - OUTER_SHARE) * nearness**2))
         faded = (spread - own) * np.int16(percent) // 100
         np.maximum(found[near], faded, out=found[near], casting="unsafe")
     return found.ravel()

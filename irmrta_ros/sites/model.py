@@ -96,24 +96,24 @@ class _Sorties:
     def __init__(self, facts: Facts, world: World, robots: list[SiteRobot], legs: Legs) -> None:
         self._facts, self._world, self._robots, self._legs = facts, world, robots, legs
         site, paces = facts.site, [facts.progress.pace_of(r.name, r.speed) for r in robots]
-        speeds, delays = np.reshape(paces, (len(robots), 2)).T[..., None]
-        self._speeds = speeds
+        speeds, delays, slow_speeds, long_delays = np.reshape(paces, (len(robots), 4)).T[..., None]
         self.tasks = [facts.tasks.get(name) for name in world.targets]
         self._own = np.equal.outer(
             np.array(world.robot_targets, object), np.array(world.targets, object)
         )
         self._distance = legs.there[..., 0]
-        self._delays = delays * ~self._own  # a robot that is under way has had its start
-        self._time = self._distance / speeds + self._delays
+        starting = ~self._own  # a robot that is under way has had the delay of its start
+        self._time = self._distance / speeds + delays * starting
+        self._speeds, self._delays = speeds, delays * starting
         self.length = self._distance + legs.back[..., 0]
         self._work = self._work_left()
 
         rates = np.reshape(
             [site.rates(robot) for robot in robots], (len(robots), len(site.hazards))
         )
-        seconds = metres_counted(legs.there + legs.back) / speeds[..., None]
+        seconds = metres_counted(legs.there + legs.back) / slow_speeds[..., None]
         # Half of the delay there, and half of the delay back, are spent at the task.
-        staying = self._work + delays
+        staying = self._work + long_delays
         seconds += staying[..., None] * site.counted_strengths(world.target_positions)
         self._hazards = seconds * rates[:, None]
         self.survival = np.where(np.isnan(self.length), np.nan, np.exp(-self._hazards.sum(axis=2)))
@@ -122,7 +122,7 @@ class _Sorties:
         self._away = np.array([not site.at_home(robot, place) for robot, place in places], bool)
         home = np.nan_to_num(legs.home) * self._away[:, None]
         self.home_length = home[:, :1]
-        home_hazards = metres_counted(home) * rates / speeds
+        home_hazards = metres_counted(home) * rates / slow_speeds
         self.home_survival = np.exp(-home_hazards.sum(axis=1, keepdims=True))
 
         charges = [facts.progress.battery_of(robot.name, robot.battery) for robot in robots]

@@ -121,7 +121,7 @@ class Layout:
             seconds, cost, hazard = self._matrices[robot.name]
             work_hazard = np.zeros(len(seconds))
             # LATENCY counts as work, but is not spent at the task. The robot's delay is.
-            delay = request.facts.progress.pace_of(robot.name, robot.speed).delay
+            delay = request.facts.progress.pace_of(robot.name, robot.speed).long_delay
             stay = (self._work + delay) / (self._work + LATENCY)
             work_hazard[:tasks] = stay * (strengths @ self._site.rates(robot))
             vehicle = Vehicle(

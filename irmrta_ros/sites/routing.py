@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from irmrta_ros.maps.router import Router
 
 LEAST_PRICE = 1e-3  # of a metre, so that a route does not wander where driving is free
-WALL_DETOUR = 3.0  # metres that a robot would rather drive than one along a wall, much as in Nav2
+WALL_DETOUR = 4.0  # metres that a robot would rather drive than one along a wall, much as in Nav2
 # Given the number of searches, it gives a function to tell how many more are done.
 ProgressBar = Callable[[int], AbstractContextManager[Callable[[int], object]]]
 

@@ -25,9 +25,7 @@ OFF_ROUTE = 1.0  # metres
 # How many metres of driving a robot would rather do than one in a hazard that a rule is about.
 DETOURS: dict[str, float] = {Effect.AVOID: 20.0, Effect.NEVER: 1e6}
 STRICTER = 1e3  # a factor on that, for a "never" which must not give way to another
-# The share of a hazard's fringe that counts as risk. A robot whose route runs along the edge is
-# taken to be inside for two thirds of the time, and at the outside of the margin for one third.
-FRINGE_SHARE = 2 / 3
+FRINGE_SHARE = 0.55  # of a fringe that counts: a robot along the edge is inside half the time
 MAP, KEEPOUT = "/map", "/keepout"  # names of layers, which are unlike those of hazards
 
 

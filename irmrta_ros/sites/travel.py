@@ -71,7 +71,7 @@ class Travel:
             between = self._between(site, costs, robot, goals)
             # Of the sums of a route, these factors give its metres and its hazard.
             factors = np.zeros((2, between.shape[2]))
-            factors[0, 0], factors[1, 1:] = 1.0, site.rates(robot) / pace.speed
+            factors[0, 0], factors[1, 1:] = 1.0, site.rates(robot) / pace.slow_speed
             metres, hazard = (_joined(between, legs, rows, each) for each in factors)
             cost = np.nan_to_num(metres) * (costs.motion_cost * robot.radius)
             seconds = np.nan_to_num(metres / pace.speed + pace.delay * (metres > 0), nan=np.inf)

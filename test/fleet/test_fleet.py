@@ -2,21 +2,26 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.robot_link import RobotLink
 from irmrta_ros.domain.tasks import Task, TaskList, TaskState
-from irmrta_ros.files.settings import read_settings
+from irmrta_ros.files.settings import convert, read_settings
+from irmrta_ros.fleet.battery import Battery
 from irmrta_ros.fleet.capture_fleet import CaptureFleet
 from irmrta_ros.fleet.description import FleetDescription
 from irmrta_ros.fleet.driver import Driver
-from irmrta_ros.fleet.locating import Frames, Locator, Pose, Report
+from irmrta_ros.fleet.frames import Frames
+from irmrta_ros.fleet.locating import Locator, Pose, Report
 from irmrta_ros.fleet.ports import GoalReport, GoalState
 from irmrta_ros.fleet.robot import Robot
 from irmrta_ros.fleet.site_fleet import SiteFleet
 from irmrta_ros.fleet.store import BridgeStore
 from irmrta_ros.fleet.waypoints import Waypoints
+from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.sites.routes import Route, Routes
 from support import small_sites
 from support.reference import ROOT
@@ -29,7 +34,7 @@ VALVE = TaskState(Task("valve", (5.0, 5.0), 100, duration=10), ticket=7)
 class Scripted:
     """A navigator, or a task executor, that says what the test wants."""
 
-    name, answers, confirmed = "puppet", True, True
+    name, takes_routes, answers, confirmed = "puppet", True, True, True
 
     def __init__(self):
         self.goals, self.said, self.obeys, self.stops = [], GoalReport(GoalState.ACCEPTED), True, 0
@@ -245,13 +250,76 @@ def test_only_a_robot_that_was_sent_out_is_sent_home(tmp_path):
     assert len(bridge.navigator.goals) == goals
 
 
-def test_a_staircase_becomes_its_corners_and_passed_ones_are_dropped():
-    stairs = [(0.05 * ((n + 1) // 2), 0.05 * (n // 2)) for n in range(121)]
-    points = [number for point in [*stairs, (3, 9), (9, 9)] for number in point]
-    way = Waypoints(Route("ant", points=tuple(points)), Pose(0, 0), facing=(9, 10))
-    assert len(way.ahead(Pose(1, 1))) == 3
-    corner, end = way.ahead(Pose(3.5, 3.5))
-    assert (corner[:2], end) == ((3, 9), Pose(9, 9, math.pi / 2))
+def test_a_route_goes_out_as_close_poses_over_the_next_metres():
+    way = Waypoints(Route("ant", points=(0, 0, 3, 0, 3, 9)), Pose(0, 0), facing=(4, 9), speed=0.5)
+    way.advance(Pose(1, 0.1))
+    poses = way.poses()
+    assert (*poses[0], *poses[-1]) == pytest.approx((1.5, 0, 0, 3, 3, math.pi / 2))
+    assert max(math.dist(a[:2], b[:2]) for a, b in pairwise(poses)) < 0.26
+    assert way.single_pose() == pytest.approx((3, 0, 0))
+    way.advance(Pose(2.7, 8))  # the corner was cut
+    assert way.poses()[-1] == way.end == (3, 9, 0) and way.metres_left == pytest.approx(1, abs=0.1)
+
+
+def test_recoveries_are_waited_for_but_not_for_ever(bridge):
+    for recoveries in range(1, 40):
+        bridge.navigator.said = GoalReport(GoalState.ACCEPTED, recoveries=recoveries)
+        bridge.run(10)
+        if bridge.world.robot_states == ("repair",):
+            break
+    assert 20 < recoveries < 25
+
+
+def test_work_on_a_clock_that_stands_still_is_an_alert(working):
+    for _ in range(60):
+        working.clock_offset = -working.now - 0.1
+        working.run(0.1)
+    assert "/clock" in working.progress.alerts[0].message
+
+
+def test_work_that_overruns_in_a_hazard_is_called_off(tmp_path):
+    site = small_sites.site(hazards=(Hazard("heat", 0.005, circle=(5, 5, 1)),))
+    bridge = BridgeMission(tmp_path, site, Scripted())
+    bridge.arrive()
+    bridge.run(VALVE.task.duration + 5)
+    assert not bridge.task_executor.stops
+    bridge.run(15)
+    assert bridge.task_executor.stops and not bridge.progress.attempts
+    bridge.task_executor.said = GoalReport(GoalState.FAILED)
+    bridge.run(0.1)
+    assert "its risk in heat has outgrown" in bridge.progress.attempts[0].message
+
+
+def test_a_battery_in_percent_is_known_as_that_after_a_restart(bridge):
+    bridge.robot.battery.report(40, math.nan, math.nan, present=True)
+    bridge.run(0.1)
+    bridge.restart()
+    bridge.robot.battery.report(1, math.nan, math.nan, present=True)
+    assert bridge.robot.battery.level == 0.01
+
+
+@pytest.mark.parametrize(
+    ("report", "level"),
+    [
+        ((0.75, 0, 0, False), 0.75),
+        ((1.02, 0, 0, True), 1),
+        ((1, 0.1, 10, True), 0.01),
+        ((math.nan, 3, 10, True), 0.3),
+        ((0, 0, 0, True), 0),
+        ((0, 0, 0, False), math.nan),
+        ((-1, 0, 0, True), math.nan),
+        ((255, 0, 0, True), math.nan),
+    ],
+)
+def test_a_battery_has_the_right_charge_or_none(report, level):
+    (battery := Battery()).report(*report)
+    assert battery.level == pytest.approx(level, nan_ok=True)
+
+
+def test_a_name_that_is_given_counts_even_if_it_is_the_default():
+    chosen = {"tf_topic": "tf", "goal_action": "navigate_to_pose"}
+    link = convert(RobotLink, {"name": "a", "odometry_topic": "o", "goal_topic": "g"} | chosen)
+    assert (link.tf_topic, link.goal_action, link.route_action) == (*chosen.values(), "")
 
 
 def test_a_robot_stays_put_while_work_that_was_called_off_goes_on(working):

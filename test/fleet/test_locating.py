@@ -2,14 +2,21 @@ import math
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from irmrta_ros.domain.robot_link import FleetLink
-from irmrta_ros.fleet.locating import Frames, Locator, Pose, Report
+from irmrta_ros.fleet.frames import Frames, Link
+from irmrta_ros.fleet.locating import Locator, Pose, Report
 
 
 def matrix(x, y, yaw):
     cos, sin = math.cos(yaw), math.sin(yaw)
     return np.array([[cos, -sin, x], [sin, cos, y], [0, 0, 1]])
+
+
+def flat(parent, pose, stamp, heard_at):
+    turn = 0, 0, math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+    return Link(parent, (pose.x, pose.y, 0), turn, stamp, heard_at)
 
 
 @pytest.fixture
@@ -71,10 +78,10 @@ def test_a_fix_ages_by_the_way_driven_and_odometry_by_time(locator):
 
 
 def test_tf_is_as_old_as_its_oldest_link_and_a_repeat_is_no_news(frames, locator):
-    frames.take("base_link", Report("base_footprint", Pose(0.1, 0), 0, math.inf))
+    frames.take("base_link", flat("base_footprint", Pose(0.1, 0), 0, math.inf))
     for now in (0, 5):
-        frames.take("/odom", Report("/map", Pose(1, 0, math.pi / 2), 7, now))
-        frames.take("base_footprint", Report("odom", Pose(2, 0), now + 1, now))
+        frames.take("/odom", flat("/map", Pose(1, 0, math.pi / 2), 7, now))
+        frames.take("base_footprint", flat("odom", Pose(2, 0), now + 1, now))
         locator.on_odometry(Report("odom", Pose(2, 0), now + 1, now))
         pose, doubt = locator.estimate(now)
         assert pose == pytest.approx((1, 2.1, math.pi / 2))
@@ -82,8 +89,8 @@ def test_tf_is_as_old_as_its_oldest_link_and_a_repeat_is_no_news(frames, locator
 
 
 def test_a_loop_of_frames_gives_no_pose(frames, locator):
-    frames.take("base_link", Report("odom", Pose(0, 0), 1, 0))
-    frames.take("odom", Report("base_link", Pose(0, 0), 1, 0))
+    frames.take("base_link", flat("odom", Pose(0, 0), 1, 0))
+    frames.take("odom", flat("base_link", Pose(0, 0), 1, 0))
     assert "or by TF to base_link" in locator.estimate(0).doubt
 
 
@@ -105,3 +112,22 @@ def test_a_restarted_bridge_knows_how_far_a_latched_fix_is_behind(frames, locato
         later.on_odometry(Report("odom", Pose(7, 7, 1).then(Pose(driven, 0)), 50, 50))
         pose, doubt = later.estimate(50)
         assert pose == pytest.approx((2 + driven, 0, 0)) and bool(doubt) == doubted
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_any_frame_of_a_tree_is_found_in_any_other_in_three_dimensions(frames, seed):
+    rng = np.random.default_rng(seed)
+    turns, places = Rotation.from_quat(rng.normal(size=(8, 4))), rng.uniform(-9, 9, (8, 3))
+
+    def seen_from(parent, child):
+        back = turns[parent].inv()
+        return back.apply(places[child] - places[parent]), back * turns[child]
+
+    for child in range(1, 8):
+        place, turn = seen_from(parent := int(rng.integers(child)), child)
+        frames.take(f"f{child}", Link(f"f{parent}", tuple(place), tuple(turn.as_quat()), 1, 0))
+    for frame, child in rng.integers(8, size=(20, 2)).tolist():
+        place, turn = seen_from(frame, child)
+        ahead = turn.apply([1, 0, 0])
+        expected = *place[:2], math.atan2(ahead[1], ahead[0])
+        assert frames.look_up(f"f{frame}", f"f{child}")[0] == pytest.approx(expected, abs=1e-9)

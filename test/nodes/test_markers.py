@@ -1,25 +1,29 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import yaml
 
 from irmrta_ros.domain.events import DispatchStatus
 from irmrta_ros.domain.records import AllocatorState
+from irmrta_ros.domain.tasks import Task
 from irmrta_ros.domain.world import RobotState
 from irmrta_ros.editing.preview import DispatchView
 from irmrta_ros.editing.session import EditSession
+from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.nodes.rviz.config import fitted
-from irmrta_ros.nodes.rviz.markers import scene
-from irmrta_ros.sites.routes import Route, Routes
+from irmrta_ros.nodes.rviz.layout import VIEW, Layout
+from irmrta_ros.nodes.rviz.markers import SiteView, scene
+from irmrta_ros.sites.routes import Route
 from support import small_sites
 from support.mission import Mission
 from support.pairs import pairs
 from support.rviz import MarkerDisplay
 
 
-def draw(display, world, plan, routes=None):
+def draw(display, world, plan, site=None):
     view = DispatchView(plan, DispatchStatus(), None)
-    display.take(scene(world, view, routes, EditSession(None), lifetime=3))
+    display.take(scene(world, view, site, EditSession(None), lifetime=3))
     return display
 
 
@@ -47,21 +51,28 @@ def test_discs_have_their_true_size_and_trouble_is_labelled(tmp_path):
     assert "IS STALE" in display.text("status") and "IS HELD" in display.text("status")
 
 
-def test_on_a_site_a_pair_is_drawn_along_its_route(tmp_path):
-    world = small_sites.SiteMission(tmp_path, small_sites.site()).world()
-    places = {"target_positions": [9, 9], "target_velocities": [0, 0]}
-    world = replace(world, targets=("a",), target_radii=[1], target_values=[1], **places)
-    routes = Routes((Route("ant", "a", 1, (1, 5, 1, 7, 1, 9, 9, 9)),))
-    display = draw(MarkerDisplay(), world, AllocatorState(under_way=pairs("ant:a")), routes)
-    (line,) = display.group("dispatched")
-    assert [(point.x, point.y) for point in line.points] == [(1, 5), (1, 9), (1, 9), (9, 9)]
+def test_a_site_shows_the_rest_of_each_route_and_names_what_is_there(tmp_path):
+    hazards, task = (Hazard("heat", 0.01, circle=(15, 5, 2)),), Task("a", (9, 9), 9, deadline=100)
+    mission = small_sites.SiteMission(tmp_path, small_sites.site(hazards=hazards, tasks=(task,)))
+    mission.run(1)
+    world, (pair,) = replace(mission.world(), robot_positions=[1, 7]), pairs("ant:a")
+    routes = {pair: Route("ant", "a", 1, (5, 5, 1, 5, 1, 9, 9, 9))}
+    site = SiteView(mission.coordinator.model.facts, routes)
+    display = draw(MarkerDisplay(), world, AllocatorState(under_way=(pair,)), site)
+    (line,), (ant,), (valve,) = map(display.group, ("dispatched", "robots", "targets"))
+    assert [(point.x, point.y) for point in line.points] == [(1, 7), (1, 9), (1, 9), (9, 9)]
+    assert ant.pose.position.z - ant.scale.z > valve.pose.position.z
+    texts = map(display.text, ("hazard_labels", "batteries", "deadlines"))
+    assert list(texts) == ["heat", "100%", "due in 1:40"]
 
 
 @pytest.mark.parametrize("arena", [(-1, -1, 1, 1), (5000, 7000, 5900, 7010), (0, 0, 10, 300)])
-def test_the_configuration_fits_any_arena_and_frame(arena):
+def test_the_configuration_fits_any_arena_and_its_panel(arena):
     manager = yaml.safe_load(fitted("yard", arena, on_site=True))["Visualization Manager"]
-    view, (left, bottom, right, top) = manager["Views"]["Current"], arena
-    assert (2 * view["X"], 2 * view["Y"]) == (left + right, bottom + top)
-    assert 0.6 < max((right - left) / 900, (top - bottom) / 660) * view["Scale"] < 1
+    view, layout = manager["Views"]["Current"], Layout(arena)
+    corners = [arena[:2], arena[2:], layout.in_panel(0, 0), layout.in_panel(1, 41.5)]
+    shares = (np.array(corners) - (view["X"], view["Y"])) * view["Scale"] / VIEW
+    assert abs(shares).max() < 0.5 and max(shares[1] - shares[0]) > 0.65
+    assert layout.line * view["Scale"] == pytest.approx(16)
     assert manager["Global Options"]["Fixed Frame"] == "yard"
     assert all(display["Enabled"] for display in manager["Displays"])

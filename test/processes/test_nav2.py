@@ -8,6 +8,7 @@ import pytest
 
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.fleet.fleet import DISCOVERY
+from irmrta_ros.nodes.nav2.actions import OUTVOTED
 from support.nav2_fleet import Nav2Fleet
 from support.pairs import pairs
 from support.rig import PATIENCE, eventually
@@ -136,7 +137,7 @@ def test_on_a_site_a_robot_keeps_to_its_route_works_and_comes_home(rig, fleet, n
         return rig.client.tasks()[0].done
 
     eventually(done, 90)
-    assert nearest > 1.6 and eventually(lambda: fleet.truth["ant"]["done"]) == ["valve"]
+    assert nearest > 2 and eventually(lambda: fleet.truth["ant"]["done"]) == ["valve"]
     assert fleet.watcher.heard("progress").batteries == (0.75,)
     eventually(lambda: fleet.standing() and math.dist(fleet.truth["ant"]["at"], (2, 5)) < 0.6, 90)
     assert not any("given up" in event for event in fleet.events)
@@ -161,3 +162,51 @@ def test_a_robot_that_swerves_into_a_hazard_raises_an_alert(rig, fleet):
     fleet.start_site(hazards=[{"name": "heat", "rate": 0.001, "circle": [2, 4.5, 1.8]}])
     add_task(rig, "valve", (12, 2))
     rig.says("allocator", "ant has strayed from its route into heat")
+
+
+def test_a_robot_that_swerves_towards_a_strong_hazard_is_stopped_short_of_it(rig, fleet):
+    fleet.add("ant", (2, 2), "swerves", speed=0.5)
+    fleet.start_site(hazards=[{"name": "heat", "rate": 0.05, "circle": [2, 5, 1.5]}], attempts=1)
+    add_task(rig, "valve", (12, 2))
+    assert "towards heat" in fleet.told("ant is called back")
+    rig.says("allocator", "ant is called back")
+    eventually(lambda: rig.client.tasks()[0].failed)
+
+
+def test_pallets_busy_hosts_and_other_distributions_fail_no_task(rig, fleet):
+    quirks = {"plain": "", "busy": "busy", "kilted": "kilted", "humble": "humble"}
+    for number, (name, quirk) in enumerate(quirks.items()):
+        fleet.add(name, (2, 2 + 2 * number), quirk, speed=1.0)
+    fleet.start_site(pallets=[(4.5, 0, 6.5, 3)], attempts=1, goal_repeat=2)
+    rig.until("world", lambda world: len(world.ready_robots()) == len(quirks))
+    tasks = [Task(f"t{number}", (9, 2 + 2 * number), 100) for number in range(len(quirks))]
+    assert rig.client.command("add_tasks", tasks=tasks).success
+    eventually(lambda: not any(state.state.open for state in rig.client.tasks()[0].tasks), 90)
+    assert {state.robot for state in rig.client.tasks()[0].tasks} == set(quirks)
+    assert rig.client.tasks()[0].done == len(quirks)
+    assert "another ROS distribution" in fleet.told("kilted gets its goals another way")
+
+
+def test_a_navigator_that_dies_or_is_deactivated_is_told_as_that(rig, fleet):
+    causes = {"dead": "has fallen silent", "inactive": "has been deactivated"}
+    for number, fault in enumerate(causes):
+        fleet.add(fault, (0, 100 * number))
+        fleet.targets[f"far{number}"] = 400, 100 * number
+    fleet.start_capture(stall_after=600)
+    for fault, cause in causes.items():
+        far_along(fleet, fault, 1)
+        fleet.disturb(fault, fault)
+        assert cause in fleet.told(f"{fault} has given up")
+
+
+def test_a_stop_that_is_refused_is_not_confirmed_while_feedback_flows(rig, fleet):
+    fleet.add("ant", (0, 0), "refuses_cancels")
+    fleet.targets["far"] = 400, 0
+    fleet.start_capture()
+    far_along(fleet, "ant", 1)
+    assert rig.client.command("cancel_pair", robot="ant").success
+    eventually(lambda: fleet.truth["ant"]["cancels"] > OUTVOTED + 4)
+    assert not any("has stopped" in event for event in fleet.events)
+    rig.says("allocator", "may still be driving")
+    fleet.disturb("ant", "")
+    fleet.told("ant has stopped")

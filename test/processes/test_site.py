@@ -4,9 +4,9 @@ from nav_msgs.msg import OccupancyGrid
 
 from irmrta_ros.domain.tasks import Stage, TaskList
 from irmrta_ros.files.site_file import read_site
-from irmrta_ros.nodes.graph import LATCHED
+from irmrta_ros.nodes.graph import ANY, LATCHED
 from irmrta_ros.nodes.layers import occupancy_grid
-from support.rig import PATIENCE
+from support.rig import PATIENCE, eventually
 from support.small_sites import floor, write_site
 
 
@@ -50,3 +50,18 @@ def test_a_hazard_that_arrives_as_a_grid_calls_a_robot_back(rig):
     assert seen(
         lambda latest: any("floor" in t.reason for t in latest.get("tasks", TaskList()).tasks)
     )
+
+
+def test_a_map_from_a_topic_keeps_its_walls_and_what_cannot_be_used_is_a_warning(rig):
+    path = write_site(rig.folder, "map_topic: map\nlethal_cost_threshold: 70")
+    rig.start("allocator", model="site", site_file=str(path))
+    watcher, node, grid = rig.connect(["site"]), rig.client.node, floor((10, 0, 11, 10))
+    maps = node.create_publisher(OccupancyGrid, "map", ANY)
+    node.create_publisher(OccupancyGrid, "map_updates", 1)
+    message = occupancy_grid(grid, "map", grid.values * 0.66)
+    message.info.origin.orientation.z = message.info.origin.orientation.w = 0.5**0.5
+    node.create_timer(0.2, lambda: maps.publish(message))
+    for words in ("it has no wall", "yaw of its origin", "always_send_full_costmap"):
+        eventually(lambda words=words: words in rig.log("allocator"))
+    message = occupancy_grid(grid, "map", grid.values * 0.8)
+    eventually(lambda: grid.same_as(watcher.heard("site").map))

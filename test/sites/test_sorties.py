@@ -21,7 +21,7 @@ def test_survival_and_reward_have_their_closed_forms_on_any_grid(resolution):
     ant = robot(speed=0.5, exposure={"heat": 0.25}, repair_cost=80)
     task = Task("far", FAR.at, 100, duration=30)
     site_estimate = SiteEstimate.of(
-        site(floor(resolution=resolution), [ant], hazards=hazards, tasks=(task,))
+        site(floor(resolution=resolution), [ant], hazards=hazards, tasks=(task,), margin=0)
     )
     heat, fumes = 0.01 * 0.25 * 2 * 4 / 0.5, 0.002 * (2 * 1.5 / 0.5 + 30)
     survival, features = math.exp(-heat - fumes), site_estimate.problem.features
@@ -35,7 +35,7 @@ def test_survival_and_reward_have_their_closed_forms_on_any_grid(resolution):
 def test_a_route_goes_around_a_hazard_only_when_that_pays():
     pool = Hazard("acid", 0.01, circle=(10, 5, 3))
     robots = robot("dear", repair_cost=100), robot("cheap", repair_cost=0.1)
-    problem = SiteEstimate.of(site(robots=robots, hazards=(pool,), tasks=(FAR,))).problem
+    problem = SiteEstimate.of(site(robots=robots, hazards=(pool,), tasks=(FAR,), margin=0)).problem
     assert problem.survival[:, 0] == pytest.approx([1, math.exp(-0.12)], abs=0.005)
     assert problem.features["distance"][0, 0] > 19 > problem.features["distance"][1, 0]
 

@@ -50,17 +50,22 @@ class Nav2Fleet:
         (self.rig.folder / "fleet.json").write_text(json.dumps(fleet | keys))
         self._start(nav2_msgs, fleet_file="fleet.json")
 
-    def start_site(self, nav2_msgs: bool = True, **keys: Any) -> None:
-        """The same for an empty floor of 20 m by 10."""
+    def start_site(self, nav2_msgs: bool = True, pallets: Any = (), **keys: Any) -> None:
+        """The same for a floor of 20 m by 10, with nothing on its map."""
+        self.write_site(pallets, **keys)
+        self._start(nav2_msgs, model="site", site_file="site.json")
+
+    def write_site(self, pallets: Any = (), **keys: Any) -> Path:
+        """Write that site's file, and give the robots its map."""
         folder, robots = self.rig.folder, []
+        floor = write_floor(folder)
         for name, robot in self._robots.items():
+            robot |= {"map": str(folder / floor), "pallets": pallets}
             work = "do_task" if "works" in robot["quirks"] else ""
             described = {"name": name, "at": robot["at"], "speed": robot["speed"]}
             robots.append(described | {"radius": 0.3, "work_action": work})
-        (folder / "site.json").write_text(
-            json.dumps({"map": write_floor(folder), "robots": robots} | keys)
-        )
-        self._start(nav2_msgs, model="site", site_file="site.json")
+        (folder / "site.json").write_text(json.dumps({"map": floor, "robots": robots} | keys))
+        return folder / "site.json"
 
     def start_bridge(self) -> None:
         """Start it, or start it again."""
@@ -74,16 +79,20 @@ class Nav2Fleet:
         """Whether none of them, or of all, has a goal."""
         return not any(self.truth[name]["driving"] for name in robots or self._robots)
 
-    def _start(self, nav2_msgs: bool, **parameters: Any) -> None:
+    def start_robots(self) -> tuple[str, ...]:
+        """Start them alone. Returns the prefix under which a command has their messages."""
         rig, script = self.rig, Path(__file__).with_name("nav2_robot.py")
         command = [sys.executable, script, rig.namespace, json.dumps(self._robots)]
         with (rig.folder / "robots.log").open("w") as log:
             rig.children.running["robots"] = subprocess.Popen(
                 ["env", *self._variables, *command], stderr=log, cwd=rig.folder
             )
-        self._prefix = ("env", *self._variables) if nav2_msgs else ()
-        self._parameters = parameters
-        rig.start("allocator", "supervisor", review=0, **parameters)
+        return "env", *self._variables
+
+    def _start(self, nav2_msgs: bool, **parameters: Any) -> None:
+        prefix = self.start_robots()
+        self._prefix, self._parameters = prefix if nav2_msgs else (), parameters
+        self.rig.start("allocator", "supervisor", review=0, **parameters)
         eventually(lambda: len(self.truth) == len(self._robots), 120)
         self.start_bridge()
 

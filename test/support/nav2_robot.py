@@ -1,8 +1,8 @@
 """Robots as awkward as Nav2's, for the bridge's tests. Run as: nav2_robot.py NAMESPACE JSON
 
-The JSON maps names to {"at": [x, y], "speed": ..., "quirks": [...]}. The quirks can be replaced on
-ROBOT/quirks. ROBOT/truth says where a robot really is, and what it has done. Each behaviour is
-written from the file of Nav2's Jazzy branch that is named beside it, with its sample values.
+The JSON maps names to the arguments of `Robot`. The quirks can be replaced on ROBOT/quirks.
+ROBOT/truth says where a robot really is, and what it has done. Each behaviour is written from the
+file of Nav2's Jazzy branch that is named beside it. nav2_motion.py has how the robots drive.
 """
 
 import cmath
@@ -10,8 +10,11 @@ import json
 import random
 import sys
 import time
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
+import nav2_motion
 import rclpy
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
 from irmrta_ros.action import DoTask
@@ -25,13 +28,12 @@ from sensor_msgs.msg import BatteryState
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
+from irmrta_ros.files.map_file import read_map
 from irmrta_ros.nodes.graph import LATCHED
 
 PERIOD = 0.1
-TOLERANCE = 0.25  # simple_goal_checker.cpp, and nav2_params.yaml
 FIX_DISTANCE = 0.25  # amcl_node.cpp, shouldUpdateFilter
-REPLAN = {NavigateToPose: 1.0, NavigateThroughPoses: 3.0}  # *_w_replanning_and_recovery.xml
-PASSED = 0.7  # remove_passed_goals_action.cpp
+REPLAN = {NavigateToPose: nav2_motion.REPLAN_POSE, NavigateThroughPoses: nav2_motion.REPLAN_ROUTE}
 NO_PATH = 208  # ComputePathToPose.action
 DRIFT = 1.02 * cmath.rect(1, 0.01)  # of odometry, whose frame is also turned and shifted
 ODOMETRY_TURN = cmath.rect(1, 2.0)
@@ -48,22 +50,41 @@ def fill(position: Any, orientation: Any, at: complex, turn: complex) -> None:
     position.x, position.y, orientation.w, orientation.z = at.real, at.imag, half.real, half.imag
 
 
+async def ignore(*_: Any) -> None:
+    """What becomes of a request whose fields are those of another distribution."""
+
+
 class Robot:
-    """Its quirks are: no_fixes, no_tf, dead_localiser, late, inactive, stuck, aborts,
-    loses_cancels, swerves, works and fails_work."""
+    """Its quirks are:
+
+    no_fixes, no_tf, dead_localiser: of its pose.
+    late, inactive, dead: its navigator has not started, rejects and aborts goals, or says nothing.
+    stuck, aborts, busy: it stands, finds no path, or aborts one goal with no error.
+    loses_cancels, refuses_cancels: some of them, or all.
+    kilted, humble: it cannot read a route, or its results cannot be read.
+    swerves: it first drives 3 m to the north.
+    works, fails_work: of its work action.
+    """
 
     def __init__(
-        self, node: Node, name: str, at: list[float], speed: float, quirks: list[str]
+        self,
+        node: Node,
+        name: str,
+        at: list[float],
+        speed: float,
+        quirks: list[str],
+        map: str = "",
+        pallets: Sequence[Sequence[float]] = (),
     ) -> None:
-        self.node, self.name, self.speed, self.quirks = node, name, speed, set(quirks)
+        self.node, self.name, self.quirks = node, name, set(quirks)
+        costmap = nav2_motion.Costmap(read_map(Path(map)), pallets) if map else None
+        self.motion = nav2_motion.Motion(speed, costmap)
         self.random, self.group = random.Random(name), ReentrantCallbackGroup()
         self.at, self.odometry = complex(*at), complex(30, -40)
         self.fix, self.odometry_at_fix = self.at, self.odometry
-        self.handle: Any = (
-            None  # of the goal in hand, with its `kind`, `goals`, `path` and `ending`
-        )
-        self.path: list[complex] = []
-        self.replan_at, self.cancels, self.moving, self.servers = 0.0, 0, False, []
+        self.handle: Any = None  # of the goal in hand, with its `kind` and `ending`
+        self.swerve_to = self.at + 3j if "swerves" in self.quirks else None
+        self.cancels, self.servers = 0, []
         self.jobs: list[tuple[Any, float, Future]] = []
         self.done: list[str] = []
         self.out = {
@@ -99,6 +120,10 @@ class Robot:
         kinds = {"navigate_to_pose": NavigateToPose, "navigate_through_poses": NavigateThroughPoses}
         for action, kind in kinds.items():
             self.servers.append(self.serve(kind, action, self.navigate, goal_callback=self.on_goal))
+            if "humble" in self.quirks:
+                self.servers[-1]._execute_get_result_request = ignore
+        if "kilted" in self.quirks:
+            self.servers[-1]._execute_goal_request = ignore
         own = ActionClient(self.node, NavigateToPose, f"{self.name}/navigate_to_pose")
 
         def relay(pose: Any) -> None:
@@ -113,7 +138,8 @@ class Robot:
     def on_cancel(self, _: Any) -> CancelResponse:
         self.cancels += 1
         lost = "loses_cancels" in self.quirks and self.cancels % (LOST_CANCELS + 1)
-        return CancelResponse.REJECT if lost else CancelResponse.ACCEPT
+        refused = lost or self.quirks & {"refuses_cancels", "dead"}
+        return CancelResponse.REJECT if refused else CancelResponse.ACCEPT
 
     async def navigate(self, handle: Any) -> Any:
         """A new goal aborts the last (simple_action_server.hpp, accept_pending_goal), whose path
@@ -125,15 +151,17 @@ class Robot:
             handle.abort()
             return kind.Result()
         if self.handle:
-            self.end(self.handle.abort)
-        else:
-            self.path, self.replan_at = [], 0.0
+            self.close_goal(self.handle.abort)
         self.handle, self.kind, self.ending = handle, kind, Future()
-        self.goals = [*map(place, [handle.request.pose] if single else handle.request.poses)]
-        self.swerve = [self.at + 3j] if "swerves" in self.quirks else []
+        poses = [handle.request.pose] if single else handle.request.poses
+        self.motion.take([*map(place, poses)], REPLAN[kind])
         return await self.ending
 
     def end(self, verdict: Any, error_code: int = 0) -> None:
+        self.close_goal(verdict, error_code)
+        self.motion.stop()
+
+    def close_goal(self, verdict: Any, error_code: int = 0) -> None:
         verdict()
         self.handle = None
         self.ending.set_result(self.kind.Result(error_code=error_code))
@@ -145,8 +173,7 @@ class Robot:
     def step(self) -> None:
         if not (self.servers or "late" in self.quirks):
             self.bring_up()
-        self.moving = False
-        if self.handle:
+        if self.handle and "dead" not in self.quirks:
             self.drive()
         self.finish_jobs()
         self.report()
@@ -154,24 +181,25 @@ class Robot:
     def drive(self) -> None:
         if self.handle.is_cancel_requested:
             return self.end(self.handle.canceled)
-        if time.monotonic() >= self.replan_at:
-            if "aborts" in self.quirks:
-                return self.end(self.handle.abort, NO_PATH)
-            self.replan_at = time.monotonic() + REPLAN[self.kind]
-            while len(self.goals) > 1 and abs(self.goals[0] - self.believed) <= PASSED:
-                del self.goals[0]
-            self.path, self.swerve = [*self.swerve, *self.goals], []
-        if len(self.path) == 1 and abs(self.path[0] - self.believed) <= TOLERANCE:
-            return self.end(self.handle.succeed)
-        way, stride = self.path[0] - self.believed, self.speed * PERIOD
-        if abs(way) <= stride and len(self.path) > 1:
-            del self.path[0]
-        if "stuck" not in self.quirks and way:
-            last = len(self.path) == 1  # it halts as soon as it is within the tolerance
-            step = way / abs(way) * min(stride, abs(way) - 0.98 * TOLERANCE * last) / abs(DRIFT)
-            self.at, self.odometry = self.at + step, self.odometry + step * DRIFT * ODOMETRY_TURN
-            self.moving = True
-        return self.handle.publish_feedback(self.kind.Feedback(distance_remaining=abs(way)))
+        if "aborts" in self.quirks:
+            return self.end(self.handle.abort, NO_PATH)
+        if self.quirks & {"inactive", "busy"}:
+            self.quirks.discard("busy")
+            return self.end(self.handle.abort)
+        move, ending = self.next_move()
+        if ending is not None:
+            return self.end(self.handle.abort if ending else self.handle.succeed, ending)
+        step = move / abs(DRIFT)
+        self.at, self.odometry = self.at + step, self.odometry + step * DRIFT * ODOMETRY_TURN
+        feedback = self.kind.Feedback(number_of_recoveries=self.motion.recoveries)
+        feedback.distance_remaining = abs(self.motion.goals[-1] - self.believed)
+        return self.handle.publish_feedback(feedback)
+
+    def next_move(self) -> tuple[complex, int | None]:
+        if self.swerve_to and self.at.imag < self.swerve_to.imag:
+            return 1j * self.motion.speed * PERIOD, None
+        self.swerve_to = None
+        return (0j, None) if "stuck" in self.quirks else self.motion.step(self.believed, PERIOD)
 
     def finish_jobs(self) -> None:
         for job in list(self.jobs):
@@ -208,6 +236,7 @@ class Robot:
             "at": [self.at.real, self.at.imag],
             "driving": bool(self.handle),
             "done": self.done,
+            "cancels": self.cancels,
         }
         self.out["truth"].publish(String(data=json.dumps(truth)))
 

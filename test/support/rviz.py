@@ -47,7 +47,8 @@ def check(marker):
     elif marker.type == Marker.TEXT_VIEW_FACING:
         assert marker.text.strip() and marker.text.isascii() and marker.scale.z > 0
     else:
-        assert marker.type == Marker.CYLINDER and marker.scale.y > 0 and marker.scale.z > 0
+        assert marker.type in (Marker.CYLINDER, Marker.CUBE)
+        assert marker.scale.y > 0 and marker.scale.z > 0
 
 
 class Viewer:
@@ -55,6 +56,9 @@ class Viewer:
 
     def __init__(self, rig):
         self.node, self.picture = rig.client.node, MarkerDisplay()
+        self._presses = self.node.create_publisher(
+            InteractiveMarkerFeedback, "button_markers/feedback", 100
+        )
         self.menus, self.updates, self.faults, self._applied = None, [], [], 0
         self._rig, ns = rig, "suggest_markers"
         self._feedback = self.node.create_publisher(
@@ -68,7 +72,14 @@ class Viewer:
         ]
         eventually(lambda: self.picture.shown and self._feedback.get_subscription_count())
         eventually(lambda: self._ends[1].get_publisher_count())
-        first = rig.call(GetInteractiveMarkers, f"{ns}/get_interactive_markers")
+        eventually(self._presses.get_subscription_count)
+        buttons = rig.call(GetInteractiveMarkers, "button_markers/get_interactive_markers").markers
+        self.buttons = {button.controls[0].markers[1].text: button.name for button in buttons}
+        self.reset()
+
+    def reset(self):
+        """As its Reset button, or a clock that goes back."""
+        first = self._rig.call(GetInteractiveMarkers, "suggest_markers/get_interactive_markers")
         self.menus, self._applied = {m.name: m for m in first.markers}, first.sequence_number
 
     def catch_up(self):
@@ -89,11 +100,21 @@ class Viewer:
         return self.menus
 
     def choose(self, target, title):
-        (entry,) = [e for e in self.catch_up()[target].menu_entries if e.title == title]
+        (entry,) = eventually(
+            lambda: [e for e in self.catch_up()[target].menu_entries if e.title == title]
+        )
         kind = InteractiveMarkerFeedback
         self._feedback.publish(
             kind(marker_name=target, event_type=kind.MENU_SELECT, menu_entry_id=entry.id)
         )
+
+    def press(self, title):
+        kind = InteractiveMarkerFeedback
+        self._presses.publish(kind(marker_name=self.buttons[title], event_type=kind.BUTTON_CLICK))
+
+    def menu(self, target):
+        """The titles that show when it opens."""
+        return [e.title for e in self.catch_up()[target].menu_entries if not e.parent_id]
 
     def reads(self, text, group="suggestion"):
         return eventually(lambda: text in self.picture.text(group))

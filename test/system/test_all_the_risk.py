@@ -20,7 +20,9 @@ def mission_in(folder, *tasks, **options):
     robots = robot(can=("x",)), robot("bee", (1.1, 9.1), can=("y",))
     calm = Simulated(danger=0)
     return SiteMission(
-        folder, site(robots=robots, hazards=(BAND,), tasks=tasks, simulation=calm), **options
+        folder,
+        site(robots=robots, hazards=(BAND,), tasks=tasks, simulation=calm, margin=0),
+        **options,
     )
 
 

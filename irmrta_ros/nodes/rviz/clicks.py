@@ -84,7 +84,7 @@ class Clicks:
         session = self._session
         robots = [pair.robot for pair in session.view.plan.under_way if pair.target == target]
         if command == Command.HOLD:
-            session.command("hold_dispatch", data=True)
+            session.hold_dispatch(True)
         elif robots:
             session.command("cancel_pair", robot=robots[0], target=target)
         else:
@@ -111,7 +111,7 @@ class Clicks:
         elif choice == Command.APPROVE:
             self._approve(clicked_at)
         elif choice == Command.RESUME:
-            session.command("hold_dispatch", data=False)
+            session.hold_dispatch(False)
         elif choice == Command.UNDO:
             session.command("undo_parameters")
 
