@@ -33,6 +33,7 @@ class ExposureWatch:
         self._worked, self._run = 0.0, np.zeros(len(site.hazards))
         self._here = self._behind = tuple(way.points[way.passed])
         self._direction = np.zeros(2)
+        self.layers_changed = False  # since the way was planned
         self._lay_out(way)
         # The pace does not tell how much of its delay a robot spends at either end.
         at_the_ends = self._along[way.passed] + np.maximum(self._along[-1], self._at_task)
@@ -43,12 +44,18 @@ class ExposureWatch:
         """Whether the robot is in a hazard."""
         return bool(self._rates_at(self._here).any())
 
-    def recount(self, site: Site, way: Waypoints) -> None:
-        """Take in a new layer or route. What that adds is counted, unless the robot has strayed."""
-        before, strayed = self._ahead(), way is not self._way and self._way.aside > ASIDE
-        self._site = site
+    def change_site(self, site: Site) -> None:
+        """Take in a new layer. What that adds is counted, as the allocator knows of it too."""
+        before, self._site, self.layers_changed = self._ahead(), site, True
+        self._lay_out(self._way)
+        self._counted = self._counted + self._ahead() - before
+
+    def change_way(self, way: Waypoints) -> None:
+        """Take in a new route. What that adds is counted, unless the robot's straying caused it."""
+        before, counts = self._ahead(), self.layers_changed or self._way.aside <= ASIDE
+        self.layers_changed = False
         self._lay_out(way)
-        if not strayed:
+        if counts:
             self._counted = self._counted + self._ahead() - before
 
     def accept(self) -> None:
@@ -82,7 +89,10 @@ class ExposureWatch:
         self._from_each_point = from_the_end[::-1] * STEP / self._pace.slow_speed
         self._at_task = np.zeros(len(site.hazards))
         if self._task:
-            self._at_task = site.counted_strengths(self._task.at)[0] * self._rates
+            # The robot may come to rest anywhere on the last stretch.
+            last = way.points[-1 - round(site.description.arrival_margin / STEP) :]
+            strengths = np.vstack((site.counted_strengths(self._task.at), site.strengths(last)))
+            self._at_task = strengths.max(axis=0) * self._rates
 
     def _ahead(self) -> Floats:
         work_left = max(self._task.duration - self._worked, 0.0) if self._task else 0.0

@@ -34,6 +34,7 @@ class Robot:
         self._called_off, self._set_off, self._dropouts = "", False, 0
         self.detained = ""  # why it must stay where it is
         self.in_hazard = False
+        self._leaves = False  # whether it drives home while it rests
         self._warning, self._warned_at = "", -math.inf
 
     @property
@@ -53,10 +54,17 @@ class Robot:
             return RobotState.SILENT
         return RobotState.REPAIR if self.damaged or self._stuck(now) else RobotState.READY
 
+    def is_led_out(self, now: float) -> bool:
+        """Whether it is to drive home, though it cannot be sent out."""
+        able = self.pose and not (self.damaged or self.detained or self.driver.disobeys(now))
+        return bool(self._leaves and able and now < self._resting_until)
+
     def activity(self, now: float) -> Activity:
         """What it does, unless it is at work."""
         if self.driver.stopping:
             return Activity.STOPPING
+        if self.is_led_out(now):
+            return Activity.RETURNING
         if self._stuck(now) and not self.damaged:
             return Activity.STUCK
         if self.driver.goal:
@@ -115,7 +123,9 @@ class Robot:
 
     def succeed(self) -> None:
         """Note that it has reached its goal."""
-        self._failures = self._dropouts = 0
+        if not self._leaves:  # or a robot that always fails in a hazard would never rest longer
+            self._failures = self._dropouts = 0
+        self._leaves = False
         self.driver.aim(None)
 
     def tell(self, text: str, target: str = "", level: Level = Level.OK) -> None:
@@ -128,20 +138,20 @@ class Robot:
         self.tell(f"{self.name} {trouble}.", target, Level.WARN)
 
     def give_up(self, goal: Goal, failure: str, now: float) -> None:
-        """Stop, and rest. A robot in a hazard first has one chance to get out of it."""
+        """Stop, and rest. A robot that has given up a task in a hazard drives home meanwhile."""
         rest = self._link.rest * min(2**self._failures, LONGEST_REST)
-        leaves = self.in_hazard and not self._failures
-        self._failures, self._failure = self._failures + 1, failure
-        self._resting_until = -math.inf if leaves else now + rest
+        self._failures, self._failure, self._resting_until = self._failures + 1, failure, now + rest
+        self._leaves = self.in_hazard and bool(goal.target)
         self.driver.aim(None)
         text = f"{self.name} has given up {goal.target or 'going home'}: {failure}"
-        then = "It is led out of the hazard." if leaves else f"It is left out for {rest:g} s."
+        then = f"It is left out for {rest:g} s{', and led out of the hazard' * self._leaves}."
         self.tell(f"{text}. {then}", goal.target, Level.WARN)
 
     def _aim(self, goal: Goal | None) -> None:
         before = self.driver.goal
         if before and (not goal or goal.target != before.target):
             self._called_off = before.target
+        self._leaves &= not (goal and goal.target)
         self._set_off &= bool(before and goal and goal.target == before.target)
         self.driver.aim(goal)
 

@@ -78,7 +78,7 @@ class SiteFleet(Fleet):
         if (site := self._site.with_layer(name, grid)) is not self._site:
             self._site = site
             for leg in self._legs.values():
-                leg.exposure.recount(site, leg.way)
+                leg.exposure.change_site(site)
 
     def tick(self, now: float, time: float) -> FleetReport | None:
         self._follow_clock(now, time)
@@ -190,9 +190,10 @@ class SiteFleet(Fleet):
 
     def _goal(self, robot: Robot, now: float, time: float) -> Goal | None:
         name, here = robot.name, robot.pose
-        if not here or robot.state(now) != RobotState.READY:
-            return None
         spec, state = self._site.robots[name], self.site_orders.task_of(name)
+        led_out = robot.is_led_out(now) and not state
+        if not here or not (led_out or robot.state(now) == RobotState.READY):
+            return None
         if not state and name not in self._sent_out:
             return None
         route, current = self.site_orders.route_of(name), robot.driver.goal
@@ -212,8 +213,10 @@ class SiteFleet(Fleet):
         name, spec, leg = robot.name, self._site.robots[robot.name], self._legs.get(robot.name)
         if leg and leg.way.route.ticket != route.ticket:
             leg = None
+        if leg and leg.way.route == route:
+            return leg.way
         # The allocator does not know of the obstacle, so its new routes would lead back to that.
-        if leg and (leg.way.route == route or leg.way.on_detour):
+        if leg and leg.way.on_detour and not leg.exposure.layers_changed:
             return leg.way
         if self._site.off_route(spec, here[:2], route):
             return None
@@ -221,7 +224,7 @@ class SiteFleet(Fleet):
         task, pace = state.task if state else None, self._paces.by_robot[name]
         way = Waypoints(route, here, task.at if task else spec.at, max(spec.speed, pace.speed))
         if leg:
-            leg.exposure.recount(self._site, way)
+            leg.exposure.change_way(way)
             leg.way, leg.stopwatch = way, None
         else:
             exposure = ExposureWatch(self._site, spec, pace, way, task)
@@ -233,6 +236,8 @@ class SiteFleet(Fleet):
         name, goal, work = robot.name, robot.driver.goal, self._work.get(robot.name)
         if not (goal or work):
             self._legs.pop(name, None)
+        if work and robot.pose and name not in self._legs:  # an earlier bridge began it
+            self._legs[name] = self._leg_at_work(name, robot.pose, work.record, time)
         if not (robot.pose and (leg := self._legs.get(name))):
             return
         leg.way.advance(robot.pose)
@@ -253,6 +258,16 @@ class SiteFleet(Fleet):
             robot.warn(f"is led home: {trouble}", now)
         elif goal:
             robot.give_up(goal, trouble, now)
+
+    def _leg_at_work(self, name: str, here: Pose, record: WorkRecord, time: float) -> Leg:
+        spec, task = self._site.robots[name], record.state.task
+        way = Waypoints(
+            Route(name, task.name, record.state.ticket, here[:2]), here, task.at, spec.speed
+        )
+        rest = replace(task, duration=max(task.duration - (time - record.began), 0.0))
+        return Leg(
+            way, ExposureWatch(self._site, spec, self._paces.by_robot[name], way, rest), None
+        )
 
     def _arrive(self, robot: Robot, time: float) -> None:
         robot.succeed()

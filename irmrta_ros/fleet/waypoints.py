@@ -22,6 +22,7 @@ DETOUR = 4.5, 4.0  # beyond the last pose, with room for an obstacle that lies o
 CUT = 0.2  # metres by which the straight way to a single pose may miss the route
 SHORTEST_LEAD = 0.75  # metres, or Nav2 would take a single pose as reached
 LEAP = 0.05  # metres of doubt for each one skipped, so that a hairpin's legs are not confused
+MISPLACED = 0.75  # metres nearer to another point, as after a false pose, for progress to go back
 FACING_FROM = 0.4  # metres; a robot that ends nearer than this stands on its task
 
 
@@ -30,7 +31,7 @@ class Waypoints:
 
     Attributes:
         points: The route, at every STEP.
-        passed: The point that the robot has come to. It never goes back.
+        passed: The point that the robot has come to.
         aside: How far the robot is from that point.
     """
 
@@ -55,9 +56,12 @@ class Waypoints:
 
     def advance(self, here: Pose) -> None:
         """Take in where the robot is."""
-        gaps = np.hypot(*(self.points[self.passed :] - here[:2]).T)
-        nearest = int(np.argmin(gaps + LEAP * STEP * np.arange(gaps.size)))
-        self.passed, self.aside = self.passed + nearest, float(gaps[nearest])
+        gaps = np.hypot(*(self.points - here[:2]).T)
+        ahead = gaps[self.passed :]
+        self.passed += int(np.argmin(ahead + LEAP * STEP * np.arange(ahead.size)))
+        if gaps[self.passed] > gaps.min() + MISPLACED:
+            self.passed = int(gaps.argmin())
+        self.aside = float(gaps[self.passed])
 
     def poses(self) -> tuple[Pose, ...]:
         """For a navigator that drives through several."""

@@ -29,7 +29,7 @@ def fringe(layer: np.ndarray, grid: Grid, margin: float, walls: np.ndarray | boo
         spread = _grown(spread, diagonally=step % 2 == 0) * is_open[near]
         nearness = 1 - (step + 0.5) / steps
         percent = round(100 * (OUTER_SHARE + (1 - OUTER_SHARE) * nearness**2))
-        faded = (spread - own) * np.int16(percent) // 100
+        faded = (spread - own).astype(np.int16) * percent // 100
         np.maximum(found[near], faded, out=found[near], casting="unsafe")
     return found.ravel()
 

@@ -184,7 +184,10 @@ class SiteCoordinator:
         """A route for each pair under way or proposed, and one home for each other robot."""
         sent = self._requests(plan.under_way)
         ready = self._world.ready_robots() if self._world else set()
-        free = ready - self._stopped - {request.robot for request in sent}
+        progress = self.model.facts.progress
+        doing = zip(progress.robots, progress.activities, strict=True)
+        led_out = {name for name, activity in doing if activity == Activity.RETURNING}
+        free = (ready | led_out) - self._stopped - {request.robot for request in sent}
         homeward = [
             RouteRequest(name)
             for name, place in self.places.items()

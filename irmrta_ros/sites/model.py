@@ -114,12 +114,15 @@ class _Sorties:
         seconds = metres_counted(legs.there + legs.back) / slow_speeds[..., None]
         # Half of the delay there, and half of the delay back, are spent at the task.
         staying = self._work + long_delays
-        seconds += staying[..., None] * site.counted_strengths(world.target_positions)
+        # A robot that comes through a hazard may stop in it, just short of its task.
+        through, places = metres_inside(legs.there + legs.back) > 0, world.target_positions
+        at_work = np.where(through, site.strongest_around(places), site.counted_strengths(places))
+        seconds += staying[..., None] * at_work
         self._hazards = seconds * rates[:, None]
         self.survival = np.where(np.isnan(self.length), np.nan, np.exp(-self._hazards.sum(axis=2)))
 
-        places = zip(robots, world.robot_positions.tolist(), strict=True)
-        self._away = np.array([not site.at_home(robot, place) for robot, place in places], bool)
+        positions = zip(robots, world.robot_positions.tolist(), strict=True)
+        self._away = np.array([not site.at_home(robot, place) for robot, place in positions], bool)
         home = np.nan_to_num(legs.home) * self._away[:, None]
         self.home_length = home[:, :1]
         home_hazards = metres_counted(home) * rates / slow_speeds

@@ -101,6 +101,17 @@ class Site:
         """The same for places that a robot is sent to, and may miss by the `margin`."""
         return self.strengths(points) + FRINGE_SHARE * self._sample(self.fringes, points)
 
+    def strongest_around(self, points: Floats) -> Floats:
+        """Points x hazards: the most that a robot may stand in, if it stops short of a point."""
+        found, reach = self.counted_strengths(points), self.description.arrival_margin
+        angles = np.linspace(0, math.tau, 8, endpoint=False)
+        ring = min(reach, self.description.margin) * np.column_stack(
+            (np.cos(angles), np.sin(angles))
+        )
+        for row in np.flatnonzero(self._sample(self.fringes, points).any(axis=1)):
+            found[row] = np.maximum(found[row], self.strengths(points[row] + ring).max(axis=0))
+        return found
+
     def slack(self, robot: SiteRobot) -> float:
         """How far from a place a robot's route may begin or end, for walls and cells."""
         return robot.radius + ASTRAY + self.ground.map.resolution

@@ -18,8 +18,8 @@ HORIZON = 300.0  # seconds. Nobody knows how long a robot will stand, so this mu
 IDLE_FOR = 5.0  # seconds that a robot may take to set off for home
 ALARMING = 0.01  # chance of damage within the horizon
 ALARMING_ANYWHERE = 0.05  # the same, for hazards that cover the whole map
-# The state `repair` also covers robots that are whole, but stuck or unable to stop.
-NOT_DAMAGED = Activity.STUCK, Activity.STOPPING, Activity.WORKING
+# The state `repair` also covers robots that are whole, but stuck, unable to stop, or led home.
+NOT_DAMAGED = Activity.STUCK, Activity.STOPPING, Activity.WORKING, Activity.RETURNING
 
 
 def standing_hazards(site: Site, robot: SiteRobot, place: ArrayLike) -> Floats:

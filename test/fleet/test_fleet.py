@@ -261,6 +261,23 @@ def test_a_route_goes_out_as_close_poses_over_the_next_metres():
     assert way.poses()[-1] == way.end == (3, 9, 0) and way.metres_left == pytest.approx(1, abs=0.1)
 
 
+def test_one_false_pose_skips_no_part_of_a_route():
+    way = Waypoints(Route("ant", points=(0, 0, 12, 0)), Pose(0, 0), facing=(12, 0), speed=0.5)
+    for x in (1, 10, 1.1):
+        way.advance(Pose(x, 0))
+    assert way.metres_left == pytest.approx(10.9)
+
+
+def test_a_goal_that_is_dropped_is_sent_again_but_not_for_ever_in_one_place(bridge):
+    bridge.navigator.said = GoalReport(GoalState.DROPPED)
+    for step in range(1, 5):
+        bridge.at = Pose(0.6 * step, 0)
+        bridge.run(0.6)
+    assert bridge.world.robot_states == ("ready",)
+    bridge.run(2)
+    assert bridge.world.robot_states == ("repair",)
+
+
 def test_recoveries_are_waited_for_but_not_for_ever(bridge):
     for recoveries in range(1, 40):
         bridge.navigator.said = GoalReport(GoalState.ACCEPTED, recoveries=recoveries)
@@ -277,13 +294,15 @@ def test_work_on_a_clock_that_stands_still_is_an_alert(working):
     assert "/clock" in working.progress.alerts[0].message
 
 
-def test_work_that_overruns_in_a_hazard_is_called_off(tmp_path):
+@pytest.mark.parametrize("restart", [False, True])
+def test_work_that_overruns_in_a_hazard_is_called_off(tmp_path, restart):
     site = small_sites.site(hazards=(Hazard("heat", 0.005, circle=(5, 5, 1)),))
     bridge = BridgeMission(tmp_path, site, Scripted())
     bridge.arrive()
-    bridge.run(VALVE.task.duration + 5)
+    bridge.restart() if restart else bridge.run(1)
+    bridge.run(VALVE.task.duration + 4)
     assert not bridge.task_executor.stops
-    bridge.run(15)
+    bridge.run(25)
     assert bridge.task_executor.stops and not bridge.progress.attempts
     bridge.task_executor.said = GoalReport(GoalState.FAILED)
     bridge.run(0.1)

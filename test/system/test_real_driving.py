@@ -90,14 +90,14 @@ def test_a_robot_that_crawls_through_a_hazard_is_led_out_with_an_alert(tmp_path)
     assert mission.at.real < 6
 
 
-def test_a_robot_that_gives_up_in_a_hazard_leaves_it_before_it_rests(tmp_path):
+def test_a_robot_that_gives_up_in_a_hazard_leaves_it_while_it_rests(tmp_path):
     heat, fence = box("heat", 0.0005, 11, 0, 16, 10), [(12.7, 4.7, 13.3, 5.3)]
-    mission = mission_on(tmp_path, hazards=(heat,), pallets=fence, keys={"attempts": 1})
+    mission = mission_on(tmp_path, hazards=(heat,), pallets=fence)
     mission.add(VALVE)
-    mission.run(until=lambda: mission.listed.failed)
-    assert "not near enough" in mission.task("valve").reason
+    mission.run(until=lambda: mission.warnings)
+    assert "not near enough" in mission.warnings[0]
     mission.run(12)
-    assert mission.at.real < 11
+    assert mission.at.real < 11 and not mission.plan.under_way
 
 
 def test_a_robot_on_its_way_home_is_stopped_short_of_a_hazard(tmp_path):
@@ -119,6 +119,30 @@ def test_a_new_hazard_that_the_allocator_has_counted_calls_no_robot_back(tmp_pat
     mission.allocator.change_layer("fumes", band)
     mission.run(until=lambda: mission.listed.done)
     assert done_at_once(mission.task("valve")) and not mission.warnings
+
+
+def test_a_hazard_that_appears_during_a_detour_is_gone_round(tmp_path):
+    fumes = Hazard("fumes", 0.2, topic="fumes")
+    mission = mission_on(tmp_path, hazards=(fumes,), pallets=[(5, 4.5, 6, 5.5)])
+    mission.add(VALVE)
+    mission.run(until=lambda: mission.at.real > 6.5)
+    cloud = floor((9, 3, 11, 7), resolution=0.1, size=(16, 10))
+    mission.fleet.fleet.change_layer("fumes", cloud)
+    mission.allocator.change_layer("fumes", cloud)
+    mission.run(until=lambda: mission.listed.done)
+    assert done_at_once(mission.task("valve"))
+    assert not mission.coordinator.site.strengths(mission.track).any()
+
+
+def test_long_work_just_beyond_a_hazard_counts_as_inside_it(tmp_path):
+    heat = box("heat", 0.0005, 11, 0, 12.9, 10)
+    mission = mission_on(tmp_path, hazards=(heat,))
+    mission.add(Task("long", (13, 5), 1000, duration=200))
+    mission.run(until=lambda: mission.plan.under_way)
+    stated = mission.dispatcher.round.problem.survival.item()
+    mission.run(until=lambda: mission.listed.done)
+    assert done_at_once(mission.task("long")) and mission.seconds_in() > 200
+    assert stated < math.exp(-heat.rate * mission.seconds_in())
 
 
 def test_the_pace_is_learned_stored_and_used(tmp_path):

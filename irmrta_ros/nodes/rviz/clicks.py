@@ -39,6 +39,7 @@ TITLES = {
     Command.RESUME: "Resume",
     Command.UNDO: "Undo",
 }
+UNDO_A_HOLD = Command.RESUME, Command.APPROVE  # if they were clicked before it, but ran after
 Choice = Command | str  # or the name of a robot
 
 
@@ -84,6 +85,8 @@ class Clicks:
         session = self._session
         robots = [pair.robot for pair in session.view.plan.under_way if pair.target == target]
         if command == Command.HOLD:
+            for click in [click for click in self._waiting if click[1] in UNDO_A_HOLD]:
+                self._waiting.remove(click)
             session.hold_dispatch(True)
         elif robots:
             session.command("cancel_pair", robot=robots[0], target=target)

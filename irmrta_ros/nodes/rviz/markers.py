@@ -1,7 +1,7 @@
 """The world and the plan, as RViz shows them."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
@@ -17,7 +17,8 @@ from irmrta_ros.editing.preview import DispatchView, pair_kinds
 from irmrta_ros.editing.session import EditSession
 from irmrta_ros.maps.shapes import nearest_on
 from irmrta_ros.nodes.rviz import canvas as styles
-from irmrta_ros.nodes.rviz.canvas import AMBER, BLUE, GREEN, GREY, RED, VIOLET, WHITE, Canvas
+from irmrta_ros.nodes.rviz.canvas import AMBER, BLUE, GREEN, GREY, RED, VIOLET, Canvas
+from irmrta_ros.nodes.rviz.labels import ABOVE, BELOW, Labels, Text
 from irmrta_ros.nodes.rviz.layout import Layout
 from irmrta_ros.nodes.rviz.panel import draw_panel
 from irmrta_ros.sites.model import Facts
@@ -59,48 +60,18 @@ def scene(
     left, bottom, right, top = world.arena
     corners = [(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]
     canvas.lines("arena", list(pairwise(corners)), RED if view.plan.world_stale else GREY, 1.5)
-    labels = _Labels(canvas, sparing=len(world.robots) + len(world.targets) > CROWD)
+    labels = Labels(canvas, sparing=len(world.robots) + len(world.targets) > CROWD)
     _draw_robots(canvas, labels, world, view, site)
     _draw_targets(canvas, labels, world, view, site)
     _draw_pairs(canvas, world, view, site, session)
     for name, place in _hazard_places(site.facts.site) if site else ():
-        labels.add_where_free("hazard_labels", place, name, HAZARD_TEXT)
+        labels.add(place, BELOW, [Text("hazard_labels", name, HAZARD_TEXT)])
     draw_panel(canvas, world, view, session, bool(site), silent_supervisor)
     return MarkerArray(markers=canvas.markers)
 
 
-class _Labels:
-    """Keeps labels off each other: one moves on by a line or two, or in a crowd is left out."""
-
-    def __init__(self, canvas: Canvas, sparing: bool) -> None:
-        self._canvas, self._sparing, self._line = canvas, sparing, canvas.layout.line
-        self._taken: list[tuple[float, float, float]] = []  # x, y and half the width
-
-    def add(
-        self, group: str, edge: Sequence[float], side: int, text: str, colour: styles.Colour
-    ) -> None:
-        """Above (`side` 1) or below (-1) a point."""
-        steps = (0.7,) if self._sparing else (0.7, 1.7, 2.7)
-        self._place(group, edge, [side * step for step in steps], text, colour)
-
-    def add_where_free(self, group: str, near: Point, text: str, colour: styles.Colour) -> None:
-        self._place(group, near, [0, -1.5, 1.5, -3, 3], text, colour)
-
-    def _place(
-        self, group: str, at: Sequence[float], lines: list[float], text: str, colour: styles.Colour
-    ) -> None:
-        x, half = at[0], styles.LETTER * self._line * len(text) / 2
-        beside = [y for other, y, width in self._taken if abs(x - other) < half + width]
-        heights = [at[1] + self._line * count for count in lines]
-        free = [y for y in heights if all(abs(y - taken) > 0.9 * self._line for taken in beside)]
-        if free or not self._sparing:
-            y = (free or heights)[0]
-            self._taken.append((x, y, half))
-            self._canvas.label(group, (x, y), text, colour)
-
-
 def _draw_robots(
-    canvas: Canvas, labels: _Labels, world: World, view: DispatchView, site: SiteView | None
+    canvas: Canvas, labels: Labels, world: World, view: DispatchView, site: SiteView | None
 ) -> None:
     """Robots are named below and targets above, as the two end in one place."""
     robots = world.robots, world.robot_positions.tolist(), world.robot_radii, world.robot_states
@@ -109,25 +80,26 @@ def _draw_robots(
         colour = GREY if out or view.plan.world_stale else STATE_COLOURS[state]
         canvas.disc("robots", (x, y), radius, colour, styles.ROBOTS)
         note = " (out)" if out else "" if state == RobotState.READY else f" ({state})"
-        labels.add("robot_labels", (x, y - radius), -1, name + note, WHITE)
+        texts = [Text("robot_labels", name + note)]
         charge = site.facts.progress.battery_of(name, math.nan) if site else math.nan
         if not math.isnan(charge):
-            labels.add("batteries", (x, y - radius), -1, f"{charge:.0%}", GREY)
+            texts.append(Text("batteries", f"{charge:.0%}", GREY))
+        labels.add((x, y - radius), BELOW, texts)
 
 
 def _draw_targets(
-    canvas: Canvas, labels: _Labels, world: World, view: DispatchView, site: SiteView | None
+    canvas: Canvas, labels: Labels, world: World, view: DispatchView, site: SiteView | None
 ) -> None:
     targets = world.targets, world.target_positions.tolist(), world.target_radii
     for name, (x, y), radius in zip(*targets, strict=True):
         colour = GREY if view.plan.world_stale else VIOLET
         canvas.disc("targets", (x, y), radius, colour, styles.TARGETS)
-        edge = x, y + radius + canvas.layout.line / 3
-        labels.add("target_labels", edge, 1, name, WHITE)
+        texts = [Text("target_labels", name)]
         if site and (state := site.facts.tasks.get(name)) and state.due < math.inf:
             left = state.due - site.facts.progress.time
             text = f"due in {minutes_and_seconds(left)}"
-            labels.add("deadlines", edge, 1, text, AMBER if left < DUE_SOON else GREY)
+            texts.append(Text("deadlines", text, AMBER if left < DUE_SOON else GREY))
+        labels.add((x, y + radius + canvas.layout.line / 3), ABOVE, texts)
 
 
 def _draw_pairs(
@@ -149,7 +121,8 @@ def _draw_pairs(
     kinds = pair_kinds(view.plan, session.draft)
     for kind, (group, colour, width) in PAIR_STYLES.items():
         found = [part for pair in kinds if kinds[pair] == kind for part in segments(pair)]
-        canvas.lines(group, found, colour, width)
+        thin = len(kinds) > CROWD and kind in ("dispatched", "proposed")
+        canvas.lines(group, found, colour, 1.0 if thin else width)
     homeward = [pair for pair in site.routes if not pair.target] if site else []
     canvas.lines("homeward", [part for pair in homeward for part in segments(pair)], GREY, 2.0)
 
