@@ -100,9 +100,10 @@ def site_speed(report: Report) -> None:
 
 
 def detours(report: Report) -> None:
-    """The lengths of routes, against those at full resolution."""
+    """The lengths of routes, against those at full resolution, which leave no margin."""
     grid = read_map(map_file())
     site, excess = random_site(grid, report.size(9, 1), report.size(200, 4), hazards=0), []
+    site = replace(site, description=replace(site.description, margin=0.0))
     ours = _estimate(SiteModel(Facts(site, {}), Costs()), site.description.tasks)
     goals = grid.cells([task.at for task in site.description.tasks])
     for robot, lengths in zip(site.description.robots, ours, strict=True):

@@ -157,7 +157,7 @@ class Routing:
         router, made_for = self._routers.get(key, (None, None))
         if not router or made_for is not site:
             layers = [*site.hazards, *site.fringes, self._near_walls[key.radius]]
-            router = Router(network, layers, np.array(key.prices))
+            router = Router(network, layers[: len(key.prices) - 1], np.array(key.prices))
             self._routers[key] = router, site
         return router
 
@@ -177,7 +177,10 @@ def _sums(
     done(lasts.size - router.unsearched(lasts[reachable]))
     if placed.any() and reachable.any():
         measure = router.fresh_sums if fresh else router.sums
-        sums[np.ix_(placed, reachable)] = measure(firsts[placed], lasts[reachable], done)
+        found = measure(firsts[placed], lasts[reachable], done)
+        if missing := width - found.shape[2]:  # with no margin, nothing is near a hazard or a wall
+            found = np.concatenate((found, 0 * found[..., :1].repeat(missing, axis=2)), axis=2)
+        sums[np.ix_(placed, reachable)] = found
     return sums
 
 
@@ -192,6 +195,8 @@ def class_of(
     repairs = costs.repair_weight * robot.repair_cost * site.rates(robot) / robot.speed
     motion = max(costs.motion_cost * robot.radius, LEAST_PRICE)
     inside = repairs + motion * detours
+    if not site.description.margin:
+        return RobotClass(robot.radius, (motion, *inside.tolist()))
     # A "never" is about the hazard itself. Its margin is only avoided, so that no door closes.
     near = repairs + motion * np.minimum(detours, DETOURS[Effect.AVOID])
     by_wall = WALL_DETOUR * (motion + float(repairs[site.everywhere].sum()))
