@@ -33,7 +33,7 @@ from report import Report
 HAZARDS = 24
 RATES = 0.002, 0.05  # damages a second
 HALF_WIDTHS = 0.4, 1.8  # metres
-METRES = 4.0, 16.0  # of a trip's way there
+METRES = 4.0, 12.0  # of a trip's way there
 CLEARANCE = 0.1  # beyond a robot's radius, between a task and the walls
 LEARNING = 2  # each robot's first trips there and back, whose times do not count
 PATIENCE = 600.0  # seconds with no trip ending
@@ -117,12 +117,13 @@ def random_hazards(site: Site, rng: np.random.Generator) -> list[dict[str, Any]]
 
 
 def random_tasks(site: Site, robot: SiteRobot, rng: np.random.Generator) -> Iterator[Task]:
-    """Anywhere that the robot can reach, hazards included; each with a few seconds of work."""
+    """Anywhere that the robot can reach, but every other one in a hazard; with a little work."""
     free = site.ground.passable(robot.radius + CLEARANCE)
     places, routing, count = site.ground.map.centres(np.flatnonzero(free)), Routing(), 0
     places = places[np.hypot(*(places - robot.at).T) < METRES[1]]
+    exposed = places[site.strengths(places).any(axis=1)]
     while True:
-        at = tuple(rng.choice(places).tolist())
+        at = tuple(rng.choice(exposed if count % 2 and len(exposed) else places).tolist())
         metres = routing.legs(site, Costs(), [robot], [robot.at], [at]).there[0, 0, 0]
         if METRES[0] <= metres <= METRES[1]:
             count += 1

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 LEAST_PRICE = 1e-3  # of a metre, so that a route does not wander where driving is free
 WALL_DETOUR = 4.0  # metres that a robot would rather drive than one along a wall, much as in Nav2
+WEDGING = 2.0  # times a hazard's price, for a metre along a wall that is near it
 # Given the number of searches, it gives a function to tell how many more are done.
 ProgressBar = Callable[[int], AbstractContextManager[Callable[[int], object]]]
 
@@ -43,7 +44,7 @@ class Legs(NamedTuple):
     """The last axis holds a route's sums, which are NaN if there is no route.
 
     They are its length, its metres in each hazard, those in each hazard's fringe, and those near
-    walls. `metres_inside` and `metres_counted` read them.
+    walls, weighted. `metres_inside` and `metres_counted` read them.
     """
 
     there: Floats  # robots x tasks: from where the robot is to the task
@@ -79,7 +80,6 @@ class Routing:
     def __init__(self, progress: ProgressBar = no_progress) -> None:
         self._progress = progress
         self._networks: dict[float, Network] = {}
-        self._near_walls: dict[float, np.ndarray] = {}  # a layer for each network
         self._routers: dict[RobotClass, tuple[Router, Site]] = {}
         self._basis: tuple[Site, Costs] | None = None  # of the last call of `legs`
 
@@ -152,14 +152,33 @@ class Routing:
         network = self._networks.get(key.radius)
         if not network or network.ground is not site.ground:
             network = self._networks[key.radius] = Network(site.ground, key.radius)
-            closed, margin = np.int8(FULL) * ~network.free.ravel(), site.description.margin
-            self._near_walls[key.radius] = fringe(closed, site.ground.map, margin, walls=False)
         router, made_for = self._routers.get(key, (None, None))
         if not router or made_for is not site:
-            layers = [*site.hazards, *site.fringes, self._near_walls[key.radius]]
-            router = Router(network, layers[: len(key.prices) - 1], np.array(key.prices))
+            layers = list(site.hazards)
+            if site.description.margin:
+                layers += [*site.fringes, _near_walls(site, network, key)]
+            router = Router(network, layers, np.array(key.prices))
             self._routers[key] = router, site
         return router
+
+
+def _near_walls(site: Site, network: "Network", key: RobotClass) -> np.ndarray:
+    """The fringe of the ground that a robot cannot enter, as a layer.
+
+    It is stronger near hazards. Or their margins would press a route against a wall, and wedge a
+    robot where that costs most.
+    """
+    from scipy.ndimage import maximum_filter
+
+    grid, margin = site.ground.map, site.description.margin
+    closed = np.int8(FULL) * ~network.free.ravel()
+    *fringe_prices, wall_price = key.prices[1 + len(site.hazards) :]
+    prices = np.zeros(closed.size, np.float32)
+    for price, layer in zip(fringe_prices, site.hazards, strict=True):
+        prices += np.float32(WEDGING * price / (FULL * wall_price)) * layer
+    across = 2 * round(2 * margin / grid.resolution) + 1  # both margins, on either side
+    nearby = maximum_filter(prices.reshape(network.free.shape), across).ravel()
+    return fringe(closed, grid, margin, walls=False) * (1 + nearby)
 
 
 def _sums(
@@ -199,5 +218,6 @@ def class_of(
         return RobotClass(robot.radius, (motion, *inside.tolist()))
     # A "never" is about the hazard itself. Its margin is only avoided, so that no door closes.
     near = repairs + motion * np.minimum(detours, DETOURS[Effect.AVOID])
-    by_wall = WALL_DETOUR * (motion + float(repairs[site.everywhere].sum()))
-    return RobotClass(robot.radius, (motion, *inside.tolist(), *near.tolist(), by_wall))
+    return RobotClass(
+        robot.radius, (motion, *inside.tolist(), *near.tolist(), WALL_DETOUR * motion)
+    )

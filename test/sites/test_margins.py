@@ -66,6 +66,13 @@ def test_where_there_is_no_room_a_robot_passes_and_the_risk_of_straying_is_count
     assert chances[0] == 1 and math.exp(-0.08) < chances[1] < math.exp(-0.02)
 
 
+def test_a_strong_hazard_does_not_press_a_route_against_a_wall():
+    heat = Hazard("heat", 0.5, polygon=((8, 5.9), (12, 5.9), (12, 10), (8, 10)))
+    way = way_to_far(site(floor((8, 0, 12, 5), resolution=0.05), hazards=(heat,)))
+    between = way[abs(way[:, 0] - 10) < 2, 1]
+    assert between.min() > 5 + 0.3 + 0.25 and between.max() < 5.8
+
+
 def test_no_margin_closes_a_door():
     door = floor((9.5, 0, 10.5, 4.65), (9.5, 5.35, 10.5, 10), resolution=0.05)
     assert len(way_to_far(site(door, margin=5)))
