@@ -3,7 +3,7 @@
 import math
 import uuid
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,32 +14,19 @@ from irmrta_ros.domain.progress import Activity, Attempt, Progress
 from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.domain.world import Outcome, OutcomeKind, RobotState, World
 from irmrta_ros.fleet.driver import Goal
-from irmrta_ros.fleet.exposure import ExposureWatch
 from irmrta_ros.fleet.fleet import Fleet, FleetReport
-from irmrta_ros.fleet.locating import Pose
-from irmrta_ros.fleet.pace import Paces, Stopwatch
+from irmrta_ros.fleet.legs import Legs
 from irmrta_ros.fleet.ports import GoalReport, GoalState
 from irmrta_ros.fleet.robot import Robot
 from irmrta_ros.fleet.store import BridgeMemory, BridgeStore, WorkRecord
-from irmrta_ros.fleet.waypoints import Waypoints
 from irmrta_ros.fleet.work import Work
 from irmrta_ros.maps.grid import Grid
 from irmrta_ros.sites.fleet_orders import FleetOrders
-from irmrta_ros.sites.routes import Route
 from irmrta_ros.sites.site import Site
 
 MOVED_AWAY = 1.0  # metres, from where it may stand to work
 CLOCK_STANDS_AFTER = 5.0  # seconds
 NO_CLOCK = "the fleet's clock stands still, and so do work and deadlines: is /clock published?"
-
-
-@dataclass
-class Leg:
-    """A robot's way to one attempt at a task, with the work there; or its way home."""
-
-    way: Waypoints
-    exposure: ExposureWatch
-    stopwatch: Stopwatch | None  # while nothing has spoilt the timing
 
 
 class SiteFleet(Fleet):
@@ -59,8 +46,7 @@ class SiteFleet(Fleet):
         self._clock, self._wall_time = FleetClock(), wall_time
         self._ordered = False  # whether the allocator has been heard
         self._sent_out = set(memory.sent_out)
-        self._legs: dict[str, Leg] = {}
-        self._paces = Paces({name: spec.speed for name, spec in site.robots.items()}, memory.trips)
+        self._legs = Legs(site, memory.trips)
         self._step, self._clock_moved_at = 0.0, now  # the fleet's seconds since the last tick
         self._work = {
             record.robot: Work(record, robot.task_executor, self._patience, resumed=True)
@@ -77,8 +63,7 @@ class SiteFleet(Fleet):
         """Take in a new map, keepout mask or hazard."""
         if (site := self._site.with_layer(name, grid)) is not self._site:
             self._site = site
-            for leg in self._legs.values():
-                leg.exposure.change_site(site)
+            self._legs.change_site(site)
 
     def tick(self, now: float, time: float) -> FleetReport | None:
         self._follow_clock(now, time)
@@ -112,7 +97,7 @@ class SiteFleet(Fleet):
             sent_out=tuple(sorted(self._sent_out)),
             shifts=tuple(work.record for work in self._work.values()),
             attempts=tuple(self.site_orders.attempts.values()),
-            trips=self._paces.trips,
+            trips=self._legs.paces.trips,
         )
 
     def send(self, now: float) -> None:
@@ -126,7 +111,7 @@ class SiteFleet(Fleet):
         positions = self.positions([spec.at for spec in self._site.description.robots])
         ending = {work.record.state.ticket for work in self._work.values() if work.called_off}
         world = self.site_orders.world(self._site, states, positions, ending, **self.totals)
-        speeds = [pace.speed for pace in self._paces.by_robot.values()]
+        speeds = [pace.speed for pace in self._legs.paces.by_robot.values()]
         return replace(world, robot_speeds=np.array(speeds))
 
     def progress(self, now: float, time: float) -> Progress:
@@ -144,7 +129,7 @@ class SiteFleet(Fleet):
             worked=tuple(worked),
             attempts=tuple(self.site_orders.attempts.values()),
             tickets=self.site_orders.tickets(),
-            paces=dict(self._paces.by_robot),
+            paces=dict(self._legs.paces.by_robot),
         )
 
     def alerts(self, now: float) -> tuple[Event, ...]:
@@ -159,7 +144,7 @@ class SiteFleet(Fleet):
         if time != before:
             self._clock_moved_at = now
         if jump:
-            self._spoil_timings()
+            self._legs.spoil_timings()
         for work in self._work.values():
             began = work.record.began + jump
             if before is None:
@@ -169,13 +154,9 @@ class SiteFleet(Fleet):
 
     def _paused(self, seconds: float, now: float) -> None:
         super()._paused(seconds, now)
-        self._spoil_timings()
+        self._legs.spoil_timings()
         for work in self._work.values():
             work.excuse()
-
-    def _spoil_timings(self) -> None:
-        for leg in self._legs.values():
-            leg.stopwatch = None
 
     def _listen(self, now: float, time: float) -> None:
         super()._listen(now, time)
@@ -204,50 +185,25 @@ class SiteFleet(Fleet):
                 self._sent_out.discard(name)
         if not route:
             return None
-        if not (way := self._take_route(robot, route, here, time)):
+        if not (leg := self._legs.take_route(route, state.task if state else None, here, time)):
             return None
-        return Goal(route.task, way.end, route.ticket, self._site.description.arrival_margin, way)
-
-    def _take_route(self, robot: Robot, route: Route, here: Pose, time: float) -> Waypoints | None:
-        """None if the robot has to wait for a route from where it is."""
-        name, spec, leg = robot.name, self._site.robots[robot.name], self._legs.get(robot.name)
-        if leg and leg.way.route.ticket != route.ticket:
-            leg = None
-        if leg and leg.way.route == route:
-            return leg.way
-        # The allocator does not know of the obstacle, so its new routes would lead back to that.
-        if leg and leg.way.on_detour and not leg.exposure.layers_changed:
-            return leg.way
-        if self._site.off_route(spec, here[:2], route):
-            return None
-        state = self.site_orders.task_of(name)
-        task, pace = state.task if state else None, self._paces.by_robot[name]
-        way = Waypoints(route, here, task.at if task else spec.at, max(spec.speed, pace.speed))
-        if leg:
-            leg.exposure.change_way(way)
-            leg.way, leg.stopwatch = way, None
-        else:
-            exposure = ExposureWatch(self._site, spec, pace, way, task)
-            self._legs[name] = Leg(way, exposure, Stopwatch(way, time))
-        return way
+        tolerance = self._site.description.arrival_margin
+        return Goal(route.task, leg.way.end, route.ticket, tolerance, leg.way)
 
     def _watch_leg(self, robot: Robot, now: float, time: float) -> None:
         """Follow a robot along its way, and act if its risk outgrows what was counted."""
         name, goal, work = robot.name, robot.driver.goal, self._work.get(robot.name)
+        legs = self._legs.by_robot
         if not (goal or work):
-            self._legs.pop(name, None)
-        if work and robot.pose and name not in self._legs:  # an earlier bridge began it
-            self._legs[name] = self._leg_at_work(name, robot.pose, work.record, time)
-        if not (robot.pose and (leg := self._legs.get(name))):
+            legs.pop(name, None)
+        if work and robot.pose and name not in legs:
+            self._legs.resume_work(work.record, robot.pose, time)
+        if not (robot.pose and name in legs):
             return
-        leg.way.advance(robot.pose)
-        if leg.stopwatch:
-            leg.stopwatch.advance(time)
-        trouble = leg.exposure.advance(robot.pose, self._step, working=bool(work))
-        robot.in_hazard = leg.exposure.inside
+        trouble = legs[name].advance(robot.pose, time, self._step, working=bool(work))
+        robot.in_hazard = legs[name].exposure.inside
         if not trouble:
             return
-        leg.exposure.accept()
         if work:
             work.failure = trouble
             robot.warn(f"is called off its work: {trouble}", now, work.record.state.task.name)
@@ -259,21 +215,9 @@ class SiteFleet(Fleet):
         elif goal:
             robot.give_up(goal, trouble, now)
 
-    def _leg_at_work(self, name: str, here: Pose, record: WorkRecord, time: float) -> Leg:
-        spec, task = self._site.robots[name], record.state.task
-        way = Waypoints(
-            Route(name, task.name, record.state.ticket, here[:2]), here, task.at, spec.speed
-        )
-        rest = replace(task, duration=max(task.duration - (time - record.began), 0.0))
-        return Leg(
-            way, ExposureWatch(self._site, spec, self._paces.by_robot[name], way, rest), None
-        )
-
     def _arrive(self, robot: Robot, time: float) -> None:
         robot.succeed()
-        stopwatch = self._legs[robot.name].stopwatch
-        if timing := stopwatch and stopwatch.finish(time):
-            self._paces.learn(robot.name, timing)
+        self._legs.arrive(robot.name, time)
         if not (state := self.site_orders.task_of(robot.name)):
             self._sent_out.discard(robot.name)
             return
