@@ -19,7 +19,8 @@ class SlowSession(EditSession):
 
 
 def test_a_hold_goes_at_once_and_no_earlier_click_undoes_it():
-    clicks = Clicks(session := SlowSession())
+    session = SlowSession()
+    clicks = Clicks(session, lambda: session.view)
     clicks.add(Command.RESUME)
     clicks.brake(Command.HOLD, "")
     session.sending = False

@@ -54,12 +54,13 @@ def test_the_menus_edit_preview_confirm_and_apply(rig):
 def test_the_buttons_approve_hold_and_undo_and_a_silent_supervisor_is_an_alarm(rig):
     rig.start("simulator", "allocator", "supervisor", review="hold", speed=0, warn_below=0.999)
     rig.known_round()
-    viewer, seen_at = Viewer(rig), time.monotonic()
+    viewer = Viewer(rig)
     viewer.reads("below 100%", "status")
     viewer.press("Hold")
     rig.plan(lambda plan: plan.held)
     viewer.choose("t1", "Resume")
     rig.plan(lambda plan: not plan.held)
+    seen_at = time.monotonic()
     viewer.choose("t2", "Nobody")
     viewer.reads("Your edit")
     eventually(lambda: time.monotonic() > seen_at + REACTION)
@@ -79,6 +80,20 @@ def test_the_buttons_approve_hold_and_undo_and_a_silent_supervisor_is_an_alarm(r
     rig.plan(lambda plan: plan.parameters.alpha == 1)
     rig.kill("supervisor")
     viewer.reads("SUPERVISOR IS SILENT", "status")
+
+
+def test_a_click_meets_the_round_as_the_click_before_left_it(rig):
+    rig.start("simulator", "allocator", "supervisor", review="hold", speed=0)
+    rig.known_round()
+    viewer = Viewer(rig)
+    viewer.choose("t1", "Confirm the risk")
+    viewer.reads("nothing to confirm")
+    seen_at = time.monotonic()
+    eventually(lambda: time.monotonic() > seen_at + REACTION)
+    viewer.choose("t1", "Approve")
+    viewer.choose("t3", "Nobody")  # before the next picture is drawn
+    eventually(lambda: viewer.picture.group("ending"))
+    assert "Someone else" not in viewer.picture.text("suggestion")
 
 
 def test_a_crowd_has_short_menus_and_few_updates(rig):

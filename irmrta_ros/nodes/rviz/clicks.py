@@ -2,9 +2,11 @@
 
 import time
 from collections import deque
+from collections.abc import Callable
 from enum import IntEnum
 
-from irmrta_ros.domain.records import AllocatorState, Assignment, Phase
+from irmrta_ros.domain.records import Assignment, Phase
+from irmrta_ros.editing.preview import DispatchView
 from irmrta_ros.editing.session import REACTION, EditSession
 
 PATIENCE = 5.0  # seconds for which a click waits for a preview or a reply
@@ -46,8 +48,8 @@ Choice = Command | str  # or the name of a robot
 class Clicks:
     """Nothing in RViz can be disabled, so every click is answered, and may have to wait."""
 
-    def __init__(self, session: EditSession) -> None:
-        self._session = session
+    def __init__(self, session: EditSession, view: Callable[[], DispatchView]) -> None:
+        self._session, self._view = session, view
         self._waiting: deque[tuple[float, Choice, str]] = deque(maxlen=100)  # with time and target
         self._meant: set[Assignment] | None = None  # by an Apply that waits for its preview
         self._proposal, self._proposed_at = (0, 0), 0.0  # its round and revision
@@ -61,7 +63,7 @@ class Clicks:
     def work(self) -> None:
         """Carry out the clicks that need wait no longer. Call this regularly."""
         session = self._session
-        self._note_proposal(session.view.plan)
+        self.catch_up()
         while self._waiting:
             clicked_at, choice, target = self._waiting[0]
             applying = choice in (Command.APPLY, Command.ONCE)
@@ -79,10 +81,12 @@ class Clicks:
                 return
             self._waiting.popleft()
             self._meant = None
+            self.catch_up()
 
     def brake(self, command: Command, target: str) -> None:
         """Hold dispatch, or call back a target's robot. Neither waits behind other clicks."""
         session = self._session
+        self.catch_up()
         robots = [pair.robot for pair in session.view.plan.under_way if pair.target == target]
         if command == Command.HOLD:
             for click in [click for click in self._waiting if click[1] in UNDO_A_HOLD]:
@@ -93,9 +97,12 @@ class Clicks:
         else:
             session.tell(f"No robot is under way to {target} any more.")
 
-    def _note_proposal(self, plan: AllocatorState) -> None:
-        if (proposal := (plan.round, plan.parameters.revision)) != self._proposal:
-            self._proposal, self._proposed_at = proposal, time.monotonic()
+    def catch_up(self) -> None:
+        """Take in the round as it is now: it may have changed since it was last drawn."""
+        view, now = self._view(), time.monotonic()
+        self._session.tick(view, now)
+        if (proposal := (view.plan.round, view.plan.parameters.revision)) != self._proposal:
+            self._proposal, self._proposed_at = proposal, now
 
     def _carry_out(self, choice: Choice, target: str, clicked_at: float) -> None:
         session = self._session

@@ -48,11 +48,17 @@ class _Menu(NamedTuple):
 
 
 class Menus:
-    """`on_reset` is called when a viewer starts, or has been reset."""
+    """`view` gives the round as it is now. `on_reset` is called when a viewer starts or resets."""
 
-    def __init__(self, node: BaseNode, calls: Calls, on_reset: Callable[[], None]) -> None:
-        self.session, self._on_reset = EditSession(calls), on_reset
-        self._clicks, self._view = Clicks(self.session), self.session.view
+    def __init__(
+        self,
+        node: BaseNode,
+        calls: Calls,
+        view: Callable[[], DispatchView],
+        on_reset: Callable[[], None],
+    ) -> None:
+        self.session, self._view, self._on_reset = EditSession(calls), view, on_reset
+        self._clicks = Clicks(self.session, view)
         self._targets = MarkerServer(node, "suggest_markers", self._on_menu, self._start_viewer)
         self._buttons = MarkerServer(node, "button_markers", self._on_button, self._refresh)
         self._world: World | None = None
@@ -62,12 +68,11 @@ class Menus:
         self._buttons_for: object = None
         self._due = 0.0
 
-    def follow(self, world: World | None, view: DispatchView) -> None:
+    def follow(self, world: World | None) -> None:
         """Call this regularly."""
-        self._world, self._view, now = world, view, time.monotonic()
+        self._world, now = world, time.monotonic()
         if not (self._targets.watched or self._buttons.watched):
             return
-        self.session.tick(view, now)
         self._clicks.work()
         if now >= self._due:
             self._due = now + PERIOD
@@ -78,7 +83,7 @@ class Menus:
         self._on_reset()
 
     def _on_menu(self, feedback: Any) -> None:
-        self.session.tick(self._view, time.monotonic())
+        self._clicks.catch_up()
         target, entry = feedback.marker_name, feedback.menu_entry_id
         if feedback.event_type == InteractiveMarkerFeedback.MOUSE_DOWN:
             self.session.edit()
@@ -94,7 +99,6 @@ class Menus:
             self._command(Command(entry), target)
 
     def _on_button(self, feedback: Any) -> None:
-        self.session.tick(self._view, time.monotonic())
         commands = {title: command for command, title in TITLES.items()}
         clicked = feedback.event_type == InteractiveMarkerFeedback.BUTTON_CLICK
         if clicked and feedback.marker_name in commands:
@@ -119,9 +123,10 @@ class Menus:
 
     def _renew_menus(self, world: World, layout: Layout) -> dict[str, Any]:
         """Make a marker for each target whose menu has changed. Returns the targets' places."""
-        now, kinds = time.monotonic(), pair_kinds(self._view.plan, self.session.draft)
+        now, plan = time.monotonic(), self._view().plan
+        kinds = pair_kinds(plan, self.session.draft)
         states = {t: f"{r} {STATES[kind]}" for (r, t), kind in kinds.items() if kind in STATES}
-        out = {target for _, target in self._view.plan.under_way}
+        out = {target for _, target in plan.under_way}
         self._menus = {n: menu for n, menu in self._menus.items() if now - menu.seen_at < LINGER}
         if len(world.robots) * len(world.targets) > MOST_ENTRIES:
             return {}

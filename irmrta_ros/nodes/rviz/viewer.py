@@ -26,21 +26,23 @@ class Viewer:
     def __init__(self, node: BaseNode, side: AllocatorSide, send_maps: Callable[[], None]) -> None:
         self._node, self._side, self._markers = node, side, node.publisher("markers")
         self._calls = AllocatorCalls(node, self._call)
-        self._menus, self._due = Menus(node, self._calls, send_maps), 0.0
+        self._menus, self._due = Menus(node, self._calls, self._view, send_maps), 0.0
         self._asked: dict[tuple[Assignment, int], Future[RouteReply]] = {}  # by pair and round
 
     def draw(self, silent_supervisor: bool) -> None:
         """Answer the clicks, and publish the scene."""
         side, world = self._side, self._side.dispatcher.fleet.world
-        view = DispatchView(side.plan, side.status, side.dispatcher.round)
         self._calls.collect()
-        self._menus.follow(world, view)
+        self._menus.follow(world)
         if world and time.monotonic() >= self._due and self._markers.get_subscription_count():
             pause = PERIOD * (len(world.robots) // ROBOTS_PER_PERIOD)
             self._due, session = time.monotonic() + pause, self._menus.session
             site = self._site_view(side, world) if isinstance(side, SiteAllocatorSide) else None
-            lifetime = LIFETIME + pause
+            view, lifetime = self._view(), LIFETIME + pause
             self._markers.publish(scene(world, view, site, session, lifetime, silent_supervisor))
+
+    def _view(self) -> DispatchView:
+        return DispatchView(self._side.plan, self._side.status, self._side.dispatcher.round)
 
     def _call(self, service: str, **fields: Any) -> Any:
         reply = self._side.serves[service](**fields)
