@@ -150,7 +150,9 @@ class EditSession:
         except IrmrtaError as error:
             self.tell(f"{error}.")
         if self.draft != before:
-            self.notice, self._apply_click, self._shifted_at = NOTHING, None, -math.inf
+            if self._now - self._shifted_at >= REACTION:  # or the news of that is yet to be read
+                self.notice = NOTHING
+            self._apply_click, self._shifted_at = None, -math.inf
         self._hold()
 
     def take_closest(self) -> None:

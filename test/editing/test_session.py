@@ -1,66 +1,20 @@
 """An edit against the real dispatch and supervision, in simulated time."""
 
 import math
-from concurrent.futures import Future
 
 import pytest
 
-from irmrta_ros.core import IrmrtaError
 from irmrta_ros.domain.records import Phase
 from irmrta_ros.domain.tasks import Task
-from irmrta_ros.domain.worker import at_once
 from irmrta_ros.editing import wording
 from irmrta_ros.editing.preview import DispatchView
 from irmrta_ros.editing.session import EditSession
-from support.mission import Mission
+from support.editing_mission import Answers, EditingMission
 from support.pairs import pairs
 from support.small_sites import SiteMission, robot, site
 from support.table_mission import TableMission
 
 PROPOSAL = pairs("r10:t4 r9:t2 r8:t3")
-
-
-class EditingMission(Mission):
-    def __init__(self, folder, **options):
-        super().__init__(folder, review=1, **options)
-        self.down, self.session = False, EditSession(Answers(self))
-        self.run(0.1)
-
-    def run(self, seconds, attended=True):
-        for _ in range(round(10 * seconds)):
-            self.observe(after=0.1)
-            if attended:
-                self.session.tick(
-                    DispatchView(self.plan, self.status, self.dispatcher.round), self.now
-                )
-
-    def edit(self, robot, target):
-        self.session.edit(
-            lambda d: d.assigning(robot, target) if robot else d.without(target=target)
-        )
-        self.run(0.5)
-
-    def new_round(self, robot="r2"):
-        number = self.plan.round
-        self.dispatcher.set_service(robot, False)
-        self.run(6)
-        assert self.plan.round > number
-
-
-class Answers:
-    def __init__(self, mission):
-        self.mission = mission
-
-    def suggest(self, request, once):
-        future, fields = Future(), dict(vars(request))
-        if self.mission.down:
-            future.set_exception(IrmrtaError("the supervisor is not heard"))
-        else:
-            future.set_result(self.mission.suggest(fields.pop("assignments"), once=once, **fields))
-        return future
-
-    def command(self, service, **fields):
-        return at_once(lambda: self.mission.loop.call(service, **fields))
 
 
 @pytest.fixture
@@ -72,14 +26,14 @@ def mission(tmp_path):
 
 def test_a_removed_pair_outlasts_a_failed_call_a_new_round_and_any_wait(mission):
     mission.edit("", "t2")
-    mission.down = True
+    mission.answers.down = True
     mission.session.apply(once=True)
     mission.run(1)
     assert "Your edit is kept" in mission.session.notice.message
     mission.new_round("r8")
     mission.run(200)
     assert not mission.plan.under_way and "for an edit" in mission.status.alerts[0].message
-    mission.down = False
+    mission.answers.down = False
     mission.run(1)
     mission.session.apply(once=True)
     mission.run(0.5)
@@ -206,7 +160,7 @@ def attend(mission, session, seconds):
 
 def test_an_edit_that_has_become_riskier_than_its_preview_is_not_sent(tmp_path):
     mission = TableMission(tmp_path, {"a:x": (90, 0.99), "b:x": (80, 0.98)}, math.inf)
-    mission.down, session = False, EditSession(Answers(mission))
+    session = EditSession(Answers(mission))
     attend(mission, session, 1)
     session.edit(lambda draft: draft.assigning("b", "x"))
     attend(mission, session, 2)
@@ -220,7 +174,7 @@ def test_an_edit_that_has_become_riskier_than_its_preview_is_not_sent(tmp_path):
 def test_an_edit_does_not_pass_to_a_task_that_has_replaced_its_own(tmp_path):
     task, robots = Task("far", (18.1, 5.1), 100), (robot(), robot("bee", (1.1, 9.1)))
     mission = SiteMission(tmp_path, site(robots=robots, tasks=(task,)), math.inf)
-    mission.down, session = False, EditSession(Answers(mission))
+    session = EditSession(Answers(mission))
     attend(mission, session, 1)
     session.edit(lambda draft: draft.assigning("bee", "far"))
     attend(mission, session, 2)

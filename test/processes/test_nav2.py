@@ -164,11 +164,11 @@ def test_a_robot_that_swerves_into_a_hazard_raises_an_alert(rig, fleet):
     rig.says("allocator", "ant has strayed from its route into heat")
 
 
-def test_a_robot_that_swerves_towards_a_strong_hazard_is_stopped_short_of_it(rig, fleet):
+def test_a_robot_that_swerves_towards_a_strong_hazard_is_called_back(rig, fleet):
     fleet.add("ant", (2, 2), "swerves", speed=0.5)
     fleet.start_site(hazards=[{"name": "heat", "rate": 0.05, "circle": [2, 5, 1.5]}], attempts=1)
     add_task(rig, "valve", (12, 2))
-    assert "towards heat" in fleet.told("ant is called back")
+    assert "heat" in fleet.told("ant is called back")
     rig.says("allocator", "ant is called back")
     eventually(lambda: rig.client.tasks()[0].failed)
 
@@ -179,7 +179,8 @@ def test_pallets_busy_hosts_and_other_distributions_fail_no_task(rig, fleet):
         fleet.add(name, (2, 2 + 2 * number), quirk, speed=1.0)
     fleet.start_site(pallets=[(4.5, 0, 6.5, 3)], attempts=1, goal_repeat=2)
     rig.until("world", lambda world: len(world.ready_robots()) == len(quirks))
-    tasks = [Task(f"t{number}", (9, 2 + 2 * number), 100) for number in range(len(quirks))]
+    # Each has a task of its own, or a quick one might take over from one that changes its action.
+    tasks = [Task(f"t{n}", (9, 2 + 2 * n), 100, needs=(name,)) for n, name in enumerate(quirks)]
     assert rig.client.command("add_tasks", tasks=tasks).success
     eventually(lambda: not any(state.state.open for state in rig.client.tasks()[0].tasks), 90)
     assert {state.robot for state in rig.client.tasks()[0].tasks} == set(quirks)

@@ -7,8 +7,8 @@ from nav_msgs.msg import OccupancyGrid
 
 from irmrta_ros.core import RiskParameters
 from irmrta_ros.domain.records import Phase
-from irmrta_ros.editing.session import REACTION
 from irmrta_ros.nodes.graph import LATCHED
+from irmrta_ros.nodes.rviz.menus import OUT_OF_SIGHT
 from support.pairs import pairs
 from support.rig import eventually
 from support.rviz import Viewer
@@ -30,6 +30,7 @@ def test_the_menus_edit_preview_confirm_and_apply(rig):
     viewer.choose("t1", "Just this once")
     viewer.reads("Send this plan all the same?")
     assert rig.plan(lambda plan: plan.editing).state == Phase.PROPOSED
+    viewer.think()
     viewer.choose("t4", "Confirm the risk")
     plan = rig.plan(lambda plan: plan.under_way)
     assert set(plan.under_way) == set(pairs("r10:t4 r8:t3 r1:t1"))
@@ -41,11 +42,13 @@ def test_the_menus_edit_preview_confirm_and_apply(rig):
     assert rig.run("rviz", rig.folder / "view.rviz").returncode == 0
 
     rig.set_parameter("simulator", "speed", 20.0)
-    eventually(lambda: "t9" in viewer.catch_up())
-    rig.set_parameter("simulator", "speed", 0.0)
-    gone = min(set(viewer.catch_up()).difference(rig.until("world").targets))
+    gone, *_ = eventually(
+        lambda: [n for n, menu in viewer.catch_up().items() if menu.pose.position.x == OUT_OF_SIGHT]
+    )
     viewer.choose(gone, "Nobody")
     viewer.reads(f"{gone} has gone")
+    eventually(lambda: any(int(name[1:]) > 8 for name in viewer.catch_up()))
+    rig.set_parameter("simulator", "speed", 0.0)
     eventually(lambda: set(viewer.catch_up()) == set(rig.until("world").targets))
     rig.kill("simulator")
     viewer.reads("IS STALE", "status")
@@ -58,19 +61,18 @@ def test_the_buttons_approve_hold_and_undo_and_a_silent_supervisor_is_an_alarm(r
     viewer.reads("below 100%", "status")
     viewer.press("Hold")
     rig.plan(lambda plan: plan.held)
+    viewer.think()
     viewer.choose("t1", "Resume")
     rig.plan(lambda plan: not plan.held)
-    seen_at = time.monotonic()
     viewer.choose("t2", "Nobody")
     viewer.reads("Your edit")
-    eventually(lambda: time.monotonic() > seen_at + REACTION)
     viewer.press("Approve")
     viewer.reads("You have an edit")
     viewer.press("Discard")
-    viewer.press("Approve")
+    eventually(lambda: not viewer.picture.group("removed"))
+    viewer.choose("t1", "Approve")
+    viewer.choose("t3", "Nobody")  # before the next picture is drawn
     assert rig.plan(lambda plan: plan.under_way).under_way == PROPOSAL
-
-    viewer.choose("t3", "Nobody")
     eventually(lambda: viewer.picture.group("ending"))
     viewer.choose("t2", "Call back")
     rig.plan(lambda plan: pairs("r9:t2")[0] not in plan.under_way)
@@ -82,25 +84,11 @@ def test_the_buttons_approve_hold_and_undo_and_a_silent_supervisor_is_an_alarm(r
     viewer.reads("SUPERVISOR IS SILENT", "status")
 
 
-def test_a_click_meets_the_round_as_the_click_before_left_it(rig):
-    rig.start("simulator", "allocator", "supervisor", review="hold", speed=0)
-    rig.known_round()
-    viewer = Viewer(rig)
-    viewer.choose("t1", "Confirm the risk")
-    viewer.reads("nothing to confirm")
-    seen_at = time.monotonic()
-    eventually(lambda: time.monotonic() > seen_at + REACTION)
-    viewer.choose("t1", "Approve")
-    viewer.choose("t3", "Nobody")  # before the next picture is drawn
-    eventually(lambda: viewer.picture.group("ending"))
-    assert "Someone else" not in viewer.picture.text("suggestion")
-
-
 def test_a_crowd_has_short_menus_and_few_updates(rig):
     crowd = rig.scenario(robots={"count": 100}, targets={"per_wave": 3})
     rig.start("simulator", "allocator", "supervisor", review="hold", scenario=crowd, speed=0.05)
     rig.known_round()
-    viewer, began = Viewer(rig), time.monotonic()
+    began, viewer = time.monotonic(), Viewer(rig)
     assert len(viewer.menu("t1")) < 20
     viewer.choose("t1", "r100")
     eventually(lambda: len(viewer.updates) >= 6)

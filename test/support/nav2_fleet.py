@@ -63,7 +63,7 @@ class Nav2Fleet:
             robot |= {"map": str(folder / floor), "pallets": pallets}
             work = "do_task" if "works" in robot["quirks"] else ""
             described = {"name": name, "at": robot["at"], "speed": robot["speed"]}
-            robots.append(described | {"radius": 0.3, "work_action": work})
+            robots.append(described | {"radius": 0.3, "work_action": work, "can": [name]})
         (folder / "site.json").write_text(json.dumps({"map": floor, "robots": robots} | keys))
         return folder / "site.json"
 

@@ -1,6 +1,7 @@
 """What RViz 2 does with our messages, by the rules of its source (Jazzy)."""
 
 import math
+import time
 
 from visualization_msgs.msg import (
     InteractiveMarkerFeedback,
@@ -10,6 +11,7 @@ from visualization_msgs.msg import (
 )
 from visualization_msgs.srv import GetInteractiveMarkers
 
+from irmrta_ros.editing.session import REACTION
 from support.rig import eventually
 
 
@@ -111,6 +113,11 @@ class Viewer:
     def press(self, title):
         kind = InteractiveMarkerFeedback
         self._presses.publish(kind(marker_name=self.buttons[title], event_type=kind.BUTTON_CLICK))
+
+    def think(self):
+        """A click that comes sooner after a change is taken as aimed at what was there before."""
+        seen_at = time.monotonic()
+        eventually(lambda: time.monotonic() > seen_at + REACTION)
 
     def menu(self, target):
         """The titles that show when it opens."""

@@ -1,5 +1,6 @@
 """What a click on a menu's entry, or on a button, does to the round."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable
@@ -7,7 +8,7 @@ from enum import IntEnum
 
 from irmrta_ros.domain.records import Assignment, Phase
 from irmrta_ros.editing.preview import DispatchView
-from irmrta_ros.editing.session import REACTION, EditSession
+from irmrta_ros.editing.session import DOUBLE_CLICK, REACTION, EditSession
 
 PATIENCE = 5.0  # seconds for which a click waits for a preview or a reply
 
@@ -41,24 +42,50 @@ TITLES = {
     Command.RESUME: "Resume",
     Command.UNDO: "Undo",
 }
-UNDO_A_HOLD = Command.RESUME, Command.APPROVE  # if they were clicked before it, but ran after
+APPLYING = Command.APPLY, Command.ONCE
+UNDO_A_HOLD = Command.RESUME, Command.APPROVE
 Choice = Command | str  # or the name of a robot
 
 
 class Clicks:
-    """Nothing in RViz can be disabled, so every click is answered, and may have to wait."""
+    """Nothing in RViz can be disabled, so every click is answered, and may have to wait.
 
-    def __init__(self, session: EditSession, view: Callable[[], DispatchView]) -> None:
-        self._session, self._view = session, view
+    Args:
+        view: Gives the round as it is now.
+    """
+
+    def __init__(
+        self,
+        session: EditSession,
+        view: Callable[[], DispatchView],
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._session, self._view, self._clock = session, view, clock
         self._waiting: deque[tuple[float, Choice, str]] = deque(maxlen=100)  # with time and target
+        self._last: tuple[float, Choice, str] = -math.inf, "", ""
         self._meant: set[Assignment] | None = None  # by an Apply that waits for its preview
         self._proposal, self._proposed_at = (0, 0), 0.0  # its round and revision
+        self._question, self._asked_at = "", 0.0
         self._overruling: tuple[int, int] | None = None  # the proposal that a warning was about
+        self._held_at = -math.inf
 
     def add(self, choice: Choice, target: str = "") -> None:
-        """Take in a click."""
-        self._waiting.append((time.monotonic(), choice, target))
-        self.work()
+        """Take in a click. One that stops something never waits behind others."""
+        self.catch_up()
+        repeats = self._repeats(choice, target)
+        self._last = self._clock(), choice, target
+        if choice == Command.HOLD:
+            self._held_at = self._clock()
+            self._session.hold_dispatch(True)
+        elif choice == Command.CALL_BACK:
+            self._call_back(target)
+        elif choice == Command.DISCARD:
+            self._waiting.clear()
+            self._meant = self._overruling = None
+            self._session.discard()
+        elif not repeats:
+            self._waiting.append(self._last)
+            self.work()
 
     def work(self) -> None:
         """Carry out the clicks that need wait no longer. Call this regularly."""
@@ -66,8 +93,7 @@ class Clicks:
         self.catch_up()
         while self._waiting:
             clicked_at, choice, target = self._waiting[0]
-            applying = choice in (Command.APPLY, Command.ONCE)
-            unchecked = applying and session.changed and not session.preview
+            unchecked = choice in APPLYING and session.changed and not session.preview
             pairs = set(session.draft.assignments if session.draft else ())
             if unchecked and self._meant is None:
                 self._meant = pairs
@@ -75,7 +101,7 @@ class Clicks:
                 session.tell("The plan changed just as you clicked. Look at it again.")
             elif not (session.sending or unchecked):
                 self._carry_out(choice, target, clicked_at)
-            elif time.monotonic() - clicked_at > PATIENCE:
+            elif self._clock() - clicked_at > PATIENCE:
                 session.tell("The supervisor has not answered, so your click did nothing.")
             else:
                 return
@@ -83,41 +109,45 @@ class Clicks:
             self._meant = None
             self.catch_up()
 
-    def brake(self, command: Command, target: str) -> None:
-        """Hold dispatch, or call back a target's robot. Neither waits behind other clicks."""
+    def catch_up(self) -> None:
+        """Take in the round as it is now: it may have changed since it was last drawn."""
+        view, now = self._view(), self._clock()
+        self._session.tick(view, now)
+        if (proposal := (view.plan.round, view.plan.parameters.revision)) != self._proposal:
+            self._proposal, self._proposed_at = proposal, now
+        if self._session.question != self._question:
+            self._question, self._asked_at = self._session.question, now
+
+    def _repeats(self, choice: Choice, target: str) -> bool:
+        """Whether it is a double click, or an impatient one. Its answer would hide the first's."""
+        recent = self._clock() - self._last[0] < DOUBLE_CLICK
+        unanswered = bool(self._waiting) or self._session.sending
+        return self._last[1:] == (choice, target) and (recent or unanswered)
+
+    def _call_back(self, target: str) -> None:
         session = self._session
-        self.catch_up()
-        robots = [pair.robot for pair in session.view.plan.under_way if pair.target == target]
-        if command == Command.HOLD:
-            for click in [click for click in self._waiting if click[1] in UNDO_A_HOLD]:
-                self._waiting.remove(click)
-            session.hold_dispatch(True)
-        elif robots:
+        if robots := [pair.robot for pair in session.view.plan.under_way if pair.target == target]:
             session.command("cancel_pair", robot=robots[0], target=target)
         else:
             session.tell(f"No robot is under way to {target} any more.")
 
-    def catch_up(self) -> None:
-        """Take in the round as it is now: it may have changed since it was last drawn."""
-        view, now = self._view(), time.monotonic()
-        self._session.tick(view, now)
-        if (proposal := (view.plan.round, view.plan.parameters.revision)) != self._proposal:
-            self._proposal, self._proposed_at = proposal, now
-
     def _carry_out(self, choice: Choice, target: str, clicked_at: float) -> None:
         session = self._session
+        if choice != Command.CONFIRM:
+            self._overruling = None
         if isinstance(choice, str):
             session.edit(lambda draft: draft.assigning(choice, target))
         elif choice == Command.NOBODY:
             session.edit(lambda draft: draft.without(target=target))
-        elif choice in (Command.APPLY, Command.ONCE):
+        elif choice in APPLYING:
             self._apply(once=choice == Command.ONCE)
         elif choice == Command.CONFIRM:
-            self._confirm()
-        elif choice == Command.DISCARD:
-            session.discard()
+            self._confirm(clicked_at)
         elif choice == Command.PAUSE:
             session.edit()
+        elif choice in UNDO_A_HOLD and clicked_at - self._held_at < REACTION:
+            # Menus and buttons have a topic each, so this may have been clicked before the Hold.
+            session.tell("Dispatch has just been held. Click again if you mean it to go on.")
         elif choice == Command.APPROVE:
             self._approve(clicked_at)
         elif choice == Command.RESUME:
@@ -131,13 +161,16 @@ class Clicks:
         else:
             self._session.tell("There is no edit to apply. Choose a robot from a target's menu.")
 
-    def _confirm(self) -> None:
-        if self._session.question:
-            self._session.answer(True)
-        elif self._overruling == self._proposal:
-            self._send_approval()
+    def _confirm(self, clicked_at: float) -> None:
+        session = self._session
+        if not session.question and self._overruling != self._proposal:
+            session.tell("There is nothing to confirm.")
+        elif clicked_at - self._asked_at < REACTION:
+            session.tell("You confirmed before the question was shown, so nothing was sent.")
+        elif session.question:
+            session.answer(True)
         else:
-            self._session.tell("There is nothing to confirm.")
+            self._send_approval()
 
     def _approve(self, clicked_at: float) -> None:
         session = self._session
@@ -148,13 +181,12 @@ class Clicks:
         elif session.changed:
             session.tell("You have an edit. Apply it, or discard it first.")
         elif session.others_editing:
-            self._overruling = self._proposal
+            self._overruling, self._asked_at = self._proposal, self._clock()
             session.tell("Someone is editing this round. To overrule them, Confirm the risk.")
         else:
             self._send_approval()
 
     def _send_approval(self) -> None:
         (number, revision), self._overruling = self._proposal, None
-        if not self._session.changed:
-            self._session.discard()
+        self._session.discard()
         self._session.command("approve_round", round=number, revision=revision)

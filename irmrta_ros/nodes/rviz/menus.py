@@ -96,19 +96,13 @@ class Menus:
         elif entry in robots:
             self._clicks.add(robots[entry], target)
         elif entry in TITLES:
-            self._command(Command(entry), target)
+            self._clicks.add(Command(entry), target)
 
     def _on_button(self, feedback: Any) -> None:
         commands = {title: command for command, title in TITLES.items()}
         clicked = feedback.event_type == InteractiveMarkerFeedback.BUTTON_CLICK
         if clicked and feedback.marker_name in commands:
-            self._command(commands[feedback.marker_name], "")
-
-    def _command(self, command: Command, target: str) -> None:
-        if command in (Command.HOLD, Command.CALL_BACK):
-            self._clicks.brake(command, target)
-        else:
-            self._clicks.add(command, target)
+            self._clicks.add(commands[feedback.marker_name])
 
     def _refresh(self) -> None:
         if not (world := self._world):
