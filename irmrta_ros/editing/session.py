@@ -150,7 +150,8 @@ class EditSession:
         except IrmrtaError as error:
             self.tell(f"{error}.")
         if self.draft != before:
-            if self._now - self._shifted_at >= REACTION:  # or the news of that is yet to be read
+            # The notice of a change that has only just come stays, as it has not been read.
+            if self._now - self._shifted_at >= REACTION:
                 self.notice = NOTHING
             self._apply_click, self._shifted_at = None, -math.inf
         self._hold()

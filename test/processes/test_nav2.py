@@ -179,7 +179,7 @@ def test_pallets_busy_hosts_and_other_distributions_fail_no_task(rig, fleet):
         fleet.add(name, (2, 2 + 2 * number), quirk, speed=1.0)
     fleet.start_site(pallets=[(4.5, 0, 6.5, 3)], attempts=1, goal_repeat=2)
     rig.until("world", lambda world: len(world.ready_robots()) == len(quirks))
-    # Each has a task of its own, or a quick one might take over from one that changes its action.
+    # Only its own robot may do a task, or another could take it while kilted changes actions.
     tasks = [Task(f"t{n}", (9, 2 + 2 * n), 100, needs=(name,)) for n, name in enumerate(quirks)]
     assert rig.client.command("add_tasks", tasks=tasks).success
     eventually(lambda: not any(state.state.open for state in rig.client.tasks()[0].tasks), 90)

@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from enum import IntEnum
+from typing import NamedTuple
 
 from irmrta_ros.domain.records import Assignment, Phase
 from irmrta_ros.editing.preview import DispatchView
@@ -47,8 +48,14 @@ UNDO_A_HOLD = Command.RESUME, Command.APPROVE
 Choice = Command | str  # or the name of a robot
 
 
+class _Click(NamedTuple):
+    at: float
+    choice: Choice
+    target: str
+
+
 class Clicks:
-    """Nothing in RViz can be disabled, so every click is answered, and may have to wait.
+    """Nothing in RViz can be disabled, so a click may be refused, or have to wait.
 
     Args:
         view: Gives the round as it is now.
@@ -61,8 +68,8 @@ class Clicks:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._session, self._view, self._clock = session, view, clock
-        self._waiting: deque[tuple[float, Choice, str]] = deque(maxlen=100)  # with time and target
-        self._last: tuple[float, Choice, str] = -math.inf, "", ""
+        self._waiting: deque[_Click] = deque(maxlen=100)
+        self._last = _Click(-math.inf, "", "")
         self._meant: set[Assignment] | None = None  # by an Apply that waits for its preview
         self._proposal, self._proposed_at = (0, 0), 0.0  # its round and revision
         self._question, self._asked_at = "", 0.0
@@ -72,10 +79,10 @@ class Clicks:
     def add(self, choice: Choice, target: str = "") -> None:
         """Take in a click. One that stops something never waits behind others."""
         self.catch_up()
-        repeats = self._repeats(choice, target)
-        self._last = self._clock(), choice, target
+        before, click = self._last, _Click(self._clock(), choice, target)
+        self._last = click
         if choice == Command.HOLD:
-            self._held_at = self._clock()
+            self._held_at = click.at
             self._session.hold_dispatch(True)
         elif choice == Command.CALL_BACK:
             self._call_back(target)
@@ -83,8 +90,8 @@ class Clicks:
             self._waiting.clear()
             self._meant = self._overruling = None
             self._session.discard()
-        elif not repeats:
-            self._waiting.append(self._last)
+        elif not self._repeats(click, before):
+            self._waiting.append(click)
             self.work()
 
     def work(self) -> None:
@@ -118,11 +125,12 @@ class Clicks:
         if self._session.question != self._question:
             self._question, self._asked_at = self._session.question, now
 
-    def _repeats(self, choice: Choice, target: str) -> bool:
+    def _repeats(self, click: _Click, before: _Click) -> bool:
         """Whether it is a double click, or an impatient one. Its answer would hide the first's."""
-        recent = self._clock() - self._last[0] < DOUBLE_CLICK
+        same = (click.choice, click.target) == (before.choice, before.target)
+        recent = click.at - before.at < DOUBLE_CLICK
         unanswered = bool(self._waiting) or self._session.sending
-        return self._last[1:] == (choice, target) and (recent or unanswered)
+        return same and (recent or unanswered)
 
     def _call_back(self, target: str) -> None:
         session = self._session

@@ -35,9 +35,10 @@ class Viewer:
         side, world = self._side, self._side.dispatcher.fleet.world
         self._calls.collect()
         self._menus.follow(world)
-        due = time.monotonic() >= self._due or self._news() != self._drawn_news
+        news = self._news()
+        due = time.monotonic() >= self._due or news != self._drawn_news
         if world and due and self._markers.get_subscription_count():
-            self._drawn_news = self._news()
+            self._drawn_news = news
             pause = PERIOD * (len(world.robots) // ROBOTS_PER_PERIOD)
             self._due, session = time.monotonic() + pause, self._menus.session
             site = self._site_view(side, world) if isinstance(side, SiteAllocatorSide) else None
