@@ -72,6 +72,14 @@ def test_a_resume_that_a_hold_has_overtaken_is_refused(operator):
     assert not operator.plan.held
 
 
+def test_an_approval_that_a_hold_has_overtaken_is_refused(operator):
+    operator.click(Command.HOLD, then=0)
+    operator.click(Command.APPROVE)
+    assert operator.reads("has just been held")
+    operator.click(Command.RESUME)
+    assert not operator.plan.under_way
+
+
 def test_discard_drops_the_clicks_that_wait(operator):
     operator.answers.slow = True
     operator.click(Command.NOBODY, "t2")
@@ -93,15 +101,22 @@ def test_a_question_cannot_be_confirmed_before_it_is_shown(operator):
     assert pairs("r1:t1")[0] in operator.plan.under_way
 
 
-@pytest.mark.parametrize("edits", [False, True])
-def test_only_the_next_click_confirms_that_another_editor_is_overruled(operator, edits):
+@pytest.mark.parametrize("between", [None, Command.NOBODY, Command.DISCARD])
+def test_only_the_next_click_confirms_that_another_editor_is_overruled(operator, between):
     operator.loop.call("hold_review", editor="other", round=0, seconds=5)
     operator.click(Command.APPROVE)
     assert operator.reads("To overrule")
-    if edits:
-        operator.click(Command.NOBODY, "t2")
+    if between:
+        operator.click(between, "t2")
     operator.click(Command.CONFIRM)
-    assert operator.plan.under_way == (() if edits else PROPOSAL)
+    assert operator.plan.under_way == (() if between else PROPOSAL)
+
+
+def test_overruling_cannot_be_confirmed_before_its_warning_is_shown(operator):
+    operator.loop.call("hold_review", editor="other", round=0, seconds=5)
+    operator.click(Command.APPROVE, then=0)
+    operator.click(Command.CONFIRM)
+    assert not operator.plan.under_way and operator.reads("before the question was shown")
 
 
 @pytest.mark.parametrize(("slow", "gap"), [(False, 0.4), (True, 2)])
