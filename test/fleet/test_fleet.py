@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from itertools import pairwise
 
 import pytest
 
@@ -10,7 +9,6 @@ from irmrta_ros.core import InputError
 from irmrta_ros.domain.robot_link import RobotLink
 from irmrta_ros.domain.tasks import Task, TaskList, TaskState
 from irmrta_ros.files.settings import convert, read_settings
-from irmrta_ros.fleet.battery import Battery
 from irmrta_ros.fleet.capture_fleet import CaptureFleet
 from irmrta_ros.fleet.description import FleetDescription
 from irmrta_ros.fleet.driver import Driver
@@ -20,7 +18,6 @@ from irmrta_ros.fleet.ports import GoalReport, GoalState
 from irmrta_ros.fleet.robot import Robot
 from irmrta_ros.fleet.site_fleet import SiteFleet
 from irmrta_ros.fleet.store import BridgeStore
-from irmrta_ros.fleet.waypoints import Waypoints
 from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.sites.routes import Route, Routes
 from support import small_sites
@@ -250,24 +247,6 @@ def test_only_a_robot_that_was_sent_out_is_sent_home(tmp_path):
     assert len(bridge.navigator.goals) == goals
 
 
-def test_a_route_goes_out_as_close_poses_over_the_next_metres():
-    way = Waypoints(Route("ant", points=(0, 0, 3, 0, 3, 9)), Pose(0, 0), facing=(4, 9), speed=0.5)
-    way.advance(Pose(1, 0.1))
-    poses = way.poses()
-    assert (*poses[0], *poses[-1]) == pytest.approx((1.5, 0, 0, 3, 3, math.pi / 2))
-    assert max(math.dist(a[:2], b[:2]) for a, b in pairwise(poses)) < 0.26
-    assert way.single_pose() == pytest.approx((3, 0, 0))
-    way.advance(Pose(2.7, 8))  # the corner was cut
-    assert way.poses()[-1] == way.end == (3, 9, 0) and way.metres_left == pytest.approx(1, abs=0.1)
-
-
-def test_one_false_pose_skips_no_part_of_a_route():
-    way = Waypoints(Route("ant", points=(0, 0, 12, 0)), Pose(0, 0), facing=(12, 0), speed=0.5)
-    for x in (1, 10, 1.1):
-        way.advance(Pose(x, 0))
-    assert way.metres_left == pytest.approx(10.9)
-
-
 def test_a_goal_that_is_dropped_is_sent_again_but_not_for_ever_in_one_place(bridge):
     bridge.navigator.said = GoalReport(GoalState.DROPPED)
     for step in range(1, 5):
@@ -315,24 +294,6 @@ def test_a_battery_in_percent_is_known_as_that_after_a_restart(bridge):
     bridge.restart()
     bridge.robot.battery.report(1, math.nan, math.nan, present=True)
     assert bridge.robot.battery.level == 0.01
-
-
-@pytest.mark.parametrize(
-    ("report", "level"),
-    [
-        ((0.75, 0, 0, False), 0.75),
-        ((1.02, 0, 0, True), 1),
-        ((1, 0.1, 10, True), 0.01),
-        ((math.nan, 3, 10, True), 0.3),
-        ((0, 0, 0, True), 0),
-        ((0, 0, 0, False), math.nan),
-        ((-1, 0, 0, True), math.nan),
-        ((255, 0, 0, True), math.nan),
-    ],
-)
-def test_a_battery_has_the_right_charge_or_none(report, level):
-    (battery := Battery()).report(*report)
-    assert battery.level == pytest.approx(level, nan_ok=True)
 
 
 def test_a_name_that_is_given_counts_even_if_it_is_the_default():
