@@ -51,7 +51,7 @@ if(BUILD_TESTING)
   # The other folders need tools that rosdep lacks; `make test` runs those too.
   find_package(Python3 REQUIRED COMPONENTS Interpreter)
   foreach(folder capture cli core dispatch editing files fleet habits maps nodes paper
-      planning processes sites supervision system)
+      planning processes reports sites supervision system)
     set(results "${AMENT_TEST_RESULTS_DIR}/${PROJECT_NAME}/${folder}.xunit.xml")
     ament_add_test(${folder} RESULT_FILE "${results}" TIMEOUT 1800
       COMMAND "${Python3_EXECUTABLE}" -m pytest "${PROJECT_SOURCE_DIR}/test/${folder}"

@@ -92,9 +92,9 @@ def test_tasks_and_a_learner_of_format_1_open(tmp_path):
     restore(tmp_path, tasks=1)
     queue = TaskQueue(tmp_path, attempts=3)
     assert (queue.open["b"].due, queue.open["b"].failed_by) == (107, ("ant",))
-    assert (queue.value, queue.knows("first")) == (30, True)
+    assert queue.value == 30 and queue.store.request("first")
     assert queue.repeated("second", "c").message == "Cancelled c."
-    assert (tmp_path / "tasks.format1.sqlite3").exists() and len(queue.history()) == 3
+    assert (tmp_path / "tasks.format1.sqlite3").exists() and len(queue.closed) == 2
     assert queue.repeated("first", FIRST_TASKS).message == "Added 3 tasks."
     learner = Learner.load(RELEASED / "learner-1.npz")
     learner.observe(Problem([[9], [7]], [[0.95], [0.95]], robots=["ant", "bee"]), [(1, 0)])

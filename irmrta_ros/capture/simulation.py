@@ -40,6 +40,7 @@ class Simulation:
         self._repair_left = np.zeros(fleet.count)
         self._goals = np.full(fleet.count, -1)  # an index into the targets, or -1
         self._orders: dict[str, str] = {}
+        self._halted = False
         self._targets = np.zeros(0, TARGET)
         self._totals: Counter[str] = Counter()
         self._steps = self._waves = self._round = 0
@@ -54,6 +55,10 @@ class Simulation:
         """Replace all orders with these (robot, target) names."""
         self._orders, self._round = dict(pairs), max(self._round, round_number)
         self._find_goals()
+
+    def halt(self, halted: bool) -> None:
+        """Have the robots with no target stand still, or go home again."""
+        self._halted = halted
 
     def step(self) -> list[Outcome]:
         """Advance by one step, and return what happened."""
@@ -116,14 +121,15 @@ class Simulation:
             self._speeds[chasing],
             self._radii[chasing] + prey["radius"],
         )
-        aims = self._homes.copy()
+        aims = (self._positions if self._halted else self._homes).copy()
         aims[chasing] = (
             prey["position"] + prey["velocity"] * np.nan_to_num(times, posinf=0)[:, None]
         )
         way = aims - self._positions
         distances, stride = np.hypot(*way.T), self._speeds * self.step_length
         self._positions += way * (stride / np.maximum(distances, stride))[:, None]
-        self._repair_left[distances <= stride] -= self.step_length  # repairs are made at home
+        if not self._halted:
+            self._repair_left[distances <= stride] -= self.step_length  # repairs are made at home
         return chasing[times <= self.step_length].tolist()
 
     def _capture(self, robot: int) -> list[Outcome]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.domain.records import Receipt, Reply
+from irmrta_ros.files.quantities import parse_quantity
 from irmrta_ros.storage.codec import plain
 from irmrta_ros.system import settings
 
@@ -46,6 +47,18 @@ def bounded(kind: Callable[[str], Any], low: float, high: float = 2**63) -> Call
         return value
 
     return number
+
+
+def quantity(unit: str) -> Callable[[str], float]:
+    """An argparse type for a time or a rate, with or without its unit."""
+
+    def parse(text: str) -> float:
+        try:
+            return parse_quantity(text, unit)
+        except InputError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return parse
 
 
 def checked_by(setting: settings.Setting) -> Callable[[str], Any]:

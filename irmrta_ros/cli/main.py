@@ -19,8 +19,12 @@ LIVE_MODULES = (
     "control",
     "task",
     "rule",
+    "area",
 )
-OFFLINE_MODULES = "rviz", "history", "estimate", "plan", "simulate", "allocate", "infer", "habits"
+OFFLINE_MODULES = (
+    *("rviz", "history", "report", "estimate", "plan", "simulate"),
+    *("allocate", "infer", "habits"),
+)
 VERB_MODULES = *LIVE_MODULES, *OFFLINE_MODULES, "node"
 EXIT_CODES = """exit codes:
   0  success

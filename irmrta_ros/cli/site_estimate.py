@@ -17,12 +17,13 @@ from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.sites.fleet_orders import site_world
 from irmrta_ros.sites.model import Facts, SiteModel
 from irmrta_ros.sites.routing import Costs, Routing
+from irmrta_ros.sites.schedules import occurrence
 from irmrta_ros.sites.site import Site
 
 
 @dataclass(frozen=True)
 class SiteEstimate:
-    """A site as it starts: every robot at home, and every task just added."""
+    """A site as it starts: every robot at home, and every task as its time has just come."""
 
     model: SiteModel
     estimate: WorldEstimate
@@ -32,7 +33,7 @@ class SiteEstimate:
     def of(site: Site) -> "SiteEstimate":
         """Estimate it, with a progress bar."""
         tasks, homes = site.description.tasks, [robot.at for robot in site.description.robots]
-        states = {task.name: TaskState(task, due=task.deadline or np.inf) for task in tasks}
+        states = {task.name: occurrence(TaskState(task), -task.not_before) for task in tasks}
         model = SiteModel(Facts(site, states), Costs(), Routing(progress_bar))
         ready = [RobotState.READY] * len(homes)
         world = site_world(site, tasks, ready, np.array(homes), [""] * len(homes))

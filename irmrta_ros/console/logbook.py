@@ -1,19 +1,16 @@
 """One log of all that happens, from the topics `events` and `history`, and from the alerts."""
 
-import csv
-import io
 import re
 import threading
 import time
 from collections import deque
 from collections.abc import Iterable
-from datetime import datetime
 from typing import NamedTuple
 
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.records import SUGGESTIONS, Cause, Entry, History, briefly
-from irmrta_ros.files.sheet import inert
+from irmrta_ros.files.csv_file import ENCODING, csv_text, local_time
 
 LENGTH = 5000  # lines
 GROUPS = {
@@ -103,11 +100,6 @@ class Logbook:
 
 
 def as_csv(lines: Iterable[Line]) -> bytes:
-    """With the byte-order mark that Excel needs."""
-    output = io.StringIO()
-    writer = csv.writer(output)
-    writer.writerow(["time", "kind", "level", "round", "message"])
-    for line in lines:
-        when = datetime.fromtimestamp(line.time).astimezone().isoformat(timespec="seconds")
-        writer.writerow([when, line.group, line.level.name.lower(), line.round, inert(line.text)])
-    return output.getvalue().encode("utf-8-sig")
+    """For a spreadsheet."""
+    rows = ((local_time(x.time), x.group, x.level.name.lower(), x.round, x.text) for x in lines)
+    return csv_text(["time", "kind", "level", "round", "message"], rows).encode(ENCODING)

@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
+from irmrta_ros.domain.areas import AreaList, Areas
 from irmrta_ros.domain.events import DispatchStatus
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import AllocatorState
 from irmrta_ros.domain.rules import RuleList
-from irmrta_ros.domain.tasks import TaskList
+from irmrta_ros.domain.tasks import Stage, TaskList, TaskState
 from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.domain.world import World
 from irmrta_ros.editing.preview import DispatchView
@@ -21,9 +23,10 @@ from irmrta_ros.system.side import START_UP
 TOPICS = (
     *("world", "problem", "allocation", "dispatch_status", "/diagnostics"),
     *("history", "events", "habits", "rules"),
-    *("site", "tasks", "routes", "progress", "timetable"),
+    *("site", "tasks", "routes", "progress", "timetable", "areas"),
 )
 SILENCE = 2.5  # seconds: five missed diagnostics
+SOON = 300.0  # seconds to the deadline of a task that has no robot, and is in no plan
 ESSENTIAL = {
     "allocator": "What you see is out of date, and no robot is sent out.",
     "supervisor": "Suggestions cannot be made until it is back.",
@@ -42,6 +45,7 @@ class Situation(DispatchView):
     routes: Routes
     progress: Progress
     timetable: Timetable
+    areas: Areas
     alerts: tuple[tuple[Level, str], ...]
     stale: bool
     starting: bool
@@ -50,6 +54,19 @@ class Situation(DispatchView):
     def submitted(self) -> bool:
         """Whether the latest round is a user's own problem, which has no positions."""
         return bool(self.round and self.round.submitted)
+
+    @cached_property
+    def open_tasks(self) -> dict[str, TaskState]:
+        """Of a site, by name."""
+        return {state.task.name: state for state in self.tasks.tasks if state.state.open}
+
+    def is_pressing(self, state: TaskState) -> bool:
+        """Whether a task is urgent, or its deadline is in danger."""
+        if state.task.urgent and not state.coming:
+            return True
+        if entry := self.timetable.by_ticket.get(state.ticket):
+            return entry.misses_deadline or (not entry.robot and entry.due < math.inf)
+        return state.state == Stage.WAITING and state.due - self.progress.time < SOON
 
     @property
     def mapped(self) -> bool:
@@ -89,6 +106,7 @@ def observe(client: Client, uptime: float) -> Situation:
         latest.get("routes", Routes()),
         latest.get("progress", Progress()),
         latest.get("timetable", Timetable()),
+        latest.get("areas", AreaList()).areas,
         tuple(sorted(alerts, key=lambda alert: -alert[0])),
         stale=old_world or unheard,
         starting=early and not plan.round,

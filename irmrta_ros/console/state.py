@@ -1,21 +1,20 @@
 """What all pages share: the client, the log, and the edits, which outlive their pages."""
 
-import io
+import asyncio
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
-from PIL import Image
-
 from irmrta_ros.console.logbook import Logbook
 from irmrta_ros.console.situation import Situation, observe
+from irmrta_ros.core import IrmrtaError
 from irmrta_ros.domain.records import Assignment, Assignments, Receipt, Reply, Suggestion
 from irmrta_ros.domain.timetable import Timetable, TimetableReply
 from irmrta_ros.editing.session import EditSession
 from irmrta_ros.maps.layers import SiteLayers
-from irmrta_ros.maps.picture import picture
+from irmrta_ros.maps.picture import png
 from irmrta_ros.nodes.client import Client
 from irmrta_ros.sites.routes import Route
 
@@ -60,6 +59,13 @@ class PageState:
     robot: str = ""  # whose details are shown
     _asked: tuple[Assignments, Timetable, Future[TimetableReply]] | None = None
     _answered: tuple[Assignments, TimetableReply] | None = None
+
+    async def send(self, service: str, **fields: Any) -> None:
+        """Call a service for a form, which stays open if this raises."""
+        receipt = await asyncio.wrap_future(self.console.calls.command(service, **fields))
+        if not receipt.success:
+            raise IrmrtaError(receipt.message)
+        self.session.tell(receipt.message, good=True)
 
     def edited_timetable(self) -> TimetableReply | None:
         """What the edit would make of the timetable, once that is known. It is kept up to date."""
@@ -123,8 +129,7 @@ class ConsoleState:
     def ground(self) -> bytes:
         """The site's walls and hazards, as a PNG."""
         if (site := self.client.latest.get("site")) and site is not self._painted[0]:
-            Image.fromarray(picture(site)).save(output := io.BytesIO(), "png")
-            self._painted = site, output.getvalue()
+            self._painted = site, png(site)
         return self._painted[1]
 
     def _observe(self) -> Situation:

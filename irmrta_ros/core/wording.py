@@ -1,5 +1,7 @@
 """Counts, figures and changes of risk parameters in plain words."""
 
+from collections.abc import Sequence
+
 from irmrta_ros.core.problem import Pairs, Problem
 from irmrta_ros.core.risk import DOMAINS, RiskParameters
 
@@ -15,10 +17,24 @@ def figure(value: float) -> str:
 
 
 def duration(seconds: float) -> str:
-    """`45 s`, `12 min`, `3.5 h`."""
+    """`45 s`, `12 min`, `3.5 h`, `6.0 days`."""
     if seconds < 120:
         return f"{max(0.0, seconds):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+    if seconds < 7200:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h" if seconds < 100 * 3600 else f"{seconds / 86400:.1f} days"
+
+
+def rate(damages: float) -> str:
+    """Damages a second, as `1 per 40.0 h`."""
+    if not damages:
+        return "0"
+    return f"{figure(damages)} per second" if damages > 0.5 else f"1 per {duration(1 / damages)}"
+
+
+def some(names: Sequence[str], most: int = 5) -> str:
+    """The first few, and how many more there are."""
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def minutes_and_seconds(seconds: float) -> str:

@@ -30,7 +30,7 @@ class Availability:
         self.present = Names()  # the robots that can be sent, and the open targets
         self.tickets: dict[str, int] = {}  # on a site, the current attempt at each open task
         self._cancelled: frozenset[Assignment] = frozenset()
-        self._out: frozenset[str] = frozenset()
+        self._out: dict[str, str] = {}  # why each robot is kept out of rounds
         self._absent_since: dict[str, float] = {}  # of the targets of call backs
         self.refresh()
 
@@ -45,9 +45,11 @@ class Availability:
     def refresh(self) -> bool:
         """Read the stored orders again, and say whether they have changed."""
         orders, before = self._store.orders, (self._cancelled, self._out)
-        self._cancelled, self._out = frozenset(orders.cancelled), frozenset(orders.out_of_service)
+        self._cancelled = frozenset(orders.cancelled)
+        self._out = dict.fromkeys(orders.sent_home, "the robot is sent home")
+        self._out |= dict.fromkeys(orders.out_of_service, "the robot is out of service")
         if self.world:
-            robots = self.world.ready_robots() - self._out
+            robots = self.world.ready_robots().difference(self._out)
             self.present = Names(frozenset(robots), frozenset(self.world.targets))
         return before != (self._cancelled, self._out)
 
@@ -56,7 +58,7 @@ class Availability:
         if pair in self._cancelled:
             return "it was called back"
         if pair.robot in self._out:
-            return "the robot is out of service"
+            return self._out[pair.robot]
         if self.world and pair.target not in self.present.targets:
             return "the target has gone"
         if self.world and pair.robot not in self.present.robots:

@@ -14,11 +14,13 @@ from irmrta_ros.dispatch.machine import Machine
 from irmrta_ros.dispatch.planned import NextSteps
 from irmrta_ros.dispatch.policy import DispatchPolicy
 from irmrta_ros.dispatch.rule_watch import RuleWatch
+from irmrta_ros.dispatch.standstill import Standstill
 from irmrta_ros.dispatch.states import AT_REST, State, Trigger
 from irmrta_ros.dispatch.store import AllocatorStore, SubmitReceipt
 from irmrta_ros.domain import World, limits
 from irmrta_ros.domain.events import DispatchStatus, Event, EventKind
 from irmrta_ros.domain.health import Level
+from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import AllocatorState, Assignments, Phase, Receipt
 from irmrta_ros.domain.round import Round, digest
 from irmrta_ros.domain.worker import Worker, at_once
@@ -46,6 +48,7 @@ class Dispatcher:
         self._alerts = Alerts(self.machine)
         self.rule_watch = RuleWatch(self.machine)
         self._retry_store_at = -math.inf
+        self._standstill = Standstill()
         store.enforce()
         if store.fault:  # so a hold from before the restart may have been lost
             store.enforce(held=True)
@@ -78,7 +81,7 @@ class Dispatcher:
 
     def status(self, now: float) -> DispatchStatus:
         """The state of dispatch beyond the allocation."""
-        machine, policy = self.machine, self.fleet.policy
+        machine, policy, stops = self.machine, self.fleet.policy, self._confirmations(now)
         proposed = self._shown.state == Phase.PROPOSED
         return DispatchStatus(
             state=machine.state,
@@ -98,6 +101,10 @@ class Dispatcher:
             tickets=self._proposed_tickets() if proposed else {},
             coming_home=self._store.orders.coming_home,
             looking_ahead=self.fleet.next_steps is not None,
+            stopped=self._store.orders.stopped,
+            confirmed=tuple(name for name, still in stops.items() if still),
+            unconfirmed=tuple(name for name, still in stops.items() if not still),
+            sent_home=self._store.orders.sent_home,
         )
 
     def why_waiting(self, target: str) -> str:
@@ -215,7 +222,36 @@ class Dispatcher:
 
     def hold_dispatch(self, held: bool) -> Receipt:
         """Stop or resume sending robots out. Those under way carry on."""
+        if self._store.orders.stopped and not held:
+            self.fleet.estimator.hurry()  # the robots no longer stand where they are
         return self._announce(orders.hold(self._store, held))
+
+    def stop(self) -> Receipt:
+        """End every pair, and hold dispatch."""
+        if not self._store.orders.stopped:
+            self._standstill = Standstill()
+        receipt = orders.stop(self._store)
+        self.fleet.availability.refresh()
+        self.fleet.estimator.hurry()  # a robot that stands may be at more risk than one that drives
+        self.machine.note_ended(self.fleet.obey_orders(), braked=True)
+        return self._announce(receipt)
+
+    def send_home(self, robot: str) -> Receipt:
+        """Call a robot back, and keep it out of rounds until `note_arrivals` has it at home."""
+        target = dict(self.fleet.trips.pairs).get(robot, "")
+        self.fleet.estimator.hurry()
+        return self._obey(orders.send_home(self._store, robot, target), robot)
+
+    def note_arrivals(self, at_home: Collection[str]) -> None:
+        """Take in which of the robots that were sent home are there."""
+        for robot in at_home:
+            others = tuple(name for name in self._store.orders.sent_home if name != robot)
+            self._obey(orders.enforce(self._store, f"{robot} is home.", sent_home=others), robot)
+
+    def watch_stop(self, world: World, progress: Progress, now: float) -> None:
+        """Take in a world that has just come, to see which robots have stopped."""
+        if self._store.orders.stopped:
+            self._standstill.observe(world, progress, now)
 
     def cancel(self, robot: str, target: str = "") -> Receipt:
         """Call a robot back, or take a pair out of the proposal."""
@@ -234,6 +270,14 @@ class Dispatcher:
         receipt = orders.set_service(self._store, robot, in_service, known, home_first)
         self.fleet.estimator.hurry()  # a robot that stops may be at more risk than one that drives
         return self._obey(receipt, robot)
+
+    def _confirmations(self, now: float) -> dict[str, bool]:
+        """For each robot that is to stand, whether it does. With no fresh world, nobody knows."""
+        world, given = self.fleet.world, self._store.orders
+        if not (given.stopped and world):
+            return {}
+        confirmed = () if self.fleet.stale(now) else self._standstill.confirmed
+        return {name: name in confirmed for name in world.robots if name not in given.sent_home}
 
     def _proposed_tickets(self) -> dict[str, int]:
         tickets = self.round.notes.tickets if self.round else {}

@@ -115,7 +115,8 @@ class WorldEstimate:
             for name, mask in given.enters.items()
         }
         groups = dict(zip(world.robots, given.groups, strict=False))
-        return PairFacts(world.robots, world.targets, groups, given.kinds, charge, enters)
+        names = world.robots, world.targets
+        return PairFacts(*names, groups, given.kinds, charge, enters, given.urgent)
 
     def _detoured(self, given: Estimate) -> Iterator[tuple[Rule, np.ndarray]]:
         groups = self.ruling.facts.groups

@@ -165,10 +165,13 @@ class FleetState:
             idle_survival=self.idle_survival,
             next_steps=None if submission else self.next_steps,
             rules=self.rules,
+            sent_home=orders.sent_home,
             world_ruling=self.estimator.estimate.ruling if self.estimator.estimate else None,
         )
 
     def _end_unavailable(self) -> Endings:
+        if self.store.orders.stopped:
+            return self.end(dict.fromkeys(self.trips.pairs, "every robot is stopped"))
         reasons = {pair: self.availability.why_not(pair) for pair in self.trips.pairs}
         return self.end({pair: reason for pair, reason in reasons.items() if reason})
 

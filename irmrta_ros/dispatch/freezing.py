@@ -39,6 +39,7 @@ class Snapshot:
     idle_survival: Mapping[str, float] = field(default_factory=dict)
     next_steps: NextSteps | None = None  # while a plan looks ahead
     rules: Rules = ()
+    sent_home: tuple[str, ...] = ()
     world_ruling: Ruling | None = None  # of the latest estimate
 
     def free_robots(self, robots: Iterable[str]) -> list[str]:
@@ -196,6 +197,8 @@ def why_unreachable(estimate: WorldEstimate, fleet: Snapshot, target: str) -> Wa
         state = estimate.world.robot_states[estimate.rows[robot]]
         if (robot, target) in fleet.cancelled:
             causes.append(f"{robot} was called back from it")
+        elif robot in fleet.sent_home:
+            causes.append(f"{robot} is sent home")
         else:
             causes.append(f"{robot} {NOT_READY.get(state, 'is out of service')}")
     more = ", ..." if len(able) > NAMED_ROBOTS else ""

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from irmrta_ros.core.wording import count
+from irmrta_ros.core.wording import count, some
 from irmrta_ros.dispatch.freezing import NAMED_ROBOTS
 from irmrta_ros.dispatch.machine import Machine
 from irmrta_ros.dispatch.reasons import WITHHELD, with_rule
 from irmrta_ros.domain.events import DispatchStatus, Event, EventKind, shown_chance
 from irmrta_ros.domain.health import Health, Level, verdict
 from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, WaitingTarget, WaitReason
+
+MOST_UNCONFIRMED = 12  # that are named in one sentence
 
 
 class Alerts:
@@ -140,6 +142,18 @@ def _targets(items: Iterable[Assignment | WaitingTarget]) -> frozenset[str]:
     return frozenset(item.target for item in items)
 
 
+def stop_report(status: DispatchStatus) -> str:
+    """Which robots have confirmed a stop."""
+    if status.unconfirmed:
+        outcome = f"not confirmed by {some(status.unconfirmed, MOST_UNCONFIRMED)}"
+    elif status.confirmed:
+        outcome = "all have confirmed"
+    else:
+        outcome = "none has confirmed"
+    homing = f", but {some(status.sent_home)} may drive home" * bool(status.sent_home)
+    return f"every robot is told to stop{homing}, and dispatch is held: {outcome}"
+
+
 def warnings(plan: AllocatorState, status: DispatchStatus) -> list[str]:
     """All that keeps the allocator from working as usual, or makes its work risky."""
     intact = min(status.true_intact, shown_chance(plan, status))
@@ -149,7 +163,8 @@ def warnings(plan: AllocatorState, status: DispatchStatus) -> list[str]:
         "waiting for risk parameters from the supervisor": not plan.parameters.revision,
         "there is no fresh world, so nothing is dispatched": plan.world_stale,
         f"round {plan.round} is withdrawn": status.withdrawn and bool(status.alerts),
-        "dispatch is held": plan.held,
+        stop_report(status): status.stopped,
+        "dispatch is held": plan.held and not status.stopped,
         f"{unproven} (within {status.gap:.2%} of the best)": not plan.proven,
         risky: intact < status.warn_below,
     }

@@ -242,7 +242,11 @@ class Machine:
             return "an operator has changed who is available"
         if self._counting(now) and review.running:
             return ""  # it will go out soon, and the next round has the rest
-        if now - latest.opened_at < REFRESH_AFTER or fleet.awaits_plan:
+        assert latest.frozen
+        # Someone who is editing may want a new task of a site, so they need not wait for that.
+        new_task = not fleet.availability.present.targets <= latest.frozen.names.targets
+        wanted = review.editing and new_task and fleet.availability.tickets
+        if (now - latest.opened_at < REFRESH_AFTER and not wanted) or fleet.awaits_plan:
             return ""
         # The offers are greedy's, so their number says little of a proposal by another strategy.
         comparable = fleet.policy.strategy == Strategy.GREEDY or not review.pairs

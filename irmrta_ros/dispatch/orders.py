@@ -1,4 +1,4 @@
-"""The brakes: hold, call back and out of service. They take effect even if the disk fails."""
+"""The brakes: stop, hold, call back and out of service. They take effect even if the disk fails."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -13,8 +13,26 @@ MOST_CALL_BACKS = 10_000  # the oldest lapse beyond this
 
 
 def hold(store: AllocatorStore, held: bool) -> Receipt:
-    """Stop or resume sending robots out. Those under way carry on."""
-    return _order(store, "Dispatch is held." if held else "Dispatch is running.", held=held)
+    """Send no more robots out, while those under way carry on; or end a hold or a stop."""
+    if held:
+        return enforce(store, "Dispatch is held.", held=True)
+    return enforce(store, "Dispatch is running.", held=False, stopped=False)
+
+
+def stop(store: AllocatorStore) -> Receipt:
+    """Have every robot stand still, even those on their way home, and hold dispatch."""
+    message = "Every robot is told to stop, and dispatch is held."
+    return enforce(store, message, held=True, stopped=True, sent_home=())
+
+
+def send_home(store: AllocatorStore, robot: str, target: str) -> Receipt:
+    """Keep a robot out of rounds until it is home, and call it back from its `target`, if any."""
+    message, cancelled = f"{robot} is to drive home.", store.orders.cancelled
+    if target:
+        message = f"{robot} is called back from {target}, and is to drive home."
+        cancelled = (*cancelled, Assignment(robot, target))[-MOST_CALL_BACKS:]
+    sent_home = tuple(sorted({*store.orders.sent_home, robot}))
+    return enforce(store, message, sent_home=sent_home, cancelled=cancelled)
 
 
 def call_back(
@@ -27,7 +45,7 @@ def call_back(
         raise InputError(f"{robot!r} is not sent to {_spoken(target)}")
     pair = matches[0]
     others = [other for other in cancelled if other != pair]
-    return _order(store, f"{pair} is cancelled.", cancelled=(*others, pair)[-MOST_CALL_BACKS:])
+    return enforce(store, f"{pair} is cancelled.", cancelled=(*others, pair)[-MOST_CALL_BACKS:])
 
 
 def lift_call_backs(store: AllocatorStore, robot: str, target: str) -> Receipt:
@@ -36,7 +54,7 @@ def lift_call_backs(store: AllocatorStore, robot: str, target: str) -> Receipt:
     if not lifted:
         return Receipt(True, f"{robot!r} is not called back from {_spoken(target)}.")
     others = tuple(pair for pair in store.orders.cancelled if pair not in lifted)
-    return _order(store, f"{spell(lifted)} may be proposed again.", cancelled=others)
+    return enforce(store, f"{spell(lifted)} may be proposed again.", cancelled=others)
 
 
 def set_service(
@@ -61,15 +79,21 @@ def set_service(
     else:
         out.add(robot)
         message = f"{robot} is out of service."
-    return _order(
-        store, message, out_of_service=tuple(sorted(out)), coming_home=tuple(sorted(coming_home))
+    return enforce(
+        store,
+        message,
+        out_of_service=tuple(sorted(out)),
+        coming_home=tuple(sorted(coming_home)),
+        sent_home=tuple(name for name in store.orders.sent_home if name != robot),
     )
 
 
 def restored(store: AllocatorStore) -> list[str]:
     """The orders that a restart has brought back, each with the way to clear it."""
     orders, notes = store.orders, []
-    if orders.held:
+    if orders.stopped:
+        notes.append("Every robot is still stopped; `irmrta resume` ends that.")
+    elif orders.held:
         notes.append("Dispatch is still held; `irmrta resume` ends that.")
     if orders.out_of_service:
         robots = " ".join(orders.out_of_service)
@@ -81,7 +105,8 @@ def restored(store: AllocatorStore) -> list[str]:
     return notes
 
 
-def _order(store: AllocatorStore, message: str, **changes: Any) -> Receipt:
+def enforce(store: AllocatorStore, message: str, **changes: Any) -> Receipt:
+    """Put an order in force, and say so; also if it could not be stored."""
     store.enforce(**changes)
     if store.fault:
         message += f" This could not be stored, so a restart may undo it: {store.fault}."

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from irmrta_ros.core import InputError
+from irmrta_ros.core.wording import some
 from irmrta_ros.dispatch.freezing import NAMED_ROBOTS
 from irmrta_ros.dispatch.machine import Machine
 from irmrta_ros.dispatch.ruling import Ruling
@@ -62,8 +63,7 @@ class RuleWatch:
         for rule in fleet.rules:
             faults = list(_unknown(rule, listed, ruling))
             if names := unserved.get(rule):
-                more = f" and {len(names) - NAMED_ROBOTS} more" * (len(names) > NAMED_ROBOTS)
-                faults.append(f"it leaves {', '.join(names[:NAMED_ROBOTS])}{more} with no robot")
+                faults.append(f"it leaves {some(names, NAMED_ROBOTS)} with no robot")
             alerts += [Event(EventKind.FAULT, f"{rule}: {text}", Level.WARN) for text in faults]
             warnings.append("; ".join([*faults, *rule.unseen(self._tasks, self._kinds)]))
         self.alerts = tuple(alerts[:NAMED_ROBOTS])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from irmrta_ros.core import Problem
-from irmrta_ros.domain.ranks import RANKS
+from irmrta_ros.domain.ranks import LEAST_FIRST, RANKS
 from irmrta_ros.domain.records import Assignment
 from irmrta_ros.domain.rules import Effect, PairFacts, Rule, Rules
 
@@ -40,6 +40,9 @@ class Ruling:
         for effect, rank in RANKS.items():
             if masks := [met for rule, met in self._ordering if rule.effect == effect]:
                 self.ranks[np.any(masks, axis=0)] += rank
+        for column in (self._columns[name] for name in facts.urgent if name in self._columns):
+            ranks = self.ranks[:, column]
+            ranks[ranks < LEAST_FIRST] += RANKS[Effect.FIRST]
 
     def under(self, rules: Rules) -> "Ruling":
         """For the same pairs, but these rules."""

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from irmrta_ros.domain.areas import Areas
 from irmrta_ros.domain.records import Assignment, Assignments
 from irmrta_ros.domain.rules import Rules
 from irmrta_ros.storage.codec import from_json, to_json
@@ -21,6 +22,15 @@ class SubmitReceipt:
     request_id: str
     round: int
     digest: str = ""  # of the problem; older files have none
+
+
+@dataclass(frozen=True)
+class AreaReceipt:
+    """The reply that a request about an area has had."""
+
+    request_id: str
+    digest: str
+    message: str
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,11 @@ class StandingOrders:
     submissions: tuple[SubmitReceipt, ...] = ()
     removals: tuple[Removal, ...] = ()
     rules: Rules = ()  # a copy of the supervisor's, for the routes until that is heard again
+    stopped: bool = False  # every robot is to stand still; dispatch is then held too
+    sent_home: tuple[str, ...] = ()  # robots that get no task until they are home
+    areas: Areas = ()
+    areas_clock: tuple[float, ...] = ()  # the fleet's time when they were stored, and the wall's
+    area_receipts: tuple[AreaReceipt, ...] = ()
 
 
 class AllocatorStore:

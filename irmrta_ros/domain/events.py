@@ -59,6 +59,11 @@ class DispatchStatus:
     tickets: dict[str, int] = field(default_factory=dict)  # of the tasks that are proposed
     coming_home: tuple[str, ...] = ()  # robots out of service that drive home first
     looking_ahead: bool = False  # whether rounds follow a plan
+    stopped: bool = False  # whether every robot has been told to stop
+    confirmed: tuple[str, ...] = ()  # then, the robots that are seen to have stopped
+    unconfirmed: tuple[str, ...] = ()  # and those that are not
+    sent_home: tuple[str, ...] = ()
+    stored_in: tuple[str, ...] = ()  # on a site: the allocator's host, and its folder of state
 
 
 def shown_chance(plan: AllocatorState, status: DispatchStatus) -> float:

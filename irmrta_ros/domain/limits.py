@@ -16,6 +16,7 @@ MAX_EDIT_HOLD = 60.0  # seconds
 MAX_CLOCK_SPEED = 1000
 MAX_RULES = 100  # in a site file, and as many again from operators
 MAX_RULE_NAMES = 200
+MAX_AREAS = 100  # keepout zones in a site file, and as many drawn areas
 
 
 def check_size(robots: int, targets: int) -> None:
@@ -49,6 +50,12 @@ def check_rule_count(rules: Sized) -> None:
     """Raise if there are too many rules."""
     if len(rules) > MAX_RULES:
         raise InputError(f"{len(rules)} rules are more than the limit of {MAX_RULES}")
+
+
+def check_area_count(areas: Sized) -> None:
+    """Raise if there are too many keepout zones, or drawn areas."""
+    if len(areas) > MAX_AREAS:
+        raise InputError(f"{len(areas)} areas are more than the limit of {MAX_AREAS}")
 
 
 def check_rule_size(names: Sized) -> None:

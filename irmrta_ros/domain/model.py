@@ -38,6 +38,7 @@ class Estimate:
         groups: For each robot, a word that stated rules can name it by; or none at all.
         enters: For each hazard that rules can name, a matrix that is true where a pair enters it.
         detoured: For such hazards, the pairs that are forbidden only as they have to go round.
+        urgent: The targets that go first, as if a stated rule said so.
     """
 
     rewards: ArrayLike
@@ -49,6 +50,7 @@ class Estimate:
     groups: Sequence[str] = ()
     enters: Mapping[str, ArrayLike] = field(default_factory=dict)
     detoured: Mapping[str, ArrayLike] = field(default_factory=dict)
+    urgent: Collection[str] = ()
 
 
 class Model(Protocol):

@@ -22,6 +22,9 @@ class Activity(Word):
     STUCK = "stuck"
 
 
+MOVING = Activity.DRIVING, Activity.WORKING, Activity.RETURNING, Activity.STOPPING
+
+
 class Pace(NamedTuple):
     """A trip takes its metres over `speed`, and `delay` seconds to set off and come to rest.
 
@@ -70,6 +73,11 @@ class Progress:
         if not 0 <= self.clock_speed <= MAX_CLOCK_SPEED:
             raise InputError(f"clock_speed must be 0 to {MAX_CLOCK_SPEED}, not {self.clock_speed}")
         object.__setattr__(self, "paces", _checked_paces(self.paces))
+
+    @property
+    def doing(self) -> dict[str, Activity]:
+        """Each robot's activity."""
+        return dict(zip(self.robots, self.activities, strict=True))
 
     def pace_of(self, robot: str, stated_speed: float) -> Pace:
         """A robot's pace as it was measured, or else as its site file states it."""

@@ -32,6 +32,7 @@ class PairFacts:
         kinds: A word for each target, or none at all.
         charge: The share of its battery that a robot would set off with; NaN if that is unknown.
         enters: By hazard, whether the robot would enter it.
+        urgent: The targets that go first, with or without a rule.
     """
 
     robots: Sequence[str]
@@ -40,6 +41,7 @@ class PairFacts:
     kinds: Sequence[str] = ()
     charge: Floats | None = None
     enters: Mapping[str, np.ndarray] = field(default_factory=dict)
+    urgent: Collection[str] = ()
 
     @staticmethod
     def of(problem: Problem, groups: Mapping[str, str]) -> "PairFacts":

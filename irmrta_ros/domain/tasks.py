@@ -3,15 +3,19 @@
 import math
 from dataclasses import dataclass, field, fields
 
+from irmrta_ros.core import InputError
 from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.result import Word
 from irmrta_ros.core.risk import check_amounts, checked
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.world import Point
 
+SHORTEST_PERIOD = 1.0  # seconds
+LONGEST_TIME = 1e10  # seconds; sums of times must stay finite
 
-def _asked(label: str, meaning: str) -> dict[str, str]:
-    return {"label": label, "help": meaning}
+
+def _asked(label: str, meaning: str, unit: str = "") -> dict[str, str]:
+    return {"label": label, "help": meaning, "unit": unit}
 
 
 @dataclass(frozen=True)
@@ -26,13 +30,15 @@ class Task:
     name: str
     at: Point
     value: float = field(metadata=_asked("Value", "what doing it earns"))
-    kind: str = field(default="", metadata=_asked("Kind", "a word that habits can be about"))
+    kind: str = field(default="", metadata=_asked("Kind", "a word for rules and habits"))
     needs: tuple[str, ...] = field(default=(), metadata=_asked("Needs", "capabilities"))
-    duration: float = field(default=0.0, metadata=_asked("Work (s)", "seconds of work"))
-    deadline: float = field(
-        default=0.0,
-        metadata=_asked("Deadline (s; 0 for none)", "seconds from now, by which it must be done"),
+    duration: float = field(default=0.0, metadata=_asked("Work", "how long it takes", "s"))
+    deadline: float = field(default=0.0, metadata=_asked("Deadline", "done within this time", "s"))
+    not_before: float = field(
+        default=0.0, metadata=_asked("Not before", "nobody is sent for this long", "s")
     )
+    every: float = field(default=0.0, metadata=_asked("Every", "it comes again this often", "s"))
+    urgent: bool = field(default=False, metadata=_asked("Urgent", "it goes before other work"))
     # The user's own names and texts, which reach the robot's work_action unchanged.
     values: dict[str, str] = field(default_factory=dict, hash=False)
 
@@ -42,11 +48,24 @@ class Task:
         limits.check_values(self.values)
         checked("value", self.value)
         check_amounts(duration=self.duration, deadline=self.deadline)
+        check_amounts(not_before=self.not_before, every=self.every)
+        if not isinstance(self.urgent, bool):
+            raise InputError("urgent must be true or false")
+        if self.every and not SHORTEST_PERIOD <= self.every <= LONGEST_TIME:
+            raise InputError(f"every must be from {SHORTEST_PERIOD:g} to {LONGEST_TIME:g} s")
+        if self.deadline and self.deadline <= self.not_before:
+            raise InputError("deadline must be later than not_before; both count from the adding")
+        for name in {"not_before", "every", "urgent"}.intersection(self.values):
+            raise InputError(f"{name} is a key of the task itself, and cannot be among its values")
 
 
-# The fields that people type in, beside a task's name and place. Each is a number, a text or a
-# tuple of texts.
+# The fields that people type in, beside a task's name and place. Each is a number, a text, a
+# tuple of texts, or true or false.
 TASK_DETAILS = tuple(item for item in fields(Task) if item.metadata)
+# Those that can be changed once it has been added.
+EDITABLE = tuple(
+    item for item in TASK_DETAILS if item.name in ("value", "deadline", "every", "urgent")
+)
 
 
 class Stage(Word):
@@ -84,6 +103,10 @@ class TaskState:
     failed_by: tuple[str, ...] = ()
     closed: float | None = None  # when it was done, failed, expired or was cancelled
     expected: float | None = None  # when the timetable has it done
+    starts: float | None = None  # no robot is sent before this
+    coming: bool = False  # whether that time has yet to come
+    skipped: int = 0  # the occurrences just before this one that were left out
+    from_file: bool = False  # whether the site file has added it
 
 
 @dataclass(frozen=True)

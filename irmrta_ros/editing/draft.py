@@ -9,6 +9,10 @@ from irmrta_ros.domain.records import Assignment, Assignments
 from irmrta_ros.domain.round import Round
 
 
+class NewTargetError(InputError):
+    """A step names a target that the round lacks, and that the next one may have."""
+
+
 @dataclass(frozen=True)
 class Draft:
     """Changes to an allocation, by name, so that they carry over to the round that replaces it.
@@ -92,7 +96,7 @@ class Draft:
         problem = self.round.problem
         for name, names in ((robot, problem.robots), (target, problem.targets)):
             if name not in names:
-                raise InputError(
+                raise (NewTargetError if robot in problem.robots else InputError)(
                     f"{name} is not in round {self.round.number}, as it was not there or not "
                     "ready when that opened; try again in the next"
                 )

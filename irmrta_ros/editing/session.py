@@ -17,13 +17,14 @@ from irmrta_ros.domain.records import (
     Reply,
     Suggestion,
 )
-from irmrta_ros.editing.draft import Draft
+from irmrta_ros.editing.draft import Draft, NewTargetError
 from irmrta_ros.editing.preview import DispatchView, Preview
 from irmrta_ros.editing.wording import listed, question
 
 # Seconds.
 LEASE, RENEWAL = 4.0, 1.0
 NEVER_BEGUN = 8.0  # for which a click that changes nothing holds the countdown
+JOINS_WITHIN = 7.0  # for which a step waits for a round that has its target
 DOUBLE_CLICK = 0.6
 REACTION = 0.5  # a click this soon after a change was aimed at what was there before
 CLICK_LASTS = 20.0
@@ -31,6 +32,7 @@ SHOWN_FOR = {True: 8.0, False: 25.0}  # good news, and bad
 SLIP = 0.01  # by which the true chance may fall between a click and its sending
 NOTHING = Receipt(True, "")
 ASK_AGAIN = {Status.STALE_ROUND, Status.UNKNOWN_ROUND, Status.BUSY}
+Step = Callable[[Draft], Draft]
 
 
 class Calls(Protocol):
@@ -64,6 +66,9 @@ class EditSession:
         self.notice = NOTHING  # the last thing that the operator should be told
         self._preview: Preview | None = None
         self._apply_click: ApplyClick | None = None
+        self._put_off: list[
+            tuple[Step, float]
+        ] = []  # for a round with their targets, and since when
         self._running: dict[str, tuple[list[Future], Callable[..., None]]] = {}
         self._clicked_at: dict[str, float] = {}
         self._holding = ""  # the service whose hold is in force, until its release is answered
@@ -121,6 +126,7 @@ class EditSession:
             self.notice = NOTHING
         if self.draft and "suggest" not in self._running:
             self._carry_over(self.draft)
+            self._take_put_off_steps()
         if not self.open and now - self._touched_at > NEVER_BEGUN:
             self.discard()
         self._hold()
@@ -133,7 +139,7 @@ class EditSession:
             elif now >= self._ask_at:
                 self._request_preview(self.draft)
 
-    def edit(self, step: Callable[[Draft], Draft] = lambda draft: draft) -> None:
+    def edit(self, step: Step = lambda draft: draft) -> None:
         """Begin an edit if there is none, and take one step."""
         frozen, plan = self.view.round, self.view.plan
         if "suggest" in self._running:
@@ -147,6 +153,9 @@ class EditSession:
         self._touched_at, before = self._now, self.draft
         try:
             self.draft = step(before)
+        except NewTargetError:
+            self._put_off.append((step, self._now))
+            self.tell("That is new, so it joins the round first. One moment…", good=True)
         except IrmrtaError as error:
             self.tell(f"{error}.")
         if self.draft != before:
@@ -169,6 +178,7 @@ class EditSession:
         if self.open:
             self.notice = NOTHING
         self.draft = self._apply_click = None
+        self._put_off.clear()
         self._hold()
 
     def apply(self, once: bool) -> None:
@@ -240,6 +250,20 @@ class EditSession:
         if _attempts(new) != _attempts(draft):
             self._shifted_at, self._apply_click = self._now, None
         self.draft = new
+
+    def _take_put_off_steps(self) -> None:
+        waiting, self._put_off = self._put_off, []
+        for step, since in waiting:
+            assert self.draft
+            try:
+                step(self.draft)
+            except IrmrtaError as error:
+                if isinstance(error, NewTargetError) and self._now - since < JOINS_WITHIN:
+                    self._put_off.append((step, since))
+                else:
+                    self.tell(f"{error}.")
+            else:
+                self.edit(step)
 
     def _hold(self) -> None:
         """One call at a time, so that a release never overtakes a renewal."""

@@ -24,7 +24,7 @@ def read_document(path: Path, encoding: str | None = None, limit: int = MAX_FILE
     text = read_text(path, encoding, limit)
     if not text.strip():
         raise InputError("is empty")
-    return _parse_json(text) if path.suffix.lower() == ".json" else _parse_yaml(text)
+    return _parse_json(text) if path.suffix.lower() == ".json" else parse_yaml(text)
 
 
 def keyed(node: Any, valid: Iterable[str], required: Iterable[str] = ()) -> dict[str, Any]:
@@ -89,7 +89,8 @@ def _parse_json(text: str) -> Any:
         raise InputError("is nested too deeply") from None
 
 
-def _parse_yaml(text: str) -> Any:
+def parse_yaml(text: str) -> Any:
+    """The one document in a text."""
     text = text.replace(":\u00a0", ": ")  # as pasted from a web page
     events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
     anchors: dict[str, tuple[Any, int]] = {}

@@ -210,8 +210,3 @@ def _cell_text(cell: Any, source: Any) -> str:
         shown = cell.number_format or ""  # 000 shows 7 as 007
         return Exact(repr(cell.value).zfill(len(shown) * (set(shown) == {"0"})))
     return str(cell.value).strip()
-
-
-def inert(text: str) -> str:
-    """A cell that a spreadsheet shows, and does not run as a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

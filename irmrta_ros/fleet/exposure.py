@@ -46,9 +46,11 @@ class ExposureWatch:
 
     def change_site(self, site: Site) -> None:
         """Take in a new layer. What that adds is counted, as the allocator knows of it too."""
+        old, new = ([hazard.name for hazard in s.description.hazards] for s in (self._site, site))
+        same = np.equal.outer(np.array(old, object), np.array(new, object))  # hazards come and go
         before, self._site, self.layers_changed = self._ahead(), site, True
         self._lay_out(self._way)
-        self._counted = self._counted + self._ahead() - before
+        self._run, self._counted = self._run @ same, (self._counted - before) @ same + self._ahead()
 
     def change_way(self, way: Waypoints) -> None:
         """Take in a new route. What that adds is counted, unless the robot's straying caused it."""

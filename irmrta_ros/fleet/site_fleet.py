@@ -20,7 +20,6 @@ from irmrta_ros.fleet.ports import GoalReport, GoalState
 from irmrta_ros.fleet.robot import Robot
 from irmrta_ros.fleet.store import BridgeMemory, BridgeStore, WorkRecord
 from irmrta_ros.fleet.work import Work
-from irmrta_ros.maps.grid import Grid
 from irmrta_ros.sites.fleet_orders import FleetOrders
 from irmrta_ros.sites.site import Site
 
@@ -30,7 +29,7 @@ NO_CLOCK = "the fleet's clock stands still, and so do work and deadlines: is /cl
 
 
 class SiteFleet(Fleet):
-    """Only a robot that it has sent to a task is ever sent home; others may be in other hands."""
+    """It sends home only robots that it has sent out, or by order: others may be in other hands."""
 
     def __init__(
         self,
@@ -59,9 +58,14 @@ class SiteFleet(Fleet):
         self.site_orders.follow(self.orders.items(), round_number)
         self._ordered = True
 
-    def change_layer(self, name: str, grid: Grid) -> None:
-        """Take in a new map, keepout mask or hazard."""
-        if (site := self._site.with_layer(name, grid)) is not self._site:
+    @property
+    def site(self) -> Site:
+        """With the latest layers and areas."""
+        return self._site
+
+    def change_site(self, site: Site) -> None:
+        """Take in the site with a new layer, or other areas."""
+        if site is not self._site:
             self._site = site
             self._legs.change_site(site)
 
@@ -159,6 +163,8 @@ class SiteFleet(Fleet):
             work.excuse()
 
     def _listen(self, now: float, time: float) -> None:
+        for name in filter(self.site_orders.must_stand, self.robots):
+            self.robots[name].call_off()
         super()._listen(now, time)
         for name, work in list(self._work.items()):
             if self._ordered and self.orders.get(name) != work.record.state.task.name:
@@ -175,9 +181,11 @@ class SiteFleet(Fleet):
         led_out = robot.is_led_out(now) and not state
         if not here or not (led_out or robot.state(now) == RobotState.READY):
             return None
-        if not state and name not in self._sent_out:
-            return None
         route, current = self.site_orders.route_of(name), robot.driver.goal
+        if route and route.ordered:
+            self._sent_out.add(name)
+        if not (state or name in self._sent_out) or self.site_orders.must_stand(name):
+            return None
         if not (route or state) and self._site.at_home(spec, here[:2]):
             if current and not current.target:
                 return current  # the allocator drops a route home before the robot is quite there

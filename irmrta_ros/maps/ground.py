@@ -8,6 +8,7 @@ import numpy as np
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import FULL, OUTSIDE, UNKNOWN, Grid
+from irmrta_ros.maps.shapes import Zone
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,22 +17,30 @@ class Ground:
 
     map: Grid
     keepout: Grid | None = None
+    zones: tuple[Zone, ...] = ()  # that keep robots out, as the mask does
 
     @cached_property
     def kept_out(self) -> np.ndarray:
-        """Which cells the mask forbids."""
-        if not self.keepout:
-            return np.zeros(self.walls.size, bool)
-        return self.keepout.on(self.map) >= FULL
+        """Which cells the mask or a zone forbids."""
+        return self._masked | self.in_zones
+
+    @cached_property
+    def in_zones(self) -> np.ndarray:
+        """Which cells a zone covers."""
+        covered = np.zeros(self.walls.size, bool)
+        for zone in self.zones:
+            covered |= zone.covers(self.map)
+        return covered
 
     @cached_property
     def walls(self) -> np.ndarray:
         """Which cells are occupied."""
         return self.map.values >= FULL
 
-    def passable(self, radius: float) -> np.ndarray:
+    def passable(self, radius: float, zones: bool = True) -> np.ndarray:
         """Where a robot's centre can be, as rows x columns. Unknown ground is never entered."""
-        free = (self._clearance > radius + 1e-9) & (self.map.values != UNKNOWN) & ~self.kept_out
+        free = (self.clearance > radius + 1e-9) & (self.map.values != UNKNOWN)
+        free &= ~(self.kept_out if zones else self._masked)
         return free.reshape(self.map.height, self.map.width)
 
     def check(self, what: str, point: Point) -> None:
@@ -49,7 +58,13 @@ class Ground:
         raise InputError(f"{what} at [{point[0]:g}, {point[1]:g}] is {place}")
 
     @cached_property
-    def _clearance(self) -> np.ndarray:
+    def _masked(self) -> np.ndarray:
+        if not self.keepout:
+            return np.zeros(self.walls.size, bool)
+        return self.keepout.on(self.map) >= FULL
+
+    @cached_property
+    def clearance(self) -> np.ndarray:
         """From each cell's centre to that of the nearest wall."""
         from scipy import ndimage  # slow to import
 

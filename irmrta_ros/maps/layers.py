@@ -1,6 +1,6 @@
 """Hazards, and the layers of a map as they are published."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from irmrta_ros.core import InputError
 from irmrta_ros.core.risk import check_amounts
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import FULL, Grid
-from irmrta_ros.maps.shapes import check_polygon, in_circle, in_polygon
+from irmrta_ros.maps.shapes import Zone
 
 EVERYWHERE = 0.9  # of the map
 
@@ -23,7 +23,7 @@ class Hazard:
     """`rate` is the expected damages a second, for a robot whose centre is inside."""
 
     name: str
-    rate: float
+    rate: float = field(metadata={"unit": "1/s"})
     circle: tuple[float, ...] = ()
     polygon: tuple[Point, ...] = ()
     image: str = ""
@@ -34,19 +34,18 @@ class Hazard:
         shapes = sum(map(bool, (self.circle, self.polygon, self.image)))
         if shapes > 1 or not (shapes or self.topic):
             raise InputError(f"{self.name} needs one of circle, polygon and image, or a topic")
-        if self.circle and (len(self.circle) != 3 or self.circle[2] <= 0):
-            raise InputError(f"the circle of {self.name} must be [x, y, radius above 0]")
-        if self.polygon:
-            check_polygon(self.polygon)
+        self.shape()  # which checks it
+
+    def shape(self) -> Zone | None:
+        """Its circle or polygon, if it has one."""
+        return Zone(self.name, self.circle, self.polygon) if self.circle or self.polygon else None
 
     def layer(self, grid: Grid, image: Grid | None) -> np.ndarray:
         """The percentage of its rate in each cell of `grid`. An `image` replaces its shape."""
         if image:
             return image.on(grid)
-        if self.circle:
-            return FULL * in_circle(grid, *self.circle).astype(np.int8)
-        if self.polygon:
-            return FULL * in_polygon(grid, self.polygon).astype(np.int8)
+        if shape := self.shape():
+            return FULL * shape.covers(grid).astype(np.int8)
         return np.zeros(grid.values.size, np.int8)
 
 

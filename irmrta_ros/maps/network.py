@@ -38,7 +38,7 @@ class Network:
         # Odd, so that a block has a middle cell.
         self.block = math.ceil(math.sqrt(self.free.sum() / most_nodes)) | 1
         self.nodes, self._block_nodes = self._place_nodes()
-        moves = tuple(_moves(self.free))
+        moves = tuple(moves_on(self.free))
         distances, self._homeward, self._owners = self._share_out(moves)
         self.ends, self.paths = self._join(moves, distances)
         self.neighbours, self.edges = self._by_node()
@@ -132,7 +132,7 @@ class Network:
 Move = tuple[np.ndarray, int, float]  # where it is possible, its jump in flat index, its length
 
 
-def _moves(free: np.ndarray) -> Iterator[Move]:
+def moves_on(free: np.ndarray) -> Iterator[Move]:
     """Right, up, and the two diagonals up. None cuts a corner."""
     width, more = free.shape[1], np.pad(free, ((0, 1), (1, 1)))
     right, left, up = more[:-1, 2:], more[:-1, :-2], more[1:, 1:-1]

@@ -1,5 +1,7 @@
 """A site's layers as a picture, for plots and for the console."""
 
+import io
+
 import numpy as np
 
 from irmrta_ros.maps.grid import FULL, UNKNOWN
@@ -19,6 +21,14 @@ def hazard_colour(place: int) -> str:
 def is_drawn(hazard: HazardLayer) -> bool:
     """Whether a hazard shows in the picture. One that is everywhere would only tint it."""
     return not is_everywhere(hazard.grid.values)
+
+
+def png(layers: SiteLayers) -> bytes:
+    """The `picture` as a file."""
+    from PIL import Image  # slow to import
+
+    Image.fromarray(picture(layers)).save(output := io.BytesIO(), "png", compress_level=1)
+    return output.getvalue()
 
 
 def picture(layers: SiteLayers) -> np.ndarray:

@@ -88,8 +88,12 @@ class Router:
         cells = np.concatenate((*parts, last_paths[np.argmax(last_nodes == node), ::-1]))
         (line,), (clear,) = straight(starts, goals, network.free)
         if clear and line.size <= STRAIGHT_WITHIN * network.block + 1:
-            cells = min(line, cells, key=lambda path: self._measure(path[None])[0] @ self._prices)
+            cells = min(line, cells, key=lambda path: self.measured(path) @ self._prices)
         return polyline(cells, network.ground.map)
+
+    def measured(self, path: Indices) -> Floats:
+        """The sums of one path of cells."""
+        return self._measure(path[None])[0]
 
     def _places(self, cells: Indices) -> Indices:
         return np.column_stack(np.divmod(cells, self.network.free.shape[1]))

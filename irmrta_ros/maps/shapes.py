@@ -1,15 +1,41 @@
 """Circles and polygons on a grid."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import Grid
 
 Corners = Sequence[tuple[float, float]]
 MAX_CORNERS = 500
+FARTHEST = 1e12  # metres; squares of it stay finite
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A named circle or polygon."""
+
+    name: str
+    circle: tuple[float, ...] = ()
+    polygon: tuple[Point, ...] = ()
+
+    def __post_init__(self) -> None:
+        if bool(self.circle) == bool(self.polygon):
+            raise InputError(f"{self.name} needs one of circle and polygon")
+        if not np.all(np.abs([*self.circle, *np.ravel(self.polygon)]) < FARTHEST):
+            raise InputError(f"the places of {self.name} must be within {FARTHEST:g} m")
+        if self.circle and (len(self.circle) != 3 or self.circle[2] <= 0):
+            raise InputError(f"the circle of {self.name} must be [x, y, radius above 0]")
+        if self.polygon:
+            check_polygon(self.polygon)
+
+    def covers(self, grid: Grid) -> np.ndarray:
+        """Which cells have their centre inside."""
+        return in_circle(grid, *self.circle) if self.circle else in_polygon(grid, self.polygon)
 
 
 def check_polygon(corners: Corners) -> None:

@@ -15,6 +15,7 @@ import numpy as np
 
 import irmrta_ros.msg as msg
 from irmrta_ros.core import InputError, Problem
+from irmrta_ros.domain.areas import Area
 from irmrta_ros.domain.limits import MAX_ROBOTS
 from irmrta_ros.domain.records import Assignment, Assignments
 from irmrta_ros.domain.round import Details, Round, RoundNotes, flat_problem, named
@@ -95,6 +96,10 @@ def request_fields(request: Any) -> dict[str, Any]:
         fields["assignments"] = build(Assignments, request.assignments)
     if "rule" in fields:
         fields["rule"] = build(Rule, request.rule)
+    if "area" in fields:
+        fields["area"] = build(Area, request.area)
+    if "values" in fields:
+        fields["values"] = {item.name: item.value for item in request.values}
     if "tasks" in fields:
         fields["tasks"] = [_task_from(message) for message in request.tasks]
     return fields
@@ -107,12 +112,12 @@ def _task_from(message: Any) -> Task:
         raise InputError(f"task {message.name[:40]!r}: {error}") from None
 
 
-def _named_values(kind: Any, *records: Any) -> list[Any]:
+def _named_values(kind: Any, *records: Any) -> dict[str, str]:
     texts: dict[str, str] = {}
     for record in records:
         texts |= getattr(record, "values", {})
         texts |= newer_fields(record, kind.get_fields_and_field_types())
-    return [msg.NamedValue(name=name, value=text) for name, text in texts.items()]
+    return texts
 
 
 @cache
@@ -134,6 +139,8 @@ def _converter(spelt: str) -> Callable[[Any], Any]:
         return lambda values: array.array("d", np.asarray(values, dtype=float).tobytes())
     if spelt == "sequence<int8>":
         return lambda values: array.array("b", np.asarray(values, dtype=np.int8).tobytes())
+    if spelt == "sequence<irmrta_ros/NamedValue>":
+        return lambda texts: [msg.NamedValue(name=n, value=text) for n, text in texts.items()]
     if match := re.fullmatch("sequence<(.*)>", spelt):
         convert_item = _converter(match[1])
         return lambda values: [convert_item(value) for value in values]

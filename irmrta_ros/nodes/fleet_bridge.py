@@ -53,7 +53,9 @@ class FleetBridge(FleetNode):
         self.cleanup.callback(self._store.close)
         self._inbox = Inbox(self)
         self._fleet = self._site_fleet(site_file) if site_file else self._capture_fleet(fleet_file)
-        self.host(BridgeSide(self, self.settings, self._fleet, self._fleet_time))
+        self.host(side := BridgeSide(self, self.settings, self._fleet, self._fleet_time))
+        if isinstance(self._fleet, SiteFleet):
+            listen_to_layers(self, self._fleet.site.description, side.change_layer)
         self._halting = False
         if not navigators.NavigateToPose:
             self.log(Level.WARN, NO_NAV2_MSGS)
@@ -84,9 +86,7 @@ class FleetBridge(FleetNode):
     def _site_fleet(self, path: str) -> Fleet:
         site = read_site(Path(path).expanduser())
         robots = self._robots(site.description)
-        fleet = SiteFleet(site, robots, self._store, self.now(), self.wall_time)
-        listen_to_layers(self, site.description, fleet.change_layer)
-        return fleet
+        return SiteFleet(site, robots, self._store, self.now(), self.wall_time)
 
     def _robots(self, description: FleetDescription | SiteDescription) -> list[Robot]:
         sensed, robots = sensors.Sensors(self._inbox, description, description.robots), []

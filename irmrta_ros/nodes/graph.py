@@ -6,11 +6,12 @@ from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
-from std_srvs.srv import SetBool
+from std_srvs.srv import SetBool, Trigger
 from visualization_msgs.msg import InteractiveMarkerFeedback, InteractiveMarkerUpdate, MarkerArray
 
 import irmrta_ros.msg as msg
 import irmrta_ros.srv as srv
+from irmrta_ros.domain.areas import AreaList
 from irmrta_ros.domain.events import DispatchStatus, Event
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import AllocatorState, History, Revision
@@ -65,6 +66,7 @@ TOPICS = {
     "tasks": Topic(msg.TaskList, TaskList, latched=True),
     "routes": Topic(msg.Routes, Routes, latched=True),
     "timetable": Topic(msg.Timetable, Timetable, latched=True),
+    "areas": Topic(msg.AreaList, AreaList, latched=True),
     "site": Topic(msg.SiteLayers, SiteLayers, latched=True),
     "site_map": Topic(OccupancyGrid, latched=True),
     "site_hazards": Topic(OccupancyGrid, latched=True),
@@ -94,12 +96,17 @@ SERVICES = {
     "hold_review": srv.HoldReview,
     "keep_review": srv.HoldReview,
     "hold_dispatch": SetBool,
+    "stop_fleet": Trigger,
+    "send_home": srv.CancelPair,
     "cancel_pair": srv.CancelPair,
     "allow_pair": srv.CancelPair,
     "set_robot_service": srv.SetRobotService,
     "set_robot_service_home_first": srv.SetRobotService,
     "add_tasks": srv.AddTasks,
+    "edit_task": srv.EditTask,
     "cancel_task": srv.CancelTask,
+    "add_area": srv.AddArea,
+    "lift_area": srv.CancelTask,
     "list_tasks": srv.ListTasks,
     "plan_route": srv.PlanRoute,
     "preview_timetable": srv.PreviewTimetable,

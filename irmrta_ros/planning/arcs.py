@@ -67,11 +67,12 @@ class Arcs(dict[tuple[int, int], Arc]):
             fault = Fault.COSTLY
         elif sortie > vehicle.most_hazard:
             fault = Fault.RISKY
+        seconds = vehicle.seconds.forward.item(before, place)
         return Arc(
             place,
-            vehicle.seconds.forward.item(before, place),
+            seconds,
             jobs.durations[job],
-            jobs.earliest.item(job),
+            max(jobs.earliest.item(job), jobs.release.item(job) + seconds),
             jobs.latest.item(job),
             vehicle.values[job] * survival - cost - vehicle.repair_cost * (1 - survival),
             vehicle.bonus.item(job) * survival,

@@ -22,6 +22,7 @@ class Job:
         duration: Of the work.
         earliest: The work begins no sooner.
         latest: The work ends no later.
+        release: No vehicle sets off for it sooner.
         vehicles: The indices of those that may do it; by default, all.
         weights: For each vehicle, a factor on `value` and `bonus`. 0 bars the vehicle.
         bonus: Earned beside `value` if it ends at time 0. It halves with each `half_life`.
@@ -34,6 +35,7 @@ class Job:
     duration: float = 0.0
     earliest: float = 0.0
     latest: float = math.inf
+    release: float = 0.0
     vehicles: Collection[int] | None = None
     weights: ArrayLike | None = None
     bonus: float = 0.0
@@ -41,7 +43,7 @@ class Job:
 
     def __post_init__(self) -> None:
         check_index("place", self.place)
-        for name in ("value", "duration", "earliest", "bonus"):
+        for name in ("value", "duration", "earliest", "release", "bonus"):
             check_amount(name, getattr(self, name))
         check_limit("latest", self.latest)
         check_limit("most_cost", self.most_cost)

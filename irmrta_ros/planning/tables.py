@@ -41,7 +41,8 @@ class JobTable:
         self.count, self.decay = len(jobs), math.log(2) / half_life
         self.place = np.array([job.place for job in jobs], np.intp)
         self.value, self.bonus = column("value"), column("bonus")
-        self.duration, self.earliest = column("duration"), column("earliest")
+        self.duration, self.release = column("duration"), column("release")
+        self.earliest = np.maximum(column("earliest"), self.release)
         self.latest = np.minimum(column("latest") + ROUNDING, NO_WAY / 2)
         self.most_cost = column("most_cost")
         # Python reads lists faster than arrays.

@@ -1,7 +1,7 @@
 """A site, as its file describes it. docs/sites.md explains the keys. Metres and seconds."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 from irmrta_ros.core import InputError
@@ -15,9 +15,11 @@ from irmrta_ros.domain.rules import Rule, Rules
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.layers import Hazard
+from irmrta_ros.maps.shapes import Zone
 
 MAX_HAZARDS = limits.MAX_FEATURES - len(SITE_FEATURES)
 MAX_MARGIN = 5.0
+SECONDS = {"unit": "s"}  # so that a file may also say `20 min`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,11 +31,12 @@ class SiteRobot(RobotLink):
     speed: float
     can: tuple[str, ...] = ()
     exposure: dict[str, float] = field(default_factory=dict)
-    endurance: float = math.inf  # on a full battery
+    endurance: float = field(default=math.inf, metadata=SECONDS)  # on a full battery
     reserve: float = 0.1  # the share of that with which it must come home
     battery: float = 1.0  # until the robot reports its own
     repair_cost: float = 50.0
-    charge_time: float = 0.0  # from empty to full; with 0, that of the `simulation`
+    # From empty to full; with 0, that of the `simulation`.
+    charge_time: float = field(default=0.0, metadata=SECONDS)
     group: str = ""  # a word that rules can name it by
 
     def __post_init__(self) -> None:
@@ -51,7 +54,12 @@ class SiteRobot(RobotLink):
 class Arrival(Task):
     """A task that the simulator adds again and again."""
 
-    every: float = 300.0  # on average
+    every: float = field(default=300.0, metadata=SECONDS)  # on average
+
+    @property
+    def task(self) -> Task:
+        """One occurrence. It has no `every`, as the simulator adds the next one itself."""
+        return Task(**{key.name: getattr(self, key.name) for key in fields(Task)} | {"every": 0.0})
 
 
 @dataclass(frozen=True)
@@ -59,8 +67,8 @@ class Simulated:
     """What only the simulator reads, but for the default of the robots' `charge_time`."""
 
     arrivals: tuple[Arrival, ...] = ()
-    charge_time: float = 300.0  # from empty to full
-    repair_time: float = 120.0
+    charge_time: float = field(default=300.0, metadata=SECONDS)  # from empty to full
+    repair_time: float = field(default=120.0, metadata=SECONDS)
     danger: float = 1.0  # the true hazards, as a multiple of the stated ones
 
     def __post_init__(self) -> None:
@@ -89,11 +97,15 @@ class SiteDescription(FleetLink):
     margin: float = 0.4  # by which a real robot may miss its route
     extra_risk: float = 0.02  # that a real robot may run beyond what was counted
     lethal_cost_threshold: int = 100  # the least value of a wall in the grids of `map_topic`
+    keepout_zones: tuple[Zone, ...] = ()
 
     def __post_init__(self) -> None:
         hazards = [hazard.name for hazard in self.hazards]
         robots, tasks = [robot.name for robot in self.robots], [task.name for task in self.tasks]
-        for kind, names in (("hazard", hazards), ("robot", robots), ("task", tasks)):
+        zones = [zone.name for zone in self.keepout_zones]
+        limits.check_area_count(zones)
+        named = {"hazard": hazards, "robot": robots, "task": tasks, "keepout zone": zones}
+        for kind, names in named.items():
             check_names(kind, names)
             limits.check_texts(names)
         limits.check_size(len(robots), len(tasks))

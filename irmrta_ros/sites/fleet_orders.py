@@ -1,6 +1,7 @@
 """A site's orders as the fleet hears them. The simulator and the bridge share this."""
 
 from collections.abc import Collection, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -61,6 +62,10 @@ class FleetOrders:
         wanted = (state.task.name, state.ticket) if state else ("", 0)
         return route if route and route.points and (route.task, route.ticket) == wanted else None
 
+    def must_stand(self, robot: str) -> bool:
+        """Whether a robot has a route with no points: it is stopped, or it has no way."""
+        return robot in self._routes and not self._routes[robot].points
+
     def end(self, robot: str, success: bool, message: str = "") -> Attempt | None:
         """Note that a robot's attempt is over, if it was making one."""
         if not (state := self.task_of(robot)):
@@ -79,7 +84,7 @@ class FleetOrders:
     ) -> World:
         """The world, with the robots in these states and places, and without `withheld` tickets."""
         closed = {*self.attempts, *withheld}
-        tasks = [state.task for state in self.open.values() if state.ticket not in closed]
+        tasks = [s.task for s in self.open.values() if not (s.coming or s.ticket in closed)]
         goals = [state.task.name if (state := self.task_of(name)) else "" for name in site.robots]
         ready = [state == RobotState.READY for state in states]
         goals = [goal if able else "" for goal, able in zip(goals, ready, strict=True)]
@@ -94,7 +99,7 @@ def site_world(
     goals: Sequence[str],
     **counts: int,
 ) -> World:
-    """Tasks stand in a world as still targets."""
+    """The world of a site's robots and these tasks."""
     robots = site.description.robots
     return World(
         frame=site.description.frame,
@@ -107,10 +112,16 @@ def site_world(
         robot_radii=np.array([robot.radius for robot in robots]),
         robot_speeds=np.array([robot.speed for robot in robots]),
         robot_repair_costs=np.array([robot.repair_cost for robot in robots]),
-        targets=tuple(task.name for task in tasks),
-        target_positions=np.array([task.at for task in tasks]),
-        target_velocities=np.zeros((len(tasks), 2)),
-        target_radii=np.full(len(tasks), TASK_RADIUS),
-        target_values=np.array([task.value for task in tasks]),
-        **({"round": 0} | counts),
+        **(as_targets(tasks) | {"round": 0} | counts),
     )
+
+
+def as_targets(tasks: Sequence[Task]) -> dict[str, Any]:
+    """The fields of a world in which tasks stand as still targets."""
+    return {
+        "targets": tuple(task.name for task in tasks),
+        "target_positions": np.array([task.at for task in tasks]),
+        "target_velocities": np.zeros((len(tasks), 2)),
+        "target_radii": np.full(len(tasks), TASK_RADIUS),
+        "target_values": np.array([task.value for task in tasks]),
+    }

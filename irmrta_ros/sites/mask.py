@@ -1,4 +1,4 @@
-"""The hazards as a mask for Nav2's keepout filter, so that its own detours avoid them too."""
+"""Hazards and zones as a mask for Nav2's keepout filter, so that its detours avoid them too."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from irmrta_ros.maps.grid import FULL
 from irmrta_ros.sites.site import Site
 
 DOUBLING = 25  # the value at which NavFn takes a metre to cost as much as two
-HIGHEST = 90  # at 100 a cell is forbidden, but a route may have to cross a hazard
+HIGHEST = 90  # at 100 a cell is forbidden, but a robot may have to cross a hazard, or leave a zone
 
 
 def hazard_mask(site: Site) -> np.ndarray:
@@ -15,4 +15,5 @@ def hazard_mask(site: Site) -> np.ndarray:
     # As in `routing.class_of`, with its default costs: repairs for each unit of motion.
     prices = np.max([r.repair_cost * site.rates(r) / (r.speed * r.radius) for r in robots], axis=0)
     weights = (DOUBLING / FULL * prices * ~site.everywhere).astype(np.float32)
-    return np.ceil(weights @ (site.hazards + site.fringes)).clip(0, HIGHEST)
+    costs = np.ceil(weights @ (site.hazards + site.fringes))
+    return np.where(site.ground.in_zones, HIGHEST, costs.clip(0, HIGHEST))

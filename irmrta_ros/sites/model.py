@@ -81,6 +81,7 @@ class SiteModel:
             groups=[robot.group for robot in robots],
             enters=sorties.enters(),
             detoured=detoured,
+            urgent={name for name, state in facts.tasks.items() if state.task.urgent},
         )
 
 

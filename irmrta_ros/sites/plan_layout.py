@@ -15,6 +15,7 @@ from irmrta_ros.planning import Battery, Job, Step, Vehicle
 from irmrta_ros.sites import priorities
 from irmrta_ros.sites.model import Facts
 from irmrta_ros.sites.routing import Costs
+from irmrta_ros.sites.schedules import wait_for
 from irmrta_ros.sites.travel import Travel
 
 LATENCY = 1.0  # seconds that each task takes beyond its work, for reports and orders to travel
@@ -82,6 +83,7 @@ class Layout:
         self.now = progress.time
         self._tasks = [request.facts.tasks[name] for name in world.targets]
         self.time_left = [state.due - self.now for state in self._tasks]
+        self._waits = [wait_for(state, self.now) for state in self._tasks]
         self._columns = {name: column for column, name in enumerate(world.targets)}
         self._robots = [self._site.robots[name] for name in request.robots]
         self._rows = [world.robots.index(name) for name in request.robots]
@@ -147,7 +149,7 @@ class Layout:
         for robot, row, able in zip(self._robots, self._rows, weights > 0, strict=True):
             there = self._matrices[robot.name].seconds[len(self._tasks) + row, : len(self._tasks)]
             soonest = np.minimum(soonest, np.where(able, there, np.inf))
-        soonest += self._work + LATENCY + self._review
+        soonest += self._work + LATENCY + self._review + self._waits
         for column, state in enumerate(self._tasks):
             shown = request.shown.by_ticket.get(state.ticket, Entry()).finish - self.now
             passed_over = request.passed_over.get(state.ticket, 0)
@@ -158,6 +160,7 @@ class Layout:
                 latest=priorities.latest_finish(
                     self.time_left[column], soonest[column], shown, self._review
                 ),
+                release=self._waits[column] + self._review if state.coming else 0.0,
                 weights=weights[:, column],
                 bonus=priorities.bonus(state, request.haste.share, median_value, passed_over),
                 most_cost=state.task.value,  # or a round would forbid it, as it earns nothing

@@ -54,7 +54,7 @@ CALM, BUSY = Haste(0.12, 600.0), Haste(1.5, 90.0)
 
 def haste(tasks: Iterable[TaskState], now: float) -> Haste:
     """From CALM to BUSY, by how often these open and closed tasks have been added lately."""
-    arrivals = len({state.added for state in tasks if state.added > now - LATELY})
+    arrivals = len({state.added for state in tasks if now - LATELY < state.added <= now})
     busy = min(max((arrivals - FEW_ARRIVALS) / (MANY_ARRIVALS - FEW_ARRIVALS), 0.0), 1.0)
     return Haste(*(calm * (most / calm) ** busy for calm, most in zip(CALM, BUSY, strict=True)))
 
@@ -80,6 +80,7 @@ class LongWaits:
             return
         robots = {ticket: entry.robot for ticket, entry in shown.by_ticket.items() if entry.robot}
         waiting = robots.keys() - {ticket for _, ticket in trips}
+        tasks = (state for state in tasks if not state.coming)
         undated = [state for state in tasks if state.due == math.inf and state.ticket in waiting]
         undated.sort(key=lambda state: (state.added, state.ticket))
         self.passed_over = {

@@ -20,6 +20,7 @@ class RouteRequest(NamedTuple):
     ticket: int = 0
     goal: Point | None = None
     strayed_to: Point | None = None  # which calls for a new route
+    ordered: bool = False  # see `Route`
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class RouteBook:
             robot, place = site.robots[request.robot], places.get(request.robot)
             if route and place and site.off_route(robot, place, route):
                 current = request._replace(strayed_to=place)
-            requests.append(current)
+            requests.append(current._replace(ordered=request.ordered))
         return WantedRoutes(site, tuple(requests), tuple(proposed))
 
     def work(self, wanted: WantedRoutes, places: Places) -> Callable[[], Routes]:
@@ -87,4 +88,5 @@ class RouteBook:
         robot = site.robots[request.robot]
         start = places.get(request.robot, robot.at)
         points = self._model.routing.route(site, self._model.costs, robot, start, request.goal)
-        return Route(request.robot, request.task, request.ticket, tuple(points.ravel().tolist()))
+        flat = tuple(points.ravel().tolist())
+        return Route(request.robot, request.task, request.ticket, flat, request.ordered)

@@ -20,6 +20,7 @@ class Route:
     task: str = ""
     ticket: int = 0
     points: tuple[float, ...] = ()
+    ordered: bool = False  # whether an operator has sent the robot home
 
     def nearest(self, place: Point) -> Point:
         """The point of the route that is nearest to a place."""

@@ -7,15 +7,18 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from irmrta_ros.core.problem import Indices
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.domain.rules import Effect
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import FULL, OUTSIDE
 from irmrta_ros.maps.margins import fringe
+from irmrta_ros.maps.paths import polyline
 from irmrta_ros.sites.description import SiteRobot
 from irmrta_ros.sites.site import ASTRAY, DETOURS, FRINGE_SHARE, Site
 
 if TYPE_CHECKING:
+    from irmrta_ros.maps.exits import Exits
     from irmrta_ros.maps.network import Network
     from irmrta_ros.maps.router import Router
 
@@ -80,6 +83,7 @@ class Routing:
     def __init__(self, progress: ProgressBar = no_progress) -> None:
         self._progress = progress
         self._networks: dict[float, Network] = {}
+        self._exits: dict[float, tuple[Network, Exits]] = {}
         self._routers: dict[RobotClass, tuple[Router, Site]] = {}
         self._basis: tuple[Site, Costs] | None = None  # of the last call of `legs`
 
@@ -111,11 +115,16 @@ class Routing:
             for key, rows in classes.items():
                 router, margin = self._router(site, key), key.radius + ASTRAY
                 find = router.network.nearest_free
-                starts = [find(places[row], margin) for row in rows]
+                exits = [self._way_out(router, robots[row], places[row]) for row in rows]
+                starts = [int(cells[-1]) for cells in exits]
                 homes = [find(robots[row].at, margin) for row in rows]
                 tasks = [find(goal, site.description.reach) for goal in goals]
                 # The way back from a task is the way to it from home, reversed.
                 sums = _sums(router, starts + homes, tasks + homes, width, done, fresh=direct)
+                for number, cells in enumerate(exits):
+                    if cells.size > 1:
+                        first = router.measured(cells)
+                        sums[number, :, : first.size] += first
                 there[rows], back[rows] = np.split(sums[:, : len(tasks)], 2)
                 each = np.arange(len(rows))
                 home[rows] = sums[each, len(tasks) + each]
@@ -141,9 +150,27 @@ class Routing:
         """The points from a start to a task, or with no `goal` to the robot's home; or none."""
         router = self._router(site, class_of(site, costs, robot, start))
         find, margin = router.network.nearest_free, robot.radius + ASTRAY
-        first = find(start, margin)
+        cells = self._way_out(router, robot, start)
         last = find(goal, site.description.reach) if goal else find(robot.at, margin)
-        return np.zeros((0, 2)) if OUTSIDE in (first, last) else router.route(first, last)
+        if OUTSIDE in (cells[-1], last):
+            return np.zeros((0, 2))
+        points = router.route(int(cells[-1]), last)
+        return np.vstack((polyline(cells, site.ground.map)[:-1], points)) if points.size else points
+
+    def _way_out(self, router: "Router", robot: SiteRobot, place: Point) -> Indices:
+        """The cells by which a robot joins free ground: one, unless it is in a keepout zone."""
+        from irmrta_ros.maps.exits import Exits
+
+        network, margin = router.network, robot.radius + ASTRAY
+        (cell,) = network.ground.map.cells(place)
+        if cell != OUTSIDE and network.ground.in_zones[cell]:
+            made_for, exits = self._exits.get(robot.radius, (None, None))
+            if not exits or made_for is not network:
+                exits = Exits(network.ground, robot.radius)
+                self._exits[robot.radius] = network, exits
+            if (path := exits.path(place, network.nearest_free(robot.at, margin))) is not None:
+                return path
+        return np.array([network.nearest_free(place, margin)])
 
     def _router(self, site: Site, key: RobotClass) -> "Router":
         from irmrta_ros.maps.network import Network

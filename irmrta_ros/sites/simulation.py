@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class SiteSimulation:
     """
 
     def __init__(self, site: Site, seed: int = 0, step: float = STEP) -> None:
-        self.site, self.step_length, self.orders = site, step, FleetOrders()
+        self.step_length, self.orders = step, FleetOrders()
         self._settings, self.time = site.description.simulation, 0.0
         self._random, *own = map(
             np.random.default_rng, np.random.SeedSequence(seed).spawn(1 + len(site.robots))
@@ -50,11 +50,15 @@ class SiteSimulation:
         self._robots = [
             _Robot(spec, spec.at, spec.battery, rng, rng.exponential()) for spec, rng in specs
         ]
-        self._rates = np.array([site.rates(robot.spec) for robot in self._robots])
+        self.change_site(site)
         self._arrivals = [
             self._random.uniform(0, arrival.every) for arrival in self._settings.arrivals
         ]
         self._totals: Counter[str] = Counter()
+
+    def change_site(self, site: Site) -> None:
+        """Take in the site with a new layer, or other areas."""
+        self.site, self._rates = site, np.array([site.rates(robot.spec) for robot in self._robots])
 
     def step(self) -> list[Outcome]:
         """Advance by one step, and return what happened."""
@@ -81,9 +85,7 @@ class SiteSimulation:
             if self._arrivals[place] <= self.time:
                 self._arrivals[place] += arrival.every * self._random.uniform(0.5, 1.5)
                 if arrival.name not in self.orders.open:
-                    tasks.append(
-                        Task(**{key.name: getattr(arrival, key.name) for key in fields(Task)})
-                    )
+                    tasks.append(arrival.task)
         return tasks
 
     def world(self) -> World:
@@ -100,7 +102,7 @@ class SiteSimulation:
         return Progress(
             self.time,
             tuple(self.site.robots),
-            tuple(robot.activity for robot in self._robots),
+            tuple(map(self._activity, self._robots)),
             ("",) * len(self._robots),
             tuple(robot.battery for robot in self._robots),
             tuple(robot.worked for robot in self._robots),
@@ -111,6 +113,11 @@ class SiteSimulation:
             ),
             self.orders.tickets(),
         )
+
+    def _activity(self, robot: _Robot) -> Activity:
+        """An order to stand counts at once, even while the simulation is paused."""
+        halted = self.orders.must_stand(robot.spec.name) and robot.activity != Activity.CHARGING
+        return Activity.IDLE if halted else robot.activity
 
     def _mend(self, robot: _Robot) -> None:
         robot.repair_left -= self.step_length

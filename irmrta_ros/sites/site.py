@@ -10,13 +10,15 @@ from numpy.typing import ArrayLike
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.risk import Floats
+from irmrta_ros.domain.areas import Area, Areas
 from irmrta_ros.domain.rules import Effect, Rules
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import FULL, OUTSIDE, Grid
 from irmrta_ros.maps.ground import Ground
-from irmrta_ros.maps.layers import HazardLayer, SiteLayers, is_everywhere
+from irmrta_ros.maps.layers import Hazard, HazardLayer, SiteLayers, is_everywhere
 from irmrta_ros.maps.margins import fringe
+from irmrta_ros.maps.shapes import Zone
 from irmrta_ros.sites.description import SiteDescription, SiteRobot
 from irmrta_ros.sites.routes import Route
 
@@ -37,6 +39,7 @@ class Site:
     ground: Ground
     images: dict[str, Grid]  # of the hazards that are given as grids
     added_rules: Rules = ()  # those of the operators' that change routes
+    areas: Areas = ()  # drawn by operators; the description and the ground include them
 
     @cached_property
     def robots(self) -> dict[str, SiteRobot]:
@@ -131,10 +134,34 @@ class Site:
         if name not in (MAP, KEEPOUT):
             known = self.images.get(name)
             return self if grid.same_as(known) else replace(self, images=self.images | {name: grid})
-        field = "map" if name == MAP else "keepout"
-        if grid.same_as(getattr(self.ground, field)):
+        if grid.same_as(self.ground.map if name == MAP else self.ground.keepout):
             return self
-        return replace(self, ground=replace(self.ground, **{field: grid}))
+        if name == MAP:
+            return replace(self, ground=replace(self.ground, map=grid))
+        return replace(self, ground=replace(self.ground, keepout=grid))
+
+    def with_areas(self, areas: Areas) -> "Site":
+        """The site with these drawn areas in place of its own; the same site if that is no news."""
+        areas = tuple(replace(area, until=math.inf) for area in areas)  # times change no route
+        if areas == self.areas:
+            return self
+        drawn = {area.name for area in self.areas}
+        hazards = [hazard for hazard in self.description.hazards if hazard.name not in drawn]
+        zones = list(self.description.keepout_zones)
+        taken = {item.name for item in hazards} | {item.name for item in zones}
+        for area in areas:
+            if area.name in taken:
+                raise InputError(f"the site has a hazard or an area called {area.name!r} already")
+            taken.add(area.name)
+            if area.rate:
+                hazards.append(Hazard(area.name, area.rate, area.circle, area.corners))
+            else:
+                zones.append(shape_of(area))
+        ground = self.ground
+        if tuple(zones) != ground.zones:
+            ground = replace(ground, zones=tuple(zones))
+        description = replace(self.description, hazards=tuple(hazards))
+        return replace(self, description=description, ground=ground, areas=areas)
 
     def check_task(self, task: Task) -> None:
         """Raise if a task is not on free ground, or needs what no robot is said to have."""
@@ -147,6 +174,11 @@ class Site:
     def _sample(self, layers: np.ndarray, points: ArrayLike) -> Floats:
         cells = self.ground.map.cells(points)
         return (layers[:, cells] * (cells != OUTSIDE)).T / FULL
+
+
+def shape_of(area: Area) -> Zone:
+    """An area's circle or polygon, checked."""
+    return Zone(area.name, area.circle, area.corners)
 
 
 def layers_of(site: Site) -> SiteLayers:

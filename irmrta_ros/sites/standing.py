@@ -55,7 +55,7 @@ class StandingWatch:
         self, world: World, progress: Progress, stopped: Collection[str], elapsed: float
     ) -> None:
         """`stopped` are held still by an order. `elapsed` is the fleet's time, with no jumps."""
-        activities = dict(zip(progress.robots, progress.activities, strict=True))
+        activities = progress.doing
         self._idle_since = {
             name: self._idle_since.get(name, elapsed)
             for name, activity in activities.items()

@@ -17,7 +17,7 @@ class StrayWatch:
     """A stray is soon given a new route, so its alert lasts until it is out of the hazard."""
 
     def __init__(self) -> None:
-        self._strays: dict[tuple[str, int], float] = {}  # (robot, hazard): the strength to be below
+        self._strays: dict[tuple[str, str], float] = {}  # (robot, hazard): the strength to be below
         self.warnings: list[str] = []
 
     def observe(self, site: Site, places: Mapping[str, Point], routes: Iterable[Route]) -> None:
@@ -29,18 +29,18 @@ class StrayWatch:
                 nearest = route.nearest(place)
                 if math.dist(place, nearest) > ASIDE:
                     self._note(site, route.robot, here[route.robot], nearest)
+        columns = {hazard.name: n for n, hazard in enumerate(site.description.hazards)}
         self._strays = {
             (robot, hazard): limit
             for (robot, hazard), limit in self._strays.items()
-            if robot in here and here[robot][hazard] > limit
+            if robot in here and hazard in columns and here[robot][columns[hazard]] > limit
         }
         self.warnings = [
-            f"{robot} has strayed from its route into {site.description.hazards[hazard].name}"
-            for robot, hazard in self._strays
+            f"{robot} has strayed from its route into {hazard}" for robot, hazard in self._strays
         ]
 
     def _note(self, site: Site, robot: str, strengths: np.ndarray, nearest: Point) -> None:
         (limits,) = site.strengths([nearest]) + STRONGER
         exposed = site.rates(site.robots[robot]) > 0
         for hazard in np.flatnonzero((strengths > limits) & exposed).tolist():
-            self._strays.setdefault((robot, hazard), limits[hazard])
+            self._strays.setdefault((robot, site.description.hazards[hazard].name), limits[hazard])

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from irmrta_ros.core.wording import count, duration, figure
+from irmrta_ros.core.wording import count, duration, figure, some
 from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.tasks import TaskState
@@ -60,6 +60,4 @@ def edit_effect(before: Timetable, after: Timetable, tasks: Mapping[str, TaskSta
 
 
 def _listed(items: list[tuple[float, str]]) -> str:
-    texts = [text for _, text in sorted(items, key=lambda item: -item[0])]
-    more = f" and {len(texts) - NAMED} more" if len(texts) > NAMED else ""
-    return ", ".join(texts[:NAMED]) + more
+    return some([text for _, text in sorted(items, key=lambda item: -item[0])], NAMED)

@@ -45,7 +45,7 @@ class Database:
             address = _address(path, read_only) if folder else ":memory:"
             self._connection = sqlite3.connect(address, uri=True)
             stack.callback(self._connection.close)
-            found = self._check(len(formats))
+            self.format = found = self._check(len(formats))
             if not read_only:
                 self._connection.executescript("PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL")
                 migrate(self._connection, path, formats, found)
@@ -64,6 +64,14 @@ class Database:
             for name in ("page_count", "freelist_count", "page_size")
         )
         return (pages - free) * page_size
+
+    def upgrade_in_memory(self, formats: Sequence[str]) -> None:
+        """For a reader of an older format: go on with a migrated copy, and leave the file alone."""
+        with self._explained():
+            self._connection.backup(copy := sqlite3.connect(":memory:"))
+            self._open.callback(copy.close)
+            copy.executescript(";".join(formats[self.format :]))
+        self._connection = copy
 
     def close(self) -> None:
         """Release the file."""

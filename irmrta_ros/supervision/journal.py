@@ -3,6 +3,7 @@
 import json
 import shutil
 import sqlite3
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -112,6 +113,16 @@ class Journal:
             "SELECT number, time, cause, request, reply FROM entries ORDER BY 1 DESC LIMIT ?"
         )
         return tuple(self._database.read(_entry, statement, limit))
+
+    def entries_between(
+        self, start: float, end: float, causes: Collection[Cause]
+    ) -> tuple[Entry, ...]:
+        """Those of some causes in a span of wall time, oldest first."""
+        statement = (
+            "SELECT number, time, cause, request, reply FROM entries WHERE time >= ? AND time < ? "
+            f"AND cause IN ({', '.join('?' * len(causes))}) ORDER BY number"
+        )
+        return tuple(self._database.read(_entry, statement, start, end, *map(str, causes)))
 
     def warnings(self) -> list[str]:
         """Whether it, or its disk, is filling up."""

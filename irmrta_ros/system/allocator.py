@@ -53,7 +53,7 @@ class AllocatorSide(Side):
         self.dispatcher = dispatcher = Dispatcher(self.store, policy, worker)
         self.plan, self.status = AllocatorState(), DispatchStatus()
         self._advanced_at = -math.inf
-        self._fleet_alerts: tuple[Event, ...] = ()
+        self._progress = Progress()
         self._bare_parameters: tuple[Revision, float] | None = None  # and when they came
         self.listens = {
             "world": self._on_world,
@@ -74,6 +74,8 @@ class AllocatorSide(Side):
                 editor, seconds, now()
             ),
             "hold_dispatch": lambda data: dispatcher.hold_dispatch(data),
+            "stop_fleet": dispatcher.stop,
+            "send_home": _refuse_home,
             "cancel_pair": dispatcher.cancel,
             "allow_pair": dispatcher.allow,
             "set_robot_service": dispatcher.set_service,
@@ -97,7 +99,7 @@ class AllocatorSide(Side):
             self.publish_if_new("problem", dispatcher.round)
         self.publish_if_new("allocation", self.plan)
         status = dispatcher.status(now)
-        self.status = replace(status, alerts=self._all_alerts(status.alerts))
+        self.status = self._completed(status)
         self.publish_if_new("dispatch_status", self.status)
         self.publish_if_new("rules", dispatcher.rule_watch.listed)
         for event in dispatcher.take_events():
@@ -118,15 +120,18 @@ class AllocatorSide(Side):
     def _submit(self, problem: Problem, request_id: str = "") -> Receipt:
         return self.dispatcher.submit(problem, request_id, self.host.now())
 
-    def _all_alerts(self, own: tuple[Event, ...]) -> tuple[Event, ...]:
-        return own if self.plan.world_stale else self._fleet_alerts + own
+    def _completed(self, status: DispatchStatus) -> DispatchStatus:
+        """With what the dispatcher does not know."""
+        fleet_alerts = () if self.plan.world_stale else self._progress.alerts
+        return replace(status, alerts=fleet_alerts + status.alerts)
 
     def _on_world(self, world: World) -> None:
+        self.dispatcher.watch_stop(world, self._progress, self.host.now())
         self.dispatcher.observe(world, self.host.now())
         self.advance()
 
     def _on_progress(self, progress: Progress) -> None:
-        self._fleet_alerts = progress.alerts
+        self._progress = progress
 
     def _on_outcome(self, outcome: Outcome) -> None:
         level = Level.WARN if outcome.kind == OutcomeKind.DAMAGED else Level.OK
@@ -165,6 +170,10 @@ class AllocatorSide(Side):
 
 def _refuse_home_first(robot: str, in_service: bool) -> Receipt:
     raise InputError("robots have a home only on a site; leave out --home-first")
+
+
+def _refuse_home(robot: str, target: str = "") -> Receipt:
+    raise InputError("robots have a home only on a site")
 
 
 def _policy(settings: Settings, model: Model) -> DispatchPolicy:

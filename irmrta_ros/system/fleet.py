@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from irmrta_ros.capture.simulation import Simulation
+from irmrta_ros.domain.areas import AreaList
 from irmrta_ros.domain.events import Event
 from irmrta_ros.domain.health import Health, Level, verdict
 from irmrta_ros.domain.progress import Progress
@@ -13,7 +14,6 @@ from irmrta_ros.domain.world import Outcome, World
 from irmrta_ros.fleet.fleet import DISCOVERY, Fleet
 from irmrta_ros.fleet.site_fleet import SiteFleet
 from irmrta_ros.maps.grid import Grid
-from irmrta_ros.sites.fleet_orders import FleetOrders
 from irmrta_ros.sites.simulation import SiteSimulation
 from irmrta_ros.system.side import Host, Settings, Side
 
@@ -28,7 +28,7 @@ class Orders:
 
 
 class FleetSide(Side):
-    """Follows `allocation` and, with a site's `orders`, its tasks and routes too."""
+    """Follows `allocation` and, if it is `on_site`, its tasks, routes and areas too."""
 
     publishes: tuple[str, ...] = "world", "outcomes", "progress"
 
@@ -37,13 +37,16 @@ class FleetSide(Side):
         host: Host,
         settings: Settings,
         follow: Callable[[Assignments, int], None],
-        orders: FleetOrders | None = None,
+        on_site: SiteSimulation | SiteFleet | None = None,
     ) -> None:
         super().__init__(host, settings)
         self.period, self._follow = 1 / settings["rate"], follow
         self.listens = {"allocation": self._on_allocation}
-        if orders:
+        self._on_site = on_site
+        if on_site:
+            orders = on_site.site_orders if isinstance(on_site, SiteFleet) else on_site.orders
             self.listens |= {"tasks": orders.on_tasks, "routes": orders.on_routes}
+            self.listens["areas"] = self._on_areas
 
     def report(self, world: World, outcomes: Iterable[Outcome], progress: Progress | None) -> None:
         """Publish what has happened, and how things stand."""
@@ -52,6 +55,15 @@ class FleetSide(Side):
         for outcome in outcomes:
             self.host.publish("outcomes", outcome)
         self.host.publish("world", world)
+
+    def change_layer(self, name: str, grid: Grid) -> None:
+        """Take in a new map, keepout mask or hazard of a site."""
+        assert self._on_site
+        self._on_site.change_site(self._on_site.site.with_layer(name, grid))
+
+    def _on_areas(self, listed: AreaList) -> None:
+        assert self._on_site
+        self._on_site.change_site(self._on_site.site.with_areas(listed.areas))
 
     def _on_allocation(self, orders: Orders) -> None:
         # A restarted allocator knows what is under way only once it has seen a world.
@@ -66,9 +78,11 @@ class SimulatorSide(FleetSide):
         self, host: Host, settings: Settings, simulation: Simulation | SiteSimulation
     ) -> None:
         if isinstance(simulation, SiteSimulation):
-            super().__init__(host, settings, simulation.orders.follow, simulation.orders)
+            super().__init__(host, settings, simulation.orders.follow, simulation)
         else:
             super().__init__(host, settings, simulation.follow)
+            # Its idle robots go home unasked, so having no target does not stop them.
+            self.listens["dispatch_status"] = lambda status: simulation.halt(status.stopped)
         if settings["publish_clock"]:
             self.publishes = *self.publishes, "/clock"
         self.simulation = simulation
@@ -98,11 +112,6 @@ class SimulatorSide(FleetSide):
         warnings = ["too slow for the speed asked"] if self._behind else []
         return verdict(warnings, time=self.simulation.time)
 
-    def change_layer(self, name: str, grid: Grid) -> None:
-        """Take in a new map, keepout mask or hazard of a site."""
-        assert isinstance(self.simulation, SiteSimulation)
-        self.simulation.site = self.simulation.site.with_layer(name, grid)
-
     def _catch_up(self) -> list[Outcome]:
         simulation, now = self.simulation, self.host.now()
         self._due += (now - self._ticked_at) * self.settings["speed"]
@@ -123,8 +132,8 @@ class BridgeSide(FleetSide):
     def __init__(
         self, host: Host, settings: Settings, fleet: Fleet, fleet_time: Callable[[], float]
     ) -> None:
-        orders = fleet.site_orders if isinstance(fleet, SiteFleet) else None
-        super().__init__(host, settings, fleet.follow, orders)
+        on_site = fleet if isinstance(fleet, SiteFleet) else None
+        super().__init__(host, settings, fleet.follow, on_site)
         self.fleet, self._fleet_time = fleet, fleet_time
         self._alerts: tuple[Event, ...] | None = None  # until the robots have been heard
 

@@ -29,6 +29,7 @@ from irmrta_ros.sites.priorities import LongWaits, haste
 from irmrta_ros.system.timetabling import Timetabler
 
 REFRESH = 5.0  # seconds after which it plans again even with no news, as robots run early or late
+HORIZON = 1800.0  # seconds; a task that starts later than this is not planned yet
 LATE_AFTER = 3.0  # seconds beyond the time for its search
 
 
@@ -151,6 +152,7 @@ class LookAhead:
             (
                 present.robots,
                 {tickets.get(t) for t in present.targets},
+                {(state.task, state.due) for state in facts.tasks.values()},
                 fleet.store.orders.cancelled,
             ),
             (guidance.parameters.values, guidance.taste, fleet.policy, fleet.rules),
@@ -178,7 +180,7 @@ class LookAhead:
         return PlanRequest(
             facts=model.facts,
             costs=model.costs,
-            world=world,
+            world=self._coordinator.with_coming(world, HORIZON),
             robots=tuple(
                 name for name in world.robots if name in fleet.availability.present.robots
             ),

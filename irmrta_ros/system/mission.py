@@ -140,10 +140,9 @@ class SiteMission:
     def _result(self) -> MissionResult:
         coordinator = self.allocator.coordinator
         listed: TaskList = self.loop.call("list_tasks").tasks
-        closed = [
-            self._explained(state) for state in coordinator.queue.history() if not state.state.open
-        ]
-        tasks = [*closed, *(state for state in listed.tasks if state.state.open)]
+        closed = [self._explained(state) for state in coordinator.queue.store.closed_tasks()]
+        now = self._times[-1]  # a schedule's next occurrence is not of this mission
+        tasks = [*closed, *(s for s in listed.tasks if s.state.open and s.added <= now)]
         figures = {
             "value": listed.value,
             "done": listed.done,

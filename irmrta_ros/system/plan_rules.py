@@ -58,6 +58,7 @@ def by_rank(
         timetable = search(request, favoured)
     safe = estimate.survival >= max(request.risk.least_survival, request.min_intact)
     at_once = favoured & (ranks >= LEAST_FIRST) & (estimate.obstacles == 0) & safe
+    at_once[:, [request.facts.tasks[name].coming for name in tasks]] = False
     for _ in range(MOST_REPLANS):
         if not (pins := _passed_over(request, estimate, timetable, at_once)):
             break

@@ -1,21 +1,27 @@
 """The allocator's side on a site, where it also keeps the tasks and plans the routes."""
 
-from collections.abc import Sequence
+import socket
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from irmrta_ros.core import InputError
-from irmrta_ros.domain import World
-from irmrta_ros.domain.events import Event
+from irmrta_ros.core.errors import unknown
+from irmrta_ros.domain import World, limits
+from irmrta_ros.domain.areas import AreaList
+from irmrta_ros.domain.events import DispatchStatus
 from irmrta_ros.domain.progress import Progress
-from irmrta_ros.domain.records import Assignments, Receipt
+from irmrta_ros.domain.records import Assignments, Phase, Receipt
 from irmrta_ros.domain.rules import RuleList
-from irmrta_ros.domain.tasks import Task, TaskList
+from irmrta_ros.domain.tasks import EDITABLE, Task, TaskList
 from irmrta_ros.domain.timetable import TimetableReply
 from irmrta_ros.domain.worker import Worker, at_once
 from irmrta_ros.domain.world import Outcome, OutcomeKind
+from irmrta_ros.files.document import keyed
+from irmrta_ros.files.settings import convert_fields
 from irmrta_ros.habits.guidance import Guidance
 from irmrta_ros.maps.grid import Grid
 from irmrta_ros.sites.coordinator import SiteCoordinator
@@ -26,7 +32,10 @@ from irmrta_ros.sites.route_book import WantedRoutes
 from irmrta_ros.sites.routes import Route, Routes
 from irmrta_ros.sites.site import Site
 from irmrta_ros.sites.timetable_wording import edit_effect
+from irmrta_ros.sites.usage import UsageLog
+from irmrta_ros.storage.database import StorageError
 from irmrta_ros.system.allocator import AllocatorSide
+from irmrta_ros.system.area_book import AreaBook
 from irmrta_ros.system.look_ahead import LookAhead
 from irmrta_ros.system.side import Host, Settings
 from irmrta_ros.system.waiter import Waiter
@@ -57,7 +66,7 @@ class SiteAllocatorSide(AllocatorSide):
         planner: Makes the timetables. It waits for `worker`, so the two cannot share a thread.
     """
 
-    publishes = *AllocatorSide.publishes, "tasks", "routes", "site", "timetable"
+    publishes = *AllocatorSide.publishes, "tasks", "routes", "site", "timetable", "areas"
 
     def __init__(
         self,
@@ -68,13 +77,16 @@ class SiteAllocatorSide(AllocatorSide):
         worker: Worker = at_once,
         planner: Worker = at_once,
     ) -> None:
-        queue = TaskQueue(directory, site.description.attempts)
-        self.coordinator = SiteCoordinator(site, queue)
+        queue = TaskQueue(directory, site.description.attempts, host.wall_time)
+        self.coordinator = SiteCoordinator(site, queue, log := UsageLog(directory))
         super().__init__(
             host, settings | {"model": "site"}, directory, worker, self.coordinator.model
         )
-        self.cleanup.callback(queue.close)
-        self.routes = Routes()
+        self.cleanup.callback(queue.store.close)
+        self.cleanup.callback(log.close)
+        self.routes = self._planned = Routes()
+        self.area_book = AreaBook(self.store, self.coordinator)
+        self._stored_in = (socket.gethostname(), str(directory.resolve())) if directory else ()
         self.look_ahead = LookAhead(self.coordinator, self.dispatcher, worker, planner)
         self._worker, self._waiter = worker, Waiter(host.now)
         self._wanted: WantedRoutes | None = None
@@ -82,7 +94,11 @@ class SiteAllocatorSide(AllocatorSide):
         self._list_due_at = host.now()
         self.serves |= {
             "add_tasks": self._add,
+            "edit_task": self._edit,
             "cancel_task": self._cancel,
+            "add_area": self.area_book.add,
+            "lift_area": self.area_book.lift,
+            "send_home": self._send_home,
             "list_tasks": self._list,
             "plan_route": lambda robot, task: self._waiter.start(self._preview(robot, task)),
             "preview_timetable": lambda assignments: self._waiter.start(
@@ -93,13 +109,13 @@ class SiteAllocatorSide(AllocatorSide):
                 robot, in_service, home_first=True
             ),
         }
-        self._note_service()
+        self._note_orders()
         self._follow_queue()
         self._start_rules(site.description)
 
     def advance(self) -> None:
         before, now = self.plan.under_way, self.host.now()
-        self._note_service()
+        self._note_orders()
         self.look_ahead.update(
             now, self.settings["plan_time"] if self.settings["look_ahead"] else None
         )
@@ -108,9 +124,11 @@ class SiteAllocatorSide(AllocatorSide):
         for event in events:
             self._tell(event)
         super().advance()
+        self._note_departures(before)
         if events or self.plan.under_way != before or now >= self._list_due_at:
             self._list_due_at = now + LIST_PERIOD
             self.publish_if_new("tasks", self._list().tasks)
+        self.publish_if_new("areas", AreaList(self.area_book.areas))
         self.publish_if_new("site", self.coordinator.site)
         self._waiter.resume()
         self._update_routes()
@@ -140,13 +158,15 @@ class SiteAllocatorSide(AllocatorSide):
             hazards=tuple(hazard.name for hazard in site.hazards),
         )
 
-    def _all_alerts(self, own: tuple[Event, ...]) -> tuple[Event, ...]:
-        site_alerts = *self.coordinator.alerts(self.plan), *self.look_ahead.alerts()
-        return (*super()._all_alerts(own), *site_alerts)
+    def _completed(self, status: DispatchStatus) -> DispatchStatus:
+        status = super()._completed(status)
+        alerts = *status.alerts, *self.coordinator.alerts(self.plan), *self.look_ahead.alerts()
+        return replace(status, alerts=alerts, stored_in=self._stored_in)
 
     def _on_world(self, world: World) -> None:
         if self.coordinator.heard:  # until then, the batteries and the time are unknown
-            self.coordinator.observe(world)
+            self.coordinator.observe(world, self.host.wall_time())
+            self.dispatcher.note_arrivals(self.coordinator.arrived())
             super()._on_world(self.coordinator.current_part(world))
 
     def _on_guidance(self, guidance: Guidance) -> None:
@@ -155,6 +175,7 @@ class SiteAllocatorSide(AllocatorSide):
 
     def _on_progress(self, progress: Progress) -> None:
         super()._on_progress(progress)
+        self.area_book.read_clock(progress, self.host.now(), self.host.wall_time())
         try:
             self.coordinator.report(progress, self.host.now(), self.host.wall_time())
         finally:  # a failed write may come after one that has closed a task
@@ -162,11 +183,22 @@ class SiteAllocatorSide(AllocatorSide):
                 self._follow_queue()
 
     def _on_outcome(self, outcome: Outcome) -> None:
+        if outcome.kind == OutcomeKind.DAMAGED:
+            self.coordinator.damage.note_damage(outcome.robot)
         if outcome.kind != OutcomeKind.CAPTURED:  # the queue tells of a task that is done
             super()._on_outcome(outcome)
 
     def _add(self, tasks: Sequence[Task], request_id: str = "") -> Receipt:
         receipt = self.coordinator.add(tasks, request_id)
+        self._follow_queue()
+        return receipt
+
+    def _edit(self, name: str, values: Mapping[str, str], request_id: str = "") -> Receipt:
+        changes = convert_fields(Task, keyed(dict(values), (item.name for item in EDITABLE)))
+        if not changes:
+            raise InputError(f"give one of {', '.join(item.name for item in EDITABLE)}")
+        sent = any(pair.target == name for pair in self.dispatcher.fleet.trips.pairs)
+        receipt = self.coordinator.edit(name, changes, request_id, sent)
         self._follow_queue()
         return receipt
 
@@ -199,7 +231,7 @@ class SiteAllocatorSide(AllocatorSide):
 
     def _set_service(self, robot: str, in_service: bool, home_first: bool = False) -> Receipt:
         receipt = self.dispatcher.set_service(robot, in_service, home_first)
-        self._note_service()
+        self._note_orders()
         if in_service:
             return receipt
         if home_first:
@@ -208,9 +240,26 @@ class SiteAllocatorSide(AllocatorSide):
             note = self.coordinator.exposure(robot)
         return replace(receipt, message=f"{receipt.message} {note}.") if note else receipt
 
-    def _note_service(self) -> None:
-        orders = self.store.orders
-        self.coordinator.note_service(orders.out_of_service, orders.coming_home)
+    def _send_home(self, robot: str, target: str = "") -> Receipt:
+        if robot not in (robots := self.coordinator.site.robots):
+            raise InputError(unknown("robot", robot[: limits.MAX_NAME_LENGTH], robots))
+        if target not in ("", dict(self.plan.under_way).get(robot, target)):
+            raise InputError(f"{robot} is not sent to {target[: limits.MAX_NAME_LENGTH]!r}")
+        return self.dispatcher.send_home(robot)
+
+    def _note_departures(self, before: Assignments) -> None:
+        """For reports. A restarted allocator finds pairs under way, but has sent none of them."""
+        if self.plan.under_way != before and self.plan.state == Phase.DISPATCHED:
+            with suppress(StorageError):  # the queue's next write will tell of that
+                self.coordinator.queue.note_departures(set(self.plan.under_way) - set(before))
+
+    def _note_orders(self) -> None:
+        orders, sent_home = self.store.orders, frozenset(self.store.orders.sent_home)
+        stopped = frozenset(orders.out_of_service).difference(orders.coming_home)
+        if orders.stopped:
+            stopped = frozenset(self.coordinator.site.robots)
+        unavailable = (*orders.out_of_service, *orders.sent_home)
+        self.coordinator.note_orders(unavailable, stopped - sent_home, sent_home)
 
     def _follow_queue(self) -> None:
         """An attempt that is over leaves the world now, whenever the fleet may hear of that."""
@@ -222,6 +271,8 @@ class SiteAllocatorSide(AllocatorSide):
 
     def _update_routes(self) -> None:
         self._take_routes()
+        if self._wanted or self.store.orders.stopped:
+            self._publish_routes()
         # Before the first world, a restarted allocator would take the robots' routes away.
         if self._routing or not self.dispatcher.fleet.world:
             return
@@ -237,5 +288,13 @@ class SiteAllocatorSide(AllocatorSide):
         finished, self._routing = self._routing, None
         if finished.exception():
             self._wanted = None  # so that it is tried again
-        self.routes = finished.result()
+        self._planned = finished.result()
+        self._publish_routes()
+
+    def _publish_routes(self) -> None:
+        """A stop cannot wait for the worker, so here each stopped robot gets an empty route."""
+        stopped, self.routes = self.coordinator.stopped, self._planned
+        if self.store.orders.stopped:
+            others = (route for route in self._planned.routes if route.robot not in stopped)
+            self.routes = replace(self._planned, routes=(*others, *map(Route, sorted(stopped))))
         self.publish_if_new("routes", self.routes)

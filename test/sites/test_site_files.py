@@ -7,7 +7,8 @@ from PIL import Image
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.files.map_file import read_map
-from irmrta_ros.files.site_file import read_site, read_tasks
+from irmrta_ros.files.site_file import read_site
+from irmrta_ros.files.task_file import read_tasks
 from support.commands import irmrta
 from support.reference import ROOT
 

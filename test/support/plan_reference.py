@@ -72,6 +72,7 @@ def replay(vehicles, jobs, plan, half_life=600.0, risk=None, min_intact=0.0):
             if job:
                 assert math.isclose(step.finish, step.arrive + job.duration, abs_tol=SLACK)
                 assert step.arrive + SLACK >= job.earliest
+                assert step.leave + SLACK >= job.release
             elif battery:
                 charge += (step.finish - step.arrive) * battery.rate
                 assert charge <= battery.capacity + SLACK
@@ -129,7 +130,8 @@ def tour_worth(number, vehicle, trips, half_life, most_hazard):
             time, charge = time + gained / battery.rate, charge + gained
         for job in trip:
             drive = vehicle.seconds[place][job.place]
-            time = max(time + vehicle.pause * bool(stops) + drive, job.earliest) + job.duration
+            leave = max(time + vehicle.pause * bool(stops), job.release)
+            time = max(leave + drive, job.earliest) + job.duration
             charge, stops = charge - drive - job.duration, stops + 1
             if time > job.latest or fault_of(vehicle, place, job, charge, most_hazard):
                 return -math.inf
@@ -202,7 +204,8 @@ def random_case(seed, vehicle_count, job_count, features=FEATURES):
         more = {"duration": random.uniform(0, 10)}
         if "windows" in features:
             earliest = random.uniform(0, horizon / 2) * (random.random() < 0.4)
-            more |= {"earliest": earliest, "latest": earliest + random.uniform(20, horizon)}
+            more["release" if round(earliest) % 2 else "earliest"] = earliest
+            more["latest"] = earliest + random.uniform(20, horizon)
         if "unlike" in features:
             more["vehicles"] = np.flatnonzero(random.random(vehicle_count) < 0.8).tolist()
             more["weights"] = random.uniform(0.5, 1.5, vehicle_count)

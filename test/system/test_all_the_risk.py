@@ -57,7 +57,7 @@ def test_a_robot_that_is_stopped_in_a_hazard_is_counted_named_and_brought_out(tm
     mission = mission_in(tmp_path, Task("far", FAR.at, 100, needs=("x",)))
     mission.run(until=lambda: mission.place()[0] > 9.5)
     receipt = mission.loop.call("set_robot_service", robot="ant", in_service=False)
-    assert "stands in heat" in receipt.message and "--home-first" in receipt.message
+    assert "stands in heat" in receipt.message and "irmrta home" in receipt.message
     stopped_at = mission.place()[0]
     mission.run(10)
     assert mission.place()[0] == stopped_at and "ant stands in heat" in alerts(mission)

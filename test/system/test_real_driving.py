@@ -115,7 +115,7 @@ def test_a_new_hazard_that_the_allocator_has_counted_calls_no_robot_back(tmp_pat
     mission.add(VALVE)
     mission.run(5)
     band = floor((8, 0, 11, 10), resolution=0.1, size=(16, 10))
-    mission.fleet.fleet.change_layer("fumes", band)
+    mission.fleet.change_layer("fumes", band)
     mission.allocator.change_layer("fumes", band)
     mission.run(until=lambda: mission.listed.done)
     assert done_at_once(mission.task("valve")) and not mission.warnings
@@ -127,7 +127,7 @@ def test_a_hazard_that_appears_during_a_detour_is_gone_round(tmp_path):
     mission.add(VALVE)
     mission.run(until=lambda: mission.at.real > 6.5)
     cloud = floor((9, 3, 11, 7), resolution=0.1, size=(16, 10))
-    mission.fleet.fleet.change_layer("fumes", cloud)
+    mission.fleet.change_layer("fumes", cloud)
     mission.allocator.change_layer("fumes", cloud)
     mission.run(until=lambda: mission.listed.done)
     assert done_at_once(mission.task("valve"))

@@ -3,13 +3,31 @@
 from argparse import Namespace
 from typing import Any
 
-from irmrta_ros.cli.common import add_live_verb, connect, report
+from irmrta_ros.cli.common import (
+    REFUSED,
+    SUCCESS,
+    add_live_verb,
+    bounded,
+    connect,
+    print_json,
+    report,
+)
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.events import DispatchStatus
+from irmrta_ros.storage.codec import plain
 
 
 def register(verbs: Any) -> None:
     for verb in (hold, resume, undo, reset):
         add_live_verb(verbs, verb.__name__, verb)
+    add_live_verb(verbs, "stop", stop).add_argument(
+        "--wait",
+        type=bounded(float, 0, 3600),
+        default=8.0,
+        metavar="SECONDS",
+        help="for the robots to confirm (default: %(default)s)",
+    )
+    add_live_verb(verbs, "home", home).add_argument("robot", metavar="ROBOT")
     for verb in (cancel, allow):
         parser = add_live_verb(verbs, verb.__name__, verb)
         parser.add_argument("robot", metavar="ROBOT")
@@ -27,8 +45,37 @@ def hold(options: Namespace) -> int:
     return _call(options, "hold_dispatch", data=True)
 
 
+def stop(options: Namespace) -> int:
+    """Stop every robot where it is, and hold dispatch. This is no emergency stop.
+
+    The exit code is 1 if some robot has not confirmed in time.
+    """
+    with connect(options, ("dispatch_status",)) as client:
+        receipt = client.command("stop_fleet")
+        if not options.json:
+            print(receipt.message)
+
+        def status() -> DispatchStatus:
+            return client.latest.get("dispatch_status", DispatchStatus())
+
+        client.wait_until(lambda: status().confirmed and not status().unconfirmed, options.wait)
+        confirmed, unconfirmed = status().confirmed, status().unconfirmed
+    if options.json:
+        print_json(plain(receipt) | {"confirmed": [*confirmed], "unconfirmed": [*unconfirmed]})
+    else:
+        print(f"Confirmed: {' '.join(confirmed) or 'none'}")
+        if unconfirmed:
+            print(f"Not confirmed, and perhaps still moving: {' '.join(unconfirmed)}")
+    return SUCCESS if receipt.success and not unconfirmed else REFUSED
+
+
+def home(options: Namespace) -> int:
+    """On a site: call a robot back, and give it no task until it is home."""
+    return _call(options, "send_home", robot=options.robot)
+
+
 def resume(options: Namespace) -> int:
-    """Send robots out again."""
+    """End a hold or a stop, and send robots out again."""
     return _call(options, "hold_dispatch", data=False)
 
 

@@ -31,6 +31,8 @@ def status(options: Namespace) -> int:
         print(f"Called back: {spell(details.called_back)}")
     if plan.out_of_service:
         print(f"Out of service: {' '.join(plan.out_of_service)}")
+    if details.sent_home:
+        print(f"Sent home: {' '.join(details.sent_home)}")
     if plan.parameters.revision:
         print(display.parameters_line(plan.parameters))
     floor = f"Floor: {details.min_intact:.1%}" if details.min_intact else "No floor"

@@ -1,52 +1,68 @@
-"""`irmrta task add`, `list` and `cancel`."""
+"""`irmrta task add`, `edit`, `list` and `cancel`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Iterable
+from dataclasses import Field
 from pathlib import Path
 from typing import Any
 
 from irmrta_ros.cli import display
-from irmrta_ros.cli.common import SUCCESS, add_live_verb, connect, print_json, report
+from irmrta_ros.cli.common import (
+    SUCCESS,
+    add_live_verb,
+    connect,
+    print_json,
+    quantity,
+    report,
+)
 from irmrta_ros.core import InputError
 from irmrta_ros.core.wording import duration, figure
-from irmrta_ros.domain.tasks import TASK_DETAILS, Task, TaskList, TaskState
-from irmrta_ros.files.site_file import read_tasks
-
-DETAILS = "at", *(item.name for item in TASK_DETAILS)
-ARGUMENTS: dict[Any, dict[str, Any]] = {
-    float: {"type": float},
-    str: {},
-    tuple[str, ...]: {"nargs": "+"},
-}
+from irmrta_ros.domain.records import Receipt
+from irmrta_ros.domain.tasks import EDITABLE, TASK_DETAILS, Task, TaskList, TaskState
+from irmrta_ros.files.task_file import read_changes, read_tasks
+from irmrta_ros.sites.schedules import wait_for
 
 
 def register(verbs: Any) -> None:
-    summary = "Add, list and cancel the tasks of a running site."
+    summary = "Add, change, list and cancel the tasks of a running site."
     actions = verbs.add_parser("task", help=summary, description=summary)
     actions = actions.add_subparsers(required=True, metavar="ACTION")
-    add = add_live_verb(actions, "add", add_tasks).add_argument
+    parser = add_live_verb(actions, "add", add_tasks)
+    add = parser.add_argument
     add("name", metavar="NAME|FILE", help="with no --at, a file of tasks: CSV, xlsx or YAML")
     add("--at", type=float, nargs=2, metavar=("X", "Y"), help="in the map's frame (m)")
-    for item in TASK_DETAILS:
-        flag = f"--{item.name.replace('_', '-')}"
-        add(flag, help=item.metadata["help"], **ARGUMENTS[item.type])
-    add("--tasks-sheet", metavar="NAME", help="of a workbook; default: the one named tasks")
-    add("--encoding", help="of text with no byte-order mark, such as cp1251")
-    add("--decimal", choices=(".", ","), metavar="SIGN", help="where 1,234 leaves it in doubt")
-    add("--request-id", default="", help="a repeat of the same id acts only once")
+    _add_options(parser, TASK_DETAILS)
+    parser = add_live_verb(actions, "edit", edit_tasks)
+    parser.add_argument("name", metavar="NAME|FILE", help="with no change, a file of changes")
+    _add_options(parser, EDITABLE)
     add = add_live_verb(actions, "list", list_tasks).add_argument
     add("--open", action="store_true", help="leave out the closed ones")
     add_live_verb(actions, "cancel", cancel_task).add_argument("name", metavar="NAME")
 
 
+def _add_options(parser: ArgumentParser, details: Iterable[Field[Any]]) -> None:
+    add = parser.add_argument
+    for item in details:
+        flag, meaning = f"--{item.name.replace('_', '-')}", item.metadata["help"]
+        if item.metadata["unit"]:
+            add(flag, type=quantity("s"), metavar="TIME", help=f"{meaning}: seconds, or as in 5min")
+        elif item.type is float:
+            add(flag, type=float, help=meaning)
+        elif item.type is bool:
+            add(flag, action=BooleanOptionalAction, help=meaning)
+        else:
+            add(flag, nargs=None if item.type is str else "+", help=meaning)
+    add("--tasks-sheet", metavar="NAME", help="of a workbook; default: the one named tasks")
+    add("--encoding", help="of text with no byte-order mark, such as cp1251")
+    add("--decimal", choices=(".", ","), metavar="SIGN", help="where 1,234 leaves it in doubt")
+    add("--request-id", default="", help="a repeat of the same id acts only once")
+
+
 def add_tasks(options: Namespace) -> int:
     """Add one task, or all those of a file."""
-    given = {key: getattr(options, key) for key in DETAILS if getattr(options, key) is not None}
+    given = _given(options, ["at", *(item.name for item in TASK_DETAILS)])
     if not given:
-        if not Path(options.name).exists():
-            raise InputError(f"{options.name} is no file; for one task, give --at and --value")
-        tasks = read_tasks(
-            Path(options.name), options.tasks_sheet, options.encoding, options.decimal
-        )
+        tasks = read_tasks(*_file(options, "--at and --value"))
     elif "at" in given and "value" in given:
         lists = {key: tuple(value) for key, value in given.items() if isinstance(value, list)}
         tasks = (Task(options.name, **(given | lists)),)
@@ -59,8 +75,41 @@ def add_tasks(options: Namespace) -> int:
     return report(options, receipt, source + receipt.message)
 
 
+def edit_tasks(options: Namespace) -> int:
+    """Change an open task, or each one that a file names.
+
+    A new deadline counts from now, and 0 removes it. A robot that is under way carries on.
+    """
+    if given := _given(options, [item.name for item in EDITABLE]):
+        rows: Iterable[dict[str, Any]] = [{"name": options.name} | given]
+    else:
+        rows = read_changes(*_file(options, "--value, --deadline, --every or --urgent"))
+    receipts = []
+    with connect(options, topics=()) as client:
+        for number, row in enumerate(rows, start=1):
+            name, values = row.pop("name"), {key: str(value) for key, value in row.items()}
+            named = {"request_id": f"{options.request_id} {number}"} if options.request_id else {}
+            if values:
+                receipt = client.command("edit_task", name=name, values=values, **named)
+                source = "" if given or receipt.success else f"{name}: "
+                receipts.append(Receipt(receipt.success, source + receipt.message))
+    message = "\n".join(receipt.message for receipt in receipts) or "It names nothing to change."
+    return report(options, Receipt(all(receipt.success for receipt in receipts), message))
+
+
+def _given(options: Namespace, keys: Iterable[str]) -> dict[str, Any]:
+    return {key: getattr(options, key) for key in keys if getattr(options, key) is not None}
+
+
+def _file(options: Namespace, flags: str) -> tuple[Path, str, str, str]:
+    """The arguments of a reader."""
+    if not Path(options.name).exists():
+        raise InputError(f"{options.name} is no file; for one task, give {flags}")
+    return Path(options.name), options.tasks_sheet, options.encoding, options.decimal
+
+
 def cancel_task(options: Namespace) -> int:
-    """Close a task, and free its robot."""
+    """Close a task, end its schedule, and free its robot."""
     with connect(options, topics=()) as client:
         return report(options, client.command("cancel_task", name=options.name))
 
@@ -84,6 +133,9 @@ def list_tasks(options: Namespace) -> int:
 
 def _row(state: TaskState, now: float) -> tuple[str, ...]:
     task, stage = state.task, str(state.state).replace("_", " ")
+    if state.coming and state.state.open:
+        stage = f"starts in {duration(wait_for(state, now))}"
+    stage += ", urgent" * task.urgent + f", every {duration(task.every)}" * bool(task.every)
     left = duration(state.due - now) if state.state.open and state.due < float("inf") else ""
     soon = "" if state.expected is None else duration(state.expected - now)
     return task.name, task.kind, figure(task.value), stage, state.robot, left, soon, state.reason

@@ -16,7 +16,11 @@ class Component(ui.element):
             self.update()
 
 
-class Map(Component, component="map.js"):
+class Map(
+    Component,
+    component="map.js",
+    dependencies=["map_view.js", "map_drawing.js", "map_labels.js"],
+):
     """Drag a robot onto a target, or click one and then the other."""
 
 
@@ -42,6 +46,10 @@ class HabitList(Component, component="habits.js"):
 
 class RuleList(Component, component="rules.js"):
     """The stated rules."""
+
+
+class AreaList(Component, component="areas.js"):
+    """The drawn areas."""
 
 
 class OfferList(Component, component="offers.js"):

@@ -10,8 +10,7 @@ export default {
       <div v-if="dead" class="dead" role="alert">
         <div class="card">
           <strong>The console is not answering.</strong>
-          Nothing here is live, and no button works. The fleet may still be moving. A round with an
-          unsent edit waits for an approval; <code>irmrta hold</code> stops all dispatch.
+          <slot/>
         </div>
       </div>
     </Teleport>`,

@@ -1,6 +1,6 @@
 export default {
   props: { json: String },
-  emits: ["choose", "cancel_pair", "allow_pair", "set_robot_service", "set_robot_service_home_first"],
+  emits: ["choose", "cancel_pair", "allow_pair", "set_robot_service", "set_robot_service_home_first", "send_home"],
   template: `
     <div class="stack">
       <div class="bar">
@@ -10,7 +10,7 @@ export default {
       <div class="scrolls robots">
         <button v-for="row in rows" :key="row.name" class="member" :aria-pressed="row.name === view.chosen"
                 @click="$emit('choose', row.name === view.chosen ? '' : row.name)">
-          <b>{{ row.name }}</b><span class="hint">{{ doing(row) }}</span><span>{{ row.battery }}</span>
+          <b>{{ row.name }}</b><span :class="row.unconfirmed ? 'state failed' : 'hint'">{{ doing(row) }}</span><span>{{ row.battery }}</span>
         </button>
       </div>
       <div v-if="chosen" class="stack details">
@@ -21,11 +21,11 @@ export default {
           <button v-if="chosen.target" class="plain"
                   @click="$emit('cancel_pair', {robot: chosen.name, target: chosen.target})">Call back</button>
           <button v-if="chosen.barred" class="plain" @click="$emit('allow_pair', {robot: chosen.name})">Allow again</button>
+          <button v-if="view.site && !chosen.sentHome" class="plain" @click="$emit('send_home', {robot: chosen.name})">Send home</button>
           <button class="plain" @click="$emit('set_robot_service', {robot: chosen.name, in_service: Boolean(chosen.out)})">
             {{ chosen.out ? "Return to service" : "Take out of service" }}</button>
-          <button v-if="view.site && !chosen.homing" class="plain"
-                  @click="$emit('set_robot_service_home_first', {robot: chosen.name, in_service: false})">
-            {{ chosen.out ? "Bring it home" : "Home first, then out" }}</button>
+          <button v-if="view.site && !chosen.out" class="plain"
+                  @click="$emit('set_robot_service_home_first', {robot: chosen.name, in_service: false})">Home first, then out</button>
         </div>
       </div>
     </div>`,

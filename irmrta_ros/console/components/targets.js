@@ -7,15 +7,26 @@ const STATES = {
   added: "+ Your edit",
   removed: "× Removed",
   waiting: "… Waiting",
+  coming: "◷ Later",
   done: "✓ Done",
   failed: "! Failed",
   expired: "! Expired",
   cancelled: "– Cancelled",
 };
 
+// Each column that can be sorted by: its key in a row, and whether the largest go first.
+const SORTS = { target: false, robot: false, kind: false, category: false, value: true, dueAt: false, expectedAt: false };
+
+function compare(a, b, key, down) {
+  const [one, other] = [a[key] || null, b[key] || null];
+  if (one === null || other === null) return (one === null) - (other === null); // the empty go last
+  const order = typeof one === "number" ? one - other : one.localeCompare(other, undefined, { numeric: true });
+  return down ? -order : order;
+}
+
 export default {
   props: { json: String },
-  emits: ["begin", "assign", "remove", "cancel_pair", "cancel_task"],
+  emits: ["begin", "assign", "remove", "cancel_pair", "cancel_task", "edit"],
   template: `
     <div class="stack">
       <div class="bar">
@@ -26,36 +37,43 @@ export default {
       </div>
       <p v-if="scores" class="hint">A score is a pair's reward for each unit of perceived risk. The highest
         goes first; the second figure is the next best robot's.</p>
-      <div class="targets scrolls" tabindex="0" role="group" :aria-label="noun + 's'">
+      <div class="targets scrolls" :class="{queue: view.site}" tabindex="0" role="group" :aria-label="noun + 's'">
         <table v-if="rows.length">
           <thead><tr>
-            <th>{{ noun }}</th><th>Robot</th><th>State</th><th v-if="view.site" class="number">Due in</th>
-            <th v-if="view.planned" class="number">Done in</th>
-            <th class="number">No damage</th><th class="number">Reward</th>
-            <th v-if="scores" class="number">Score</th><th>Why</th><td></td>
+            <th v-for="[key, title, style] in sortable" :class="style"
+                :aria-sort="key === sorted ? (down ? 'descending' : 'ascending') : null">
+              <button class="sorts" :aria-label="'Sort by ' + title.toLowerCase()" @click="sortBy(key)">{{ title }}</button>
+            </th>
+            <th class="number minor">No damage</th><th v-if="rewards" class="number minor">Reward</th>
+            <th v-if="scores" class="number minor">Score</th><th class="minor">Why</th><td class="minor"></td>
           </tr></thead>
           <tbody>
-            <tr v-for="row in rows" :key="row.key" v-memo="[JSON.stringify(row), scores, names, view.planned]">
-              <th scope="row">{{ row.target }}</th>
-              <td v-if="row.closed">{{ row.robot }}</td>
-              <td v-else>
+            <tr v-for="row in rows" :key="row.key" v-memo="[JSON.stringify(row), scores, names, view.planned]"
+                :class="{pressing: row.pressing}">
+              <th scope="row">{{ row.target }}<span v-if="row.tag" class="tag">{{ row.tag }}</span></th>
+              <td v-if="view.site" class="category">{{ row.category }}</td>
+              <td v-if="view.site" class="number value">{{ row.valueText }}</td>
+              <td v-if="row.closed" class="choice">{{ row.robot }}</td>
+              <td v-else class="choice">
                 <q-select dense outlined options-dense :model-value="row.robot" :options="options"
                           :display-value="row.robot ?? 'Nobody'" :disable="!row.editable"
                           :aria-label="'Robot for ' + row.target" emit-value behavior="menu"
                           @popup-show="$emit('begin')" @update:model-value="choose(row, $event)"/>
               </td>
-              <td><span :class="['state', row.kind]">{{ states[row.kind] }}</span></td>
-              <td v-if="view.site" class="number">{{ row.due }}</td>
-              <td v-if="view.planned" class="number">{{ row.expected }}</td>
-              <td class="number">{{ row.survival }}</td>
-              <td class="number">{{ row.reward }}</td>
-              <td v-if="scores" class="number">{{ row.score }}</td>
+              <td class="stage"><span :class="['state', row.kind]">{{ states[row.kind] }}</span></td>
+              <td v-if="view.site" class="number due">{{ row.due }}</td>
+              <td v-if="view.planned" class="number minor">{{ row.expected }}</td>
+              <td class="number minor">{{ row.survival }}</td>
+              <td v-if="rewards" class="number minor">{{ row.reward }}</td>
+              <td v-if="scores" class="number minor">{{ row.score }}</td>
               <td class="why">{{ row.note }}</td>
-              <td>
+              <td class="orders">
+                <button v-if="view.site && !row.closed" class="plain link" :aria-label="'Change ' + row.target"
+                        @click="$emit('edit', row.target)">Change</button>
                 <button v-if="row.sent" class="plain link" :aria-label="'Call back ' + row.sent"
                         @click="$emit('cancel_pair', {robot: row.sent, target: row.target})">Call back</button>
                 <button v-else-if="view.site && !row.closed" class="plain link" :aria-label="'Cancel ' + row.target"
-                        @click="cancel(row.target)">Cancel</button>
+                        @click="cancel(row)">Cancel</button>
               </td>
             </tr>
           </tbody>
@@ -63,7 +81,7 @@ export default {
         <p v-else class="hint">Nothing to show.</p>
       </div>
     </div>`,
-  data: () => ({ states: STATES, search: "", scores: false, closed: false }),
+  data: () => ({ states: STATES, search: "", scores: false, closed: false, sorted: "", down: false }),
   computed: {
     view() {
       return JSON.parse(this.json ?? '{"robots": [], "rows": []}');
@@ -71,10 +89,25 @@ export default {
     noun() {
       return this.view.site ? "Task" : "Target";
     },
+    rewards() {
+      return this.scores || !this.view.site; // a site shows values, and keeps rewards for the curious
+    },
+    sortable() {
+      const onSite = (...columns) => (this.view.site ? columns : []);
+      return [
+        ["target", this.noun],
+        ...onSite(["category", "Kind"], ["value", "Value", "number"]),
+        ["robot", "Robot"],
+        ["kind", "State"],
+        ...onSite(["dueAt", "Due in", "number"]),
+        ...(this.view.planned ? [["expectedAt", "Done in", "number minor"]] : []),
+      ];
+    },
     rows() {
-      const text = (row) => `${row.target} ${row.robot ?? ""} ${STATES[row.kind]}`.toLowerCase();
+      const text = (row) => `${row.target} ${row.category ?? ""} ${row.tag ?? ""} ${row.robot ?? ""} ${STATES[row.kind]}`.toLowerCase();
       const wanted = this.search.toLowerCase();
-      return this.view.rows.filter((row) => Boolean(row.closed) === this.closed && text(row).includes(wanted));
+      const rows = this.view.rows.filter((row) => Boolean(row.closed) === this.closed && text(row).includes(wanted));
+      return this.sorted ? rows.sort((a, b) => compare(a, b, this.sorted, this.down)) : rows;
     },
     names() {
       return this.view.robots.join("\n");
@@ -88,8 +121,14 @@ export default {
     choose(row, robot) {
       this.$emit(robot ? "assign" : "remove", robot, row.target);
     },
-    cancel(name) {
-      if (confirm(`Cancel the task ${name}?`)) this.$emit("cancel_task", { name });
+    // A second click turns the order round, and a third goes back to the usual one.
+    sortBy(key) {
+      const again = key === this.sorted;
+      this.sorted = again && this.down !== SORTS[key] ? "" : key;
+      this.down = again ? !this.down : SORTS[key];
+    },
+    cancel({ target: name, recurs }) {
+      if (confirm(`Cancel the task ${name}${recurs ? ", and all its later occurrences" : ""}?`)) this.$emit("cancel_task", { name });
     },
   },
 };

@@ -1,6 +1,7 @@
 """The map, or the matrix of a submitted problem."""
 
 from concurrent.futures import Future
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,17 @@ from nicegui import ui
 
 from irmrta_ros.console.components import Map, Matrix
 from irmrta_ros.console.pairs import pair_figures
-from irmrta_ros.console.panels.new_task import NewTask
+from irmrta_ros.console.panels.areas import AreaForm
+from irmrta_ros.console.panels.legend import write_legend
 from irmrta_ros.console.panels.parts import box, editing
+from irmrta_ros.console.panels.task_forms import TaskForms
+from irmrta_ros.console.situation import Situation
 from irmrta_ros.console.state import PageState
+from irmrta_ros.core.wording import figure
 from irmrta_ros.domain.records import Assignment
+from irmrta_ros.domain.world import World
 from irmrta_ros.editing.preview import pair_kinds
 from irmrta_ros.maps.layers import SiteLayers
-from irmrta_ros.maps.picture import hazard_colour, is_drawn
 from irmrta_ros.sites.routes import Route
 
 MATRIX_CELLS = 12_000  # beyond this a browser is slow, and the table of targets does the job
@@ -22,8 +27,8 @@ KEYS = {"dispatched": "Under way", "proposed": "Proposed", "added": "Your edit"}
 
 
 class Field:
-    def __init__(self, page: PageState) -> None:
-        self._page, new_task = page, NewTask(page)
+    def __init__(self, page: PageState, task_forms: TaskForms) -> None:
+        self._page, area_form = page, AreaForm(page)
         with box("card field", "section") as self._card:
             self._map, self._matrix = Map(), Matrix()
             self._empty = ui.label("Nothing to show yet.").classes("hint")
@@ -32,7 +37,8 @@ class Field:
         editing(self._matrix, page)
         self._map.on("peek", self._on_peek)
         self._map.on("robot", lambda e: setattr(page, "robot", e.args))
-        self._map.on("ground", lambda e: new_task.open(*e.args))
+        self._map.on("ground", lambda e: task_forms.add(*e.args))
+        self._map.on("shape", lambda e: area_form.open(e.args))
         self._peek: Assignment | None = None
         self._ways: dict[tuple[Assignment, int], Future[Route]] = {}  # by pair and round
         self._tabled: object = None
@@ -61,38 +67,21 @@ class Field:
         self._peek = Assignment(*event.args) if event.args and all(event.args) else None
 
     def _write_legend(self) -> None:
-        self._legend.clear()
-        with self._legend:
-            discs = {"robot": "Robot", "target": "Task" if self._site else "Target"}
-            for style, text in (discs | KEYS).items():
-                ui.label(text).classes(f"key {style}")
-            for place, hazard in enumerate(self._site.hazards if self._site else ()):
-                drawn = is_drawn(hazard)
-                key = ui.label(hazard.name if drawn else f"{hazard.name} (everywhere)")
-                key.classes("key hazard").style(f"--tone: {hazard_colour(place) * drawn or 'none'}")
+        discs = {"robot": "Robot", "target": "Task" if self._site else "Target"}
+        pressing = {"target pressing": "Urgent, or may be late"} if self._site else {}
+        write_legend(self._legend, discs | pressing | KEYS, self._site)
 
     def _map_view(self) -> dict[str, Any]:
         """In the world's own coordinates."""
-        situation = self._page.situation
-        world, out, progress = situation.world, situation.plan.out_of_service, situation.progress
+        situation, world = self._page.situation, self._page.situation.world
         assert world
-        charges = dict(zip(progress.robots, np.nan_to_num(progress.batteries, nan=-1), strict=True))
-        robots = np.column_stack((world.robot_positions, world.robot_radii)).round(2).tolist()
-        targets = world.target_positions, world.target_radii, world.target_velocities
         homeward = (route for route in situation.routes.routes if route.points and not route.task)
         return {
             "arena": world.arena.tolist(),
             "ground": f"ground.png?{self._grounds}" if self._site else "",
-            "robots": [
-                [name, *disc, "out" if name in out else state, round(charges.get(name, -1), 2)]
-                for name, state, disc in zip(world.robots, world.robot_states, robots, strict=True)
-            ],
-            "targets": [
-                [name, *row]
-                for name, row in zip(
-                    world.targets, np.column_stack(targets).round(2).tolist(), strict=True
-                )
-            ],
+            "robots": _robots(situation, world),
+            "targets": _targets(situation, world),
+            "zones": [(area.name, area.circle, area.corners) for area in situation.areas],
             "pairs": self._routed(self._pairs()),
             "homeward": [(r.robot, r.corners) for r in homeward if r.robot in world.robots],
         }
@@ -138,3 +127,35 @@ class Field:
             "survival": problem.survival.round(4).tolist(),
             "pairs": self._pairs(),
         }
+
+
+def _robots(situation: Situation, world: World) -> list[list[Any]]:
+    """Each one's name, place, radius, state and charge, which is -1 if it is unknown."""
+    progress, states = situation.progress, dict(zip(world.robots, world.robot_states, strict=True))
+    charges = dict(zip(progress.robots, np.nan_to_num(progress.batteries, nan=-1), strict=True))
+    notes = dict.fromkeys(situation.plan.out_of_service, "out")
+    notes |= dict.fromkeys(situation.status.unconfirmed, "unconfirmed")
+    discs = np.column_stack((world.robot_positions, world.robot_radii)).round(2).tolist()
+    return [
+        [name, *disc, notes.get(name, states[name]), round(charges.get(name, -1), 2)]
+        for name, disc in zip(world.robots, discs, strict=True)
+    ]
+
+
+def _targets(situation: Situation, world: World) -> list[list[Any]]:
+    """Each one's name, place, radius and velocity; and for a task, how much it stands out."""
+    columns = world.target_positions, world.target_radii, world.target_velocities
+    rows = dict(zip(world.targets, np.column_stack(columns).round(2).tolist(), strict=True))
+    usual = median([state.task.value for state in situation.open_tasks.values()] or [1.0])
+    for name, state in situation.open_tasks.items():
+        task = state.task
+        if state.coming:
+            rows[name] = [*task.at, 0, 0, 0]
+        look = {
+            "state": "coming" * state.coming,
+            "pressing": situation.is_pressing(state),
+            "worth": round(task.value / usual, 2),
+            "about": f"{task.kind} worth {figure(task.value)}".strip(),
+        }
+        rows.get(name, []).append(look)
+    return [[name, *row] for name, row in rows.items()]

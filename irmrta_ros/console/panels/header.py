@@ -6,6 +6,7 @@ from collections.abc import Callable
 from nicegui import ui
 
 from irmrta_ros.console.panels.parts import Question, box, button, heading
+from irmrta_ros.console.panels.report import ReportForm
 from irmrta_ros.console.situation import Situation
 from irmrta_ros.console.state import PageState
 from irmrta_ros.domain.records import AllocatorState, Phase
@@ -25,6 +26,7 @@ class Header:
             "Reset?", "Forget it all", lambda: page.session.command("reset_parameters")
         )
         self._overrule = Question("Approve all the same?", "Approve anyway", self._approve_meant)
+        report = ReportForm(page)
         with box("top", "header"):
             self._round = heading(classes="round", level=1)
             self._state = ui.label().classes("phase")
@@ -34,7 +36,9 @@ class Header:
                 self._hold = button("Hold dispatch", self._on_hold)
                 button("Undo", lambda: page.session.command("undo_parameters"))
                 button("Reset", lambda: reset.ask(RESET))
+                self._report = button("Report", report.open)
                 button("Help", show_help)
+            button("Stop all", lambda: page.session.command("stop_fleet"), "danger stop")
         self._alerts = ui.label().props("role=alert")
 
     def show(self) -> None:
@@ -43,11 +47,13 @@ class Header:
         self._shown.append(plan)
         self._round.text = f"Round {plan.round}" if plan.round else "No round yet"
         state = "Starting…" if situation.starting else round_state(plan)
-        self._state.text = "Out of date" if situation.stale else state
+        self._state.text = "Out of date" if situation.stale else _stop_state(situation) or state
+        self._report.visible = bool(situation.site)
         self._totals.text = _totals(situation)
         waiting = plan.state == Phase.PROPOSED and not (plan.held or situation.stale)
         self._approve.enabled = waiting and not session.changed
-        self._hold.text = "Resume dispatch" if plan.held else "Hold dispatch"
+        resume = "Resume" if situation.status.stopped else "Resume dispatch"
+        self._hold.text = resume if plan.held else "Hold dispatch"
         self._alerts.text = "\n".join(f"⚠ {text}" for _, text in alerts)
         self._alerts.classes(replace=f"alerts {alerts[0][0].name.lower() if alerts else 'hidden'}")
 
@@ -67,6 +73,14 @@ class Header:
 
     def _on_hold(self) -> None:
         self._page.session.command("hold_dispatch", data=not self._shown[0].held)
+
+
+def _stop_state(situation: Situation) -> str:
+    confirmed, unconfirmed = situation.status.confirmed, situation.status.unconfirmed
+    if not situation.status.stopped:
+        return ""
+    word = "Stopping" if unconfirmed or not confirmed else "Stopped"
+    return f"{word}: {len(confirmed)} of {len(confirmed) + len(unconfirmed)} have confirmed"
 
 
 def _totals(situation: Situation) -> str:

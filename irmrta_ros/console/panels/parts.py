@@ -1,13 +1,30 @@
 """What the panels are made of."""
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from nicegui import ui
 
 from irmrta_ros.console.components import Component
-from irmrta_ros.console.state import PageState
+
+if TYPE_CHECKING:  # the site editor uses these parts too, and has no ROS
+    from irmrta_ros.console.state import PageState
 
 LOOK = "dense outlined"  # of a form's fields
+STYLE = (Path(__file__).parents[1] / "console.css").read_text("utf-8")
+
+
+def style_page() -> None:
+    """Give a page its look."""
+    ui.add_css(STYLE)
+    ui.colors(primary="#2563eb")
+
+
+def free_name(stem: str, taken: Collection[str]) -> str:
+    """The first of stem-1, stem-2 and so on that is not taken."""
+    return next(name for n in itertools.count(1) if (name := f"{stem}-{n}") not in taken)
 
 
 def box(classes: str, tag: str = "div") -> ui.element:
@@ -38,14 +55,14 @@ def write(label: ui.label, text: str, classes: str = "") -> None:
     label.classes(replace=classes if text else "hidden")
 
 
-def editing(component: Component, page: PageState) -> None:
+def editing(component: Component, page: "PageState") -> None:
     """Let a component's events edit the round."""
     component.on("begin", lambda: page.session.edit())
     component.on("assign", lambda e: page.session.edit(lambda draft: draft.assigning(*e.args)))
     component.on("remove", lambda e: page.session.edit(lambda draft: draft.without(*e.args)))
 
 
-def commanding(component: Component, page: PageState, *services: str) -> None:
+def commanding(component: Component, page: "PageState", *services: str) -> None:
     """Let a component call these services, by events of their names."""
     for service in services:
         component.on(service, lambda e, name=service: page.session.command(name, **e.args))

@@ -11,7 +11,10 @@ from irmrta_ros.console.state import PageState
 from irmrta_ros.domain.progress import Activity
 from irmrta_ros.domain.world import RobotState
 
-ORDERS = "cancel_pair", "allow_pair", "set_robot_service", "set_robot_service_home_first"
+ORDERS = (
+    *("cancel_pair", "allow_pair", "send_home"),
+    *("set_robot_service", "set_robot_service_home_first"),
+)
 STATES = {RobotState.REPAIR: "in repair", RobotState.SILENT: "silent"}
 
 
@@ -72,7 +75,12 @@ def _rows(situation: Situation) -> list[dict[str, Any]]:
         row |= {"note": note, "battery": "" if math.isnan(battery) else f"{battery:.0%}"}
     for name in plan.out_of_service:
         row = rows.setdefault(name, {"name": name})
-        row["homing"] = name in situation.status.coming_home
-        on_its_way = row["homing"] and row.get("status") == Activity.RETURNING
+        on_its_way = row.get("status") == Activity.RETURNING
         row |= {"out": True, "status": "out of service" + ", going home" * on_its_way}
+    for name in situation.status.sent_home:
+        rows.get(name, {}).update(sentHome=True, status="sent home")
+    for name in situation.status.confirmed:
+        rows.get(name, {}).update(status="stopped")
+    for name in filter(rows.__contains__, situation.status.unconfirmed):
+        rows[name] |= {"unconfirmed": True, "status": f"{rows[name]['status']}, stop not confirmed"}
     return list(rows.values())

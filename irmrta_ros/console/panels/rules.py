@@ -5,7 +5,7 @@ from nicegui import ui
 from irmrta_ros.console.components import OfferList, RuleList
 from irmrta_ros.console.panels.parts import LOOK, box, button, card, commanding, write
 from irmrta_ros.console.state import PageState
-from irmrta_ros.core import InputError
+from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.domain.rules import Rule
 from irmrta_ros.storage.codec import build, plain
 
@@ -56,7 +56,7 @@ class NewRule:
 
     def __init__(self, page: PageState) -> None:
         self._page = page
-        self._dialog = ui.dialog().props('aria-label="Add a rule"')
+        self._dialog = ui.dialog().props('no-backdrop-dismiss no-shake aria-label="Add a rule"')
         with self._dialog, card("dialog", "Add a rule"):
             ui.label("Fill in only what matters. All that you fill in must hold.").classes("hint")
             with box("form"):
@@ -112,7 +112,13 @@ class NewRule:
         self._add.enabled = bool(rule)
         return rule
 
-    def _send(self) -> None:
-        if self._dialog.value and (rule := self._read()):
-            self._page.session.command("add_rule", rule=rule)
+    async def _send(self) -> None:
+        if not (self._dialog.value and self._add.enabled and (rule := self._read())):
+            return
+        self._add.enabled = False
+        try:
+            await self._page.send("add_rule", rule=rule)
             self._dialog.close()
+        except IrmrtaError as error:
+            write(self._words, str(error), "notice warn")
+            self._add.enabled = True

@@ -6,13 +6,15 @@ from typing import Any
 
 from irmrta_ros.console.components import TargetTable
 from irmrta_ros.console.panels.parts import box, commanding, editing
+from irmrta_ros.console.panels.task_forms import TaskForms
 from irmrta_ros.console.situation import Situation
 from irmrta_ros.console.state import PageState
 from irmrta_ros.core.wording import duration, figure
 from irmrta_ros.domain.records import Basis, Pick
-from irmrta_ros.domain.tasks import Stage
+from irmrta_ros.domain.tasks import Stage, TaskState
 from irmrta_ros.editing.draft import Draft
 from irmrta_ros.editing.preview import pair_kinds
+from irmrta_ros.sites.schedules import NOT_YET, wait_for
 
 CLOSED_SHOWN = 20
 CLOCK_STEP = 10.0  # seconds of the fleet's time between two looks at the deadlines
@@ -24,12 +26,13 @@ BASES = {
 
 
 class Targets:
-    def __init__(self, page: PageState) -> None:
+    def __init__(self, page: PageState, task_forms: TaskForms) -> None:
         self._page = page
         with box("card table", "section"):
             self._table = TargetTable()
         editing(self._table, page)
         commanding(self._table, page, "cancel_pair", "cancel_task")
+        self._table.on("edit", lambda e: task_forms.edit(e.args))
         self._shown: object = None
 
     def show(self) -> None:
@@ -51,6 +54,11 @@ class Targets:
 
 
 def _present(situation: Situation) -> tuple[str, ...]:
+    """A site's urgent tasks go first, then those that are due soonest, and the coming ones last."""
+    if situation.site and not situation.submitted:
+        states = situation.open_tasks.values()
+        ordered = sorted(states, key=lambda s: (s.coming, not s.task.urgent, s.due, -s.task.value))
+        return tuple(state.task.name for state in ordered)
     if situation.world and situation.mapped:
         return situation.world.targets
     return situation.round.problem.targets if situation.round else ()
@@ -58,18 +66,16 @@ def _present(situation: Situation) -> tuple[str, ...]:
 
 def _rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str, Any]]:
     plan, frozen, kinds = situation.plan, situation.round, pair_kinds(situation.plan, draft)
-    in_round = set(frozen.problem.targets if frozen else ())
     live = {pair.target: pair for pair, kind in kinds.items() if kind in ("proposed", "dispatched")}
     live |= {pair.target: pair for pair, kind in kinds.items() if kind == "added"}
     leaving = {pair.target: kind for pair, kind in kinds.items() if kind in ("removed", "ending")}
     sent = {pair.target: pair.robot for pair in plan.under_way}
     picks, notes = {pick.target: pick for pick in plan.picks}, _notes(situation)
-    tasks = {state.task.name: state for state in situation.tasks.tasks if state.state.open}
     source = draft if draft and draft.round is frozen else plan
     known = tuple(set(live.values()).intersection(source.assignments))
     cells = dict(zip(known, frozen.indexed(known), strict=True)) if frozen else {}
     for target in _present(situation):
-        pair, pick, task = live.get(target), picks.get(target), tasks.get(target)
+        pair, pick, task = live.get(target), picks.get(target), situation.open_tasks.get(target)
         kind = kinds[pair] if pair else leaving.get(target, "waiting")
         row: dict[str, Any] = {
             "key": target,
@@ -78,7 +84,7 @@ def _rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str, Any]]
             "kind": kind,
             "sent": sent.get(target),
         }
-        row["editable"] = target in in_round
+        row["editable"] = bool(frozen) and not (task and task.coming)
         if kind == "waiting":
             row["note"] = (task and task.reason) or notes.get(target, "it joins the next round")
         elif pick and kind in ("proposed", "dispatched"):
@@ -91,10 +97,33 @@ def _rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str, Any]]
             row["reward"] = figure(round(reward * (-1 if ruled else 1), 1))
             row["survival"] = f"{frozen.problem.survival[cells[pair]]:.1%}"
         if task:
-            row["due"] = _from_now(task.due, situation)
-            row["expected"] = _from_now(task.expected or math.inf, situation)
-            row["kind"] = "working" if (task.state, kind) == (Stage.WORKING, "dispatched") else kind
+            row |= _task_cells(task) | _open_task_cells(task, situation)
+            if (task.state, kind) == (Stage.WORKING, "dispatched"):
+                row["kind"] = "working"
         yield row
+
+
+def _task_cells(state: TaskState) -> dict[str, Any]:
+    task = state.task
+    tags = ["urgent"] * task.urgent + [f"every {duration(task.every)}"] * bool(task.every)
+    return {
+        "category": task.kind,
+        "value": task.value,
+        "valueText": figure(task.value),
+        "tag": ", ".join(tags),
+        "recurs": bool(task.every),
+    }
+
+
+def _open_task_cells(state: TaskState, situation: Situation) -> dict[str, Any]:
+    cells: dict[str, Any] = {"pressing": situation.is_pressing(state)}
+    for name, time in (("due", state.due), ("expected", state.expected)):
+        if time is not None and time < math.inf:
+            cells |= {name: duration(time - situation.progress.time), f"{name}At": time}
+    if state.coming:
+        wait = duration(wait_for(state, situation.progress.time))
+        cells |= {"kind": "coming", "note": state.reason.replace(NOT_YET, f"it starts in {wait}")}
+    return cells
 
 
 def _notes(situation: Situation) -> dict[Any, str]:
@@ -115,12 +144,9 @@ def _score(pick: Pick) -> str:
     return f"{pick.score:.0f}{rival}" if pick.basis == Basis.CHOSEN else ""
 
 
-def _from_now(time: float, situation: Situation) -> str:
-    return duration(time - situation.progress.time) if time < math.inf else ""
-
-
 def _closed_rows(situation: Situation) -> Iterator[dict[str, Any]]:
     closed = [state for state in situation.tasks.tasks if not state.state.open]
     for state in closed[:CLOSED_SHOWN]:
-        row = {"target": state.task.name, "robot": state.robot, "kind": state.state}
-        yield row | {"note": state.reason, "closed": state.ticket, "key": state.ticket}
+        row: dict[str, Any] = {"target": state.task.name, "robot": state.robot, "kind": state.state}
+        row |= {"note": state.reason, "closed": state.ticket, "key": state.ticket}
+        yield row | _task_cells(state)

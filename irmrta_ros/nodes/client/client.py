@@ -222,7 +222,7 @@ class Client:
             raise self._absent(f"the service {service}")
 
     def _absent(self, what: str) -> NoAnswerError:
-        site = " --site" if "task" in what else ""
+        site = " --site" if "task" in what or "area" in what else ""
         server = os.environ.get("ROS_DISCOVERY_SERVER")
         hint = ". A simulation is found only with ROS_DISCOVERY_SERVER unset" if server else ""
         return NoAnswerError(

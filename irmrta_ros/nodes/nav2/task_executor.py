@@ -22,7 +22,7 @@ class ActionTaskExecutor:
         self.ready, self.answer, self.cancel = link.ready, link.answer, link.cancel_own
 
     def start(self, state: TaskState, goal_id: str, now: float) -> None:
-        self._link.send(to_message(DoTask.Goal, state, values=[]), bytes.fromhex(goal_id), now)
+        self._link.send(to_message(DoTask.Goal, state, values={}), bytes.fromhex(goal_id), now)
 
     def resume(self, goal_id: str, now: float) -> None:
         self._link.resume(bytes.fromhex(goal_id), now)

@@ -1,0 +1,94 @@
+"""The dialog in which things are added and changed."""
+
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import Field
+from typing import Any, NamedTuple
+
+from nicegui import ui
+
+from irmrta_ros.console.panels.parts import LOOK, box, button, card, write
+from irmrta_ros.core import IrmrtaError
+
+Entries = dict[str, Any]  # by key: a text, true or false, or a list of choices
+Action = Callable[[Entries], Awaitable[object]]
+
+
+class Ask(NamedTuple):
+    """One field. It is a switch if `value` is true or false, and a menu if there are `choices`."""
+
+    label: str
+    value: Any = ""
+    hint: str = ""
+    choices: Sequence[str] | Mapping[str, str] | None = None
+    wide: bool = False
+
+    @staticmethod
+    def about(item: Field[Any], value: Any = "") -> "Ask":
+        """For a field of a dataclass, whose metadata has its label and its help."""
+        hint = item.metadata["help"] + ", such as 5 min" * (item.metadata["unit"] == "s")
+        return Ask(item.metadata["label"], bool(value) if item.type is bool else value, hint)
+
+
+class Form:
+    """It closes only when its action has succeeded. Otherwise it shows why, and keeps all."""
+
+    def __init__(self) -> None:
+        self.dialog = ui.dialog().props("no-backdrop-dismiss no-shake")
+        self._inputs: dict[str, Any] = {}
+        self._busy = False
+
+    def open(
+        self, title: str, asks: Mapping[str, Ask], actions: Mapping[str, Action], note: str = ""
+    ) -> None:
+        """Each action has a button. The last is the main one, and is also taken on Enter."""
+        *others, main = actions
+        self.dialog.clear()
+        self.dialog.props["aria-label"] = title
+        with self.dialog, card("dialog", title):
+            write(ui.label(), note, "hint")
+            with box("form"):
+                self._inputs = {key: _input_for(ask) for key, ask in asks.items()}
+            self._fault = ui.label().classes("hidden").props("role=alert")
+            with box("buttons"):
+                for label in others:
+                    button(label, lambda act=actions[label]: self._run(act), "link apart")  # type: ignore[misc]
+                button("Cancel", self.dialog.close)
+                self._main = button(main, lambda: self._run(actions[main]), "main")
+        typed = [element for element in self._inputs.values() if isinstance(element, ui.input)]
+        for element in typed:
+            element.on("keydown.enter", lambda: self._run(actions[main]))
+        typed[0].props("autofocus")
+        self.dialog.open()
+
+    async def _run(self, action: Action) -> None:
+        if self._busy or not self.dialog.value:  # the second click of two
+            return
+        inputs, fault, main = self._inputs, self._fault, self._main
+        self._busy = True
+        main.props("loading")
+        try:
+            await action({key: element.value for key, element in inputs.items()})
+        except IrmrtaError as error:
+            write(fault, f"{str(error).rstrip('.')}.", "notice warn")
+        else:
+            if inputs is self._inputs:  # or another form has been opened meanwhile
+                self.dialog.close()
+        finally:
+            self._busy = False
+            main.props(remove="loading")
+
+
+def _input_for(ask: Ask) -> Any:
+    element: Any
+    if isinstance(ask.value, bool):
+        return (
+            ui.switch(f"{ask.label}: {ask.hint}", value=ask.value).props("dense").classes("whole")
+        )
+    if ask.choices is None:
+        element = ui.input(ask.label, value=ask.value)
+    else:
+        options = dict(ask.choices) if isinstance(ask.choices, Mapping) else list(ask.choices)
+        several = isinstance(ask.value, list)
+        element = ui.select(options, label=ask.label, value=ask.value, multiple=several)
+    element.props["hint"] = ask.hint
+    return element.props(LOOK).classes("whole" * ask.wide)

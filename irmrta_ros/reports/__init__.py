@@ -1,0 +1,1 @@
+"""Reports of a site's shifts, from its stored state."""
