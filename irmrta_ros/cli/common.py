@@ -29,9 +29,9 @@ ADVICE = {
 }
 
 
-def require(*modules: str) -> None:
+def require(*modules: str, ros: bool = True) -> None:
     """Raise, saying what to install, unless ROS and these modules are there."""
-    for module in ("rclpy", "irmrta_ros.srv", *modules):
+    for module in ("rclpy", "irmrta_ros.srv", *modules) if ros else modules:
         try:
             importlib.import_module(module)
         except ImportError as error:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from irmrta_ros.cli.common import bounded
 from irmrta_ros.cli.progress import progress_bar
-from irmrta_ros.cli.site_estimate import SiteEstimate
+from irmrta_ros.cli.site_estimate import estimate_site
 from irmrta_ros.core import InputError, Problem
 from irmrta_ros.core.wording import count
 from irmrta_ros.domain.records import Assignments
@@ -100,7 +100,7 @@ def _read_document(path: Path, options: Namespace) -> Problem:
             robots, targets = map(count, problem.shape, ("robot", "target"))
             notices.info("read %s and %s from %s", robots, targets, path)
             return problem
-    site_estimate = SiteEstimate.of(read_site(path, document))
+    site_estimate = estimate_site(read_site(path, document))
     options.site_estimate = options.site_estimate or site_estimate
     return site_estimate.problem
 

@@ -22,7 +22,7 @@ LIVE_MODULES = (
     "area",
 )
 OFFLINE_MODULES = (
-    *("rviz", "history", "report", "estimate", "plan", "simulate"),
+    *("site", "rviz", "history", "report", "estimate", "plan", "simulate"),
     *("allocate", "infer", "habits"),
 )
 VERB_MODULES = *LIVE_MODULES, *OFFLINE_MODULES, "node"

@@ -1,7 +1,8 @@
-"""Serves the page until SIGINT or SIGTERM."""
+"""Serves a page until SIGINT or SIGTERM."""
 
 import socket
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import uvicorn
 from fastapi import FastAPI, Response
@@ -9,12 +10,9 @@ from nicegui import app as nicegui_app
 from nicegui import core, ui
 
 from irmrta_ros.console.guard import Guard
-from irmrta_ros.console.page import build_page
-from irmrta_ros.console.state import ConsoleState
 from irmrta_ros.core import IrmrtaError
 from irmrta_ros.nodes.stopping import stop_on_signals
 
-WATCH_PERIOD = 1.0
 # Seconds. NiceGUI's 4 and 2 drop a page that is busy for 2 s, as when a tablet draws a large
 # matrix. With these a lost page is noticed as soon, and a busy one has longer to answer.
 PING_INTERVAL, PING_TIMEOUT = 1, 5
@@ -37,25 +35,38 @@ class _Server(uvicorn.Server):
         self.should_exit = True
 
 
-def serve(console: ConsoleState, host: str, port: int, token: str, names: Iterable[str]) -> None:
-    """Print the console's address, and serve it there."""
+class Address(NamedTuple):
+    """Where to listen, the secret that opens the page, and the other names of this host."""
+
+    host: str
+    port: int
+    token: str
+    names: Iterable[str]
+
+
+def serve(
+    name: str,
+    address: Address,
+    build_page: Callable[[], None],
+    ground: Callable[[], bytes],
+    begin: Callable[[], None] = lambda: None,
+) -> None:
+    """Print a page's address, and serve it there. `ground` gives the picture under its map."""
+    host, port, token, names = address
     app = FastAPI(openapi_url=None)
     guarded = Guard(app, host, token, names)
 
     @app.get("/ground.png")
-    def ground() -> Response:
-        return Response(console.ground(), 200, {"Cache-Control": "no-store"}, "image/png")
+    def picture() -> Response:
+        return Response(ground(), 200, {"Cache-Control": "no-store"}, "image/png")
 
-    # As it starts, NiceGUI walks gc.get_objects(). That makes CPython raise a SystemError in any
-    # other thread that is building a tuple just then, so the client's thread begins afterwards.
-    nicegui_app.on_startup(console.client.resume)
+    nicegui_app.on_startup(begin)
     nicegui_app.on_startup(_set_pings)
-    nicegui_app.timer(WATCH_PERIOD, console.keep_watch)
     with _listen(host, port) as listener:
         ui.run_with(
             app,
-            root=lambda: build_page(console),
-            title="irmrta console",
+            root=build_page,
+            title=f"irmrta {name.lower()}",
             favicon=ICON,
             dark=None,
             language="en-US",
@@ -70,7 +81,7 @@ def serve(console: ConsoleState, host: str, port: int, token: str, names: Iterab
         shown = socket.gethostname() if host in ("0.0.0.0", "::") else host
         shown = f"[{shown}]" if ":" in shown else shown
         query = "?token=TOKEN" if token else ""
-        print(f"Console: http://{shown}:{listener.getsockname()[1]}/{query}")
+        print(f"{name}: http://{shown}:{listener.getsockname()[1]}/{query}")
         server.run([listener])
 
 

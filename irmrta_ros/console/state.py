@@ -7,6 +7,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
+from nicegui import app
+
 from irmrta_ros.console.logbook import Logbook
 from irmrta_ros.console.situation import Situation, observe
 from irmrta_ros.core import IrmrtaError
@@ -19,6 +21,7 @@ from irmrta_ros.nodes.client import Client
 from irmrta_ros.sites.routes import Route
 
 THREADS = 32  # so that a brake never queues behind calls to a node that is dead
+WATCH_PERIOD = 1.0  # seconds
 RELOAD = 2.0  # seconds by which a reloaded page may come before the old one goes
 RECONNECTION = 5.0  # seconds after which a lost page's edit goes even to an older page
 
@@ -89,6 +92,15 @@ class ConsoleState:
         self._began = time.monotonic()
         self._pages: list[PageState] = []
         self._painted: tuple[SiteLayers | None, bytes] = None, b""
+
+    def begin(self) -> None:
+        """Call this once NiceGUI has started.
+
+        As it starts, it walks gc.get_objects(). That makes CPython raise a SystemError in any other
+        thread that is building a tuple just then, so the client's thread begins afterwards.
+        """
+        self.client.resume()
+        app.timer(WATCH_PERIOD, self.keep_watch)
 
     def open_page(self, connected: Callable[[], bool]) -> PageState:
         """A place for a new page."""

@@ -6,6 +6,7 @@ Every scalar stays text until its use is known, so `007` and `no` can be names a
 import json
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,11 @@ MAX_VALUES = 10_000_000  # with aliases expanded
 
 def read_document(path: Path, encoding: str | None = None, limit: int = MAX_FILE_SIZE) -> Any:
     """Parse a `.json` file as JSON, and any other as YAML."""
-    text = read_text(path, encoding, limit)
+    return parse_document(read_text(path, encoding, limit), path)
+
+
+def parse_document(text: str, path: Path) -> Any:
+    """The same for a file whose text has been read."""
     if not text.strip():
         raise InputError("is empty")
     return _parse_json(text) if path.suffix.lower() == ".json" else parse_yaml(text)
@@ -48,6 +53,17 @@ def keyed(node: Any, valid: Iterable[str], required: Iterable[str] = ()) -> dict
     return result
 
 
+def same_key(written: str, key: str) -> bool:
+    """Whether `keyed` takes a key as it is written for this one."""
+    return _plain_key(written) in (key, key.replace("_", ""))
+
+
+def entry(node: Any, key: str) -> Any:
+    """The value of one key, however that is written; None if `node` has no such key."""
+    items = node.items() if isinstance(node, dict) else ()
+    return next((value for written, value in items if same_key(written, key)), None)
+
+
 def listed(node: Any) -> list[Any]:
     """`node`, if it is a list."""
     if not isinstance(node, list):
@@ -62,6 +78,7 @@ def scalar(node: Any) -> str:
     return "" if node is None else str(node).strip()
 
 
+@lru_cache(1024)
 def _plain_key(written: str) -> str:
     return re.sub(r"[\s_-]+", "_", written.strip().lower())
 

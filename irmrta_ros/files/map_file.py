@@ -13,6 +13,7 @@ from irmrta_ros.files.settings import MAX_SETTINGS_SIZE, convert
 from irmrta_ros.files.text import located, notices
 from irmrta_ros.maps.grid import FULL, MAX_CELLS, UNKNOWN, Grid, check_grid_size
 
+IMAGES = ".pgm", ".png", ".bmp"
 MODES = "trinary", "scale", "raw"
 
 
@@ -32,7 +33,7 @@ class MapHeader:
 def read_map(path: Path) -> Grid:
     """The grid that map_server would publish."""
     with located(path):
-        if path.suffix.lower() in (".pgm", ".png", ".bmp"):
+        if path.suffix.lower() in IMAGES:
             raise InputError("name the map's YAML file, not its image")
         document = read_document(path, limit=MAX_SETTINGS_SIZE)
         if isinstance(document, dict):

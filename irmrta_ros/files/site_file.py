@@ -1,5 +1,7 @@
 """A site file with its maps."""
 
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,7 @@ from irmrta_ros.files.map_file import read_map
 from irmrta_ros.files.settings import convert
 from irmrta_ros.files.text import located, notices
 from irmrta_ros.maps.ground import Ground
+from irmrta_ros.maps.shapes import COVERS_NOTHING
 from irmrta_ros.sites.description import SiteDescription
 from irmrta_ros.sites.site import Site
 
@@ -29,18 +32,31 @@ def read_site(path: Path, document: Any = None) -> Site:
         }
         ground = Ground(read_map(folder / description.map), keepout, description.keepout_zones)
         site = Site(description, ground, images)
-        for robot in description.robots:
-            site.ground.check(f"robot {robot.name}", robot.at)
-        for task in (*description.tasks, *description.simulation.arrivals):
-            site.check_task(task)
-        for hazard, layer in zip(hazards, site.hazards, strict=True):
-            if (hazard.circle or hazard.polygon) and not layer.any():
-                raise InputError(f"hazard {hazard.name} is off the map, or smaller than a cell")
-        for zone in description.keepout_zones:
-            if not zone.covers(ground.map).any():
-                raise InputError(f"keepout zone {zone.name} is off the map, or smaller than a cell")
+        for _, fault in misplaced(site):
+            raise InputError(fault)
         tasks = *description.tasks, *description.simulation.arrivals
         for rule in description.named_rules:
             for doubt in rule.unseen([t.name for t in tasks], [t.kind for t in tasks]):
                 notices.warning("%s: %s", rule, doubt)
         return site
+
+
+def misplaced(site: Site) -> Iterator[tuple[tuple[str, str], str]]:
+    """What is not where it can be: each item's section and name, with the cause."""
+    whole, ground = site.description, site.ground
+    checks = [
+        ("robots", r.name, partial(ground.check, f"robot {r.name}", r.at)) for r in whole.robots
+    ]
+    for task in (*whole.tasks, *whole.simulation.arrivals):
+        checks.append(("tasks", task.name, partial(site.check_task, task)))
+    for section, name, check in checks:
+        try:
+            check()
+        except InputError as error:
+            yield (section, name), str(error)
+    for hazard, layer in zip(whole.hazards, site.hazards, strict=True):
+        if hazard.shape() and not layer.any():
+            yield ("hazards", hazard.name), f"hazard {hazard.name} {COVERS_NOTHING}"
+    for zone in whole.keepout_zones:
+        if not zone.covers(ground.map).any():
+            yield ("keepout_zones", zone.name), f"keepout zone {zone.name} {COVERS_NOTHING}"

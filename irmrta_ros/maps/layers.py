@@ -1,6 +1,7 @@
 """Hazards, and the layers of a map as they are published."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from irmrta_ros.core import InputError
 from irmrta_ros.core.risk import check_amounts
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import FULL, Grid
+from irmrta_ros.maps.ground import Ground
 from irmrta_ros.maps.shapes import Zone
 
 EVERYWHERE = 0.9  # of the map
@@ -67,3 +69,13 @@ class SiteLayers:
     keepout: Grid
     hazards: tuple[HazardLayer, ...] = ()
     capabilities: tuple[str, ...] = ()
+
+
+def layers_on(
+    ground: Ground, frame: str, hazards: Iterable[Hazard], percentages: Iterable[np.ndarray]
+) -> SiteLayers:
+    """The ground's layers, and each hazard's, all on the map's own grid."""
+    grid, each = ground.map, zip(hazards, percentages, strict=True)
+    keepout = replace(grid, values=FULL * ground.kept_out.astype(np.int8))
+    layers = (HazardLayer(item.name, item.rate, replace(grid, values=x)) for item, x in each)
+    return SiteLayers(frame, grid, keepout, tuple(layers))

@@ -12,6 +12,7 @@ from irmrta_ros.maps.grid import Grid
 
 Corners = Sequence[tuple[float, float]]
 MAX_CORNERS = 500
+COVERS_NOTHING = "is off the map, or smaller than a cell"
 FARTHEST = 1e12  # metres; squares of it stay finite
 
 

@@ -16,7 +16,7 @@ from irmrta_ros.domain.tasks import Task
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import FULL, OUTSIDE, Grid
 from irmrta_ros.maps.ground import Ground
-from irmrta_ros.maps.layers import Hazard, HazardLayer, SiteLayers, is_everywhere
+from irmrta_ros.maps.layers import Hazard, SiteLayers, is_everywhere, layers_on
 from irmrta_ros.maps.margins import fringe
 from irmrta_ros.maps.shapes import Zone
 from irmrta_ros.sites.description import SiteDescription, SiteRobot
@@ -183,15 +183,7 @@ def shape_of(area: Area) -> Zone:
 
 def layers_of(site: Site) -> SiteLayers:
     """Every layer on the map's own grid."""
-    grid, description = site.ground.map, site.description
-    hazards = zip(description.hazards, site.hazards, strict=True)
-    return SiteLayers(
-        description.frame,
-        grid,
-        replace(grid, values=FULL * site.ground.kept_out.astype(np.int8)),
-        tuple(
-            HazardLayer(item.name, item.rate, replace(grid, values=layer))
-            for item, layer in hazards
-        ),
-        tuple(sorted({skill for robot in description.robots for skill in robot.can})),
-    )
+    description = site.description
+    layers = layers_on(site.ground, description.frame, description.hazards, site.hazards)
+    skills = {skill for robot in description.robots for skill in robot.can}
+    return replace(layers, capabilities=tuple(sorted(skills)))

@@ -16,6 +16,7 @@ from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import Receipt
 from irmrta_ros.maps.grid import OUTSIDE
+from irmrta_ros.maps.shapes import COVERS_NOTHING
 from irmrta_ros.sites.coordinator import SiteCoordinator
 from irmrta_ros.sites.queue import SAVE_CLOCK
 from irmrta_ros.sites.site import shape_of
@@ -56,7 +57,7 @@ class AreaBook:
         site = self._coordinator.site
         inside = shape_of(area).covers(site.ground.map)
         if not inside.any():
-            raise InputError(f"{area.name} is off the map, or smaller than a cell")
+            raise InputError(f"{area.name} {COVERS_NOTHING}")
         places = {f"the home of {name}": robot.at for name, robot in site.robots.items()}
         places |= {name: state.task.at for name, state in self._coordinator.queue.open.items()}
         cells = zip(places, site.ground.map.cells([*places.values()]), strict=True)

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from irmrta_ros.cli.site_estimate import SiteEstimate
+from irmrta_ros.cli.site_estimate import estimate_site
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.rules import Effect, Rule
@@ -60,7 +60,7 @@ def test_where_there_is_no_room_a_robot_passes_and_the_risk_of_straying_is_count
     chances = []
     for margin in (0, 0.4):
         place = site(grid, hazards=(heat,), tasks=(FAR,), rules=never, margin=margin)
-        problem = SiteEstimate.of(place).problem
+        problem = estimate_site(place).problem
         assert problem.allowed.all() and not place.strengths(way_to_far(place)).any()
         chances.append(problem.survival.item())
     assert chances[0] == 1 and math.exp(-0.08) < chances[1] < math.exp(-0.02)

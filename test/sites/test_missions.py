@@ -10,8 +10,10 @@ from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.sites import model
 from irmrta_ros.sites.damage import DamageWatch
 from irmrta_ros.sites.description import Simulated
+from irmrta_ros.sites.model import Facts
 from irmrta_ros.sites.simulation import SiteSimulation
 from irmrta_ros.sites.site import MAP
+from irmrta_ros.sites.usage import UsageLog
 from irmrta_ros.storage.database import StorageError
 from support.mission import fail_writes
 from support.small_sites import SiteMission, floor, robot, site
@@ -111,7 +113,7 @@ def test_a_request_that_fails_changes_nothing(tmp_path):
     for bad, cause in ((FAR, "open already"), (Task("lost", (99, 0), 1), "off the map")):
         with pytest.raises(InputError, match=cause):
             coordinator.add([good, bad], "")
-    fail_writes(coordinator.queue)
+    fail_writes(coordinator.queue.store)
     with pytest.raises(StorageError):
         coordinator.add([good], "")
     assert list(coordinator.queue.open) == ["far"]
@@ -125,12 +127,11 @@ def test_damage_comes_at_the_true_rate_and_too_much_of_it_is_noticed(danger):
         Simulated(danger=danger, repair_time=2),
     )
     risky = site(robots=robots, hazards=hazards, simulation=true)
-    fleet, watch = SiteSimulation(risky, step=1), DamageWatch()
+    fleet, watch = SiteSimulation(risky, step=1), DamageWatch(UsageLog(None))
     for _ in range(500):
         fleet.step()
-        watch.observe(
-            risky, fleet.world(), set(risky.robots) - fleet.world().ready_robots(), fleet.time
-        )
+        facts = Facts(risky, {}, damaged=set(risky.robots) - fleet.world().ready_robots())
+        watch.observe(facts, fleet.world(), (), fleet.time, fleet.time)
     mean = danger * watch.expected
     assert abs(watch.observed - mean) < 3 * np.sqrt(mean)
     assert bool(watch.warning) == (danger > 1)

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from irmrta_ros.cli.site_estimate import SiteEstimate
+from irmrta_ros.cli.site_estimate import estimate_site
 from irmrta_ros.domain.records import Assignment
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.maps.layers import Hazard
@@ -20,7 +20,7 @@ def test_survival_and_reward_have_their_closed_forms_on_any_grid(resolution):
     hazards = BAND, Hazard("fumes", 0.002, circle=(18.1, 5.1, 1.5))
     ant = robot(speed=0.5, exposure={"heat": 0.25}, repair_cost=80)
     task = Task("far", FAR.at, 100, duration=30)
-    site_estimate = SiteEstimate.of(
+    site_estimate = estimate_site(
         site(floor(resolution=resolution), [ant], hazards=hazards, tasks=(task,), margin=0)
     )
     heat, fumes = 0.01 * 0.25 * 2 * 4 / 0.5, 0.002 * (2 * 1.5 / 0.5 + 30)
@@ -35,7 +35,7 @@ def test_survival_and_reward_have_their_closed_forms_on_any_grid(resolution):
 def test_a_route_goes_around_a_hazard_only_when_that_pays():
     pool = Hazard("acid", 0.01, circle=(10, 5, 3))
     robots = robot("dear", repair_cost=100), robot("cheap", repair_cost=0.1)
-    problem = SiteEstimate.of(site(robots=robots, hazards=(pool,), tasks=(FAR,), margin=0)).problem
+    problem = estimate_site(site(robots=robots, hazards=(pool,), tasks=(FAR,), margin=0)).problem
     assert problem.survival[:, 0] == pytest.approx([1, math.exp(-0.12)], abs=0.005)
     assert problem.features["distance"][0, 0] > 19 > problem.features["distance"][1, 0]
 
@@ -52,21 +52,21 @@ def test_a_route_goes_around_a_hazard_only_when_that_pays():
 )
 def test_a_pair_is_forbidden_with_its_reason(keys, task, reason):
     able, tasks = robot("able", can=("valve",), endurance=50), (Task("t", FAR.at, 100, **task),)
-    both = SiteEstimate.of(site(floor(*DOOR), [robot(**keys), able], tasks=tasks))
+    both = estimate_site(site(floor(*DOOR), [robot(**keys), able], tasks=tasks))
     assert both.problem.allowed[:, 0].tolist() == [False, True]
-    alone = SiteEstimate.of(site(floor(*DOOR), [robot(**keys)], tasks=tasks))
+    alone = estimate_site(site(floor(*DOOR), [robot(**keys)], tasks=tasks))
     assert reason in alone.why_unreachable("t").message
 
 
 def test_a_keepout_mask_on_another_grid_is_driven_around():
     mask = floor((9, 2, 11, 10), resolution=0.5)
-    points = SiteEstimate.of(site(keepout=mask, tasks=(FAR,))).route(Assignment("ant", "far"))
+    points = estimate_site(site(keepout=mask, tasks=(FAR,))).route(Assignment("ant", "far"))
     assert not mask.values[mask.cells(np.linspace(points[:-1], points[1:], 99))].any()
 
 
 def test_a_task_beside_a_wall_is_done_from_within_reach_but_not_through_the_wall():
     wall, near = (10, 0, 10.25, 10), Task("near", (9.9, 5.1), 100)
     tasks = near, Task("behind", (10.3, 5.1), 100)
-    assert not SiteEstimate.of(site(floor(wall), tasks=tasks)).problem.allowed.any()
-    allowed = SiteEstimate.of(site(floor(wall), tasks=tasks, reach=2)).problem.allowed
+    assert not estimate_site(site(floor(wall), tasks=tasks)).problem.allowed.any()
+    allowed = estimate_site(site(floor(wall), tasks=tasks, reach=2)).problem.allowed
     assert allowed.tolist() == [[True, False]]

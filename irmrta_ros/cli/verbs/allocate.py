@@ -73,7 +73,7 @@ def allocate(options: Namespace) -> int:
         if any(tasks[item.target].task.deadline for item in plan.waiting):
             notices.info("one round knows nothing of time; `irmrta plan` heeds the deadlines")
     if options.plot and options.site_estimate:
-        options.site_estimate.plot(options.plot, plan.assignments, "The allocation")
+        plot_routes(options.site_estimate, options.plot, plan.assignments, "The allocation")
     elif options.plot:
         from irmrta_ros.cli.plot import plot  # Matplotlib is slow to import
 

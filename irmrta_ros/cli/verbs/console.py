@@ -8,7 +8,12 @@ from irmrta_ros.cli.common import SUCCESS, add_namespace, add_verb, bounded, con
 
 
 def register(verbs: Any) -> None:
-    parser = add_verb(verbs, "console", console)
+    add_address(parser := add_verb(verbs, "console", console))
+    add_namespace(parser)
+
+
+def add_address(parser: ArgumentParser) -> None:
+    """The options that say where a page is served, and to whom."""
     add_port(parser)
     parser.add_argument("--host", default="127.0.0.1", help="any other address takes a token")
     parser.add_argument(
@@ -23,7 +28,6 @@ def register(verbs: Any) -> None:
         metavar="NAME",
         help="another name of this host",
     )
-    add_namespace(parser)
 
 
 def add_port(parser: ArgumentParser) -> None:
@@ -33,7 +37,7 @@ def add_port(parser: ArgumentParser) -> None:
         type=bounded(int, 0, 65535),
         default=8080,
         metavar="N",
-        help="of the console; 0 takes a free one (default: %(default)s)",
+        help="of the page; 0 takes a free one (default: %(default)s)",
     )
 
 
@@ -41,17 +45,14 @@ def console(options: Namespace) -> int:
     """Serve the operator's web page for a running system."""
     require("nicegui")
     from irmrta_ros.console.logbook import Logbook
-    from irmrta_ros.console.server import serve
+    from irmrta_ros.console.page import build_page
+    from irmrta_ros.console.server import Address, serve
     from irmrta_ros.console.situation import TOPICS
     from irmrta_ros.console.state import ConsoleState
 
     logbook = Logbook()
     with connect(options, TOPICS, on_record=logbook.hear, paused=True) as client:
-        serve(
-            ConsoleState(client, logbook),
-            options.host,
-            options.port,
-            options.token,
-            options.allow_host,
-        )
+        state = ConsoleState(client, logbook)
+        address = Address(options.host, options.port, options.token, options.allow_host)
+        serve("Console", address, lambda: build_page(state), state.ground, state.begin)
     return SUCCESS

@@ -7,11 +7,12 @@ from typing import Any
 
 from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, add_verb
-from irmrta_ros.cli.site_estimate import SiteEstimate
+from irmrta_ros.cli.site_estimate import estimate_site, plot_routes
 from irmrta_ros.core import Problem
 from irmrta_ros.core.wording import count, figure
 from irmrta_ros.domain.records import Assignment
 from irmrta_ros.files.site_file import read_site
+from irmrta_ros.system.site_estimate import SiteEstimate
 
 
 def register(verbs: Any) -> None:
@@ -23,14 +24,14 @@ def register(verbs: Any) -> None:
 
 def estimate(options: Namespace) -> int:
     """Work out what each robot would earn and risk on each task of a site. Needs no ROS."""
-    site_estimate = SiteEstimate.of(read_site(options.site))
+    site_estimate = estimate_site(read_site(options.site))
     problem = site_estimate.problem
     best = dict(enumerate(problem.log_scores(1.0).argmax(axis=0).tolist()))
     best = {task: robot for task, robot in best.items() if problem.allowed[robot, task]}
     print(_json(problem) if options.json else _text(site_estimate, best))
     if options.plot:
         pairs = tuple(Assignment(problem.robots[r], problem.targets[t]) for t, r in best.items())
-        site_estimate.plot(options.plot, pairs, "Each task's best robot, and its route")
+        plot_routes(site_estimate, options.plot, pairs, "Each task's best robot, and its route")
     return SUCCESS
 
 

@@ -8,6 +8,7 @@ from irmrta_ros.cli import display
 from irmrta_ros.cli.common import REFUSED, SUCCESS, print_json
 from irmrta_ros.cli.inputs import add_pairs, parse_suggestion, read_problem
 from irmrta_ros.cli.offline import add_offline_verb, prepare
+from irmrta_ros.cli.site_estimate import plot_routes
 from irmrta_ros.core import Bounds, Inference, InputError, Strategy, Weights
 from irmrta_ros.core.inverse import DEFAULT_PIN_COST
 from irmrta_ros.core.risk import DOMAINS
@@ -79,7 +80,7 @@ def infer(options: Namespace) -> int:
         if result.success and result.conflict:
             print("Forgotten:", ", ".join(options.also[at][0] for at in result.conflict))
     if options.plot and options.site_estimate:
-        options.site_estimate.plot(options.plot, request.assignments, "The suggestion")
+        plot_routes(options.site_estimate, options.plot, request.assignments, "The suggestion")
     elif options.plot:
         from irmrta_ros.cli.plot import plot  # Matplotlib is slow to import
 

@@ -52,6 +52,10 @@ class AreaList(Component, component="areas.js"):
     """The drawn areas."""
 
 
+class ItemList(Component, component="items.js"):
+    """What a site file has, for its editor."""
+
+
 class OfferList(Component, component="offers.js"):
     """The rules that would explain the last edit."""
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from irmrta_ros.console.components import AreaList
-from irmrta_ros.console.panels.form import Ask, Entries, Form
+from irmrta_ros.console.panels.form import CORNERS, RATE, Ask, Entries, Form, corners_text
 from irmrta_ros.console.panels.parts import card, commanding, free_name
 from irmrta_ros.console.state import PageState
 from irmrta_ros.core import InputError
@@ -16,13 +16,6 @@ from irmrta_ros.files.typed import from_typed
 from irmrta_ros.maps.shapes import Zone
 
 KINDS = {"closed": "Closed to all robots", "hazard": "A hazard"}
-RATE_HINT = "damages for the time that robots spend inside, such as 1 per 40 h"
-CORNERS_HINT = "x and y of each (m)"
-
-
-def corners_text(corners: Sequence[Point]) -> str:
-    """As a form shows them."""
-    return ", ".join(f"[{x:.2f}, {y:.2f}]" for x, y in corners)
 
 
 class AreasPanel:
@@ -52,8 +45,8 @@ class AreaForm:
             "name": Ask("Name", free_name("area", taken)),
             "kind": Ask("It is", "closed", choices=KINDS),
             "duration": Ask("For", "", "such as 30 min; empty is until it is lifted"),
-            "rate": Ask("Rate of a hazard", "", RATE_HINT),
-            "polygon": Ask("Corners", corners_text(corners), CORNERS_HINT, wide=True),
+            "rate": RATE._replace(label="Rate of a hazard"),
+            "polygon": CORNERS._replace(value=corners_text(corners)),
         }
         self._form.open("Draw an area", asks, {"Add": self._add})
 

@@ -29,6 +29,21 @@ class Ask(NamedTuple):
         return Ask(item.metadata["label"], bool(value) if item.type is bool else value, hint)
 
 
+PLACE = Ask("Place", hint="x and y (m)")
+CORNERS = Ask("Corners", hint="x and y of each (m)", wide=True)
+RATE = Ask("Rate", hint="damages for the time spent inside, such as 1 per 40 h")
+
+
+def place_text(x: float, y: float) -> str:
+    """A place, as a form shows it."""
+    return f"{round(x, 2)}, {round(y, 2)}"
+
+
+def corners_text(corners: Sequence[Sequence[float]]) -> str:
+    """A polygon, as a form shows it."""
+    return ", ".join(f"[{place_text(*corner)}]" for corner in corners)
+
+
 class Form:
     """It closes only when its action has succeeded. Otherwise it shows why, and keeps all."""
 

@@ -2,7 +2,7 @@
 
 import math
 
-from irmrta_ros.console.panels.form import Ask, Entries, Form
+from irmrta_ros.console.panels.form import PLACE, Ask, Entries, Form, place_text
 from irmrta_ros.console.panels.parts import free_name
 from irmrta_ros.console.state import PageState
 from irmrta_ros.core.wording import duration, figure
@@ -24,7 +24,7 @@ class TaskForms:
             return
         taken = {state.task.name for state in self._page.situation.tasks.tasks}
         asks = {"name": Ask("Name", free_name("task", taken))}
-        asks["at"] = Ask("Place", f"{x:.2f}, {y:.2f}", "x and y (m)")
+        asks["at"] = PLACE._replace(value=place_text(x, y))
         asks |= {item.name: Ask.about(item, self._last.get(item.name, "")) for item in TASK_DETAILS}
         needs = [need for need in self._last.get("needs", ()) if need in site.capabilities]
         asks["needs"] = asks["needs"]._replace(value=needs, choices=site.capabilities)
@@ -33,8 +33,7 @@ class TaskForms:
     def edit(self, name: str) -> None:
         """Ask for changes to an open task."""
         situation = self._page.situation
-        listed = (s for s in situation.tasks.tasks if s.task.name == name and s.state.open)
-        if not (state := next(listed, None)):
+        if not (state := situation.open_tasks.get(name)):
             return
         task, repeats = state.task, state.coming and state.task.every
         left = task.deadline if repeats else state.due - situation.progress.time

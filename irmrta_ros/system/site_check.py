@@ -1,0 +1,138 @@
+"""Finds all that is wrong with a site file that is being written, and what its robots can reach."""
+
+from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from irmrta_ros.core import InputError, RiskParameters
+from irmrta_ros.domain.tasks import Task
+from irmrta_ros.files.document import entry, scalar
+from irmrta_ros.files.map_file import read_map
+from irmrta_ros.files.settings import convert
+from irmrta_ros.files.site_document import items_of
+from irmrta_ros.files.site_file import misplaced
+from irmrta_ros.maps.grid import Grid
+from irmrta_ros.maps.ground import Ground
+from irmrta_ros.maps.layers import Hazard, SiteLayers, layers_on
+from irmrta_ros.maps.shapes import Zone
+from irmrta_ros.sites.description import SiteDescription, SiteRobot
+from irmrta_ros.sites.model import NO_ROUTE
+from irmrta_ros.sites.reachability import why_no_route, why_stuck
+from irmrta_ros.sites.routing import Routing
+from irmrta_ros.sites.site import Site
+from irmrta_ros.system.site_estimate import SiteEstimate
+
+SECTIONS: dict[str, Any] = {
+    "robots": SiteRobot,
+    "tasks": Task,
+    "hazards": Hazard,
+    "keepout_zones": Zone,
+}
+Key = tuple[str, str]  # a section, and the name of one of its items
+WHOLE_SITE: Key = "", ""
+
+
+@dataclass
+class Findings:
+    """`problems` keep the site from loading, or a task from being done. `notes` are the rest."""
+
+    problems: dict[Key, str] = field(default_factory=dict)
+    notes: dict[Key, str] = field(default_factory=dict)
+
+
+def records(root: dict[str, Any], section: str) -> list[Any]:
+    """The items of a section that can be drawn, whatever other keys they have."""
+    kind, found = SECTIONS[section], []
+    for item in items_of(root, section):
+        known = {key.name: entry(item, key.name) for key in fields(kind)}
+        try:
+            found.append(convert(kind, {key: x for key, x in known.items() if x is not None}))
+        except InputError:
+            continue  # `check` tells why
+    return found
+
+
+class SiteChecker:
+    """It keeps the maps and the routes from one check to the next. For one thread at a time."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._routing = folder, Routing()
+        self._maps = lru_cache(32)(read_map)
+        self._grounds = lru_cache(1)(Ground)
+
+    def layers(self, root: dict[str, Any]) -> SiteLayers:
+        """As far as they make sense. Raises if a map cannot be read."""
+        hazards = records(root, "hazards")
+        ground, images = self._ground(root), self._images(hazards)
+        grids = [hazard.layer(ground.map, images.get(hazard.name)) for hazard in hazards]
+        return layers_on(ground, "", hazards, grids)
+
+    def check(self, root: dict[str, Any]) -> Findings:
+        """Routes are looked at only once the file can be read."""
+        found = Findings()
+        for section, kind in SECTIONS.items():
+            for item in items_of(root, section):
+                try:
+                    convert(kind, item)
+                except InputError as error:
+                    found.problems[section, str(entry(item, "name") or "")] = str(error)
+        if not items_of(root, "robots"):
+            found.problems[WHOLE_SITE] = "it has no robot yet"
+        if found.problems:
+            return found
+        try:
+            description = convert(SiteDescription, root)
+            site = Site(description, self._ground(root), self._images(description.hazards))
+        except InputError as error:
+            return Findings({WHOLE_SITE: str(error)})
+        found.problems = dict(misplaced(site))
+        for robot in description.robots:
+            if ("robots", robot.name) not in found.problems and (why := why_stuck(site, robot)):
+                found.problems["robots", robot.name] = why
+        self._check_routes(site, found)
+        return found
+
+    def _check_routes(self, site: Site, found: Findings) -> None:
+        whole = site.description
+        tasks = tuple(task for task in whole.tasks if ("tasks", task.name) not in found.problems)
+        placed = np.array([("robots", name) not in found.problems for name in site.robots])
+        if not (tasks and placed.any()):
+            return
+        site = replace(site, description=replace(whole, tasks=tasks))
+        result = SiteEstimate.of(site, self._routing)
+        estimate, no_route = result.estimate, result.estimate.reasons.index(NO_ROUTE)
+        for column, task in enumerate(tasks):
+            obstacles = estimate.obstacles[:, column]
+            survival = np.where((obstacles == 0) & placed, estimate.survival[:, column], 0.0)
+            safest, able = int(survival.argmax()), np.count_nonzero(survival)
+            key, chance = ("tasks", task.name), f"{survival[safest]:.1%} chance of no damage"
+            if survival[safest] >= RiskParameters().least_survival:
+                robot = whole.robots[safest].name
+                found.notes[key] = f"{able} can go; {robot} has a {chance}"
+            elif able:
+                found.problems[key] = (
+                    f"at best there is a {chance}, too little for the usual budget"
+                )
+            elif obstacles[placed].max() == no_route:
+                lost = [whole.robots[n] for n in np.flatnonzero((obstacles == no_route) & placed)]
+                smallest = min(lost, key=lambda robot: robot.radius)
+                found.problems[key] = why_no_route(site, smallest, task.at)
+            else:
+                cause = estimate.reasons[obstacles[placed].max()] or "its robots are misplaced"
+                found.problems[key] = f"no robot can go: {cause}"
+
+    def _map(self, name: Any) -> Grid:
+        return self._maps(self._folder / scalar(name))
+
+    def _ground(self, root: dict[str, Any]) -> Ground:
+        mask = entry(root, "keepout")
+        zones = tuple(records(root, "keepout_zones"))
+        return self._grounds(
+            self._map(entry(root, "map")), self._map(mask) if mask else None, zones
+        )
+
+    def _images(self, hazards: Any) -> dict[str, Grid]:
+        return {hazard.name: self._map(hazard.image) for hazard in hazards if hazard.image}
