@@ -12,6 +12,7 @@ from irmrta_ros.domain.rules import Rule
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.fleet.store import BridgeStore
 from irmrta_ros.habits import Learner
+from irmrta_ros.reports.shift import read_shift
 from irmrta_ros.sites.queue import TaskQueue
 from irmrta_ros.storage.database import StorageError
 from irmrta_ros.storage.folders import simulation_directory, state_directory
@@ -99,6 +100,16 @@ def test_tasks_and_a_learner_of_format_1_open(tmp_path):
     learner = Learner.load(RELEASED / "learner-1.npz")
     learner.observe(Problem([[9], [7]], [[0.95], [0.95]], robots=["ant", "bee"]), [(1, 0)])
     assert len(learner.belief.rounds) == 5 and learner.habits
+
+
+def test_tasks_of_format_1_are_reported_as_they_are_and_once_migrated(tmp_path):
+    restore(tmp_path, tasks=1, journal=2)
+    before = (tmp_path / "tasks.sqlite3").read_bytes()
+    shift = read_shift(tmp_path)
+    assert [task.result for task in shift.tasks] == ["done", "cancelled", "open"]
+    assert shift.corrections and (tmp_path / "tasks.sqlite3").read_bytes() == before
+    TaskQueue(tmp_path, attempts=3)
+    assert read_shift(tmp_path) == shift
 
 
 @pytest.mark.parametrize(("time", "left"), [(50.0, 57), (0.0, 100), (1.8e9, 100)])

@@ -17,19 +17,20 @@ def figure(value: float) -> str:
 
 
 def duration(seconds: float) -> str:
-    """`45 s`, `12 min`, `3.5 h`, `6.0 days`."""
+    """`45 s`, `12 min`, `3.5 h`, `6 days`."""
     if seconds < 120:
         return f"{max(0.0, seconds):.0f} s"
     if seconds < 7200:
         return f"{seconds / 60:.0f} min"
-    return f"{seconds / 3600:.1f} h" if seconds < 100 * 3600 else f"{seconds / 86400:.1f} days"
+    hours = seconds / 3600
+    return f"{round(hours, 1):g} h" if hours < 100 else f"{round(hours / 24, 1):g} days"
 
 
 def rate(damages: float) -> str:
-    """Damages a second, as `1 per 40.0 h`."""
+    """Damages a second, as `1 per 40 h`."""
     if not damages:
         return "0"
-    return f"{figure(damages)} per second" if damages > 0.5 else f"1 per {duration(1 / damages)}"
+    return f"{damages:.2g} per second" if damages > 0.5 else f"1 per {duration(1 / damages)}"
 
 
 def some(names: Sequence[str], most: int = 5) -> str:

@@ -49,4 +49,4 @@ class Exits:
         )
         reached = np.isfinite(distances)
         renumbered = np.cumsum(reached) - 1
-        return kept[reached], np.where(following >= 0, renumbered[following], -1)[reached]
+        return kept[reached], np.where(following >= 0, renumbered[following.clip(0)], -1)[reached]

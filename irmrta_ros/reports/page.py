@@ -16,7 +16,7 @@ STYLE = """
 @media (prefers-color-scheme: dark) { :root { --soft: #9ba7bc; --line: #2e394e; --card: #182030; } }
 body { max-width: 1200px; margin: auto; padding: 16px; font: 14px/1.4 system-ui, sans-serif; }
 h1 { margin-bottom: 0; } h2 { margin-top: 32px; } p, dt, th { color: var(--soft); }
-dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(160px, 1fr)); gap: 10px; }
+dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 10px; }
 dl div { padding: 10px 14px; border-radius: 10px; background: var(--card); }
 dd { margin: 0; font-size: 22px; } img { width: 100%; min-width: 700px; }
 .scrolls { overflow: auto; max-height: 600px; margin: 8px 0; }
@@ -50,7 +50,8 @@ def headlines(shift: Shift) -> dict[str, str]:
         "Value earned": figure(totals["value"]),
         "Failed or expired": figure(totals["failed"] + totals["expired"]),
         "Deadlines met": f"{totals['deadlines_met']} of {dated}",
-        "Damages": f"{totals['damaged']} ({totals['expected_damage']:.1f} expected)",
+        "Damages": figure(totals["damaged"]),
+        "Damages expected": f"{totals['expected_damage']:.1f}",
         "Corrections": figure(totals["corrections"]),
     }
 

@@ -48,8 +48,8 @@ def svg(draw: Callable[[Axes, Shift], int], shift: Shift) -> bytes:
         figure = Figure(layout="constrained")
         if not (rows := draw(axes := figure.subplots(), shift)):
             return b""
-        figure.legend(*axes.get_legend_handles_labels(), loc="center right")
-        figure.set_size_inches(10, max(0.9 + 0.28 * rows, 0.3 * len(figure.legends[0].texts)))
+        legend = axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
+        figure.set_size_inches(11, 0.8 + 0.27 * max(rows, len(legend.texts)))
         figure.savefig(output := io.BytesIO(), format="svg", transparent=True)
     return output.getvalue()
 
@@ -60,9 +60,9 @@ def results(axes: Axes, shift: Shift) -> int:
         result: [t.closed for t in shift.tasks if t.result == result and t.closed is not None]
         for result in RESULTS
     }
-    if shift.start is None or shift.end is None or not any(closed.values()):
+    if not (every := [time for times in closed.values() for time in times]):
         return 0
-    edges = np.linspace(shift.start, max(shift.end, shift.start + 1), BARS + 1)
+    edges = np.linspace(min(every), max(max(every), min(every) + BARS), BARS + 1)
     days, below = dates.date2num([datetime.fromtimestamp(edge) for edge in edges]), np.zeros(BARS)
     for result, times in closed.items():
         if times:

@@ -1,13 +1,12 @@
 """Keeps a site's queue, its model and its routes in step with what the fleet reports."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
-from irmrta_ros.core.wording import count, figure
+from irmrta_ros.core.wording import figure
 from irmrta_ros.domain import World, limits
 from irmrta_ros.domain.areas import Areas
 from irmrta_ros.domain.events import Event, EventKind
@@ -15,26 +14,23 @@ from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import MOVING, Activity, Attempt, Progress
 from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, Receipt
 from irmrta_ros.domain.rules import Rules
-from irmrta_ros.domain.tasks import Stage, Task, TaskList, TaskState
+from irmrta_ros.domain.tasks import Stage, Task, TaskList
 from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import Grid
 from irmrta_ros.sites.damage import DamageWatch
 from irmrta_ros.sites.file_tasks import follow_file
-from irmrta_ros.sites.fleet_orders import as_targets
 from irmrta_ros.sites.model import OTHERS_FIRST, Facts, SiteModel
 from irmrta_ros.sites.queue import TaskQueue
+from irmrta_ros.sites.queue_views import ending_event, open_states, release_event
 from irmrta_ros.sites.route_book import RouteBook, RouteRequest, WantedRoutes
 from irmrta_ros.sites.routes import Route
 from irmrta_ros.sites.routing import Costs
-from irmrta_ros.sites.schedules import NOT_YET, wait_for
 from irmrta_ros.sites.site import Site
 from irmrta_ros.sites.standing import StandingWatch, standing_risk
 from irmrta_ros.sites.strays import StrayWatch
 from irmrta_ros.sites.task_store import Request, digest
 from irmrta_ros.sites.usage import UsageLog
-
-UNSTORED = "its attempt has ended, but that cannot be stored yet"
 
 
 class SiteCoordinator:
@@ -47,7 +43,7 @@ class SiteCoordinator:
         self.events: list[Event] = []  # for the caller to take
         self.heard = False  # whether the fleet has reported its progress
         self.places: dict[str, Point] = {}
-        self._world: World | None = None
+        self.world: World | None = None  # the latest, as the fleet has sent it
         self.stopped: frozenset[str] = frozenset()  # robots that an order holds still
         self._sent_home: frozenset[str] = frozenset()
         self._failed_at: dict[str, float] = {}  # by task
@@ -88,7 +84,7 @@ class SiteCoordinator:
         ticket, progress = self.queue.named(name).ticket, self.model.facts.progress
         # The fleet may still report on an attempt that dispatch has ended, or has yet to hear of.
         in_hand = {*progress.tickets.values(), *(attempt.ticket for attempt in progress.attempts)}
-        listed = self._world is not None and name in self._world.targets
+        listed = self.world is not None and name in self.world.targets
         new_attempt = listed and not (sent or ticket in in_hand)
         request = Request(request_id, digest(content))
         return self._announce(self.queue.edit(name, changes, request, new_attempt))
@@ -133,10 +129,8 @@ class SiteCoordinator:
                 self.events.append(Event(EventKind.TASK, text, level))
             for attempt in progress.attempts:
                 self._settle(attempt)
-            for state in self.queue.release():
-                self._tell_release(state)
-            for state in self.queue.expire():
-                self._tell(state, "")
+            self.events += map(release_event, self.queue.release())
+            self.events += map(ending_event, self.queue.expire())
         finally:
             earliest = self.queue.elapsed - OTHERS_FIRST
             self._failed_at = {task: at for task, at in self._failed_at.items() if at > earliest}
@@ -144,7 +138,7 @@ class SiteCoordinator:
 
     def observe(self, world: World, wall_time: float) -> None:
         """Take in where the robots are."""
-        self._world = world
+        self.world = world
         places = zip(world.robots, world.robot_positions.tolist(), strict=True)
         self.places = {name: (x, y) for name, (x, y) in places if name in self.site.robots}
         self._watch_standing()
@@ -153,51 +147,12 @@ class SiteCoordinator:
 
     # What it tells them
 
-    def current_part(self, world: World) -> World:
-        """A world as the queue has it, since the fleet hears of changes late.
-
-        That leaves out tasks that have closed, moved or yet to start, and robots' earlier attempts.
-        """
-        known = {name: state for name, state in self.queue.open.items() if not state.coming}
-        tickets = self.model.facts.progress.tickets
-        places = zip(world.targets, world.target_positions.tolist(), strict=True)
-        tasks = [known[n].task for n, at in places if n in known and known[n].task.at == tuple(at)]
-        goals = tuple(
-            task if task in known and tickets.get(robot) in (None, known[task].ticket) else ""
-            for robot, task in zip(world.robots, world.robot_targets, strict=True)
-        )
-        same_tasks = [task.value for task in tasks] == world.target_values.tolist()
-        if same_tasks and goals == world.robot_targets:
-            return world
-        return replace(world, robot_targets=goals, **as_targets(tasks))
-
-    def with_coming(self, world: World, horizon: float) -> World:
-        """A current world, with the tasks that start within so many seconds too."""
-        now, known = self.model.facts.progress.time, self.queue.open
-        coming = [s.task for s in known.values() if s.coming and wait_for(s, now) <= horizon]
-        tasks = [known[name].task for name in world.targets]
-        return replace(world, **as_targets([*tasks, *coming]))
-
     def tasks(
         self, plan: AllocatorState, why_waiting: Callable[[str], str], timetable: Timetable
     ) -> TaskList:
         """The open tasks, then those that closed lately."""
-        progress, queue = self.model.facts.progress, self.queue
-        activities = progress.doing
-        robots, states = {pair.target: pair.robot for pair in plan.under_way}, []
-        ended = {attempt.ticket for attempt in progress.attempts}
-        for name, state in queue.open.items():
-            if (entry := timetable.by_ticket.get(state.ticket)) and entry.robot:
-                state = replace(state, expected=entry.finish)
-            if name in robots:
-                working = activities.get(robots[name]) == Activity.WORKING
-                stage = Stage.WORKING if working else Stage.UNDER_WAY
-                states.append(replace(state, state=stage, robot=robots[name], reason=""))
-            else:
-                added = 0.0 if math.isnan(state.added) else state.added  # NaN would never be equal
-                reason = UNSTORED if state.ticket in ended else why_waiting(name)
-                reason = self._why_coming(state, timetable) if state.coming else reason
-                states.append(replace(state, reason=reason, added=added))
+        queue = self.queue
+        states = open_states(self.model.facts, plan.under_way, why_waiting, timetable)
         return TaskList(
             (*states, *reversed(queue.closed)),
             done=queue.totals[Stage.DONE],
@@ -212,7 +167,7 @@ class SiteCoordinator:
     def wanted_routes(self, plan: AllocatorState) -> WantedRoutes:
         """A route for each pair under way or proposed, and one home for each other robot."""
         sent = self._requests(plan.under_way)
-        ready = self._world.ready_robots() if self._world else set()
+        ready = self.world.ready_robots() if self.world else set()
         doing = self.model.facts.progress.doing.items()
         led_out = {name for name, activity in doing if activity == Activity.RETURNING}
         free = (ready | led_out) - self.stopped - {request.robot for request in sent}
@@ -226,13 +181,14 @@ class SiteCoordinator:
         return self.route_book.wanted((*sent, *homeward), reviewed, self.places)
 
     def arrived(self) -> list[str]:
-        """The robots that were sent home, and have come to rest there."""
-        activities, robots = self.model.facts.progress.doing, self.site.robots
-        at_rest = (
-            n for n in self._sent_home if n in self.places and activities.get(n) not in MOVING
-        )
-        at_home = [name for name in at_rest if self.site.at_home(robots[name], self.places[name])]
-        return sorted([*at_home, *self._sent_home.difference(robots)])  # or have left the fleet
+        """The robots that were sent home, and have come to rest there or left the fleet."""
+        activities, found = self.model.facts.progress.doing, []
+        for name in sorted(self._sent_home):
+            robot, place = self.site.robots.get(name), self.places.get(name)
+            at_home = robot and place and self.site.at_home(robot, place)
+            if not robot or (at_home and activities.get(name) not in MOVING):
+                found.append(name)
+        return found
 
     def preview_work(self, robot: str, task: str) -> Callable[[], Route]:
         """The planning of a route for any pair, which is for the model's worker to do."""
@@ -264,29 +220,17 @@ class SiteCoordinator:
         for text in filter(None, [*self._strays.warnings, self.damage.warning, *stranded]):
             yield Event(EventKind.FAULT, text, Level.WARN)
 
-    @staticmethod
-    def _why_coming(state: TaskState, timetable: Timetable) -> str:
-        entry = timetable.by_ticket.get(state.ticket)
-        if not entry:
-            return NOT_YET
-        return f"{NOT_YET}; {f'it is planned for {entry.robot}' if entry.robot else entry.reason}"
-
-    def _tell_release(self, state: TaskState) -> None:
-        name, skipped = state.task.name, count(state.skipped, "occurrence")
-        text = f"{name} is to be done now{f'; it has skipped {skipped}' * bool(state.skipped)}."
-        self.events.append(Event(EventKind.TASK, text, target=name))
-
     def _settle(self, attempt: Attempt) -> None:
         if state := self.queue.settle(attempt):
             if state.state.open:
                 self._failed_at[attempt.task] = self.queue.elapsed
-            self._tell(state, attempt.robot)
+            self.events.append(ending_event(state, attempt.robot))
 
     def _watch_standing(self) -> None:
-        if not self._world:
+        if not self.world:
             return
         watch, facts = self._standing, self.model.facts
-        watch.observe(self._world, facts.progress, self.stopped, self.queue.elapsed)
+        watch.observe(self.world, facts.progress, self.stopped, self.queue.elapsed)
         if (watch.standing, watch.damaged) != (facts.standing, facts.damaged):
             self._update(standing=watch.standing, damaged=watch.damaged)
 
@@ -305,13 +249,3 @@ class SiteCoordinator:
         self._update()
         self.events.append(Event(EventKind.TASK, receipt.message))
         return receipt
-
-    def _tell(self, state: TaskState, robot: str) -> None:
-        name, level = state.task.name, Level.OK if state.state == Stage.DONE else Level.WARN
-        texts = {
-            Stage.DONE: f"{robot} has done {name}.",
-            Stage.WAITING: f"{name} is to be tried again ({state.reason}).",
-            Stage.FAILED: f"{name} has failed for good ({state.reason}).",
-            Stage.EXPIRED: f"{name} has expired.",
-        }
-        self.events.append(Event(EventKind.TASK, texts[state.state], level, 0, robot, name))

@@ -84,7 +84,7 @@ class FleetOrders:
     ) -> World:
         """The world, with the robots in these states and places, and without `withheld` tickets."""
         closed = {*self.attempts, *withheld}
-        tasks = [s.task for s in self.open.values() if not (s.coming or s.ticket in closed)]
+        tasks = [state.task for state in self.open.values() if state.ticket not in closed]
         goals = [state.task.name if (state := self.task_of(name)) else "" for name in site.robots]
         ready = [state == RobotState.READY for state in states]
         goals = [goal if able else "" for goal, able in zip(goals, ready, strict=True)]

@@ -17,6 +17,7 @@ TIMED_ITERATIONS = 20  # times as many for one with a limit
 PAIR_ITERATIONS = 8  # the most for each pair of tasks, so that a round with few need not wait
 FRESH_EFFORT, RESCUE_EFFORT = 100, 3  # times the search if most tasks are new, or to keep one
 MOST_TIMED_EFFORT = 12
+MOST_FILLERS = 3  # tasks that are tried in a robot's wait for a coming one
 
 
 def make_timetable(request: PlanRequest, travel: Travel, liking: Floats) -> Timetable:
@@ -37,8 +38,37 @@ def make_timetable(request: PlanRequest, travel: Travel, liking: Floats) -> Time
         ]
         second = _search(request, layout, jobs, RESCUE_EFFORT)
         plan = min(plan, second, key=lambda each: len(promised.intersection(each.left_out)))
+    plan = _with_waits_filled(request, layout, jobs, plan)
     plan = _with_idle_robots(request, layout, jobs, plan)
     return Timetable(layout.now, tuple(layout.entries(plan.steps, plan.left_out)))
+
+
+def _with_waits_filled(request: PlanRequest, layout: Layout, jobs: list[Job], plan: Plan) -> Plan:
+    """Move open work ahead of a coming task, where that loses nothing.
+
+    The search sees too little gain in that for a chore, whose robot would stand idle beside it.
+    """
+
+    def attempt(sequences: list[list[int]]) -> Plan | None:
+        mended = _search(request, layout, jobs, 0, sequences)
+        return mended if mended.sequences == sequences else None
+
+    in_order = [sorted(sequence, key=lambda job: jobs[job].release) for sequence in plan.sequences]
+    if in_order == plan.sequences:
+        return plan
+    if best := attempt(in_order):
+        return best
+    for vehicle, sequence in enumerate(plan.sequences):
+        if not (sequence and jobs[sequence[0]].release):
+            continue
+        open_jobs = (job for job in sequence if not jobs[job].release)
+        for job in sorted(open_jobs, key=lambda job: jobs[job].duration)[:MOST_FILLERS]:
+            sequences = list(plan.sequences)
+            sequences[vehicle] = [job, *(other for other in sequence if other != job)]
+            if better := attempt(sequences):
+                plan = better
+                break
+    return plan
 
 
 def _with_idle_robots(request: PlanRequest, layout: Layout, jobs: list[Job], plan: Plan) -> Plan:

@@ -26,6 +26,7 @@ from irmrta_ros.sites.coordinator import SiteCoordinator
 from irmrta_ros.sites.plan_layout import FULL, PlanRequest
 from irmrta_ros.sites.planner import MOST_TIMED_EFFORT
 from irmrta_ros.sites.priorities import LongWaits, haste
+from irmrta_ros.sites.queue_views import current_part, with_coming
 from irmrta_ros.system.timetabling import Timetabler
 
 REFRESH = 5.0  # seconds after which it plans again even with no news, as robots run early or late
@@ -176,11 +177,11 @@ class LookAhead:
         fleet, model = self._dispatcher.fleet, self._coordinator.model
         queue = self._coordinator.queue
         assert fleet.world and self._seconds is not None
-        world, review = self._coordinator.current_part(fleet.world), fleet.policy.review
+        world, review = current_part(model.facts, fleet.world), fleet.policy.review
         return PlanRequest(
             facts=model.facts,
             costs=model.costs,
-            world=self._coordinator.with_coming(world, HORIZON),
+            world=with_coming(model.facts, world, HORIZON),
             robots=tuple(
                 name for name in world.robots if name in fleet.availability.present.robots
             ),

@@ -2,7 +2,6 @@
 
 import socket
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -28,7 +27,7 @@ from irmrta_ros.sites.coordinator import SiteCoordinator
 from irmrta_ros.sites.description import SiteDescription
 from irmrta_ros.sites.model import FAILED_BEFORE, LOW_BATTERY
 from irmrta_ros.sites.queue import TaskQueue
-from irmrta_ros.sites.route_book import WantedRoutes
+from irmrta_ros.sites.queue_views import current_part
 from irmrta_ros.sites.routes import Route, Routes
 from irmrta_ros.sites.site import Site
 from irmrta_ros.sites.timetable_wording import edit_effect
@@ -37,6 +36,7 @@ from irmrta_ros.storage.database import StorageError
 from irmrta_ros.system.allocator import AllocatorSide
 from irmrta_ros.system.area_book import AreaBook
 from irmrta_ros.system.look_ahead import LookAhead
+from irmrta_ros.system.route_keeper import RouteKeeper
 from irmrta_ros.system.side import Host, Settings
 from irmrta_ros.system.waiter import Waiter
 
@@ -84,13 +84,12 @@ class SiteAllocatorSide(AllocatorSide):
         )
         self.cleanup.callback(queue.store.close)
         self.cleanup.callback(log.close)
-        self.routes = self._planned = Routes()
         self.area_book = AreaBook(self.store, self.coordinator)
         self._stored_in = (socket.gethostname(), str(directory.resolve())) if directory else ()
         self.look_ahead = LookAhead(self.coordinator, self.dispatcher, worker, planner)
         self._worker, self._waiter = worker, Waiter(host.now)
-        self._wanted: WantedRoutes | None = None
-        self._routing: Future[Routes] | None = None
+        self._routes = RouteKeeper(self.coordinator, worker, self._publish_routes)
+        self.routes = Routes()
         self._list_due_at = host.now()
         self.serves |= {
             "add_tasks": self._add,
@@ -131,11 +130,7 @@ class SiteAllocatorSide(AllocatorSide):
         self.publish_if_new("areas", AreaList(self.area_book.areas))
         self.publish_if_new("site", self.coordinator.site)
         self._waiter.resume()
-        self._update_routes()
-
-    def repeat(self) -> None:
-        self._wanted = None
-        super().repeat()
+        self._routes.update(self.plan, self.store.orders.stopped)
 
     def change_layer(self, name: str, grid: Grid) -> None:
         """Take in a new map, keepout mask or hazard."""
@@ -167,7 +162,7 @@ class SiteAllocatorSide(AllocatorSide):
         if self.coordinator.heard:  # until then, the batteries and the time are unknown
             self.coordinator.observe(world, self.host.wall_time())
             self.dispatcher.note_arrivals(self.coordinator.arrived())
-            super()._on_world(self.coordinator.current_part(world))
+            super()._on_world(current_part(self.coordinator.model.facts, world))
 
     def _on_guidance(self, guidance: Guidance) -> None:
         self.coordinator.note_rules(guidance.rules)
@@ -247,6 +242,10 @@ class SiteAllocatorSide(AllocatorSide):
             raise InputError(f"{robot} is not sent to {target[: limits.MAX_NAME_LENGTH]!r}")
         return self.dispatcher.send_home(robot)
 
+    def _publish_routes(self, routes: Routes) -> None:
+        self.routes = routes
+        self.publish_if_new("routes", routes)
+
     def _note_departures(self, before: Assignments) -> None:
         """For reports. A restarted allocator finds pairs under way, but has sent none of them."""
         if self.plan.under_way != before and self.plan.state == Phase.DISPATCHED:
@@ -262,39 +261,9 @@ class SiteAllocatorSide(AllocatorSide):
         self.coordinator.note_orders(unavailable, stopped - sent_home, sent_home)
 
     def _follow_queue(self) -> None:
-        """An attempt that is over leaves the world now, whenever the fleet may hear of that."""
+        """Tasks that end or start do so in the world now, whenever the fleet may hear of that."""
         coordinator, fleet = self.coordinator, self.dispatcher.fleet
         self.dispatcher.track_tickets(coordinator.tickets, coordinator.retried)
-        if fleet.world:
-            world = coordinator.current_part(fleet.world)
+        if fleet.world and coordinator.world:
+            world = current_part(coordinator.model.facts, coordinator.world)
             self.dispatcher.observe(world, fleet.availability.heard_at)
-
-    def _update_routes(self) -> None:
-        self._take_routes()
-        if self._wanted or self.store.orders.stopped:
-            self._publish_routes()
-        # Before the first world, a restarted allocator would take the robots' routes away.
-        if self._routing or not self.dispatcher.fleet.world:
-            return
-        coordinator = self.coordinator
-        if (wanted := coordinator.wanted_routes(self.plan)) != self._wanted:
-            self._wanted = wanted
-            self._routing = self._worker(coordinator.route_book.work(wanted, coordinator.places))
-            self._take_routes()
-
-    def _take_routes(self) -> None:
-        if not (self._routing and self._routing.done()):
-            return
-        finished, self._routing = self._routing, None
-        if finished.exception():
-            self._wanted = None  # so that it is tried again
-        self._planned = finished.result()
-        self._publish_routes()
-
-    def _publish_routes(self) -> None:
-        """A stop cannot wait for the worker, so here each stopped robot gets an empty route."""
-        stopped, self.routes = self.coordinator.stopped, self._planned
-        if self.store.orders.stopped:
-            others = (route for route in self._planned.routes if route.robot not in stopped)
-            self.routes = replace(self._planned, routes=(*others, *map(Route, sorted(stopped))))
-        self.publish_if_new("routes", self.routes)

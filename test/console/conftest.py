@@ -30,20 +30,34 @@ def paused(rig):
 
 
 @pytest.fixture
-def visit(browser, rig):
-    """Opens a page on a proposal. It must raise no error and load nothing from elsewhere."""
-    address, faults = rig.console(), []
+def browse(browser):
+    """Opens a page at an address. It must raise no error and load nothing from elsewhere."""
     context = browser.new_context(viewport={"width": 1366, "height": 900})
+    allowed, faults = ["data:", "blob:"], []
     context.on("weberror", lambda error: faults.append(error.error))
-    context.on("request", lambda r: r.url.startswith((address, "data:")) or faults.append(r.url))
+    context.on("request", lambda r: r.url.startswith((*allowed,)) or faults.append(r.url))
 
-    def open_page():
+    def open_page(address):
+        allowed.append(address)
         page = context.new_page()
         page.goto(address)
         page.wait_for_function("window.did_handshake")
-        expect(page.locator(".state.proposed").first).to_be_visible()
         return page
 
     yield open_page
     context.close()
-    assert not faults and "Traceback" not in rig.log("console")
+    assert not faults
+
+
+@pytest.fixture
+def visit(rig, browse):
+    """Opens the console on a proposal."""
+    address = rig.console()
+
+    def open_page():
+        page = browse(address)
+        expect(page.locator(".state.proposed").first).to_be_visible()
+        return page
+
+    yield open_page
+    assert "Traceback" not in rig.log("console")

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from irmrta_ros.domain.records import Phase
 from support import reference
-from support.browser import PROPOSAL, button, drag, follows, point_at, serious_findings
+from support.browser import PROPOSAL, button, drag, follows, point_at, serious_findings, submit
 from support.pairs import pairs
 from support.rig import eventually
 
@@ -132,9 +132,7 @@ def test_a_site(rig, visit):
 
     arena = page.locator(".arena").bounding_box()
     page.mouse.click(arena["x"] + arena["width"] * 20 / 48, arena["y"] + arena["height"] * 14 / 30)
-    page.get_by_label("Name").fill("=mine")
-    page.get_by_label("Deadline").fill("600")
-    button(page, "Add").click()
+    submit(page, "Add", Name="=mine", Deadline="600")
     expect(page.locator(".targets tr", has_text="=mine")).to_contain_text("10 min")
     x, y = rig.client.tasks()[0].tasks[-1].task.at
     assert (round(x), round(y)) == (20, 16)

@@ -151,10 +151,7 @@ def test_a_hundred_robots_and_targets(rig, visit):
     under_way = rig.plan(lambda plan: plan.under_way).under_way
     assert last not in under_way
     expect(page.locator(".summary")).to_contain_text(f"{len(under_way)} under way")
-    expect(page.locator(".map text")).to_have_count(0)
-    for _ in range(5):
-        button(page, "Zoom in").click()
-    expect(page.locator(".map text").first).to_be_attached()
+    assert 0 < page.locator(".map text").count() <= 52
     rig.client.submit(Problem(np.ones((100, 100)), np.full((100, 100), 0.99)))
     cell(page, 100, 100).click()
     assert eventually(button(page, "Just this once").is_enabled)

@@ -183,3 +183,29 @@ def test_an_edit_does_not_pass_to_a_task_that_has_replaced_its_own(tmp_path):
     session.apply(once=True)
     attend(mission, session, 3)
     assert not mission.plan.under_way and not session.changed
+
+
+@pytest.mark.parametrize("review", [5.0, math.inf])
+def test_a_new_task_can_be_assigned_at_once(tmp_path, review):
+    robots, tasks = (robot(), robot("bee", (1.1, 2.1))), (Task("old", (9, 5), 100),)
+    mission = SiteMission(tmp_path, site(robots=robots, tasks=tasks), review)
+    answers = Answers(mission)
+    session = EditSession(answers)
+
+    def run(steps):
+        for _ in range(steps):
+            mission.step()
+            answers.settle()
+            view = DispatchView(mission.plan, mission.status, mission.dispatcher.round)
+            session.tick(view, mission.now)
+
+    run(1)
+    mission.add(Task("new", (5, 5), 100))
+    run(1)
+    assert "new" not in mission.dispatcher.round.problem.targets
+    session.edit(lambda draft: draft.assigning("ant", "new"))
+    run(3)
+    assert ("ant", "new") in session.draft.assignments and not mission.plan.under_way
+    session.edit(lambda draft: draft.assigning("ant", "never-added"))
+    run(15)
+    assert "never-added is not in round" in session.notice.message

@@ -211,3 +211,17 @@ def test_a_stop_that_is_refused_is_not_confirmed_while_feedback_flows(rig, fleet
     rig.says("allocator", "may still be driving")
     fleet.disturb("ant", "")
     fleet.told("ant has stopped")
+
+
+def test_a_stop_is_confirmed_only_by_the_robots_that_have_stopped(rig, fleet):
+    fleet.add("ant", (1, 2), speed=0.3)
+    fleet.add("bee", (1, 8), speed=0.3)
+    fleet.start_site()
+    for name, y in (("ant", 2), ("bee", 8)):
+        add_task(rig, f"for-{name}", (19, y), needs=(name,))
+        far_along(fleet, name, 1.2)
+    rig.children.running["fleet_bridge"].send_signal(signal.SIGSTOP)
+    unheard = rig.run("stop", "--wait", 3)
+    assert unheard.returncode == 1 and "still moving: ant bee" in unheard.stdout
+    rig.children.running["fleet_bridge"].send_signal(signal.SIGCONT)
+    assert "Confirmed: ant bee" in rig.run("stop", "--wait", PATIENCE).stdout and fleet.standing()

@@ -6,6 +6,7 @@ from irmrta_ros.domain.tasks import Stage, TaskList
 from irmrta_ros.files.site_file import read_site
 from irmrta_ros.nodes.graph import ANY, LATCHED
 from irmrta_ros.nodes.layers import occupancy_grid
+from support.commands import irmrta
 from support.rig import PATIENCE, eventually
 from support.small_sites import floor, write_site
 
@@ -37,6 +38,36 @@ def test_tasks_are_added_survive_a_kill_and_get_done_once(rig):
     site = read_site(rig.folder / "site.yaml")
     ant = site.robots["ant"]
     assert rig.until("world", lambda world: site.at_home(ant, world.robot_positions[0]))
+
+
+def test_a_shift_from_the_command_line(rig):
+    seen = start(rig, speed=1.0)
+
+    def says(*arguments):
+        result = rig.run(*arguments)
+        assert result.returncode == 0, result.stdout + result.stderr
+        return result.stdout
+
+    says("task", "add", "far", "--at", 18, 5, "--value", 100, "--every", "1h")
+    rig.until("world", lambda world: world.robot_positions[0, 0] > 2)
+    assert "Confirmed: ant\n" in says("stop") and "told to stop" in says("status")
+    stopped_at = rig.client.latest["world"].robot_positions
+    (changes := rig.folder / "changes.csv").write_text("name,value,urgent\nfar,250,yes\n")
+    says("task", "edit", changes)
+    says("task", "edit", "far", "--deadline", "50 min")
+    assert "urgent, every 60 min" in says("task", "list")
+    assert "In it: far." in says("area", "close", "end", "--circle", 18, 5, 1.5, "--for", "40min")
+    rig.kill("allocator")
+    rig.start("allocator")
+    assert "end is closed for" in says("area", "list")
+    assert (rig.client.latest["world"].robot_positions == stopped_at).all()
+    says("home", "ant")
+    says("area", "lift", "end")
+    says("resume")
+    rig.set_parameter("site_simulator", "speed", 20.0)
+    assert seen(lambda latest: latest["tasks"].done)
+    totals = json.loads(irmrta("report", "--state-dir", rig.folder, "--json").out)["totals"]
+    assert (totals["value"], totals["deadlines_met"]) == (250, 1)
 
 
 def test_a_hazard_that_arrives_as_a_grid_calls_a_robot_back(rig):

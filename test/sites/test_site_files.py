@@ -8,7 +8,7 @@ from irmrta_ros.core import InputError
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.files.map_file import read_map
 from irmrta_ros.files.site_file import read_site
-from irmrta_ros.files.task_file import read_tasks
+from irmrta_ros.files.task_file import read_changes, read_tasks
 from support.commands import irmrta
 from support.reference import ROOT
 
@@ -66,6 +66,10 @@ CROSSED = [[0, 2], [3, 5], [3, 2], [0, 5]]
         ({"tasks": [TASK | {"at": [40, 3]}]}, "off the map, which spans x -1 to 7"),
         ({"tasks": [TASK | {"needs": ["valv"]}]}, "unknown capability 'valv'"),
         ({"tasks": [TASK, TASK]}, "v7"),
+        ({"tasks": [TASK | {"deadline": 9, "not_before": "1 min"}]}, "later than not_before"),
+        ({"tasks": [TASK | {"every": 1e-9}]}, "every must be"),
+        ({"tasks": [TASK | {"values": {"every": "day"}}]}, "among its values"),
+        ({"keepout_zones": [{"name": "z", "circle": [90, 9, 1]}]}, "z is off the map"),
         ({"robots": [ANT | {"exposure": {"heat": 1}}]}, "unknown hazard 'heat'"),
         ({"robots": [ANT | {"speed": 0}]}, "speed"),
         ({"hazards": [{"name": "h", "rate": 1, "polygon": CROSSED}]}, "cross"),
@@ -100,6 +104,15 @@ def test_tasks_are_read_alike_from_csv_xlsx_and_yaml(tmp_path):
     book.save(tmp_path / "t.xlsx")
     for ending in ("csv", "yaml", "xlsx"):
         assert read_tasks(tmp_path / f"t.{ending}") == (Task("007", (1.5, 2), 30, "", ("a", "b")),)
+
+
+def test_a_table_has_schedules_and_changes(tmp_path):
+    (path := tmp_path / "t.csv").write_text(
+        "name,x,y,value,Every,Not before,urgent\na,1,2,3,1 h,90,TRUE\n"
+    )
+    assert read_tasks(path) == (Task("a", (1, 2), 3, every=3600, not_before=90, urgent=True),)
+    path.write_text("name,deadline,urgent\na,5 min,\nb,,no\n")
+    assert read_changes(path) == ({"name": "a", "deadline": 300}, {"name": "b", "urgent": False})
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """An operator's hands, for the console's tests."""
 
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 from support.pairs import pairs
 
@@ -12,6 +13,10 @@ STILL_COPY = """() => {
   const copy = document.documentElement.cloneNode(true);
   copy.querySelectorAll("script").forEach((script) => script.remove());
   return "<!doctype html>" + copy.outerHTML;
+}"""
+TO_SCREEN = """(map, [x, y]) => {
+  const point = new DOMPoint(x, -y).matrixTransform(map.getScreenCTM());
+  return [point.x, point.y];
 }"""
 
 
@@ -29,6 +34,33 @@ def drag(page, robot, target):
     page.mouse.down()
     point_at(page, target)
     page.mouse.up()
+
+
+def on_map(page, x, y):
+    """Where on the screen a place of the map is."""
+    return page.locator("svg.map").evaluate(TO_SCREEN, [x, y])
+
+
+def drag_on_map(page, start, end):
+    page.mouse.move(*on_map(page, *start))
+    page.mouse.down()
+    page.mouse.move(*on_map(page, *end), steps=3)
+    page.mouse.up()
+
+
+def fill(page, verb, **fields):
+    """Fill in a form, and press one of its buttons."""
+    dialog = page.get_by_role("dialog")
+    button(dialog, verb).hover()  # which waits until the form has come to rest
+    for label, text in fields.items():
+        dialog.get_by_label(label.replace("_", " "), exact=True).fill(text)
+    button(dialog, verb).click()
+
+
+def submit(page, verb, **fields):
+    """The same for a form that is to be accepted."""
+    fill(page, verb, **fields)
+    expect(page.locator(".q-dialog")).to_have_count(0)
 
 
 def follows(rig, assignments):

@@ -301,6 +301,33 @@ class SiteRules(RuleBasedStateMachine):
         fetched = any(event.robot == name for event in self.mission.told("damaged"))
         assert fetched or all(self.mission.place(ROBOTS.index(name)) == before)
 
+    @rule(restart=st.booleans())
+    def stop_every_robot(self, restart):
+        """Rule 2."""
+        out, self.checker.held = self.stopped, True
+        self.loop.call("stop_fleet")
+        self.stopped, before = set(ROBOTS), self.mission.world()
+        if restart:
+            self.restart_allocator()
+        self.pass_time(4)
+        after = self.mission.world()
+        for row, name in enumerate(ROBOTS):
+            fetched = name not in before.ready_robots()
+            assert fetched or all(before.robot_positions[row] == after.robot_positions[row])
+        self.stopped = out
+        self.hold(False)
+        self.pass_time(1)
+
+    @rule(name=tasks, value=st.sampled_from(["90", "110"]), urgent=st.sampled_from(["yes", "no"]))
+    def change_a_task_and_approve_what_was_shown_before(self, name, value, urgent):
+        """Rule 9."""
+        looked_at = self.plans[-1]
+        if name in self.mission.coordinator.queue.open:
+            self.loop.call("edit_task", name=name, values={"value": value, "urgent": urgent})
+            self.pass_time(1)
+            self.plans.append(looked_at)
+            self.approve(1)
+
     @rule()
     def restart_allocator(self):
         self.restored = by_attempt(self.mission.plan.under_way, self.mission.coordinator.tickets)

@@ -9,6 +9,7 @@ from irmrta_ros.cli import display
 from irmrta_ros.cli.common import SUCCESS, print_json
 from irmrta_ros.cli.inputs import parse_suggestion
 from irmrta_ros.cli.offline import add_offline_verb, prepare
+from irmrta_ros.cli.site_estimate import plot_routes
 from irmrta_ros.dispatch.reasons import credit_habits, explain
 from irmrta_ros.domain.events import Event
 from irmrta_ros.domain.ranks import ranked

@@ -34,7 +34,7 @@ export default {
         <g v-for="zone in zones" class="zone">
           <circle v-if="zone.r" :cx="zone.x" :cy="zone.y" :r="zone.r"/>
           <polygon v-else :points="path(zone.line)"/>
-          <text :x="zone.x" :y="zone.y">{{ zone.name }}</text>
+          <text :x="zone.x" :y="zone.bottom + 12 * px">{{ zone.name }}</text>
         </g>
         <polyline v-for="line in homeward" class="pair homeward" :points="path(line)"/>
         <polyline v-for="p in pairs" :class="['pair', p.kind]" :points="path(p.line)"/>
@@ -88,10 +88,10 @@ export default {
     },
     zones() {
       return (this.view.zones ?? []).map(([name, circle, corners]) => {
-        if (circle.length) return { name, x: circle[0], y: -circle[1], r: circle[2] };
+        if (circle.length) return { name, x: circle[0], y: -circle[1], r: circle[2], bottom: circle[2] - circle[1] };
         const line = corners.map(([x, y]) => ({ x, y: -y }));
-        const mean = (axis) => line.reduce((sum, corner) => sum + corner[axis], 0) / line.length;
-        return { name, line, x: mean("x"), y: mean("y") };
+        const middle = line.reduce((sum, corner) => sum + corner.x, 0) / line.length;
+        return { name, line, x: middle, bottom: Math.max(...line.map((corner) => corner.y)) };
       });
     },
     labels() {

@@ -149,8 +149,6 @@ def _targets(situation: Situation, world: World) -> list[list[Any]]:
     usual = median([state.task.value for state in situation.open_tasks.values()] or [1.0])
     for name, state in situation.open_tasks.items():
         task = state.task
-        if state.coming:
-            rows[name] = [*task.at, 0, 0, 0]
         look = {
             "state": "coming" * state.coming,
             "pressing": situation.is_pressing(state),

@@ -72,7 +72,7 @@ class Form:
         typed = [element for element in self._inputs.values() if isinstance(element, ui.input)]
         for element in typed:
             element.on("keydown.enter", lambda: self._run(actions[main]))
-        typed[0].props("autofocus")
+        typed[0].props("autofocus").on("focus", js_handler="(event) => event.target.select?.()")
         self.dialog.open()
 
     async def _run(self, action: Action) -> None:

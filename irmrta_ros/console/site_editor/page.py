@@ -55,7 +55,7 @@ class EditorPage:
 
     def begin(self) -> None:
         """Keep it up to date from now on."""
-        self._show()
+        self._refresh()
         ui.timer(REFRESH, self._refresh)
 
     def _lay_out_map(self) -> None:

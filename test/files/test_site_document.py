@@ -1,0 +1,125 @@
+"""Changing a site file, and nothing else in it."""
+
+import json
+import random
+
+import pytest
+import yaml
+
+from irmrta_ros.core import InputError
+from irmrta_ros.files.document import read_document
+from irmrta_ros.files.quantities import parse_rate, parse_seconds
+from irmrta_ros.files.site_document import SiteDocument
+from support.reference import ROOT
+
+SITE = {
+    "map": "m.yaml",
+    "mine": {"robots": ["a"]},
+    "robots": [{"name": "ant", "at": ["1", "2"], "extra": {"k": ["v"]}}, {"name": "bee"}],
+    "tasks": [],
+}
+NAMES = "007", "a: b", "#1", "x, y", "ü'\"\\", "[z]", "*s", "- d"
+
+
+def style(**options):
+    return lambda: "# top\n" + yaml.safe_dump(SITE, sort_keys=False, **options)
+
+
+WRITERS = {
+    "block.yaml": style(),
+    "flow.yaml": style(default_flow_style=True),
+    "mixed.yaml": style(default_flow_style=None, indent=4),
+    "no_end.yaml": lambda: style()().replace("tasks: []\n", "tasks:  # later"),
+    "site.json": lambda: json.dumps(SITE, indent=1),
+}
+
+
+@pytest.fixture
+def plant(tmp_path):
+    (path := tmp_path / "plant.yaml").write_text((ROOT / "config/sites/plant.yaml").read_text())
+    return SiteDocument(path)
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_random_changes_give_what_they_would_make_of_the_data(tmp_path, name):
+    path = tmp_path / name
+    for seed in range(8):
+        path.write_text(WRITERS[name]())
+        document, rng, wanted = (
+            SiteDocument(path),
+            random.Random(seed),
+            json.loads(json.dumps(SITE)),
+        )
+        for _ in range(20):
+            section, new = rng.choice(["robots", "tasks", "hazards"]), rng.choice(NAMES)
+            items, step = wanted.setdefault(section, []), rng.random()
+            if step < 0.4 and new not in [item["name"] for item in items]:
+                document.add(section, {"name": new, "at": ["3", "4.50"], "kind": None})
+                items.append({"name": new, "at": ["3", "4.50"]})
+            elif items and step < 0.8:
+                item, key = rng.choice(items), rng.choice(["at", "kind", "can"])
+                node = rng.choice([None, new, [new, "1"], {new: "0.5"}])
+                document.change(section, item["name"], {key: node})
+                item.update({key: node}) if node else item.pop(key, None)
+            elif items:
+                document.remove(section, items.pop(rng.randrange(len(items)))["name"])
+            found = read_document(path)
+            assert {k: x for k, x in found.items() if x} == {k: x for k, x in wanted.items() if x}
+
+
+def test_comments_anchors_and_line_ends_stay(plant):
+    before = plant.path.read_text()
+    plant.path.write_bytes(before.replace("\n", "\r\n").encode())
+    plant.change("robots", "rover2", {"speed": "2"})
+    plant.remove("robots", "scout3")
+    after = before.replace("[5.5, 4.8]}", "[5.5, 4.8], speed: 2}")
+    after = after.replace("  - {<<: *scout, name: scout3, at: [9, 2]}\n", "")
+    assert plant.path.read_bytes() == after.replace("\n", "\r\n").encode()
+    plant.undo()
+    plant.undo()
+    assert plant.path.read_text() == before and not plant.can_undo
+
+
+def test_what_copies_would_suffer_is_told_or_refused(plant):
+    assert "scout2, scout3" in plant.change("robots", "scout1", {"speed": "2"})
+    before = plant.path.read_text()
+    for change, cause in (
+        (lambda: plant.remove("robots", "scout1"), "copies of it"),
+        (lambda: plant.change("robots", "scout2", {"can": None}), "edit the file"),
+        (lambda: plant.change("robots", "scout2", {"name": "scout3"}), "is taken"),
+        (lambda: plant.change("robots", "gone", {"speed": "1"}), "no longer has"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            change()
+    assert plant.path.read_text() == before
+
+
+def test_a_change_by_hand_is_never_overwritten(plant):
+    plant.change_settings({"reach": "1"})
+    plant.path.write_text(by_hand := plant.path.read_text() + "attempts: 5\n")
+    plant.undo()
+    assert plant.path.read_text() == by_hand
+    plant.change_settings({"reach": None})
+    assert "attempts: 5" in plant.path.read_text() and "reach" not in plant.root
+    plant.path.write_text("robots: [half")
+    with pytest.raises(InputError, match="line"):
+        plant.add("tasks", {"name": "a"})
+    assert plant.path.read_text() == "robots: [half"
+
+
+def test_times_and_rates():
+    times = {
+        "90": 90,
+        "1e3": 1000,
+        "5min": 300,
+        "1,5 H": 5400,
+        "1 h 30 min": 5400,
+        "2 days": 172800,
+    }
+    assert {text: parse_seconds(text) for text in times} == times
+    rates = {"0.004": 0.004, "1 per 40 h": 1 / 144000, "2/hour": 2 / 3600, "3 in 1 min": 0.05}
+    assert {text: parse_rate(text) for text in rates} == pytest.approx(rates)
+    for text in ("", "soon", "5 m", "min", "1 h 30", "1 per 0 h", "1 per", "one per day"):
+        for parse in (parse_seconds, parse_rate):
+            with pytest.raises(InputError):
+                parse(text)
