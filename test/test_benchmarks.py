@@ -15,6 +15,7 @@ import experiments
 import hosts
 import latency
 import learning
+import long_history
 import look_ahead
 import missions
 import optimal
@@ -57,6 +58,7 @@ from support.nav2_fleet import Nav2Fleet
         site_speed.site_speed,
         site_speed.detours,
         missions.missions,
+        long_history.long_history,
         orienteering.orienteering,
         look_ahead.backlog,
         look_ahead.promises,

@@ -26,7 +26,8 @@ def start(folder, *tasks, review=0.0, look_ahead=False):
 
 
 def closed(mission, state=Stage.DONE):
-    return [s for s in mission.coordinator.queue.store.closed_tasks() if s.state == state]
+    found = [s for s in mission.coordinator.queue.store.closed_tasks() if s.state == state]
+    return sorted(found, key=lambda s: s.closed)
 
 
 def edit(mission, name, request_id="", **values):

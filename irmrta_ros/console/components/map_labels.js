@@ -1,7 +1,7 @@
 // Which discs get their names on the map. The more important go first, and none covers another.
 const LETTER = 6.6; // pixels across, on average
 const LINE = 14; // pixels
-const LONGEST = 24; // letters
+const LONGEST = 40; // letters
 const MOST = { robot: 30, target: 20 }; // beside those that are pointed at, or need attention
 
 const overlap = (a, b) => Math.abs(a.x - b.x) < (a.width + b.width) / 2 && Math.abs(a.y - b.y) < (a.height + b.height) / 2;
@@ -15,7 +15,7 @@ export function placeLabels(discs, pointedAt, px) {
   for (const disc of ordered) {
     const wanted = rank(disc) === 3;
     if (!wanted && !disc.pressing && left[disc.side] <= 0) continue;
-    const name = disc.name.length > LONGEST ? `${disc.name.slice(0, LONGEST - 1)}…` : disc.name;
+    const name = !wanted && disc.name.length > LONGEST ? `${disc.name.slice(0, LONGEST - 1)}…` : disc.name;
     const note = (wanted && disc.about) || disc.note;
     const text = note ? `${name} · ${note}` : name;
     const [width, height] = [LETTER * text.length * px, LINE * px];
