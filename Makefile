@@ -44,11 +44,11 @@ oldest:
 	$(PYTHON) -m venv .venv-oldest
 	touch .venv-oldest/COLCON_IGNORE
 	.venv-oldest/bin/pip install --quiet --requirement requirements/oldest.txt
-	.venv-oldest/bin/python -m pytest -q --disable-warnings test/core test/cli test/files test/habits test/planning test/sites
+	.venv-oldest/bin/python -m pytest -q --disable-warnings test/core test/cli test/files test/habits test/planning test/reports test/sites
 
 # Installs, and works the console in a browser: on the oldest Python and NiceGUI that
 # pyproject.toml allows, and on the Python of Ubuntu 24.04 with Jazzy.
-PLATFORM_TESTS := test/console -k 'test_a_site or drag_preview'
+PLATFORM_TESTS := test/console -k 'test_a_site or drag_preview or from_a_map'
 platforms:
 	$(MAKE) test ARGS="$(PLATFORM_TESTS)" PYTHON=$$(.ci/python 3.10) VENV=$(CURDIR)/.venv-3.10 PINS=nicegui==3.4.0
 	$(MAKE) test ARGS="$(PLATFORM_TESTS)" PYTHON=$$(.ci/python 3.12) VENV=$(CURDIR)/.venv-3.12 DISTRO=jazzy

@@ -73,7 +73,8 @@ def test_every_launch_argument_verb_and_fleet_key_is_listed():
 def test_every_key_of_a_site_is_listed():
     kinds = site.SiteDescription, site.Hazard, site.SiteRobot, site.Arrival, site.Simulated
     keys = {key.name for kind in kinds for key in fields(kind)}
-    assert [key for key in keys if f"`{key}`" not in page("sites.md") + page("fleet.md")] == []
+    manual = page("sites.md") + page("tasks.md") + page("fleet.md")
+    assert [key for key in keys if f"`{key}`" not in manual] == []
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
