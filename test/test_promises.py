@@ -4,6 +4,7 @@ import importlib
 import json
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
@@ -13,7 +14,9 @@ from irmrta_ros.domain.tasks import Task
 from irmrta_ros.fleet.store import BridgeStore
 from irmrta_ros.habits import Learner
 from irmrta_ros.reports.shift import read_shift
+from irmrta_ros.sites.file_tasks import follow_file
 from irmrta_ros.sites.queue import TaskQueue
+from irmrta_ros.sites.task_store import Request, digest
 from irmrta_ros.storage.database import StorageError
 from irmrta_ros.storage.folders import simulation_directory, state_directory
 from support import surface
@@ -100,6 +103,14 @@ def test_tasks_and_a_learner_of_format_1_open(tmp_path):
     learner = Learner.load(RELEASED / "learner-1.npz")
     learner.observe(Problem([[9], [7]], [[0.95], [0.95]], robots=["ant", "bee"]), [(1, 0)])
     assert len(learner.belief.rounds) == 5 and learner.habits
+
+
+def test_a_task_that_format_1_took_from_the_site_file_follows_that_file(tmp_path):
+    restore(tmp_path, tasks=1)
+    queue, task = TaskQueue(tmp_path, attempts=3), FIRST_TASKS[1]
+    queue.remember(Request("site file: b", digest((task,)), "Added b."))
+    assert not follow_file(queue, [task]) and follow_file(queue, [replace(task, every=60)])
+    assert follow_file(queue, []) and not queue.open
 
 
 def test_tasks_of_format_1_are_reported_as_they_are_and_once_migrated(tmp_path):

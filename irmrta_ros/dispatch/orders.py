@@ -84,7 +84,7 @@ def set_service(
         message,
         out_of_service=tuple(sorted(out)),
         coming_home=tuple(sorted(coming_home)),
-        sent_home=tuple(name for name in store.orders.sent_home if name != robot),
+        sent_home=tuple(name for name in store.orders.sent_home if name != robot or home_first),
     )
 
 

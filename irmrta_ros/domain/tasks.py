@@ -105,6 +105,7 @@ class TaskState:
     expected: float | None = None  # when the timetable has it done
     starts: float | None = None  # no robot is sent before this
     coming: bool = False  # whether that time has yet to come
+    repeat: bool = False  # whether another occurrence has come before it
     skipped: int = 0  # the occurrences just before this one that were left out
     from_file: bool = False  # whether the site file has added it
 

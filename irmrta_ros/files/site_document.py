@@ -4,7 +4,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,14 @@ from irmrta_ros.core import InputError
 from irmrta_ros.core.wording import some
 from irmrta_ros.files import splicing
 from irmrta_ros.files.document import entry, parse_document, same_key
-from irmrta_ros.files.text import located, read_bytes, read_text
+from irmrta_ros.files.text import brief, located, read_bytes, read_text
 from irmrta_ros.files.typed import as_typed
 
 BY_HAND = "that cannot be changed here, for the way in which it is written; edit the file"
-HAS_COPIES = "other items in the file are copies of it; remove those first, or edit the file"
+HAS_COPIES = "other parts of the file are copies of it; remove those first, or edit the file"
+NO_NAME = "it has no name; give it one in the file"
 QUOTED_NUMBER = re.compile(r'(?<!\\)"(-?(?:0|[1-9]\d*)(?:\.\d+)?)"(?!:)')
+Guard = Callable[[dict[str, Any], dict[str, Any]], None]
 
 
 class SiteDocument:
@@ -26,11 +28,15 @@ class SiteDocument:
     A `section` is the key of a list, such as robots. A node of None removes its key. Each change
     raises an InputError if it cannot be made, and otherwise returns what else it has changed.
 
+    Args:
+        guard: Is given the `root` before and after each change, and may raise to refuse that.
+
     Attributes:
         root: As of the last `read` or change that has succeeded.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, guard: Guard = lambda before, after: None) -> None:
+        self._guard = guard
         self.path, self._text, self.root = path, "", dict[str, Any]()
         self._earlier: list[str] = []  # the text before each change
         self.read()
@@ -62,7 +68,7 @@ class SiteDocument:
         top, expected = splicing.outline(self._text), [*self.items(section), item]
         if self.items(section):
             text = splicing.extended(self._text, self._section(section), self._written(item))
-        elif entry(self.root, section):
+        elif entry(self.root, section) not in (None, [], "", "null", "~"):
             raise InputError(f"{section} is not a list; edit the file")
         else:
             value = self._written([item]) if top.in_brackets else f"\n  - {self._written(item)}"
@@ -78,7 +84,7 @@ class SiteDocument:
         for key, node in nodes.items():
             item = self._section(section, text).entries[place][1]
             text = self._with_value(text, item, key, node and self._written(node))
-        changed = items_of(self._parsed(text), section)[place]
+        changed = items_of(self._sound(text), section)[place]
         if any(entry(changed, key) != node for key, node in nodes.items()):
             raise InputError(BY_HAND)  # such as a key to be removed that it takes from another item
         return self._save(text, spared=changed)
@@ -87,8 +93,9 @@ class SiteDocument:
         """Remove an item."""
         self.read()
         place, items = self._place(section, name), self.items(section)
-        text = splicing.without(self._text, self._section(section), place)
-        return self._save(text, section, items[:place] + items[place + 1 :])
+        node = self._section(section)
+        text, own = (f(self._text, node, place) for f in (splicing.without, splicing.lines_of))
+        return self._save(text, section, items[:place] + items[place + 1 :], removed=own)
 
     def change_settings(self, nodes: Mapping[str, Any]) -> str:
         """Change some keys of the site itself."""
@@ -111,6 +118,13 @@ class SiteDocument:
             raise InputError("it is not a site file, as it has no keys")
         return root
 
+    def _sound(self, text: str) -> dict[str, Any]:
+        """Of a text that we have changed, so that an error in it is not the user's."""
+        try:
+            return self._parsed(text)
+        except InputError as error:
+            raise InputError(HAS_COPIES if "alias" in str(error) else BY_HAND) from None
+
     def _written(self, node: Any) -> str:
         if self.path.suffix.lower() == ".json":
             return QUOTED_NUMBER.sub(r"\1", json.dumps(node, ensure_ascii=False))
@@ -119,7 +133,9 @@ class SiteDocument:
     def _place(self, section: str, name: str) -> int:
         names = [entry(item, "name") for item in self.items(section)]
         if name not in names:
-            raise InputError(f"the file no longer has {name}")
+            raise InputError(f"the file no longer has {name}" if name else NO_NAME)
+        if names.count(name) > 1:
+            raise InputError(f"several are called {name}; rename them in the file")
         return names.index(name)
 
     def _check_name(self, section: str, name: str) -> None:
@@ -146,15 +162,26 @@ class SiteDocument:
         return splicing.extended(text, mapping, splicing.pair(self._written(key), value))
 
     def _save(
-        self, text: str, section: str = "", expected: list[Any] | None = None, spared: Any = None
+        self,
+        text: str,
+        section: str = "",
+        expected: list[Any] | None = None,
+        spared: Any = None,
+        removed: str = "",
     ) -> str:
-        """Write a text, if it is sound and its `section` is as `expected`."""
-        try:
-            root = self._parsed(text)
-        except InputError as error:
-            raise InputError(HAS_COPIES if "alias" in str(error) else BY_HAND) from None
+        """Write a text, if it is sound and its `section` is as `expected`.
+
+        Args:
+            spared: An item that was meant to change.
+            removed: The lines of an item, whose comments go with it.
+        """
+        root = self._sound(text)
         if section and items_of(root, section) != expected:
             raise InputError(BY_HAND)
+        for comment in splicing.comments(self._text) - splicing.comments(text):
+            if comment not in removed:
+                raise InputError(f"that would drop the comment {brief(comment)}; edit the file")
+        self._guard(self.root, root)
         known = [*_all_items(self.root), *(expected or ()), spared]
         copies = [str(entry(item, "name")) for item in _all_items(root) if item not in known]
         before = self._text

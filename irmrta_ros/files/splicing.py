@@ -3,8 +3,11 @@
 So comments, anchors and layout survive, which they would not if the text were written afresh.
 """
 
-from collections.abc import Iterator
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import yaml
 
@@ -30,9 +33,23 @@ class Node:
 
 def outline(text: str) -> Node:
     """Of a text that is known to be sound."""
+    return next(_nodes(iter(_read(yaml.parse, text)), text))
+
+
+def comments(text: str) -> Counter[str]:
+    """Those of such a text: what stands between its tokens, from a # on."""
+    found, end = Counter[str](), 0
+    for token in _read(yaml.scan, text) if "#" in text else ():
+        found.update(re.findall("#.*", text[end : token.start_mark.index]))
+        end = max(end, token.end_mark.index)
+    return found
+
+
+def _read(reader: Callable[..., Iterator[Any]], text: str) -> list[Any]:
+    """Each character keeps its place. JSON may be indented with tabs, which YAML may not."""
+    text = text.replace(":\u00a0", ": ")
     try:
-        events = yaml.parse(text.replace(":\u00a0", ": "), yaml.BaseLoader)
-        return next(_nodes(iter(list(events))))
+        return list(reader(text.replace("\t", " ") if text[0] == "{" else text, yaml.BaseLoader))
     except yaml.YAMLError as error:
         raise InputError(f"it cannot be changed: {' '.join(str(error).split())}") from None
 
@@ -62,8 +79,10 @@ def without(text: str, parent: Node, place: int) -> str:
     """Without one entry of a list or a mapping."""
     entries = parent.entries
     start, end = _entry_start(text, parent, place), entries[place][1].end
-    has_own_lines = not (parent.in_brackets or text[_line_start(text, start) : start].strip())
-    if has_own_lines:
+    rest = text[end : _line_end(text, end)]
+    # JSON must not be left with a comma after its last entry, but it has no comments either.
+    ends_line = not parent.in_brackets or re.fullmatch(r"\s*(,\s*(#.*)?|#.*)", rest)
+    if ends_line and not text[_line_start(text, start) : start].strip():
         start, end = _line_start(text, start), _line_end(text, end) + 1
     elif place:
         start = entries[place - 1][1].end
@@ -72,13 +91,20 @@ def without(text: str, parent: Node, place: int) -> str:
     return text[:start] + text[end:]
 
 
-def _nodes(events: Iterator[yaml.Event]) -> Iterator[Node]:
+def lines_of(text: str, parent: Node, place: int) -> str:
+    """Those on which an entry stands."""
+    start, end = _entry_start(text, parent, place), parent.entries[place][1].end
+    return text[_line_start(text, start) : _line_end(text, end)]
+
+
+def _nodes(events: Iterator[Any], text: str) -> Iterator[Node]:
     """Those up to the end of a collection, and then one that stands for that end."""
     for event in events:
-        assert event.start_mark and event.end_mark
         node = Node(event.start_mark.index, event.end_mark.index, getattr(event, "value", ""))
+        if getattr(event, "style", None) in ("|", ">"):  # which takes in the line ends after it
+            node.end = len(text[: node.end].rstrip())
         if isinstance(event, yaml.CollectionStartEvent):
-            *parts, closing = _nodes(events)
+            *parts, closing = _nodes(events, text)
             node.is_list = isinstance(event, yaml.SequenceStartEvent)
             node.in_brackets = bool(event.flow_style)
             firsts, seconds = (parts, parts) if node.is_list else (parts[::2], parts[1::2])
@@ -92,7 +118,9 @@ def _nodes(events: Iterator[yaml.Event]) -> Iterator[Node]:
 
 def _entry_start(text: str, parent: Node, place: int) -> int:
     start = parent.entries[place][0].start
-    return text.rfind("-", 0, start) if parent.is_list and not parent.in_brackets else start
+    if parent.in_brackets or not parent.is_list:
+        return start
+    return [*re.finditer(r"(?m)^ *-(?=\s)", text[:start])][-1].end() - 1
 
 
 def _line_start(text: str, at: int) -> int:

@@ -5,8 +5,9 @@ from typing import Any, get_origin, get_type_hints
 
 import yaml
 
+from irmrta_ros.core import InputError
 from irmrta_ros.files.document import parse_yaml
-from irmrta_ros.files.text import located
+from irmrta_ros.files.text import brief
 
 BRACKETS: dict[Any, str] = {tuple: "[{}]", dict: "{{{}}}"}
 
@@ -18,8 +19,7 @@ def from_typed(kind: Any, typed: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(entry, str):
             entry = entry.strip()
             if entry and (brackets := BRACKETS.get(get_origin(hints[key]))):
-                with located(key):
-                    entry = parse_yaml(brackets.format(entry))
+                entry = _parsed(key, entry, brackets)
         nodes[key] = "true" if entry is True else entry or None
     return nodes
 
@@ -30,6 +30,15 @@ def as_typed(node: Any) -> str:
         return "" if node is None else str(node)
     options: dict[str, Any] = {"width": 1 << 30, "allow_unicode": True, "sort_keys": False}
     return yaml.dump(node, Dumper=_Plain, default_flow_style=True, **options).strip()[1:-1]
+
+
+def _parsed(key: str, text: str, brackets: str) -> Any:
+    try:
+        parse_yaml(brackets.format(f"{text}\n"))  # only one of the two is sound if it has a comment
+        return parse_yaml(brackets.format(text))
+    except InputError:
+        hint = "separate its parts by commas, and quote one that has a # or a bracket"
+        raise InputError(f"{key}: {brief(text)} cannot be read; {hint}") from None
 
 
 class _Plain(yaml.SafeDumper):

@@ -16,6 +16,7 @@ class HazardEvidence:
     """Rates are damages a second.
 
     Attributes:
+        stated: If it has changed, its mean over the time exposed.
         exposed: The seconds spent in it, times its strength and the robots' `exposure`.
         observed: Damages. One in a place with several hazards is shared out among them.
         lowest, highest: The ends of a confidence interval for the rate.
@@ -51,7 +52,7 @@ def weigh(
     """
     if not exposed:
         return HazardEvidence(name, stated, 0.0, 0.0, observed, stated, 0.0, math.inf)
-    tail, observed = (1 - CONFIDENCE) / 2, round(observed, 2)
+    tail, observed, stated = (1 - CONFIDENCE) / 2, round(observed, 2), expected / exposed
     lowest = float(gammaincinv(observed, tail)) / exposed if observed else 0.0
     highest = float(gammaincinv(observed + 1, 1 - tail)) / exposed
     suggested = observed / exposed if observed else min(stated, highest)

@@ -30,7 +30,7 @@ class TaskRow:
         opened, sent, closed: Wall times: when a robot could first go, when one last did, the end.
         took: The fleet's seconds from `opened` to `closed`.
         deadline: "met", "missed", or empty if it had none or is not settled.
-        skipped: The occurrences before it that were left out.
+        skipped: The occurrences before it that were left out, if it has opened in the span.
     """
 
     name: str
@@ -97,7 +97,7 @@ class Shift:
 def read_shift(folder: Path, start: float = -math.inf, end: float = math.inf) -> Shift:
     """A running system is not disturbed, and nothing in the folder is changed."""
     with closing(TaskStore(folder, read_only=True)) as store:
-        tasks = tuple(_row(record, end) for record in store.between(start, end))
+        tasks = tuple(_row(record, start, end) for record in store.between(start, end))
     periods, entries = list[Period](), tuple[Entry, ...]()
     if (folder / usage.FILE_NAME).exists():
         with closing(UsageLog(folder, read_only=True)) as log:
@@ -119,7 +119,7 @@ def read_shift(folder: Path, start: float = -math.inf, end: float = math.inf) ->
     )
 
 
-def _row(record: TaskRecord, end: float) -> TaskRow:
+def _row(record: TaskRecord, start: float, end: float) -> TaskRow:
     state, task = record.state, record.state.task
     over = not state.state.open and (record.closed_at or 0.0) < end
     sent = record.sent_at is not None and record.sent_at < end
@@ -127,7 +127,7 @@ def _row(record: TaskRecord, end: float) -> TaskRow:
     if over and state.due < math.inf and state.state != Stage.CANCELLED:
         late = state.state != Stage.DONE or (state.closed or 0.0) > state.due
         deadline = "missed" if late else "met"
-    if over and state.closed is not None and state.starts is not None:
+    if over and state.closed is not None and state.starts is not None and not state.coming:
         took = state.closed - state.starts
     return TaskRow(
         name=task.name,
@@ -141,7 +141,7 @@ def _row(record: TaskRecord, end: float) -> TaskRow:
         took=took,
         deadline=deadline,
         failures=len(state.failed_by),
-        skipped=state.skipped,
+        skipped=state.skipped if (record.opened_at or record.closed_at or 0.0) >= start else 0,
         reason=state.reason,
     )
 
@@ -164,7 +164,7 @@ class _Sums:
                     self._seconds[robot][activity] += share * seconds
             for hazard, seconds in period.exposed.items():
                 self._exposed[hazard] += share * seconds
-                self._expected[hazard] += share * seconds * period.rates[hazard]
+                self._expected[hazard] += share * period.expected[hazard]
 
     def robots(self, tasks: tuple[TaskRow, ...]) -> tuple[RobotUse, ...]:
         values = defaultdict(list)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from irmrta_ros.core import InputError
+from irmrta_ros.files.numbers import is_number
 from irmrta_ros.files.quantities import parse_seconds
 from irmrta_ros.files.text import brief
 
@@ -39,6 +40,8 @@ def _parsed(text: str, now: datetime, latest: datetime, whole_day: bool) -> date
         hour, minute, second = (int(part or 0) for part in match.groups())
         moment = latest.replace(hour=hour, minute=minute, second=second, microsecond=0)
         return moment if moment < latest else moment - timedelta(days=1)
+    if is_number(text):
+        raise ValueError("0600 may be a time of day, and 20260301 a date")
     if not re.match(r"\d{4}-", text):
         return now - timedelta(seconds=parse_seconds(text.removesuffix("ago").strip()))
     moment = datetime.fromisoformat(text.replace("Z", "+00:00"))  # Python 3.10 knows no Z

@@ -17,7 +17,8 @@ from irmrta_ros.domain.rules import Rules
 from irmrta_ros.domain.tasks import Stage, Task, TaskList
 from irmrta_ros.domain.timetable import Timetable
 from irmrta_ros.domain.world import Point
-from irmrta_ros.maps.grid import Grid
+from irmrta_ros.maps.grid import OUTSIDE, Grid
+from irmrta_ros.sites import schedules
 from irmrta_ros.sites.damage import DamageWatch
 from irmrta_ros.sites.file_tasks import follow_file
 from irmrta_ros.sites.model import OTHERS_FIRST, Facts, SiteModel
@@ -81,13 +82,15 @@ class SiteCoordinator:
         content = [name, sorted(changes.items())]
         if earlier := self.queue.repeated(request_id, content):
             return earlier
-        ticket, progress = self.queue.named(name).ticket, self.model.facts.progress
+        state = schedules.edited(self.queue.named(name), changes, self.queue.now)
+        ticket, progress = state.ticket, self.model.facts.progress
         # The fleet may still report on an attempt that dispatch has ended, or has yet to hear of.
         in_hand = {*progress.tickets.values(), *(attempt.ticket for attempt in progress.attempts)}
         listed = self.world is not None and name in self.world.targets
         new_attempt = listed and not (sent or ticket in in_hand)
-        request = Request(request_id, digest(content))
-        return self._announce(self.queue.edit(name, changes, request, new_attempt))
+        message = f"Changed {name}{', and its later occurrences' * bool(state.task.every)}."
+        request = Request(request_id, digest(content), message)
+        return self._announce(self.queue.change(state, new_attempt, request))
 
     def cancel(self, name: str, request_id: str) -> Receipt:
         """Close a task. Its robot, if it has one, is free at once."""
@@ -217,8 +220,21 @@ class SiteCoordinator:
             if text := self.exposure(robot):
                 yield Event(EventKind.FAULT, text, Level.WARN, robot=robot)
         stranded = [f"{robot} has no way home" for robot in self.route_book.stranded()]
-        for text in filter(None, [*self._strays.warnings, self.damage.warning, *stranded]):
+        shut_in = self._shut_in()
+        for text in filter(
+            None, [*self._strays.warnings, self.damage.warning, *stranded, *shut_in]
+        ):
             yield Event(EventKind.FAULT, text, Level.WARN)
+
+    def _shut_in(self) -> Iterator[str]:
+        """That robots stand in keepout zones, with no route that leads out."""
+        ground = self.site.ground
+        if not ground.zones:
+            return
+        leaving = {route.robot for route in self.route_book.routes if route.points}
+        for name, cell in zip(self.places, ground.map.cells([*self.places.values()]), strict=True):
+            if name not in leaving and cell != OUTSIDE and ground.in_zones[cell]:
+                yield f"{name} stands in a closed area"
 
     def _settle(self, attempt: Attempt) -> None:
         if state := self.queue.settle(attempt):

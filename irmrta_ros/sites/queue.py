@@ -3,10 +3,9 @@
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
@@ -62,30 +61,28 @@ class TaskQueue:
             raise InputError(unknown("open task", name[: limits.MAX_NAME_LENGTH], self.open))
         return self.open[name]
 
-    def add(self, tasks: Sequence[Task], request_id: str, from_file: bool = False) -> Receipt:
-        """Add all of the tasks, or none."""
-        check_names("task", [task.name for task in tasks])
-        limits.check_size(0, len(self.open) + len(tasks))
-        for task in tasks:
-            if task.name in self.open:
-                raise InputError(f"a task called {task.name!r} is open already")
-        now = self._time if self._clock and self._time is not None else math.nan
-        tickets = enumerate(tasks, start=self._last_ticket + 1)
-        states = [schedules.first(task, ticket, now, from_file) for ticket, task in tickets]
-        what = tasks[0].name if len(tasks) == 1 else count(len(tasks), "task")
-        return self._commit(states, Request(request_id, digest(tuple(tasks)), f"Added {what}."))
+    @property
+    def now(self) -> float:
+        """The last reading, by the clock that the tasks' times are on; NaN until it is heard."""
+        return (
+            self._time - self._unsaved_jump if self._clock and self._time is not None else math.nan
+        )
 
-    def edit(
-        self, name: str, changes: Mapping[str, Any], request: Request, new_attempt: bool
-    ) -> Receipt:
-        """Change some fields of an open task. A `new_attempt` gets a new ticket."""
-        state = schedules.edited(self.named(name), changes, self._stored_now())
-        if "deadline" in changes and not (self._clock or (state.coming and state.task.every)):
-            state = schedules.occurrence(state, math.nan)  # as nobody knows yet when "now" is
+    def add(self, tasks: Sequence[Task], request_id: str) -> Receipt:
+        """Add all of the tasks, or none."""
+        what = tasks[0].name if len(tasks) == 1 else count(len(tasks), "task")
+        request = Request(request_id, digest(tuple(tasks)), f"Added {what}.")
+        return self._commit(self._new_states(tasks, from_file=False), request)
+
+    def add_from_file(self, task: Task, request: Request) -> None:
+        """Add a task of the site file."""
+        self._commit(self._new_states([task], from_file=True), request)
+
+    def change(self, state: TaskState, new_attempt: bool, request: Request) -> Receipt:
+        """Put this in the place of the open task of its name. A `new_attempt` gets a new ticket."""
         if new_attempt:
             state = replace(state, ticket=self._last_ticket + 1)
-        message = f"Changed {name}{', and its later occurrences' * bool(state.task.every)}."
-        return self._commit([state], request._replace(message=message))
+        return self._commit([state], request)
 
     def cancel(self, name: str, request_id: str) -> Receipt:
         """Close an open task, and end its schedule."""
@@ -142,7 +139,7 @@ class TaskQueue:
 
     def release(self) -> list[TaskState]:
         """Let robots go to the coming tasks whose times have come, and return those."""
-        now = self._stored_now()
+        now = self.now
         released = [
             schedules.started(state, now)
             for state in self.open.values()
@@ -157,15 +154,21 @@ class TaskQueue:
         expired = [
             replace(state, state=Stage.EXPIRED, reason="its deadline passed", closed=self._time)
             for state in self.open.values()
-            if state.due < self._stored_now()
+            if state.due < self.now
         ]
         if expired:
             self._commit(expired)
         return expired
 
-    def _stored_now(self) -> float:
-        """The last reading, by the clock that the open tasks' times are on."""
-        return (self._time or 0.0) - self._unsaved_jump
+    def _new_states(self, tasks: Sequence[Task], from_file: bool) -> list[TaskState]:
+        check_names("task", [task.name for task in tasks])
+        limits.check_size(0, len(self.open) + len(tasks))
+        for task in tasks:
+            if task.name in self.open:
+                raise InputError(f"a task called {task.name!r} is open already")
+        now = self.now + self._unsaved_jump  # a new task has no jump to make up
+        tickets = enumerate(tasks, start=self._last_ticket + 1)
+        return [schedules.first(task, ticket, now, from_file) for ticket, task in tickets]
 
     def _jump_since_stored(self, time: float, wall_time: float, speed: float) -> float:
         if self._time is None:

@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from irmrta_ros.core import InputError
+from irmrta_ros.core.risk import check_amounts
 from irmrta_ros.domain.tasks import Stage, Task, TaskState
 
 NOT_YET = "its time has yet to come"  # why a coming task waits
@@ -41,7 +43,7 @@ def following(closed: TaskState, ticket: int) -> TaskState | None:
         return None
     skipped = _periods_passed(closed, closed.closed) if closed.state == Stage.DONE else 0
     state = TaskState(task, ticket=ticket, coming=True, skipped=skipped, from_file=closed.from_file)
-    return occurrence(state, closed.added + (skipped + 1) * task.every)
+    return occurrence(replace(state, repeat=True), closed.added + (skipped + 1) * task.every)
 
 
 def started(coming: TaskState, now: float) -> TaskState:
@@ -52,22 +54,44 @@ def started(coming: TaskState, now: float) -> TaskState:
 
 
 def edited(state: TaskState, changes: Mapping[str, Any], now: float) -> TaskState:
-    """With some fields changed. A new deadline counts from now.
+    """As an operator has changed it. `now` is NaN while the fleet's clock is unknown.
 
-    For an occurrence of a schedule that has yet to start, it counts from that occurrence's time.
+    A new deadline counts from now; but for the occurrences of a schedule that have yet to start,
+    from each one's start.
     """
-    before, recurs = state.task, changes.get("every", state.task.every)
-    if "deadline" in changes and not recurs:
-        changes = {**changes, "not_before": wait_for(state, now)}
-    state = replace(state, task=(task := replace(before, **changes)))
-    if math.isnan(state.added):
+    others = {key: value for key, value in changes.items() if key != "deadline"}
+    state = redefined(state, replace(state.task, **others), now)
+    if (left := changes.get("deadline")) is None:
         return state
-    if state.coming and recurs:
-        follows_another = state.added > now  # so a new period counts from that one
-        return occurrence(state, state.added + (task.every - before.every) * follows_another)
-    if "deadline" in changes:
-        state = replace(state, due=now + task.deadline if task.deadline else math.inf)
-    return state
+    task = state.task
+    check_amounts(deadline=left)
+    if not left:
+        return replace(state, task=replace(task, deadline=0.0), due=math.inf)
+    if math.isnan(state.added) or (task.every and state.coming):
+        deadline = left + task.not_before * bool(task.every)
+        return occurrence(replace(state, task=replace(task, deadline=deadline)), state.added)
+    if math.isnan(now):
+        raise InputError("a deadline counts from now, and the fleet's clock has yet to be heard")
+    if left <= wait_for(state, now):
+        raise InputError(f"it would be due before it starts, in {wait_for(state, now):.0f} s")
+    deadline = task.not_before + left if task.every else now + left - state.added
+    return replace(state, task=replace(task, deadline=deadline), due=now + left)
+
+
+def redefined(state: TaskState, task: Task, now: float) -> TaskState:
+    """With other fields. A schedule keeps its times, and what has started keeps its deadline."""
+    before, state = state.task, replace(state, task=task)
+    retimed = (task.deadline, task.not_before) != (before.deadline, before.not_before)
+    if retimed and not task.every:
+        return occurrence(replace(state, coming=bool(task.not_before)), now)
+    if not (state.coming and task.every):
+        return state
+    added = state.added
+    if state.repeat and task.every != before.every:  # the new period counts from the last one
+        added += task.every - (before.every or task.every)
+        if added + task.not_before < now:
+            added = now - task.not_before
+    return occurrence(state, added)
 
 
 def wait_for(state: TaskState, now: float) -> float:

@@ -87,12 +87,12 @@ class TaskStore:
         """The tasks that were open within a span of wall time. A missing time counts as 0."""
         statement = (
             "SELECT json, opened_at, sent_at, sent_robot, closed_at FROM tasks "
-            "WHERE coalesce(opened_at, 0) < ? "
+            "WHERE coalesce(opened_at, closed_at, 0) < ? "
             "AND (state = 'waiting' OR coalesce(closed_at, opened_at, 0) >= ?) "
             "ORDER BY opened_at, ticket"
         )
         records = self._database.read(_record, statement, end, start)
-        return [record for record in records if not record.state.coming]
+        return [x for x in records if not (x.state.coming and x.state.state.open)]
 
     def clock(self) -> tuple[float | None, float | None]:
         """The last reading of the fleet's clock, and the wall time at which that was taken."""

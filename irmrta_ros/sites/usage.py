@@ -40,13 +40,15 @@ class Period:
     Attributes:
         seconds: By robot, and then by activity.
         exposed: By hazard, the seconds spent in it, times its strength and the robots' `exposure`.
-        rates: By hazard, as it was stated.
+        expected: By hazard, the damages by the rates that were stated in those seconds.
+        rates: By hazard, as it was last stated.
     """
 
     began: float
     ended: float
     seconds: dict[str, dict[str, float]] = field(default_factory=dict)
     exposed: dict[str, float] = field(default_factory=dict)
+    expected: dict[str, float] = field(default_factory=dict)
     rates: dict[str, float] = field(default_factory=dict)
     damages: tuple[Damage, ...] = ()
 
@@ -76,6 +78,8 @@ class UsageLog:
             own[activity] = own.get(activity, 0.0) + seconds
         for hazard, exposure in exposures.items():
             period.exposed[hazard] = period.exposed.get(hazard, 0.0) + seconds * exposure
+            damages = seconds * exposure * rates[hazard]
+            period.expected[hazard] = period.expected.get(hazard, 0.0) + damages
         if abs(wall_time - self._saved_at) >= SAVE_EVERY:
             self._save()
 

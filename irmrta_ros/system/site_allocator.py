@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
+from irmrta_ros.core.wording import some
 from irmrta_ros.domain import World, limits
 from irmrta_ros.domain.areas import AreaList
-from irmrta_ros.domain.events import DispatchStatus
+from irmrta_ros.domain.events import DispatchStatus, Event, EventKind
+from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import Assignments, Phase, Receipt
 from irmrta_ros.domain.rules import RuleList
@@ -193,8 +195,13 @@ class SiteAllocatorSide(AllocatorSide):
         if not changes:
             raise InputError(f"give one of {', '.join(item.name for item in EDITABLE)}")
         sent = any(pair.target == name for pair in self.dispatcher.fleet.trips.pairs)
+        called_back = self.store.orders.cancelled
         receipt = self.coordinator.edit(name, changes, request_id, sent)
         self._follow_queue()
+        if freed := [pair.robot for pair in called_back if pair not in self.store.orders.cancelled]:
+            note = f"That is a new attempt, so {some(freed)} may be proposed for it again."
+            self.coordinator.events.append(Event(EventKind.ORDER, note, Level.WARN, target=name))
+            return replace(receipt, message=f"{receipt.message} {note}")
         return receipt
 
     def _cancel(self, name: str, request_id: str = "") -> Receipt:
@@ -229,7 +236,9 @@ class SiteAllocatorSide(AllocatorSide):
         self._note_orders()
         if in_service:
             return receipt
-        if home_first:
+        if home_first and robot in self.coordinator.stopped:
+            note = f"It waits for the stop to end, unless you run `irmrta home {robot}`"
+        elif home_first:
             note = f"{robot} has no way home" * (robot in self.coordinator.route_book.stranded())
         else:
             note = self.coordinator.exposure(robot)

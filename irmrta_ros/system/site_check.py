@@ -14,6 +14,7 @@ from irmrta_ros.files.map_file import read_map
 from irmrta_ros.files.settings import convert
 from irmrta_ros.files.site_document import items_of
 from irmrta_ros.files.site_file import misplaced
+from irmrta_ros.files.text import located
 from irmrta_ros.maps.grid import Grid
 from irmrta_ros.maps.ground import Ground
 from irmrta_ros.maps.layers import Hazard, SiteLayers, layers_on
@@ -53,6 +54,17 @@ def records(root: dict[str, Any], section: str) -> list[Any]:
         except InputError:
             continue  # `check` tells why
     return found
+
+
+def keep_sound(before: dict[str, Any], after: dict[str, Any]) -> None:
+    """Raise if a change would break a sound file, as by renaming a hazard that a rule names."""
+    try:
+        convert(SiteDescription, before)
+    except InputError:
+        return
+    if items_of(after, "robots"):
+        with located("the file would then be wrong"):
+            convert(SiteDescription, after)
 
 
 class SiteChecker:
@@ -97,7 +109,10 @@ class SiteChecker:
 
     def _check_routes(self, site: Site, found: Findings) -> None:
         whole = site.description
-        tasks = tuple(task for task in whole.tasks if ("tasks", task.name) not in found.problems)
+        named = {x.name: x.task for x in whole.simulation.arrivals} | {
+            x.name: x for x in whole.tasks
+        }
+        tasks = tuple(task for name, task in named.items() if ("tasks", name) not in found.problems)
         placed = np.array([("robots", name) not in found.problems for name in site.robots])
         if not (tasks and placed.any()):
             return
@@ -121,7 +136,9 @@ class SiteChecker:
                 smallest = min(lost, key=lambda robot: robot.radius)
                 found.problems[key] = why_no_route(site, smallest, task.at)
             else:
-                cause = estimate.reasons[obstacles[placed].max()] or "its robots are misplaced"
+                cause = estimate.reasons[obstacles[placed].max()]
+                if any(np.isin(obstacles[~placed], (0, no_route))):
+                    cause += f"{'; ' * bool(cause)}one that might has a problem of its own"
                 found.problems[key] = f"no robot can go: {cause}"
 
     def _map(self, name: Any) -> Grid:

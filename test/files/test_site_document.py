@@ -7,9 +7,11 @@ import pytest
 import yaml
 
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.tasks import Task
 from irmrta_ros.files.document import read_document
 from irmrta_ros.files.quantities import parse_rate, parse_seconds
 from irmrta_ros.files.site_document import SiteDocument
+from irmrta_ros.files.typed import from_typed
 from support.reference import ROOT
 
 SITE = {
@@ -78,6 +80,64 @@ def test_comments_anchors_and_line_ends_stay(plant):
     plant.undo()
     plant.undo()
     assert plant.path.read_text() == before and not plant.can_undo
+
+
+def written(tmp_path, text, name="site.yaml"):
+    (tmp_path / name).write_text(text)
+    return SiteDocument(tmp_path / name)
+
+
+@pytest.mark.parametrize("name", "abc")
+def test_an_item_in_brackets_takes_only_its_own_comment_with_it(tmp_path, name):
+    lines = [
+        "  {name: a},  # of a\n",
+        "  # heading\n",
+        "  {name: b},  # of b\n",
+        "  {name: c} # of c\n",
+    ]
+    document = written(tmp_path, f"tasks: [\n{''.join(lines)}]\n")
+    document.remove("tasks", name)
+    kept = "".join(line for line in lines if f"of {name}" not in line)
+    assert document.path.read_text() == f"tasks: [\n{kept}]\n"
+
+
+@pytest.mark.parametrize(
+    ("item", "cause"),
+    [
+        ("name: a\n  at:  # surveyed\n  - 1\n  - 2", "drop the comment '# surveyed'"),
+        ("{name: a, at: &p [1, 2]}\n- {name: b, at: *p}", "copies of it"),
+        ("{name: a, at: [1, 2]}\n- {name: a}", "several are called a"),
+    ],
+)
+def test_a_change_that_would_lose_something_is_refused(tmp_path, item, cause):
+    document = written(tmp_path, text := f"tasks:\n- {item}\n")
+    with pytest.raises(InputError, match=cause):
+        document.change("tasks", "a", {"at": ["3", "4"]})
+    assert document.path.read_text() == text
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("s.json", '{\n\t"tasks": [\n\t\t{"name": "a", "kind": "x"}\n\t],\n\t"robots": null\n}'),
+        ("s.yaml", "tasks:\n-  # pump-1\n  name: a\n  kind: >-\n    x\n\n  value: 1\nrobots: ~\n"),
+    ],
+)
+def test_odd_styles_can_be_changed(tmp_path, name, text):
+    document = written(tmp_path, text, name)
+    document.change("tasks", "a", {"kind": "y"})
+    for section in ("tasks", "robots"):
+        document.add(section, {"name": "b"})
+    root = read_document(document.path)
+    assert root["tasks"][0]["kind"] == "y" and root["tasks"][1:] == root["robots"] == [
+        {"name": "b"}
+    ]
+
+
+@pytest.mark.parametrize("text", ["a] #b, c", "camera #2, valve"])
+def test_no_part_of_a_typed_list_is_dropped_as_a_comment(text):
+    with pytest.raises(InputError, match="quote one"):
+        from_typed(Task, {"needs": text})
 
 
 def test_what_copies_would_suffer_is_told_or_refused(plant):

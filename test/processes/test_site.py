@@ -70,6 +70,12 @@ def test_a_shift_from_the_command_line(rig):
     assert (totals["value"], totals["deadlines_met"]) == (250, 1)
 
 
+def test_a_stop_that_no_fleet_hears_is_no_success(rig):
+    rig.start("allocator", model="site", site_file=str(write_site(rig.folder)))
+    result = rig.run("stop", "--wait", 0.1)
+    assert result.returncode == 1 and "may still be moving" in result.stdout
+
+
 def test_a_hazard_that_arrives_as_a_grid_calls_a_robot_back(rig):
     seen = start(rig, speed=0.2)
     added = rig.run("task", "add", "far", "--at", 18, 5, "--value", 100)

@@ -14,6 +14,7 @@ import pytest
 from scipy import optimize, stats
 
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.areas import Area
 from irmrta_ros.domain.rules import Rule
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.maps.layers import Hazard
@@ -78,6 +79,30 @@ def test_a_hazard_that_is_worse_than_stated_is_found_beside_one_that_is_not(tmp_
     assert heat.observed + wear.observed == pytest.approx(damages) == shift.totals["damaged"]
     assert heat.lowest < 0.06 < heat.highest < 3 * heat.lowest
     assert (heat.verdict, wear.verdict) == ("riskier than stated", "as stated")
+
+
+def test_each_second_counts_at_the_rate_that_was_stated_then(tmp_path):
+    mission = SiteMission(tmp_path, site())
+    mission.step()
+    for rate in (1e-5, 1e-3):
+        mission.loop.call("add_area", area=Area("oil", rate, circle=(1, 5, 2)))
+        mission.run(10)
+        mission.loop.call("lift_area", name="oil")
+    mission.loop.close()
+    (oil,) = read_shift(tmp_path).hazards
+    assert (oil.expected, oil.stated) == pytest.approx((10 * 1.01e-3, 1.01e-3 / 2))
+
+
+def test_skipped_occurrences_count_once_even_if_their_schedule_is_cancelled(tmp_path):
+    mission = SiteMission(tmp_path, site(tasks=(Task("a", (4, 5), 9, every=20),)), math.inf)
+    for _ in range(2):
+        mission.run(65)
+        mission.approve()
+        mission.run(until=lambda: mission.task("a").coming)
+    mission.cancel("a")
+    spans = (-math.inf, 75), (75, 100), (100, math.inf)
+    assert [read_shift(tmp_path, *span).totals["skipped"] for span in spans] == [0, 3, 2]
+    assert read_shift(tmp_path).totals["cancelled"] == 1
 
 
 def test_use_is_kept_through_a_failed_write(tmp_path):
@@ -167,7 +192,9 @@ def test_spans(start, end, span):
     assert [*parse_span(start, end, datetime(2026, 3, 10, 9, 30))] == wanted
 
 
-@pytest.mark.parametrize("start", ["soon", "25:00", "2026-13-01", "2027-01-01", "9999999 years"])
+@pytest.mark.parametrize(
+    "start", ["soon", "0600", "25:00", "2026-13-01", "2027-01-01", "9999999 years"]
+)
 def test_a_bad_span_is_refused(start):
     with pytest.raises(InputError):
         parse_span(start, "", datetime(2026, 3, 10))

@@ -28,8 +28,11 @@ def write_history(folder, hours, schedules):
             connection.executemany(statement, [(s.added, s.closed, s.ticket) for s in states])
     seconds = {robot: dict.fromkeys(ACTIVITIES[:5], PERIOD / 5 + 1 / 3) for robot in ROBOTS}
     exposed, rates = dict.fromkeys(HAZARDS, 10 / 3), dict.fromkeys(HAZARDS, 1e-5)
+    expected = {hazard: exposed[hazard] * rates[hazard] for hazard in HAZARDS}
     starts = (START + number * PERIOD for number in range(round(hours * HOUR / PERIOD)))
-    periods = (Period(start, start + PERIOD - 1, seconds, exposed, rates) for start in starts)
+    periods = (
+        Period(start, start + PERIOD - 1, seconds, exposed, expected, rates) for start in starts
+    )
     with closing(UsageLog(folder)) as log, log._database.transaction() as connection:
         rows = [(period.began, period.ended, to_json(period)) for period in periods]
         connection.executemany("INSERT INTO periods VALUES (NULL, ?, ?, ?)", rows)

@@ -63,6 +63,25 @@ def test_a_robot_that_is_shut_in_drives_out_on_the_side_of_its_home(tmp_path):
     assert mission.site.ground.passable(0.2).flat[mission.site.ground.map.cells(places)].all()
 
 
+def test_the_way_out_enters_no_other_closed_area(tmp_path):
+    mission = SiteMission(tmp_path, site(tasks=(replace(FAR, at=(12.5, 5), duration=500),)))
+    mission.run(15)
+    draw(mission, PATCH)
+    draw(mission, box("end", 12, 0, 20, 10))
+    x, y = track(mission, lambda: mission.place()[0] < 2).T
+    assert not np.any((abs(x - 10.5) < 1.4) & (abs(y - 5) < 2.9))
+
+
+def test_a_robot_that_cannot_leave_a_closed_area_is_an_alert(tmp_path):
+    mission = SiteMission(tmp_path, site(tasks=(replace(FAR, duration=500),)))
+    mission.run(20)
+    draw(mission, BAND)
+    draw(mission, Area("spot", circle=(18, 5, 1)))
+    mission.run(30)
+    assert mission.place()[0] > 17
+    assert "ant stands in a closed area" in [alert.message for alert in mission.status.alerts]
+
+
 def test_the_way_out_counts_as_risk(tmp_path):
     heat = Hazard("heat", 0.002, polygon=BAND.corners)
     mission = SiteMission(tmp_path, site(hazards=(heat,), tasks=(FAR,), margin=0))

@@ -7,9 +7,12 @@ import numpy as np
 import pytest
 
 from irmrta_ros.core import InputError
+from irmrta_ros.dispatch.standstill import Standstill
+from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.tasks import Stage, Task
 from irmrta_ros.domain.world import RobotState
 from irmrta_ros.maps.layers import Hazard
+from irmrta_ros.sites.simulation import SiteSimulation
 from irmrta_ros.system import settings
 from irmrta_ros.system.fleet import SimulatorSide
 from support.mission import Mission, fail_writes
@@ -81,6 +84,33 @@ def test_only_a_robot_that_is_seen_to_stand_has_confirmed(tmp_path):
     assert not mission.status.confirmed
 
 
+@pytest.mark.parametrize("activity", ["working", "stopping"])
+def test_a_robot_that_stands_has_not_confirmed_while_its_fleet_says_otherwise(activity):
+    world, watch = SiteSimulation(site(robots=TWO)).world(), Standstill()
+    progress = Progress(0.0, world.robots, (activity, "idle"), ("", ""), (1, 1), (0, 0))
+    for now in (0.0, 2.0):
+        watch.observe(replace(world, robot_targets=("", "far")), progress, now)
+    assert not watch.confirmed
+
+
+def test_a_second_stop_has_to_be_confirmed_afresh(busy):
+    busy.loop.call("stop_fleet")
+    busy.run(2)
+    busy.loop.call("hold_dispatch", data=False)
+    busy.run(2)
+    busy.loop.call("stop_fleet")
+    assert not busy.status.confirmed
+
+
+def test_a_bridge_that_is_listening_after_a_pause_still_stops_a_robot(tmp_path):
+    mission = Nav2Mission(tmp_path, site())
+    mission.add(Task("near", (9, 5), 100))
+    mission.run(until=lambda: mission.listed.done and mission.at.real < 8)
+    mission.loop.call("stop_fleet")
+    mission.loop.step(30)  # with no new pose
+    assert not mission.motion.goals
+
+
 def test_the_idle_robots_of_the_capture_study_stop_on_their_way_home(tmp_path):
     mission = Mission(tmp_path)
     mission.loop.remove(mission.fleet)
@@ -131,6 +161,12 @@ def test_a_robot_that_is_sent_home_takes_no_task_until_it_is_there(busy):
     assert busy.site.at_home(TWO[0], busy.place())
     with pytest.raises(InputError, match="unknown robot"):
         busy.loop.call("send_home", robot="ants")
+
+
+def test_going_home_first_waits_for_the_end_of_a_stop_and_says_so(busy):
+    busy.loop.call("stop_fleet")
+    reply = busy.loop.call("set_robot_service_home_first", robot="ant", in_service=False)
+    assert "waits for the stop to end" in reply.message and stands(busy)
 
 
 def test_a_stop_also_stops_a_robot_that_was_sent_home(busy):

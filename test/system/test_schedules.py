@@ -164,6 +164,13 @@ def test_a_change_takes_back_consent_but_stops_no_robot(tmp_path):
     assert mission.listed.value == 300
 
 
+def test_a_robot_that_has_only_just_been_sent_carries_on_through_a_change(tmp_path):
+    mission = start(tmp_path, FAR, review=math.inf)
+    mission.approve()
+    edit(mission, "far", value="300")
+    assert mission.is_out("ant", "far")
+
+
 def test_a_result_still_counts_if_its_task_changes_just_after_a_call_back(tmp_path):
     mission = start(tmp_path, FAR)
     mission.run(3)
@@ -206,6 +213,76 @@ def test_the_queue_follows_the_site_file_and_keeps_what_operators_changed(tmp_pa
     mission.cancel("far")
     restart_with(mission, PATROL, replace(FAR, value=1))
     assert list(mission.coordinator.queue.open) == ["patrol"]
+
+
+@pytest.mark.parametrize("change", [{"duration": 2}, {"deadline": 250}, {"at": (6, 5)}])
+@pytest.mark.parametrize("when", [101, 150], ids=["under way", "done"])
+def test_a_change_of_the_file_neither_doubles_nor_shifts_a_schedule(tmp_path, change, when):
+    daily = replace(PATROL, every=300, not_before=100, deadline=200)
+    mission = start(tmp_path, daily)
+    mission.run(when)
+    restart_with(mission, replace(daily, **change))
+    mission.run(450 - when)
+    assert [round(state.starts) for state in closed(mission)] == [100, 400]
+
+
+def test_the_file_changes_only_its_own_keys_of_its_own_tasks(tmp_path):
+    mission = start(tmp_path, NEAR, FAR, PATROL, review=math.inf)
+    mission.replace(mine := replace(NEAR, value=900))
+    edit(mission, "far", every="2 h")
+    edit(mission, "patrol", urgent="yes")
+    restart_with(mission, replace(NEAR, value=101), replace(PATROL, value=5))
+    tasks = {name: state.task for name, state in mission.coordinator.queue.open.items()}
+    assert tasks["near"] == mine and tasks["far"].every == 7200
+    assert tasks["patrol"] == replace(PATROL, value=5, urgent=True)
+
+
+def test_no_change_lets_a_robot_go_early(tmp_path):
+    mission = start(tmp_path, replace(NEAR, not_before=200))
+    mission.run(120)
+    with pytest.raises(InputError, match="before it starts"):
+        edit(mission, "near", deadline="50")
+    edit(mission, "near", deadline="500")
+    edit(mission, "near", every="1 h")
+    state = mission.task("near")
+    assert (round(state.starts), round(state.due - mission.now)) == (200, 500)
+
+
+def test_a_deadline_of_a_schedule_counts_from_now_and_then_from_each_start(tmp_path):
+    mission = start(tmp_path, replace(PATROL, every=1000, not_before=200), review=math.inf)
+    mission.run(210)
+    edit(mission, "patrol", deadline="100")
+    mission.run(110)
+    later = mission.task("patrol")
+    assert mission.listed.expired == 1 and (round(later.starts), round(later.due)) == (1200, 1300)
+    edit(mission, "patrol", every="100")
+    mission.step()
+    assert not (mission.task("patrol").coming or mission.task("patrol").skipped)
+
+
+def test_a_change_that_ends_a_call_back_says_so(tmp_path):
+    mission = start(tmp_path, FAR)
+    mission.loop.call("cancel_pair", robot="ant")
+    mission.run(2)
+    assert "ant may be proposed for it again" in edit(mission, "far", value="9").message
+
+
+def test_an_urgent_task_that_is_coming_holds_no_robot_from_a_chore(tmp_path):
+    mission = start(tmp_path, replace(FAR, not_before=200, urgent=True), NEAR, look_ahead=True)
+    mission.run(20)
+    assert mission.task("near").state == Stage.DONE
+
+
+def test_a_wait_is_filled_with_the_chore_that_fits_it(tmp_path):
+    mission = start(
+        tmp_path, replace(NEAR, value=1000, not_before=100, deadline=120), look_ahead=True
+    )
+    mission.run(2)
+    mission.add(Task("long", (3, 5), 900, duration=300))
+    mission.run(2)
+    mission.add(Task("short", (3, 5), 5))
+    mission.run(130)
+    assert [state.task.name for state in closed(mission)] == ["short", "near"]
 
 
 def test_simulate_lists_each_occurrence(tmp_path):

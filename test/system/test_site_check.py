@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from irmrta_ros.core import InputError
 from irmrta_ros.files.document import parse_yaml
-from irmrta_ros.system.site_check import WHOLE_SITE, SiteChecker, records
+from irmrta_ros.system.site_check import WHOLE_SITE, SiteChecker, keep_sound, records
 from support.small_sites import floor, write_floor
 
 # Two rooms on the right: the lower has a door of half a metre, and the upper has none.
@@ -61,3 +62,18 @@ def test_a_file_that_would_not_load_is_still_drawn(checker):
     assert [task.name for task in records(root, "tasks")] == ["odd"]
     assert checker.layers(root).keepout.values.any()
     assert "no robot" in checker.check({"map": "m.yaml"}).problems[WHOLE_SITE]
+
+
+def test_arrivals_are_checked_too_and_a_misplaced_robot_is_named_as_the_cause(checker):
+    arrival = "simulation: {arrivals: [{name: drain, at: [13, 9], value: 900}]}"
+    root = parse_yaml(f"{SITE}  - {{name: lift, at: [5, 2], value: 9, needs: [arm]}}\n{arrival}")
+    problems = checker.check(root).problems
+    assert "keepout" in problems["tasks", "drain"] and "of its own" in problems["tasks", "lift"]
+
+
+def test_a_sound_file_is_kept_sound():
+    text = SITE.replace("can: [eye]", "exposure: {fire: 0.5}")
+    renamed = parse_yaml(text.replace("name: fire", "name: heat"))
+    with pytest.raises(InputError, match="unknown hazard 'fire'"):
+        keep_sound(parse_yaml(text), renamed)
+    keep_sound(renamed, renamed)  # one that is wrong already has to be mended step by step

@@ -32,7 +32,7 @@ def _add_options(parser: ArgumentParser) -> None:
 
 
 def close_area(options: Namespace) -> int:
-    """Keep all robots out of an area. One that is inside drives out."""
+    """Keep all robots out of an area. One that is inside drives out, if it has a way home."""
     return _add(options, 0.0)
 
 

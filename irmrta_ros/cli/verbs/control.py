@@ -66,7 +66,9 @@ def stop(options: Namespace) -> int:
         print(f"Confirmed: {' '.join(confirmed) or 'none'}")
         if unconfirmed:
             print(f"Not confirmed, and perhaps still moving: {' '.join(unconfirmed)}")
-    return SUCCESS if receipt.success and not unconfirmed else REFUSED
+        elif not confirmed:
+            print("No fleet is heard, so robots may still be moving.")
+    return SUCCESS if confirmed and not unconfirmed else REFUSED
 
 
 def home(options: Namespace) -> int:

@@ -23,7 +23,7 @@ export default {
   props: { json: String },
   emits: ["begin", "assign", "remove", "peek", "robot", "ground", "shape", "pick", "place"],
   template: `
-    <div class="viewport">
+    <div class="viewport" @keydown.esc="escape">
       <svg ref="svg" class="map" role="img" tabindex="0" :viewBox="box.join(' ')" :class="{pointing: hovered, drawing}"
            aria-label="Map of robots and targets. Arrow keys move it; plus and minus zoom."
            :style="{aspectRatio: whole[2] / whole[3], fontSize: 12 * px + 'px'}"
@@ -95,7 +95,7 @@ export default {
       });
     },
     labels() {
-      return placeLabels(this.discs.filter(this.inView), [this.selected, this.hovered], this.px);
+      return placeLabels(this.discs.filter(this.inView), [this.selected, this.hovered], this.px, this.visible);
     },
     byId() {
       return new Map(this.discs.map((disc) => [disc.id, disc]));
@@ -222,7 +222,6 @@ export default {
       if (event.key in PANS) this.panBy(...PANS[event.key].map((step) => 60 * step));
       else if ("+=-".includes(event.key)) this.zoomBy(event.key === "-" ? 1 / 1.5 : 1.5);
       else if (event.key === "Enter" && this.drawing) this.finish(this.corners.length ? this.corners : this.squareInView());
-      else if (event.key === "Escape") this.escape();
       else return;
       event.preventDefault();
     },

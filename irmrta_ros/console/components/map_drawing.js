@@ -1,7 +1,8 @@
 // A mixin for drawing a shape on the map: drag a rectangle, or click each corner.
 import { apart } from "map_view";
 
-const SAME_CORNER = 10; // pixels
+const NEAR = 10; // pixels, within which a click is on the first corner, or is no drag
+const SAME = 2; // pixels, within which it is the second click of two
 
 const rectangle = (a, b) => [a, { x: b.x, y: a.y }, b, { x: a.x, y: b.y }];
 
@@ -9,7 +10,7 @@ export const drawing = {
   data: () => ({ corners: [], anchor: null, asked: false }),
   computed: {
     drawing() {
-      return this.asked || Boolean(this.view.drawing);
+      return this.asked || this.view.drawing;
     },
     // The shape so far, up to the pointer.
     sketch() {
@@ -24,12 +25,12 @@ export const drawing = {
   },
   methods: {
     drawTo(at) {
-      const near = (corner) => apart(corner, at) < SAME_CORNER * this.px;
-      const [anchor, ends] = [this.anchor, [this.corners[0], this.corners.at(-1)]];
+      const within = (pixels, corner) => corner && apart(corner, at) < pixels * this.px;
+      const [anchor, corners] = [this.anchor, this.corners];
       this.anchor = null;
-      if (!this.corners.length && !near(anchor)) this.finish(rectangle(anchor, at));
-      else if (this.corners.length && ends.some(near)) this.finish(this.corners);
-      else this.corners = [...this.corners, at];
+      if (!corners.length && !within(NEAR, anchor)) this.finish(rectangle(anchor, at));
+      else if (within(SAME, corners.at(-1)) || (corners.length > 2 && within(NEAR, corners[0]))) this.finish(corners);
+      else this.corners = [...corners, at];
     },
     finish(corners) {
       if (corners.length < 3) return;

@@ -7,7 +7,7 @@ const MOST = { robot: 30, target: 20 }; // beside those that are pointed at, or 
 const overlap = (a, b) => Math.abs(a.x - b.x) < (a.width + b.width) / 2 && Math.abs(a.y - b.y) < (a.height + b.height) / 2;
 
 // `discs` are those in view. A label's `y` is its middle.
-export function placeLabels(discs, pointedAt, px) {
+export function placeLabels(discs, pointedAt, px, visible) {
   const rank = (d) => (pointedAt.includes(d.id) ? 3 : d.side === "robot" ? 2 : d.pressing ? 1 : 0);
   const ordered = [...discs].sort((a, b) => rank(b) - rank(a) || (b.worth ?? 0) - (a.worth ?? 0));
   const robots = discs.filter((d) => d.side === "robot").map(({ x, y, r }) => ({ x, y, width: 2 * r, height: 2 * r }));
@@ -19,7 +19,9 @@ export function placeLabels(discs, pointedAt, px) {
     const note = (wanted && disc.about) || disc.note;
     const text = note ? `${name} · ${note}` : name;
     const [width, height] = [LETTER * text.length * px, LINE * px];
-    const places = [disc.y - disc.r - 9 * px, disc.y + disc.r + 15 * px].map((y) => ({ x: disc.x, y, width, height }));
+    const x = Math.max(visible.left + width / 2, Math.min(visible.right - width / 2, disc.x));
+    const rows = [disc.y - disc.r - 9 * px, disc.y + disc.r + 15 * px].filter((y) => y > visible.top + height / 2);
+    const places = rows.map((y) => ({ x, y, width, height }));
     const free = places.find((place) => ![...labels, ...robots].some((other) => overlap(place, other)));
     if (!free && !wanted) continue;
     labels.push({ ...(free ?? places[0]), id: disc.id, text, pressing: disc.pressing });

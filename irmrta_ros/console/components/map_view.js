@@ -27,6 +27,12 @@ export const viewing = {
     px() {
       return Math.max(this.box[2] / this.size[0], this.box[3] / this.size[1]);
     },
+    // The element may be wider or taller than the `box`.
+    visible() {
+      const [across, down] = this.size.map((pixels) => (pixels * this.px) / 2);
+      const { x, y } = this.centre;
+      return { left: x - across, right: x + across, top: y - down, bottom: y + down };
+    },
   },
   mounted() {
     this.observer = new ResizeObserver(([{ contentRect: { width, height } }]) => {
@@ -38,9 +44,9 @@ export const viewing = {
     this.observer.disconnect();
   },
   methods: {
-    inView(point) {
-      const [across, down] = this.size.map((pixels) => (pixels * this.px) / 2);
-      return Math.abs(point.x - this.centre.x) < across && Math.abs(point.y - this.centre.y) < down;
+    inView({ x, y }) {
+      const { left, right, top, bottom } = this.visible;
+      return left < x && x < right && top < y && y < bottom;
     },
     placeOf(event) {
       const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(this.$refs.svg.getScreenCTM().inverse());

@@ -1,6 +1,7 @@
 """The hazards and closed areas that are drawn during a shift, and the form that adds one."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 from irmrta_ros.console.components import AreaList
 from irmrta_ros.console.panels.form import CORNERS, RATE, Ask, Entries, Form, corners_text
@@ -40,9 +41,10 @@ class AreaForm:
 
     def open(self, corners: Sequence[Point]) -> None:
         """Ask what a shape that has been drawn is to be."""
+        name = f"area-{datetime.now():%m%d-%H%M}"  # a report pools the hazards of one name
         taken = {area.name for area in self._page.situation.areas}
         asks = {
-            "name": Ask("Name", free_name("area", taken)),
+            "name": Ask("Name", free_name(name, taken) if name in taken else name),
             "kind": Ask("It is", "closed", choices=KINDS),
             "duration": Ask("For", "", "such as 30 min; empty is until it is lifted"),
             "rate": RATE._replace(label="Rate of a hazard"),

@@ -50,7 +50,6 @@ class Form:
     def __init__(self) -> None:
         self.dialog = ui.dialog().props("no-backdrop-dismiss no-shake")
         self._inputs: dict[str, Any] = {}
-        self._busy = False
 
     def open(
         self, title: str, asks: Mapping[str, Ask], actions: Mapping[str, Action], note: str = ""
@@ -76,21 +75,20 @@ class Form:
         self.dialog.open()
 
     async def _run(self, action: Action) -> None:
-        if self._busy or not self.dialog.value:  # the second click of two
+        fault, main = self._fault, self._main
+        if main.props.get("loading") or not self.dialog.value:  # the second click of two
             return
-        inputs, fault, main = self._inputs, self._fault, self._main
-        self._busy = True
         main.props("loading")
         try:
-            await action({key: element.value for key, element in inputs.items()})
+            await action({key: element.value for key, element in self._inputs.items()})
+            cause = ""
         except IrmrtaError as error:
-            write(fault, f"{str(error).rstrip('.')}.", "notice warn")
-        else:
-            if inputs is self._inputs:  # or another form has been opened meanwhile
-                self.dialog.close()
-        finally:
-            self._busy = False
-            main.props(remove="loading")
+            cause = f"{str(error).rstrip('.')}."
+        if main.is_deleted:  # its page has gone, or another form has been opened meanwhile
+            return
+        main.props(remove="loading")
+        write(fault, cause, "notice warn")
+        self.dialog.value = bool(cause) and self.dialog.value
 
 
 def _input_for(ask: Ask) -> Any:

@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from subprocess import DEVNULL, PIPE
 
-from nicegui import ui
+from nicegui import context
 
 from irmrta_ros.console.panels.form import Ask, Entries, Form
 from irmrta_ros.console.state import PageState
@@ -41,14 +41,16 @@ class ReportForm:
             raise IrmrtaError("the allocator has not been heard")
         if host != socket.gethostname() or not Path(folder).is_dir():
             raise IrmrtaError(f"the state is in {folder} on {host}; run `irmrta report` there")
-        form = entries["form"]
+        form, browser = entries["form"], context.client
         options = ["--html"] if form == "page" else ["--csv", "--table", form]
         options += f"--state-dir={folder}", f"--from={entries['start']}", f"--to={entries['end']}"
         text = await _run_report(options, folder)
+        if not browser.has_socket_connection:
+            return
         if form == "page":
-            ui.download.content(text.encode(), f"report-{now:%Y-%m-%d-%H%M}.html")
+            browser.download(text.encode(), f"report-{now:%Y-%m-%d-%H%M}.html")
         else:
-            ui.download.content(text.encode(ENCODING), f"{form}-{now:%Y-%m-%d-%H%M}.csv")
+            browser.download(text.encode(ENCODING), f"{form}-{now:%Y-%m-%d-%H%M}.csv")
 
 
 async def _run_report(options: list[str], folder: str) -> str:

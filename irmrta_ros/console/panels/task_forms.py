@@ -5,6 +5,7 @@ import math
 from irmrta_ros.console.panels.form import PLACE, Ask, Entries, Form, place_text
 from irmrta_ros.console.panels.parts import free_name
 from irmrta_ros.console.state import PageState
+from irmrta_ros.core import InputError
 from irmrta_ros.core.wording import duration, figure
 from irmrta_ros.domain.tasks import EDITABLE, TASK_DETAILS, Task
 from irmrta_ros.files.settings import convert
@@ -36,7 +37,7 @@ class TaskForms:
         if not (state := situation.open_tasks.get(name)):
             return
         task, repeats = state.task, state.coming and state.task.every
-        left = task.deadline if repeats else state.due - situation.progress.time
+        left = task.deadline - task.not_before if repeats else state.due - situation.progress.time
         shown = {
             "value": figure(task.value),
             "deadline": duration(left) if task.deadline and left < math.inf else "",
@@ -47,11 +48,15 @@ class TaskForms:
         async def change(entries: Entries) -> None:
             """Only what was touched is sent, as the times that are shown are rounded."""
             values = {key: str(x).strip() or "0" for key, x in entries.items() if x != shown[key]}
+            current = self._page.situation.open_tasks.get(name, state)
+            recurs_there = task.every and current.task.at == task.at
+            if current.ticket != state.ticket and not recurs_there:
+                raise InputError(f"{name} has been changed or replaced meanwhile; look at it again")
             if values:
                 await self._page.send("edit_task", name=name, values=values)
 
         asks = {item.name: Ask.about(item, shown[item.name]) for item in EDITABLE}
-        note = f"{name}: a new deadline counts from {'each occurrence' if repeats else 'now'}."
+        note = f"{name}: a new deadline counts from {'each start' if repeats else 'now'}."
         note += " Changes also hold for its later occurrences." * bool(task.every)
         self._form.open("Change a task", asks, {"Change": change}, note)
 

@@ -17,7 +17,7 @@ from irmrta_ros.core import InputError
 from irmrta_ros.core.wording import count, figure, rate
 from irmrta_ros.files.document import entry
 from irmrta_ros.files.typed import from_typed
-from irmrta_ros.system.site_check import SECTIONS, WHOLE_SITE, records
+from irmrta_ros.system.site_check import SECTIONS, records
 
 REFRESH = 0.25  # seconds
 TOOLS = {
@@ -28,7 +28,12 @@ TOOLS = {
 }
 DRAWN = "hazards", "keepout_zones"
 SECTION_OF = {"robot": "robots", "target": "tasks"}  # by the map's word for a disc
-KEYS = {"robot": "Robot", "target": "Task", "target pressing": "Has a problem"}
+KEYS = {
+    "robot": "Robot",
+    "target": "Task",
+    "target pressing": "Has a problem",
+    "hazard unknown": "Unknown ground",
+}
 DEAD = "Every change that was made is in the file. Start `irmrta site` again to go on."
 
 
@@ -120,8 +125,7 @@ class EditorPage:
         verdict = count(len(problems), "problem") if problems else "Ready to run"
         self._status.text = "Checking…" if not state.checked else verdict
         self._undo.enabled, self._hint.text = state.document.can_undo, TOOLS[self._tool]
-        whole = problems.get(WHOLE_SITE, "")
-        write(self._fault, state.unreadable or (whole and f"The site: {whole}."), "notice warn")
+        write(self._fault, state.unreadable or self._unlisted_problems(), "notice warn")
         shown = state.document.root, state.findings, state.pictures, self._tool
         if shown == self._shown:
             return
@@ -133,6 +137,16 @@ class EditorPage:
         write_legend(self._legend, KEYS, state.layers)
         self._map.show(self._map_view(found))
         self._lists.show({"lists": [self._list(section, found[section]) for section in SECTIONS]})
+
+    def _unlisted_problems(self) -> str:
+        """Those of the site as a whole, and of the simulator's arrivals."""
+        document, lines = self._state.document, []
+        for (section, name), cause in self._state.findings.problems.items():
+            if not section:
+                lines.append(f"The site: {cause}.")
+            elif name and name not in (entry(item, "name") for item in document.items(section)):
+                lines += [f"The arrival {name}: {cause}."] * self._state.checked
+        return "\n".join(lines)
 
     def _map_view(self, found: dict[str, list[Any]]) -> dict[str, Any]:
         state, problems = self._state, self._state.findings.problems
@@ -154,7 +168,7 @@ class EditorPage:
             "pairs": [],
             "homeward": [],
             "movable": True,
-            "drawing": self._tool in DRAWN,
+            "drawing": self._tool if self._tool in DRAWN else "",
         }
 
     def _list(self, section: str, found: list[Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from irmrta_ros.core import InputError
 from irmrta_ros.files.site_document import SiteDocument
 from irmrta_ros.maps.layers import SiteLayers
 from irmrta_ros.maps.picture import png
-from irmrta_ros.system.site_check import WHOLE_SITE, Findings, SiteChecker, records
+from irmrta_ros.system.site_check import WHOLE_SITE, Findings, SiteChecker, keep_sound, records
 
 
 class EditorState:
@@ -20,7 +20,7 @@ class EditorState:
     """
 
     def __init__(self, path: Path) -> None:
-        self.document, self._checker = SiteDocument(path), SiteChecker(path.parent)
+        self.document, self._checker = SiteDocument(path, keep_sound), SiteChecker(path.parent)
         self.findings, self.unreadable, self.pictures = Findings(), "", 0
         self.layers, self._png = self._paint(self.document.root)
         self._painted = _areas(self.document.root)
