@@ -40,7 +40,8 @@ class HazardEvidence:
             return "riskier than stated"
         if self.stated > self.highest:
             return "safer than stated"
-        return "as stated" if max(self.expected, self.observed) >= 1 else "too little evidence"
+        telling = max(self.expected, self.observed) >= 1
+        return "the stated rate fits" if telling else "too little evidence"
 
 
 def weigh(

@@ -14,16 +14,17 @@ POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 STYLE = """
 :root { color-scheme: light dark; --soft: #566176; --line: #d8dee8; --card: #f1f4f8; }
 @media (prefers-color-scheme: dark) { :root { --soft: #9ba7bc; --line: #2e394e; --card: #182030; } }
-body { max-width: 1200px; margin: auto; padding: 16px; font: 14px/1.4 system-ui, sans-serif; }
+body { max-width: 1320px; margin: auto; padding: 16px; font: 14px/1.4 system-ui, sans-serif; }
 h1 { margin-bottom: 0; } h2 { margin-top: 32px; } p, dt, th { color: var(--soft); }
 dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 10px; }
-dl div { padding: 10px 14px; border-radius: 10px; background: var(--card); }
+dl div { padding: 10px 12px; border-radius: 10px; background: var(--card); }
 dd { margin: 0; font-size: 22px; } img { width: 100%; min-width: 700px; }
 .scrolls { overflow: auto; max-height: 600px; margin: 8px 0; }
 table { width: 100%; border-spacing: 0; font-variant-numeric: tabular-nums; }
 th, td { padding: 3px 8px; border-bottom: 1px solid var(--line); text-align: left; }
 th { position: sticky; top: 0; background: Canvas; font-weight: 500; }
-td:not(:last-child) { white-space: nowrap; } .number { text-align: right; }
+td:not(:last-child) { white-space: nowrap; } td:last-child:not(.number) { min-width: 150px; }
+.number { text-align: right; }
 @media print { .scrolls { max-height: none; } }
 """
 ABOUT_HAZARDS = (

@@ -78,7 +78,7 @@ def test_a_hazard_that_is_worse_than_stated_is_found_beside_one_that_is_not(tmp_
     heat, wear = shift.hazards
     assert heat.observed + wear.observed == pytest.approx(damages) == shift.totals["damaged"]
     assert heat.lowest < 0.06 < heat.highest < 3 * heat.lowest
-    assert (heat.verdict, wear.verdict) == ("riskier than stated", "as stated")
+    assert (heat.verdict, wear.verdict) == ("riskier than stated", "the stated rate fits")
 
 
 def test_each_second_counts_at_the_rate_that_was_stated_then(tmp_path):

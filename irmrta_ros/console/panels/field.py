@@ -68,7 +68,7 @@ class Field:
 
     def _write_legend(self) -> None:
         discs = {"robot": "Robot", "target": "Task" if self._site else "Target"}
-        pressing = {"target pressing": "Urgent, or may be late"} if self._site else {}
+        pressing = {"target pressing": "Pressing"} if self._site else {}
         write_legend(self._legend, discs | pressing | KEYS, self._site)
 
     def _map_view(self) -> dict[str, Any]:
