@@ -221,7 +221,7 @@ class Dispatcher:
         return Receipt(True, f"The countdown is {'held' if seconds else 'free'}.")
 
     def hold_dispatch(self, held: bool) -> Receipt:
-        """Stop or resume sending robots out. Those under way carry on."""
+        """Send no more robots out; or end a hold or a stop."""
         if self._store.orders.stopped and not held:
             self.fleet.estimator.hurry()  # the robots no longer stand where they are
         return self._announce(orders.hold(self._store, held))

@@ -41,6 +41,7 @@ class TaskQueue:
         self.totals, self.value = self.store.totals()
         self._last_ticket = max((s.ticket for s in (*self.open.values(), *self.closed)), default=0)
         self.elapsed = 0.0  # on the fleet's clock since it was first heard, leaving out its jumps
+        self.edits = 0  # a count that rises whenever a task is changed
         self._time, self._read_at = self.store.clock()
         self._saved_time = self._time
         self._clock: FleetClock | None = None
@@ -64,9 +65,9 @@ class TaskQueue:
     @property
     def now(self) -> float:
         """The last reading, by the clock that the tasks' times are on; NaN until it is heard."""
-        return (
-            self._time - self._unsaved_jump if self._clock and self._time is not None else math.nan
-        )
+        if not self._clock or self._time is None:
+            return math.nan
+        return self._time - self._unsaved_jump
 
     def add(self, tasks: Sequence[Task], request_id: str) -> Receipt:
         """Add all of the tasks, or none."""
@@ -82,6 +83,7 @@ class TaskQueue:
         """Put this in the place of the open task of its name. A `new_attempt` gets a new ticket."""
         if new_attempt:
             state = replace(state, ticket=self._last_ticket + 1)
+        self.edits += 1
         return self._commit([state], request)
 
     def cancel(self, name: str, request_id: str) -> Receipt:

@@ -153,7 +153,8 @@ class LookAhead:
             (
                 present.robots,
                 {tickets.get(t) for t in present.targets},
-                {(state.task, state.due) for state in facts.tasks.values()},
+                {state.ticket for state in facts.tasks.values() if state.coming},
+                self._coordinator.queue.edits,
                 fleet.store.orders.cancelled,
             ),
             (guidance.parameters.values, guidance.taste, fleet.policy, fleet.rules),

@@ -89,6 +89,9 @@ def test_the_file_can_be_edited_by_hand_meanwhile_and_loses_nothing(tmp_path, ed
     button(page, "Undo").click()
     expect(page.locator(".notice:visible")).to_have_text("Undone.")
     assert path.read_text() == before
+    page.locator(".member", has_text="unknown key").click()
+    submit(page, "Remove")
+    assert path.read_text() == before.partition("- name: a ")[0]
 
 
 def test_another_file_is_never_taken_for_the_new_site(tmp_path):

@@ -171,6 +171,13 @@ def test_a_robot_that_has_only_just_been_sent_carries_on_through_a_change(tmp_pa
     assert mission.is_out("ant", "far")
 
 
+def test_a_new_deadline_is_in_the_plan_at_once(tmp_path):
+    mission = start(tmp_path, FAR, look_ahead=True)
+    mission.run(2)
+    edit(mission, "far", deadline="90")
+    assert mission.timetable.entries[0].due == mission.task("far").due < math.inf
+
+
 def test_a_result_still_counts_if_its_task_changes_just_after_a_call_back(tmp_path):
     mission = start(tmp_path, FAR)
     mission.run(3)

@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import Field
+from functools import partial
 from typing import Any, NamedTuple
 
 from nicegui import ui
@@ -65,7 +66,7 @@ class Form:
             self._fault = ui.label().classes("hidden").props("role=alert")
             with box("buttons"):
                 for label in others:
-                    button(label, lambda act=actions[label]: self._run(act), "link apart")  # type: ignore[misc]
+                    button(label, partial(self._run, actions[label]), "link apart")
                 button("Cancel", self.dialog.close)
                 self._main = button(main, lambda: self._run(actions[main]), "main")
         typed = [element for element in self._inputs.values() if isinstance(element, ui.input)]

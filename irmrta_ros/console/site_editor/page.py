@@ -3,6 +3,7 @@
 import math
 import shlex
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from nicegui import ui
@@ -68,7 +69,7 @@ class EditorPage:
             with box("bar tools"):
                 self._hint = ui.label().classes("hint")
                 self._tools = {
-                    section: button(noun.capitalize(), lambda own=section: self._choose(own))  # type: ignore[misc]
+                    section: button(noun.capitalize(), partial(self._choose, section))
                     for section, noun in NOUNS.items()
                 }
             self._map, self._legend = Map(), box("legend")
