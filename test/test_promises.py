@@ -8,12 +8,14 @@ from dataclasses import replace
 
 import pytest
 
-from irmrta_ros.core import Problem, RiskParameters
+from irmrta_ros.core import InputError, Problem, RiskParameters
 from irmrta_ros.domain.rules import Rule
 from irmrta_ros.domain.tasks import Task
+from irmrta_ros.files.settings import convert
 from irmrta_ros.fleet.store import BridgeStore
 from irmrta_ros.habits import Learner
 from irmrta_ros.reports.shift import read_shift
+from irmrta_ros.sites.description import Simulated
 from irmrta_ros.sites.file_tasks import follow_file
 from irmrta_ros.sites.queue import TaskQueue
 from irmrta_ros.sites.task_store import Request, digest
@@ -178,3 +180,16 @@ def test_a_bridge_s_memory_of_format_1_opens(tmp_path):
     memory = BridgeStore(tmp_path).memory
     assert (memory.driving[0].navigator, memory.captured) == ("bee/navigate_to_pose", ("crate",))
     assert (memory.shifts[0].state.ticket, memory.attempts[0].message) == (7, "no grip")
+
+
+@pytest.mark.parametrize("every", [0.5, 1e12])
+def test_an_arrival_is_not_held_to_the_limits_of_a_schedule(every):
+    arrival = {"name": "leak", "at": ["1", "2"], "value": "9", "every": str(every)}
+    assert convert(Simulated, {"arrivals": [arrival]}).arrivals[0].every == every
+
+
+@pytest.mark.parametrize("wrong", [{"every": "0"}, {"every": "-1"}, {"value": "0"}])
+def test_an_arrival_is_still_checked(wrong):
+    arrival = {"name": "leak", "at": ["1", "2"], "value": "9"} | wrong
+    with pytest.raises(InputError, match=f"{next(iter(wrong))} must be"):
+        convert(Simulated, {"arrivals": [arrival]})

@@ -56,6 +56,11 @@ class Arrival(Task):
 
     every: float = field(default=300.0, metadata=SECONDS)  # on average
 
+    def __post_init__(self) -> None:
+        """Its `every` is no schedule, and may be any time above 0."""
+        checked("every", self.every)
+        _ = self.task  # which checks the rest
+
     @property
     def task(self) -> Task:
         """One occurrence. It has no `every`, as the simulator adds the next one itself."""
@@ -72,8 +77,6 @@ class Simulated:
     danger: float = 1.0  # the true hazards, as a multiple of the stated ones
 
     def __post_init__(self) -> None:
-        for arrival in self.arrivals:
-            checked("every", arrival.every)
         checked("charge_time", self.charge_time)
         check_amounts(repair_time=self.repair_time, danger=self.danger)
 
