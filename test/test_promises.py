@@ -9,6 +9,7 @@ from dataclasses import replace
 import pytest
 
 from irmrta_ros.core import InputError, Problem, RiskParameters
+from irmrta_ros.domain.requests import Request
 from irmrta_ros.domain.rules import Rule
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.files.settings import convert
@@ -18,7 +19,7 @@ from irmrta_ros.reports.shift import read_shift
 from irmrta_ros.sites.description import Simulated
 from irmrta_ros.sites.file_tasks import follow_file
 from irmrta_ros.sites.queue import TaskQueue
-from irmrta_ros.sites.task_store import Request, digest
+from irmrta_ros.sites.task_store import digest
 from irmrta_ros.storage.database import StorageError
 from irmrta_ros.storage.folders import simulation_directory, state_directory
 from support import surface

@@ -7,6 +7,7 @@ from typing import Any
 
 from irmrta_ros.domain.areas import Areas
 from irmrta_ros.domain.records import Assignment, Assignments
+from irmrta_ros.domain.requests import Request
 from irmrta_ros.domain.rules import Rules
 from irmrta_ros.storage.codec import from_json, to_json
 from irmrta_ros.storage.database import Database, StorageError
@@ -22,15 +23,6 @@ class SubmitReceipt:
     request_id: str
     round: int
     digest: str = ""  # of the problem; older files have none
-
-
-@dataclass(frozen=True)
-class AreaReceipt:
-    """The reply that a request about an area has had."""
-
-    request_id: str
-    digest: str
-    message: str
 
 
 @dataclass(frozen=True)
@@ -58,7 +50,7 @@ class StandingOrders:
     sent_home: tuple[str, ...] = ()  # robots that get no task until they are home
     areas: Areas = ()
     areas_clock: tuple[float, ...] = ()  # the fleet's time when they were stored, and the wall's
-    area_receipts: tuple[AreaReceipt, ...] = ()
+    area_requests: tuple[Request, ...] = ()
 
 
 class AllocatorStore:

@@ -36,10 +36,10 @@ class Area:
     def summary(self, now: float) -> str:
         """Words to follow "is", such as "closed for 20 min". `now` is the fleet's time."""
         what = f"a hazard of {wording.rate(self.rate)}" if self.rate else "closed"
+        if not self.duration:
+            return f"{what} until it is lifted"
         left = self.until - now if self.until < math.inf else self.duration
-        return (
-            f"{what} {f'for {wording.duration(left)}' if self.duration else 'until it is lifted'}"
-        )
+        return f"{what} for {wording.duration(left)}"
 
 
 Areas = tuple[Area, ...]

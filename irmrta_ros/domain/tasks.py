@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, fields
 
-from irmrta_ros.core import InputError
+from irmrta_ros.core import InputError, wording
 from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.result import Word
 from irmrta_ros.core.risk import check_amounts, checked
@@ -57,6 +57,14 @@ class Task:
             raise InputError("deadline must be later than not_before; both count from the adding")
         for name in {"not_before", "every", "urgent"}.intersection(self.values):
             raise InputError(f"{name} is a key of the task itself, and cannot be among its values")
+
+    @property
+    def tags(self) -> list[str]:
+        """For lists of tasks: whether it is urgent, and how often it comes."""
+        tags = ["urgent"] if self.urgent else []
+        if self.every:
+            tags.append(f"every {wording.duration(self.every)}")
+        return tags
 
 
 # The fields that people type in, beside a task's name and place. Each is a number, a text, a

@@ -66,9 +66,8 @@ class EditSession:
         self.notice = NOTHING  # the last thing that the operator should be told
         self._preview: Preview | None = None
         self._apply_click: ApplyClick | None = None
-        self._put_off: list[
-            tuple[Step, float]
-        ] = []  # for a round with their targets, and since when
+        # Steps that wait for a round with their targets, and since when.
+        self._put_off: list[tuple[Step, float]] = []
         self._running: dict[str, tuple[list[Future], Callable[..., None]]] = {}
         self._clicked_at: dict[str, float] = {}
         self._holding = ""  # the service whose hold is in force, until its release is answered

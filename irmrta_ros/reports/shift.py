@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from irmrta_ros.domain.records import Cause, Entry
@@ -77,7 +78,7 @@ class Shift:
     damaged_elsewhere: int  # outside every hazard
     corrections: tuple[Entry, ...]
 
-    @property
+    @cached_property
     def totals(self) -> dict[str, float]:
         """The main figures."""
         results = Counter(task.result for task in self.tasks)

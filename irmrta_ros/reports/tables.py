@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from irmrta_ros.core.wording import duration, figure, rate
 from irmrta_ros.domain.records import spell
 from irmrta_ros.files.csv_file import csv_text, local_time
+from irmrta_ros.reports import TABLE_NAMES
 from irmrta_ros.reports.shift import Shift
 from irmrta_ros.sites.usage import ACTIVITIES
 
@@ -90,4 +91,4 @@ def corrections(shift: Shift) -> Table:
     return Table(columns, rows)
 
 
-TABLES = {table.__name__: table for table in (tasks, robots, hazards, corrections)}
+TABLES = dict(zip(TABLE_NAMES, (tasks, robots, hazards, corrections), strict=True))

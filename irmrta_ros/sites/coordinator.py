@@ -13,6 +13,7 @@ from irmrta_ros.domain.events import Event, EventKind
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import MOVING, Activity, Attempt, Progress
 from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, Receipt
+from irmrta_ros.domain.requests import Request
 from irmrta_ros.domain.rules import Rules
 from irmrta_ros.domain.tasks import Stage, Task, TaskList
 from irmrta_ros.domain.timetable import Timetable
@@ -30,7 +31,7 @@ from irmrta_ros.sites.routing import Costs
 from irmrta_ros.sites.site import Site
 from irmrta_ros.sites.standing import StandingWatch, standing_risk
 from irmrta_ros.sites.strays import StrayWatch
-from irmrta_ros.sites.task_store import Request, digest
+from irmrta_ros.sites.task_store import digest
 from irmrta_ros.sites.usage import UsageLog
 
 
@@ -220,10 +221,8 @@ class SiteCoordinator:
             if text := self.exposure(robot):
                 yield Event(EventKind.FAULT, text, Level.WARN, robot=robot)
         stranded = [f"{robot} has no way home" for robot in self.route_book.stranded()]
-        shut_in = self._shut_in()
-        for text in filter(
-            None, [*self._strays.warnings, self.damage.warning, *stranded, *shut_in]
-        ):
+        warnings = *self._strays.warnings, self.damage.warning, *stranded, *self._shut_in()
+        for text in filter(None, warnings):
             yield Event(EventKind.FAULT, text, Level.WARN)
 
     def _shut_in(self) -> Iterator[str]:

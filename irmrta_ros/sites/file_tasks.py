@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.requests import Request
 from irmrta_ros.domain.tasks import EDITABLE, Task, TaskState
 from irmrta_ros.sites import schedules
 from irmrta_ros.sites.queue import TaskQueue
-from irmrta_ros.sites.task_store import Request, digest
+from irmrta_ros.sites.task_store import digest
 from irmrta_ros.storage.codec import from_json, to_json
 
 

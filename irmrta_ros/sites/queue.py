@@ -15,9 +15,10 @@ from irmrta_ros.domain import limits
 from irmrta_ros.domain.fleet_clock import FleetClock
 from irmrta_ros.domain.progress import Attempt
 from irmrta_ros.domain.records import Receipt
+from irmrta_ros.domain.requests import Request
 from irmrta_ros.domain.tasks import Stage, Task, TaskState
 from irmrta_ros.sites import schedules
-from irmrta_ros.sites.task_store import WALL_TIME, Request, TaskStore, digest
+from irmrta_ros.sites.task_store import WALL_TIME, TaskStore, digest
 
 LISTED = 200  # closed tasks
 SAVE_CLOCK = 10.0  # seconds between two writes of the time alone
@@ -50,11 +51,8 @@ class TaskQueue:
     def repeated(self, request_id: str, content: object) -> Receipt | None:
         """The reply that this request has had before."""
         limits.check_texts([request_id])
-        if not (earlier := self.store.request(request_id)):
-            return None
-        if earlier.digest != digest(content):
-            raise InputError(f"request_id {request_id!r} was used for another request")
-        return Receipt(True, earlier.message)
+        earlier = self.store.request(request_id)
+        return earlier.reply_again(digest(content)) if earlier else None
 
     def named(self, name: str) -> TaskState:
         """An open task, or an error."""

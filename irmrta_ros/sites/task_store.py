@@ -4,10 +4,12 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import astuple
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from irmrta_ros.domain.requests import Request
 from irmrta_ros.domain.tasks import Stage, TaskState
 from irmrta_ros.storage.codec import from_json, newer_fields, to_json
 from irmrta_ros.storage.database import Database
@@ -40,14 +42,6 @@ FORMATS = (
     """,
 )
 FORMAT_1_FIELDS = "name", "at", "value", "kind", "needs", "duration", "deadline"
-
-
-class Request(NamedTuple):
-    """What has to be kept of a request, so that a repeat of it acts only once."""
-
-    id: str = ""
-    digest: str = ""
-    message: str = ""
 
 
 class TaskRecord(NamedTuple):
@@ -129,7 +123,7 @@ class TaskStore:
                 )
             connection.execute("REPLACE INTO clock VALUES (1, ?, ?)", clock)
             if request.id:
-                connection.execute("REPLACE INTO requests VALUES (?, ?, ?)", request)
+                connection.execute("REPLACE INTO requests VALUES (?, ?, ?)", astuple(request))
 
     def save_departures(self, robots: dict[int, str], wall_time: float) -> None:
         """Store which robot has just been sent for each of these tickets."""

@@ -7,7 +7,7 @@ from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.core.wording import some
 from irmrta_ros.dispatch import orders
-from irmrta_ros.dispatch.store import AllocatorStore, AreaReceipt
+from irmrta_ros.dispatch.store import AllocatorStore
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.areas import Area, Areas
 from irmrta_ros.domain.events import Event, EventKind
@@ -15,6 +15,7 @@ from irmrta_ros.domain.fleet_clock import FleetClock
 from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.records import Receipt
+from irmrta_ros.domain.requests import Request
 from irmrta_ros.maps.grid import OUTSIDE
 from irmrta_ros.maps.shapes import COVERS_NOTHING
 from irmrta_ros.sites.coordinator import SiteCoordinator
@@ -62,9 +63,9 @@ class AreaBook:
         places |= {name: state.task.at for name, state in self._coordinator.queue.open.items()}
         cells = zip(places, site.ground.map.cells([*places.values()]), strict=True)
         shut_in = [name for name, cell in cells if cell != OUTSIDE and inside[cell]]
-        message = f"{area.name} is {area.summary(0.0)}." + f" In it: {some(shut_in)}." * bool(
-            shut_in
-        )
+        message = f"{area.name} is {area.summary(0.0)}."
+        if shut_in:
+            message += f" In it: {some(shut_in)}."
         return self._order((*self.areas, area), message, request_id, to_json(area))
 
     def lift(self, name: str, request_id: str = "") -> Receipt:
@@ -98,20 +99,18 @@ class AreaBook:
 
     def _repeated(self, request_id: str, content: str) -> Receipt | None:
         limits.check_texts([request_id])
-        for earlier in self._store.orders.area_receipts:
-            if earlier.request_id == request_id:
-                if earlier.digest != digest(content):
-                    raise InputError(f"request_id {request_id!r} was used for another request")
-                return Receipt(True, earlier.message)
+        for earlier in self._store.orders.area_requests:
+            if earlier.id == request_id:
+                return earlier.reply_again(digest(content))
         return None
 
     def _order(self, areas: Areas, message: str, request_id: str, content: str) -> Receipt:
         self._coordinator.change_areas(areas)
-        receipts = self._store.orders.area_receipts
+        requests = self._store.orders.area_requests
         if request_id:
-            receipts = (*receipts, AreaReceipt(request_id, digest(content), message))
-        latest = receipts[-limits.MAX_PENDING_REQUESTS :]
-        receipt = orders.enforce(self._store, message, areas=areas, area_receipts=latest)
+            requests = (*requests, Request(request_id, digest(content), message))
+        latest = requests[-limits.MAX_PENDING_REQUESTS :]
+        receipt = orders.enforce(self._store, message, areas=areas, area_requests=latest)
         self._tell(receipt.message)
         return receipt
 

@@ -1,5 +1,6 @@
 """Finds all that is wrong with a site file that is being written, and what its robots can reach."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from pathlib import Path
@@ -44,13 +45,19 @@ class Findings:
     notes: dict[Key, str] = field(default_factory=dict)
 
 
+def record(section: str, item: Any, changes: Mapping[str, Any] | None = None) -> Any:
+    """An item of a section, with any changes. Keys that are not ours are left aside."""
+    kind = SECTIONS[section]
+    nodes = {key.name: entry(item, key.name) for key in fields(kind)} | dict(changes or {})
+    return convert(kind, {key: node for key, node in nodes.items() if node is not None})
+
+
 def records(root: dict[str, Any], section: str) -> list[Any]:
-    """The items of a section that can be drawn, whatever other keys they have."""
-    kind, found = SECTIONS[section], []
+    """The items of a section that can be drawn."""
+    found = []
     for item in items_of(root, section):
-        known = {key.name: entry(item, key.name) for key in fields(kind)}
         try:
-            found.append(convert(kind, {key: x for key, x in known.items() if x is not None}))
+            found.append(record(section, item))
         except InputError:
             continue  # `check` tells why
     return found
@@ -109,9 +116,8 @@ class SiteChecker:
 
     def _check_routes(self, site: Site, found: Findings) -> None:
         whole = site.description
-        named = {x.name: x.task for x in whole.simulation.arrivals} | {
-            x.name: x for x in whole.tasks
-        }
+        named = {arrival.name: arrival.task for arrival in whole.simulation.arrivals}
+        named |= {task.name: task for task in whole.tasks}
         tasks = tuple(task for name, task in named.items() if ("tasks", name) not in found.problems)
         placed = np.array([("robots", name) not in found.problems for name in site.robots])
         if not (tasks and placed.any()):

@@ -2,8 +2,9 @@
 
 from contextlib import closing
 
+from irmrta_ros.domain.requests import Request
 from irmrta_ros.domain.tasks import Stage, Task, TaskState
-from irmrta_ros.sites.task_store import Request, TaskStore
+from irmrta_ros.sites.task_store import TaskStore
 from irmrta_ros.sites.usage import ACTIVITIES, PERIOD, Period, UsageLog
 from irmrta_ros.storage.codec import to_json
 

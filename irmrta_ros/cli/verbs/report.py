@@ -15,12 +15,12 @@ from irmrta_ros.cli.stored import (
     stored_folder,
 )
 from irmrta_ros.files.csv_file import ENCODING
+from irmrta_ros.reports import TABLE_NAMES
 from irmrta_ros.reports.span import parse_span
 from irmrta_ros.sites.task_store import FILE_NAME
 from irmrta_ros.storage.codec import plain
 from irmrta_ros.storage.database import StorageError
 
-TABLES = "tasks", "robots", "hazards", "corrections"
 USUAL_PAGE = Path("report.html")
 
 
@@ -32,7 +32,7 @@ def register(verbs: Any) -> None:
     add("--to", dest="end", default="", metavar="TIME", help="default: now")
     add_export(parser, "html", f"the page, by default to {USUAL_PAGE}")
     add_export(parser, "csv", "one table as CSV")
-    add("--table", choices=TABLES, default=TABLES[0], help="for --csv (default: %(default)s)")
+    add("--table", choices=TABLE_NAMES, default="tasks", help="for --csv (default: %(default)s)")
     add_export(parser, "json", "everything as JSON")
     add_folder_options(parser)
 

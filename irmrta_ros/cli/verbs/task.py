@@ -135,7 +135,7 @@ def _row(state: TaskState, now: float) -> tuple[str, ...]:
     task, stage = state.task, str(state.state).replace("_", " ")
     if state.coming and state.state.open:
         stage = f"starts in {duration(wait_for(state, now))}"
-    stage += ", urgent" * task.urgent + f", every {duration(task.every)}" * bool(task.every)
+    stage = ", ".join([stage, *task.tags])
     left = duration(state.due - now) if state.state.open and state.due < float("inf") else ""
     soon = "" if state.expected is None else duration(state.expected - now)
     return task.name, task.kind, figure(task.value), stage, state.robot, left, soon, state.reason

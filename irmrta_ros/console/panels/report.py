@@ -13,10 +13,10 @@ from irmrta_ros.console.panels.form import Ask, Entries, Form
 from irmrta_ros.console.state import PageState
 from irmrta_ros.core import IrmrtaError
 from irmrta_ros.files.csv_file import ENCODING
+from irmrta_ros.reports import TABLE_NAMES
 from irmrta_ros.reports.span import parse_span
 
-TABLES = "tasks", "robots", "hazards", "corrections"
-FORMS = {"page": "A page with plots"} | {table: f"CSV of the {table}" for table in TABLES}
+FORMS = {"page": "A page with plots"} | {table: f"CSV of the {table}" for table in TABLE_NAMES}
 ASKS = {
     "start": Ask("From", "8 h ago", "or 06:00, or 2026-03-01 06:00; empty is the beginning"),
     "end": Ask("To", "", "empty is now"),

@@ -105,12 +105,11 @@ def _rows(situation: Situation, draft: Draft | None) -> Iterator[dict[str, Any]]
 
 def _task_cells(state: TaskState) -> dict[str, Any]:
     task = state.task
-    tags = ["urgent"] * task.urgent + [f"every {duration(task.every)}"] * bool(task.every)
     return {
         "category": task.kind,
         "value": task.value,
         "valueText": figure(task.value),
-        "tag": ", ".join(tags),
+        "tag": ", ".join(task.tags),
         "recurs": bool(task.every),
     }
 

@@ -1,23 +1,20 @@
 """The forms for a site's robots, tasks, hazards, keepouts and settings."""
 
 from collections.abc import Callable
-from dataclasses import fields
 from typing import Any
 
 from irmrta_ros.console.panels.form import CORNERS, PLACE, RATE, Ask, Entries, Form
 from irmrta_ros.console.panels.parts import free_name
 from irmrta_ros.domain.tasks import TASK_DETAILS
 from irmrta_ros.files.document import entry
-from irmrta_ros.files.settings import TRUTHS, convert, convert_fields
+from irmrta_ros.files.settings import TRUTHS, convert_fields
 from irmrta_ros.files.site_document import SiteDocument
 from irmrta_ros.files.typed import as_typed, from_typed
 from irmrta_ros.sites.description import SiteDescription
-from irmrta_ros.system.site_check import SECTIONS
+from irmrta_ros.system.site_check import SECTIONS, record
 
-NAME, CIRCLE = (
-    Ask("Name"),
-    Ask("Circle", hint="in place of corners: x, y and radius (m)", wide=True),
-)
+NAME = Ask("Name")
+CIRCLE = Ask("Circle", hint="in place of corners: x, y and radius (m)", wide=True)
 ASKS = {
     "robots": {
         "name": NAME,
@@ -68,7 +65,7 @@ class ItemForms:
 
         async def add(entries: Entries) -> None:
             nodes = from_typed(SECTIONS[section], entries)
-            _check(section, {}, nodes)
+            record(section, {}, nodes)  # which checks it
             self._document.add(section, nodes)
             self._last[section] = {k: x for k, x in entries.items() if k not in OWN_KEYS}
             self._tell(f"Added {nodes['name']}.")
@@ -81,7 +78,7 @@ class ItemForms:
 
         async def change(entries: Entries) -> None:
             if nodes := _changes(SECTIONS[section], asks, entries):
-                _check(section, self._document.named(section, name), nodes)
+                record(section, self._document.named(section, name), nodes)  # which checks it
                 self._tell(f"Changed {name}. {self._document.change(section, name, nodes)}")
 
         async def remove(_: Entries) -> None:
@@ -115,10 +112,3 @@ def _filled(asks: dict[str, Ask], item: dict[str, Any]) -> dict[str, Ask]:
 def _changes(kind: Any, asks: dict[str, Ask], entries: Entries) -> dict[str, Any]:
     """Only what was touched, so the rest stays as it is written, or as others have changed it."""
     return from_typed(kind, {key: x for key, x in entries.items() if x != asks[key].value})
-
-
-def _check(section: str, item: dict[str, Any], nodes: dict[str, Any]) -> None:
-    """Raise unless an item makes sense with these nodes. Keys that are not ours are left aside."""
-    kind = SECTIONS[section]
-    merged = {key.name: entry(item, key.name) for key in fields(kind)} | nodes
-    convert(kind, {key: node for key, node in merged.items() if node is not None})
