@@ -28,7 +28,7 @@ class _Server(uvicorn.Server):
         self._stopping = stop_on_signals()  # uvicorn hears signals only while it runs
 
     async def on_tick(self, counter: int) -> bool:
-        return await super().on_tick(counter) or self._stopping.is_set()
+        return await super().on_tick(counter) or self._stopping()
 
     def handle_exit(self, *_: object) -> None:
         # uvicorn would abort on a second signal, which `ros2 launch` always sends.

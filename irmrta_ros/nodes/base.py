@@ -197,7 +197,7 @@ def spin(make_node: Callable[[], BaseNode], ros_arguments: Sequence[str]) -> Non
         node, executor = make_node(), SingleThreadedExecutor()
         executor.add_node(node)
         made_at = time.monotonic()
-        while not (stopping.is_set() or node.fatal):
+        while not (stopping() or node.fatal):
             executor.spin_once()  # some timer is always due soon
         give_up_at = max(time.monotonic() + WIND_DOWN, made_at + WIND_DOWN_AGE)
         while (undone := node.wind_down()) and time.monotonic() < give_up_at:
@@ -209,7 +209,8 @@ def spin(make_node: Callable[[], BaseNode], ros_arguments: Sequence[str]) -> Non
         if node.fatal:
             raise node.fatal
     finally:
-        rclpy.try_shutdown()
+        # rclpy.try_shutdown also resets the signal handlers for a moment, in which a signal kills.
+        rclpy.get_default_context().try_shutdown()
 
 
 def start_ros(ros_arguments: Sequence[str], context: Any = None) -> None:

@@ -2,14 +2,15 @@
 
 import atexit
 import signal
-import threading
+from collections.abc import Callable
 
 
-def stop_on_signals() -> threading.Event:
-    """An event that either signal sets. Poll it: a handler that met a held lock would hang."""
-    stopping = threading.Event()
+def stop_on_signals() -> Callable[[], bool]:
+    """A function that tells whether either signal has come."""
+    received: dict[int, object] = {}
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
+        # This handler takes no lock and runs no Python, so a second signal cannot interrupt it.
+        signal.signal(number, received.__setitem__)
         # `ros2 launch` repeats a Ctrl-C, perhaps after Python has dropped its handlers.
         atexit.register(signal.signal, number, signal.SIG_IGN)
-    return stopping
+    return lambda: bool(received)

@@ -2,6 +2,7 @@ import json
 import os
 import signal
 import subprocess
+import time
 from functools import partial
 from urllib.request import urlopen
 
@@ -113,6 +114,15 @@ def test_markers_are_repeated_and_every_node_stops_cleanly(rig):
         send = partial(child.send_signal, [signal.SIGTERM, signal.SIGINT][number % 2])
         eventually(lambda send=send, child=child: send() or child.poll() is not None)  # repeatedly
         assert child.returncode == 0 and "Traceback" not in rig.log(name)
+
+
+def test_no_repeat_of_a_signal_can_kill_a_node_that_is_stopping(rig):
+    rig.start("simulator", speed=0)
+    eventually(lambda: rig.client.health)
+    child, give_up_at = rig.children.running["simulator"], time.monotonic() + PATIENCE
+    while child.poll() is None and time.monotonic() < give_up_at:
+        child.terminate()  # with no pause, to hit every moment of its shutdown
+    assert child.returncode == 0
 
 
 @pytest.mark.parametrize(

@@ -139,7 +139,7 @@ def demo(options: Namespace) -> int:
         waiting = options.wait
         if waiting:
             print("Nothing moves until you approve the first round, or apply an edit of it.")
-        while not stopping.is_set() and narrator.rounds != options.rounds:
+        while not stopping() and narrator.rounds != options.rounds:
             with suppress(queue.Empty):
                 narrator.tell(records.get(timeout=0.1))
             if waiting and narrator.rounds:
@@ -150,7 +150,7 @@ def demo(options: Namespace) -> int:
             # Last, so that the first round is heard.
             if narrator.ready and not options.no_simulator and simulator[0] not in children.running:
                 children.start(simulator)
-            if (death := children.death()) and not stopping.is_set():
+            if (death := children.death()) and not stopping():
                 raise IrmrtaError(death)
         if narrator.rounds == options.rounds and not options.no_simulator:
             client.wait_until(lambda: "world" in client.latest, client.timeout)  # for the totals
