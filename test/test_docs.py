@@ -8,7 +8,7 @@ from dataclasses import fields
 
 import pytest
 
-from irmrta_ros.cli.main import make_parser
+from irmrta_ros.cli.main import VERBS_BY_PURPOSE, make_parser
 from irmrta_ros.dispatch.states import TRANSITIONS
 from irmrta_ros.domain import limits
 from irmrta_ros.files.problem_file import read_problem_file
@@ -60,7 +60,9 @@ def test_every_launch_argument_verb_and_fleet_key_is_listed():
     declared = re.findall(r'argument\("(\w+)"', "".join(path.read_text() for path in sources))
     assert set(declared) == {row[0] for row in rows("Launch files")}
     manual = "".join(path.read_text("utf-8") for path in PAGES)
-    for verb in re.findall(r"(?m)^    (\w+)", make_parser().format_help()):
+    (verbs,) = make_parser()._subparsers._group_actions
+    assert sorted(verbs.choices) == sorted(" ".join(VERBS_BY_PURPOSE.values()).split())
+    for verb in verbs.choices:
         assert f"irmrta {verb}" in manual or f"### {verb}" in manual
     for kind in (
         description.FleetDescription,

@@ -15,6 +15,7 @@ from irmrta_ros.domain.tasks import Task
 from irmrta_ros.files.settings import convert
 from irmrta_ros.fleet.store import BridgeStore
 from irmrta_ros.habits import Learner
+from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.reports.shift import read_shift
 from irmrta_ros.sites.description import Simulated
 from irmrta_ros.sites.file_tasks import follow_file
@@ -27,6 +28,7 @@ from support.commands import irmrta
 from support.mission import Mission
 from support.pairs import BOLD, SWAPPED
 from support.reference import ROOT
+from support.small_sites import floor
 
 RELEASED = ROOT / "test/released"
 FORMAT_1 = {
@@ -187,6 +189,11 @@ def test_a_bridge_s_memory_of_format_1_opens(tmp_path):
 def test_an_arrival_is_not_held_to_the_limits_of_a_schedule(every):
     arrival = {"name": "leak", "at": ["1", "2"], "value": "9", "every": str(every)}
     assert convert(Simulated, {"arrivals": [arrival]}).arrivals[0].every == every
+
+
+def test_a_hazard_that_is_everywhere_may_have_any_radius():
+    hazard = convert(Hazard, {"name": "wear", "rate": "1e-5", "circle": ["0", "0", "1e30"]})
+    assert hazard.layer(floor(), None).all()
 
 
 @pytest.mark.parametrize("wrong", [{"every": "0"}, {"every": "-1"}, {"value": "0"}])

@@ -5,12 +5,13 @@ import json
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.domain.records import Receipt, Reply
+from irmrta_ros.domain.units import Unit
 from irmrta_ros.files.quantities import parse_quantity
 from irmrta_ros.storage.codec import plain
 from irmrta_ros.system import settings
@@ -49,22 +50,26 @@ def bounded(kind: Callable[[str], Any], low: float, high: float = 2**63) -> Call
     return number
 
 
-def quantity(unit: str) -> Callable[[str], float]:
-    """An argparse type for a time or a rate, with or without its unit."""
+def quantity(unit: Unit) -> Callable[[str], float]:
+    """An argparse type for a number, with or without its unit."""
 
     def parse(text: str) -> float:
         try:
             return parse_quantity(text, unit)
         except InputError as error:
+            with suppress(ValueError):
+                return float(text)  # such as inf, or 1_000
             raise ArgumentTypeError(str(error)) from None
 
     return parse
 
 
-def checked_by(setting: settings.Setting) -> Callable[[str], Any]:
+def checked_by(setting: settings.Setting, unit: Unit | None = None) -> Callable[[str], Any]:
     """An argparse type for the value of a ROS parameter."""
 
     def parse(text: str) -> Any:
+        if unit and text not in setting.words:
+            text = repr(quantity(unit)(text))
         try:
             return settings.parse([setting], {setting.name: text})[setting.name]
         except InputError as error:
@@ -92,7 +97,7 @@ def add_live_verb(verbs: Any, name: str, run: Callable[[Namespace], int]) -> Arg
     add_namespace(parser)
     parser.add_argument(
         "--timeout",
-        type=bounded(float, 0, 3600),
+        type=bounded(quantity(Unit.TIME), 0, 3600),
         default=5.0,
         metavar="SECONDS",
         help="how long to look for the system (default: %(default)s)",

@@ -3,12 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from irmrta_ros.cli.common import bounded
+from irmrta_ros.cli.common import bounded, quantity
 from irmrta_ros.cli.progress import progress_bar
 from irmrta_ros.cli.site_estimate import estimate_site
 from irmrta_ros.core import InputError, Problem
 from irmrta_ros.core.wording import count
 from irmrta_ros.domain.records import Assignments
+from irmrta_ros.domain.units import Unit
 from irmrta_ros.files.document import read_document
 from irmrta_ros.files.problem_file import parse_assignment, problem_of
 from irmrta_ros.files.problem_tables import read_problem_tables
@@ -27,7 +28,10 @@ def add_problem_options(parser: ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="a problem or a site")
     parser.set_defaults(site_estimate=None)
     parser.add_argument(
-        "--min-intact", type=bounded(float, 0, 1), metavar="CHANCE", help=MIN_INTACT.description
+        "--min-intact",
+        type=bounded(quantity(Unit.SHARE), 0, 1),
+        metavar="CHANCE",
+        help=MIN_INTACT.description,
     )
     add = parser.add_argument_group("a problem in two tables, robots x targets").add_argument
     for kind in ("rewards", "survival"):

@@ -7,25 +7,25 @@ import logging
 import os
 import signal
 import sys
+import textwrap
 from collections.abc import Sequence
 
-LIVE_MODULES = (
-    "demo",
-    "console",
-    "status",
-    "submit",
-    "suggest",
-    "approve",
-    "control",
-    "task",
-    "rule",
-    "area",
+VERB_MODULES = (
+    *("allocate", "approve", "area", "console", "control", "demo", "estimate", "habits", "history"),
+    *("infer", "node", "plan", "report", "rule", "rviz", "simulate", "site", "status", "submit"),
+    *("suggest", "task"),
 )
-OFFLINE_MODULES = (
-    *("site", "rviz", "history", "report", "estimate", "plan", "simulate"),
-    *("allocate", "infer", "habits"),
-)
-VERB_MODULES = *LIVE_MODULES, *OFFLINE_MODULES, "node"
+VERBS_BY_PURPOSE = {
+    "try it": "demo",
+    "set up a site, with no ROS": "site estimate plan simulate",
+    "watch a running fleet": "console status rviz",
+    "review and teach": "approve suggest undo reset habits rule",
+    "give out work": "task area submit",
+    "step in": "stop hold resume cancel allow home service",
+    "look back": "report history",
+    "work on tables and files, with no ROS": "allocate infer learn",
+    "run one node": "allocator supervisor simulator site_simulator fleet_bridge",
+}
 EXIT_CODES = """exit codes:
   0  success
   1  no solution, or the request was refused
@@ -53,13 +53,23 @@ def make_parser() -> argparse.ArgumentParser:
     """The parser of all verbs."""
     parser = argparse.ArgumentParser(
         prog="irmrta",
-        description="Human-supervised, risk-aware task allocation.",
+        usage="irmrta VERB [options]",
         epilog=EXIT_CODES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    verbs = parser.add_subparsers(required=True, metavar="VERB")
+    verbs = parser.add_subparsers(
+        required=True, metavar="VERB", prog="irmrta", help=argparse.SUPPRESS
+    )
     for name in VERB_MODULES:
         importlib.import_module(f"irmrta_ros.cli.verbs.{name}").register(verbs)
+    lines = ["Human-supervised, risk-aware task allocation. `irmrta VERB --help` tells more."]
+    for purpose, names in VERBS_BY_PURPOSE.items():
+        lines += ["", f"{purpose}:"]
+        for name in names.split():
+            summary = (verbs.choices[name].description or "").partition("\n")[0]
+            first = f"  {name:<16}"
+            lines += textwrap.wrap(summary, 99, initial_indent=first, subsequent_indent=" " * 18)
+    parser.description = "\n".join(lines)
     return parser
 
 
@@ -79,5 +89,5 @@ def _run(arguments: list[str]) -> int:
     try:
         return options.run(options)
     except IrmrtaError as error:
-        print(f"irmrta: {error}", file=sys.stderr)
+        print(textwrap.indent(str(error), "irmrta: "), file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else UNAVAILABLE

@@ -7,13 +7,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from irmrta_ros.cli.common import add_verb, bounded
+from irmrta_ros.cli.common import add_verb, bounded, quantity
 from irmrta_ros.cli.inputs import add_problem_options, read_problem
 from irmrta_ros.core import RiskParameters, Strategy
 from irmrta_ros.core.allocation import DEFAULT_DEADLINE
 from irmrta_ros.domain.ranks import ranked
 from irmrta_ros.domain.records import Revision
 from irmrta_ros.domain.round import Round, RoundNotes
+from irmrta_ros.domain.units import Unit
 from irmrta_ros.system.settings import RISK_MEANINGS, STRATEGY
 
 
@@ -23,7 +24,8 @@ def add_offline_verb(verbs: Any, name: str, run: Callable[[Namespace], int]) -> 
     add_problem_options(parser)
     add_risk_options(parser)
     add = parser.add_argument
-    add("--deadline", type=bounded(float, 0), default=DEFAULT_DEADLINE, metavar="SECONDS")
+    seconds, meaning = bounded(quantity(Unit.TIME), 0), "for the solver (default: %(default)g)"
+    add("--deadline", type=seconds, default=DEFAULT_DEADLINE, metavar="SECONDS", help=meaning)
     add("--json", action="store_true", help="print JSON")
     add("--plot", type=Path, metavar="FILE", help="draw the result as PNG, SVG or PDF")
     return parser

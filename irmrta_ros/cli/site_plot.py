@@ -42,13 +42,13 @@ def legend_below(axes: Axes, keys: Sequence[Artist]) -> None:
 
 def map_shape(site: Site) -> float:
     """The map's height over its width, within what suits a page."""
-    left, bottom, right, top = site.ground.map.bounds
+    left, bottom, right, top = site.ground.map.shown.bounds
     return float(np.clip((top - bottom) / (right - left), 0.3, 1.3))
 
 
 def draw_site(axes: Axes, site: Site, tasks: Sequence[Task]) -> list[Artist]:
     """Draw the map, the hazards, the homes and these tasks. Returns the keys for a legend."""
-    left, bottom, right, top = site.ground.map.bounds
+    left, bottom, right, top = site.ground.map.shown.bounds
     extent = left, right, bottom, top
     axes.imshow(picture(layers_of(site)), extent=extent, interpolation="antialiased")
     axes.set(xlabel="x (m)", ylabel="y (m)")
@@ -58,7 +58,7 @@ def draw_site(axes: Axes, site: Site, tasks: Sequence[Task]) -> list[Artist]:
     for place, hazard in enumerate(site.description.hazards):
         label = f"{hazard.name}, {hazard.rate:g}/s"
         keys.append(Patch(color=hazard_colour(place), alpha=0.5, label=label))
-    if site.ground.keepout:
+    if site.ground.kept_out.any():
         keys.append(Patch(color=KEEPOUT_COLOUR, alpha=0.5, label="keepout"))
     return keys
 

@@ -121,8 +121,9 @@ class WorldEstimate:
     def _detoured(self, given: Estimate) -> Iterator[tuple[Rule, np.ndarray]]:
         groups = self.ruling.facts.groups
         for rule in self.ruling.rules:
-            if rule.hazard in given.detoured and rule.effect in (Effect.NEVER, Effect.AVOID):
-                mask = self._matrix(f"detoured {rule.hazard!r}", given.detoured[rule.hazard], bool)
+            hazard = rule.hazard_among(given.detoured)
+            if hazard in given.detoured and rule.effect in (Effect.NEVER, Effect.AVOID):
+                mask = self._matrix(f"detoured {hazard!r}", given.detoured[hazard], bool)
                 named = [rule.names_robot(robot, groups.get(robot, "")) for robot in self.rows]
                 yield rule, mask & ~self.possible & np.array(named, bool)[:, None]
 

@@ -26,6 +26,12 @@ def check_size(robots: int, targets: int) -> None:
             raise InputError(f"{size} {kind} are more than the limit of {limit}")
 
 
+def check_task_count(tasks: Sized) -> None:
+    """Raise if there are more tasks than can be open at once."""
+    if len(tasks) > MAX_TARGETS:
+        raise InputError(f"{len(tasks)} tasks are more than the limit of {MAX_TARGETS}")
+
+
 def check_features(names: Collection[str]) -> None:
     """Raise if a problem has too many features, or one with a bad name."""
     if len(names) > MAX_FEATURES:

@@ -1,10 +1,11 @@
 """How real robots are reached, in a fleet file as in a site file. docs/fleet.md has the keys."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.risk import checked
+from irmrta_ros.domain.units import LENGTH, TIME
 
 
 class Default(str):
@@ -51,12 +52,12 @@ class FleetLink:
     """What holds for all robots. Metres and seconds."""
 
     frame: str = "map"
-    timeout: float = 2.0
-    fix_distance: float = 2.0
-    goal_shift: float = 0.25
-    goal_repeat: float = 5.0
-    stall_after: float = 20.0
-    rest: float = 30.0
+    timeout: float = field(default=2.0, metadata=TIME)
+    fix_distance: float = field(default=2.0, metadata=LENGTH)
+    goal_shift: float = field(default=0.25, metadata=LENGTH)
+    goal_repeat: float = field(default=5.0, metadata=TIME)
+    stall_after: float = field(default=20.0, metadata=TIME)
+    rest: float = field(default=30.0, metadata=TIME)
 
     def check_link(self, robots: Sequence[RobotLink]) -> None:
         """Raise unless the numbers are all positive, and no two robots are one."""

@@ -2,16 +2,17 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 
 import numpy as np
 
 from irmrta_ros.core import InputError, Problem
-from irmrta_ros.core.errors import unknown
+from irmrta_ros.core.errors import did_you_mean, unknown
 from irmrta_ros.core.result import Word
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.model import hazards_among
+from irmrta_ros.domain.spelling import folded, spelt_as_in
+from irmrta_ros.domain.units import SHARE
 
 
 class Effect(Word):
@@ -64,7 +65,7 @@ class Rule:
     tasks: tuple[str, ...] = ()
     kinds: tuple[str, ...] = ()
     hazard: str = ""
-    battery_below: float = 0.0
+    battery_below: float = field(default=0.0, metadata=SHARE)
     name: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
@@ -74,6 +75,7 @@ class Rule:
         names = [*self.robots, *self.tasks, *self.kinds]
         limits.check_rule_size(names)
         limits.check_texts([self.effect, self.name, self.hazard, *names])
+        object.__setattr__(self, "effect", spelt_as_in(list(map(str, Effect)), self.effect))
         if self.effect not in list(Effect):
             raise InputError(unknown("effect", self.effect, map(str, Effect)))
         if "" in names:
@@ -114,19 +116,24 @@ class Rule:
 
     def names_robot(self, robot: str, group: str) -> bool:
         """Whether a robot meets the condition `robots`."""
-        return not self.robots or robot in self.robots or group in self.robots
+        return not self.robots or not folded(self.robots).isdisjoint(folded([robot, group]))
+
+    def hazard_among(self, hazards: Collection[str]) -> str:
+        """Its hazard, as it is spelt among these."""
+        return spelt_as_in(hazards, self.hazard)
 
     def matches(self, facts: PairFacts) -> np.ndarray:
         """Which pairs it is about. A condition on something unknown is not met."""
         rows = [self.names_robot(robot, facts.groups.get(robot, "")) for robot in facts.robots]
-        kinds = facts.kinds or [""] * len(facts.targets)
+        each = zip(facts.targets, facts.kinds or [""] * len(facts.targets), strict=True)
+        tasks, kinds = folded(self.tasks), folded(self.kinds)
         columns = [
-            (not self.tasks or target in self.tasks) and (not self.kinds or kind in self.kinds)
-            for target, kind in zip(facts.targets, kinds, strict=True)
+            (not tasks or target.casefold() in tasks) and (not kinds or kind.casefold() in kinds)
+            for target, kind in each
         ]
         met = np.outer(np.array(rows, bool), np.array(columns, bool))
         if self.hazard:
-            met &= facts.enters.get(self.hazard, False)
+            met &= facts.enters.get(self.hazard_among(facts.enters), False)
         if self.battery_below:
             met &= False if facts.charge is None else facts.charge < self.battery_below
         return met
@@ -134,18 +141,16 @@ class Rule:
     def check_names(self, robots: Collection[str], hazards: Collection[str]) -> None:
         """Raise if it names a robot or a hazard that is not there. `robots` has the groups too."""
         for name in self.robots:
-            if name not in robots:
+            if spelt_as_in(robots, name) not in robots:
                 raise InputError(unknown("robot or group", name, robots))
-        if self.hazard and self.hazard not in hazards:
+        if self.hazard and self.hazard_among(hazards) not in hazards:
             raise InputError(unknown("hazard", self.hazard, hazards))
 
     def unseen(self, tasks: Collection[str], kinds: Collection[str]) -> Iterator[str]:
         """A warning for each task or kind that is not among these. It may yet come."""
         for what, names, known in (("task", self.tasks, tasks), ("kind", self.kinds, kinds)):
-            for name in (name for name in names if name not in known):
-                close = get_close_matches(name, known, n=1, cutoff=0.7)
-                hint = f" (did you mean {close[0]!r}?)" if close else ""
-                yield f"there is no {what} {name!r} so far{hint}"
+            for name in (name for name in names if spelt_as_in(known, name) not in known):
+                yield f"there is no {what} {name!r} so far{did_you_mean(name, known)}"
 
 
 Rules = tuple[Rule, ...]

@@ -2,20 +2,23 @@
 
 import math
 from dataclasses import dataclass, field, fields
+from typing import Any
 
 from irmrta_ros.core import InputError, wording
 from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.result import Word
 from irmrta_ros.core.risk import check_amounts, checked
 from irmrta_ros.domain import limits
+from irmrta_ros.domain.spelling import folded
+from irmrta_ros.domain.units import DELAY, ENDLESS, LENGTH, TIME, VALUE
 from irmrta_ros.domain.world import Point
 
 SHORTEST_PERIOD = 1.0  # seconds
 LONGEST_TIME = 1e10  # seconds; sums of times must stay finite
 
 
-def _asked(label: str, meaning: str, unit: str = "") -> dict[str, str]:
-    return {"label": label, "help": meaning, "unit": unit}
+def _asked(label: str, meaning: str) -> dict[str, Any]:
+    return {"label": label, "help": meaning}
 
 
 @dataclass(frozen=True)
@@ -28,16 +31,20 @@ class Task:
     """
 
     name: str
-    at: Point
-    value: float = field(metadata=_asked("Value", "what doing it earns"))
+    at: Point = field(metadata=LENGTH)
+    value: float = field(metadata=_asked("Value", "what doing it earns") | VALUE)
     kind: str = field(default="", metadata=_asked("Kind", "a word for rules and habits"))
     needs: tuple[str, ...] = field(default=(), metadata=_asked("Needs", "capabilities"))
-    duration: float = field(default=0.0, metadata=_asked("Work", "how long it takes", "s"))
-    deadline: float = field(default=0.0, metadata=_asked("Deadline", "done within this time", "s"))
-    not_before: float = field(
-        default=0.0, metadata=_asked("Not before", "nobody is sent for this long", "s")
+    duration: float = field(default=0.0, metadata=_asked("Work", "how long it takes") | TIME)
+    deadline: float = field(
+        default=0.0, metadata=_asked("Deadline", "done within this time") | DELAY | ENDLESS
     )
-    every: float = field(default=0.0, metadata=_asked("Every", "it comes again this often", "s"))
+    not_before: float = field(
+        default=0.0, metadata=_asked("Not before", "nobody is sent for this long") | DELAY
+    )
+    every: float = field(
+        default=0.0, metadata=_asked("Every", "it comes again this often") | TIME | ENDLESS
+    )
     urgent: bool = field(default=False, metadata=_asked("Urgent", "it goes before other work"))
     # The user's own names and texts, which reach the robot's work_action unchanged.
     values: dict[str, str] = field(default_factory=dict, hash=False)
@@ -59,6 +66,11 @@ class Task:
             raise InputError(f"{name} is a key of the task itself, and cannot be among its values")
 
     @property
+    def skills(self) -> frozenset[str]:
+        """Its `needs`, to compare with a robot's `skills`."""
+        return folded(self.needs)
+
+    @property
     def tags(self) -> list[str]:
         """For lists of tasks: whether it is urgent, and how often it comes."""
         tags = ["urgent"] if self.urgent else []
@@ -69,7 +81,7 @@ class Task:
 
 # The fields that people type in, beside a task's name and place. Each is a number, a text, a
 # tuple of texts, or true or false.
-TASK_DETAILS = tuple(item for item in fields(Task) if item.metadata)
+TASK_DETAILS = tuple(item for item in fields(Task) if "label" in item.metadata)
 # Those that can be changed once it has been added.
 EDITABLE = tuple(
     item for item in TASK_DETAILS if item.name in ("value", "deadline", "every", "urgent")

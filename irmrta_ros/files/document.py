@@ -13,8 +13,9 @@ from typing import Any
 import yaml
 
 from irmrta_ros.core import InputError
-from irmrta_ros.core.errors import unknown
-from irmrta_ros.files.text import MAX_FILE_SIZE, brief, read_text
+from irmrta_ros.core.errors import Faults, unknown
+from irmrta_ros.files.numbers import Exact
+from irmrta_ros.files.text import MAX_FILE_SIZE, brief, read_text, tidy
 
 MAX_DEPTH = 20
 MAX_VALUES = 10_000_000  # with aliases expanded
@@ -32,24 +33,31 @@ def parse_document(text: str, path: Path) -> Any:
     return _parse_json(text) if path.suffix.lower() == ".json" else parse_yaml(text)
 
 
-def keyed(node: Any, valid: Iterable[str], required: Iterable[str] = ()) -> dict[str, Any]:
-    """A mapping with its keys spelt as in `valid`, whatever their spaces and letter case."""
+def keyed(
+    node: Any, valid: Iterable[str], required: Iterable[str] = (), faults: Faults | None = None
+) -> dict[str, Any]:
+    """A mapping with its keys spelt as in `valid`, whatever their spaces and letter case.
+
+    Keys that are unknown, repeated or missing go to `faults`. With none, they are raised.
+    """
+    if faults is None:
+        with Faults() as faults:
+            return keyed(node, valid, required, faults)
     valid = list(valid)
     if not isinstance(node, dict):
         raise InputError(f"expected keys and values ({', '.join(valid)}), not {brief(node)}")
-    result = {}
+    result, spelt = {}, {name.replace("_", ""): name for name in valid}
     for written, value in node.items():
         key = _plain_key(written)
+        key = spelt.get(key, key)
         if key not in valid:
-            spelt = {name.replace("_", ""): name for name in valid}
-            if key not in spelt:
-                raise InputError(unknown("key", written.strip()[:40].lower(), valid))
-            key = spelt[key]
-        if key in result:
-            raise InputError(f"the key {key!r} is given twice")
-        result[key] = value
-    if missing := [key for key in required if key not in result]:
-        raise InputError(f"the key {missing[0]!r} is missing")
+            faults.add(unknown("key", written.strip()[:40].lower(), valid))
+        elif key in result:
+            faults.add(f"the key {key!r} is given twice")
+        else:
+            result[key] = value
+    for key in (key for key in required if key not in result):
+        faults.add(f"the key {key!r} is missing")
     return result
 
 
@@ -64,6 +72,12 @@ def entry(node: Any, key: str) -> Any:
     return next((value for written, value in items if same_key(written, key)), None)
 
 
+def items_of(node: Any, key: str) -> list[Any]:
+    """The list under a key; an empty one if there is none."""
+    items = entry(node, key)
+    return items if isinstance(items, list) else []
+
+
 def listed(node: Any) -> list[Any]:
     """`node`, if it is a list."""
     if not isinstance(node, list):
@@ -75,7 +89,9 @@ def scalar(node: Any) -> str:
     """`node` without spaces around it, if it is a single value."""
     if isinstance(node, list | dict):
         raise InputError(f"expected a single value, not {brief(node)}")
-    return "" if node is None else str(node).strip()
+    if isinstance(node, Exact):
+        return node
+    return "" if node is None else tidy(str(node))
 
 
 @lru_cache(1024)

@@ -70,7 +70,9 @@ class Sheet:
     def comment(self) -> Row | None:
         """A comment with a word for each column, which is how NumPy writes a header."""
         words = self._above[-1].uncommented() if self._above else None
-        return words if words and len(words) == len(self.rows[0]) else None
+        if not words or words.cell(0).endswith(":"):  # Octave's is `# columns: 2`
+            return None
+        return words if len(words) == len(self.rows[0]) else None
 
     def layouts(self, other: "Sheet | None", told: Told) -> Iterator[Layout]:
         """The layouts that the first row and column allow, the plainest first."""

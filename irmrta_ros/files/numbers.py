@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from irmrta_ros.core import InputError
 from irmrta_ros.files.text import brief
 
-FORBIDDEN_MARKS = {"", "-", "--", "–", "—", "-inf", "-.inf", "-infinity", "-∞", "nan", ".nan"}
-FORBIDDEN_MARKS |= {"n/a", "na", "#n/a", "null", "none", "~"}
+NOT_STATED = {"", "-", "--", "–", "—", "~", "null", "n/a", "#n/a", "<na>", "na", "nan", ".nan"}
+NO_LIMIT = {"never", "unlimited", "inf", ".inf", "infinity", "∞"}
+FORBIDDEN_MARKS = NOT_STATED | {"none", "-inf", "-.inf", "-infinity", "-∞"}
 NUMBER = re.compile(
     r"([+-]?)([0-9][0-9.,' ]{0,400}|[.,][0-9]{1,400})(?:[eE]([+-]?[0-9]{1,4}))? ?(%?)"
 )
@@ -30,6 +31,11 @@ def is_number(text: str) -> bool:
     return NUMBER.fullmatch(text.translate(LOOKALIKES)) is not None
 
 
+def may_be_thousands(text: str) -> bool:
+    """Whether a number is like 1.500, which is 1500 in much of Europe."""
+    return not isinstance(text, Exact) and "." in text and bool(GROUPED.fullmatch(text))
+
+
 def decimal_sign(texts: Iterable[str]) -> str | None:
     """The decimal sign of the first number that leaves no doubt about it."""
     for text in texts:
@@ -48,13 +54,14 @@ def parse_number(text: str, decimal: str | None = None, *, percent: bool = False
         raise InputError(f"{brief(text)} is not a number")
     sign, digits, exponent, is_percentage = match.groups()
     if is_percentage and not percent:
-        raise InputError(f"{brief(text)} is a percentage, which only a probability can be")
+        raise InputError(f"{brief(text)} is a percentage, which only a chance or a share can be")
     if isinstance(text, Exact) or ("," not in digits and not decimal):
         decimal = "."
     decimal = decimal or decimal_sign([text])
     if not decimal:
         raise InputError(
-            f"in {brief(text)} the comma may mark decimals or thousands (see --decimal)"
+            f"in {brief(text)} the comma may mark decimals or thousands; write a point or leave it "
+            "out, or read the table with --decimal"
         )
     whole, _, fraction = digits.strip().partition(decimal)
     if GROUPED.fullmatch(whole):

@@ -101,7 +101,8 @@ def _begins_with_pairs(body: list[Row], used: list[int], headings: dict[int, str
     titles = list(headings.values())
     repeated = len({row.cell(used[0]) for row in body}) < len(body)
     numeric = [mentions(f"{REWARDS}|{COSTS}|{SURVIVAL}|{FAILURE}", title) for title in titles]
-    if repeated and titles and (titles[:2] == ["", ""] or (all(numeric[2:]) and not numeric[1])):
+    by_pandas = titles[:2] == ["", ""] and all(x == "0" or is_text(x) for x in titles[2:])
+    if repeated and titles and (by_pandas or (all(numeric[2:]) and not numeric[1])):
         return True
     return all(is_text(row.cell(at)) for row in body[:SAMPLED] for at in used[:2])
 

@@ -115,7 +115,10 @@ def _only_fit(first: Sheet | Table, second: Sheet | Table, told: Told, one_file:
     best, *others = fits[min(fits)]
     if others:
         ways = (f"{fit}, with {_options(fit)}" for fit in (best, *others))
-        raise InputError(f"the tables can be read in more than one way: {'; or '.join(ways)}")
+        doubt = f"the tables can be read in more than one way: {'; or '.join(ways)}"
+        if any(best.first.shape < other.first.shape for other in others):
+            raise InputError(doubt)
+        notices.warning("%s. The first is taken", doubt)  # in which most numbers are data
     return best
 
 

@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
+from datetime import timedelta
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,12 @@ from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.domain import limits
 from irmrta_ros.files.numbers import Exact, is_number
-from irmrta_ros.files.text import MAX_FILE_SIZE, read_bytes, read_text
+from irmrta_ros.files.text import MAX_FILE_SIZE, read_bytes, read_text, tidy
 
 DELIMITERS = "\t;,|"
 LONE_NUMBER = re.compile(r"-?[\d.]+(,\d+)?%?\s*")  # a line of one cell, if commas mark decimals
+# The lines of a Markdown table that hold no cells: the one under its header, and code fences.
+RULING = re.compile(r"(?=.*(---|\|:?-+:?\|$|:-|-:))[-:+| ]+|```\w*")
 MARGIN = 100  # rows or columns beyond the limits, for titles and names
 WORKBOOKS = ".xlsx", ".xlsm"
 MAX_TABLE_SIZE = 128 << 20  # the largest problem, as numpy.savetxt writes it
@@ -110,6 +113,7 @@ def read_rows(
     if path.suffix.lower() in WORKBOOKS:
         return _workbook_rows(read_bytes(path), kind, sheet, progress)
     lines = read_text(path, encoding, MAX_TABLE_SIZE).split("\n")
+    lines = ["" if RULING.fullmatch(line[:2000].strip()) else line for line in lines]
     if declared := re.fullmatch(r'"?sep=([^"\n])"?', lines[0]):  # Excel's hint
         lines[0] = ""
     return _collect(
@@ -151,7 +155,7 @@ def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
 
 def _unwrapped(cell: str) -> str:
     # ="007" is how exports keep Excel from reading a name as a number.
-    return (cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell).strip()
+    return tidy(cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell)
 
 
 def _delimiter(lines: list[str], decimal: str | None) -> str:
@@ -165,7 +169,11 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
         return sum(len(cell) for cells in rows for cell in cells if is_number(cell))
 
     best = max(DELIMITERS, key=digits)
-    return best if digits(best) else " " if digits(" ") else ","
+    if digits(best):
+        return best
+    # With no bare number, as in `name;deadline` over `v7;5 min`, it is one that each line has.
+    common = (sign for sign in DELIMITERS if all(sign in line for line in sample))
+    return next(common, " " if digits(" ") else ",")
 
 
 def _workbook_rows(data: bytes, kind: str, sheet: str | None, progress: Progress) -> list[Row]:
@@ -209,4 +217,6 @@ def _cell_text(cell: Any, source: Any) -> str:
     if type(cell.value) in (int, float):
         shown = cell.number_format or ""  # 000 shows 7 as 007
         return Exact(repr(cell.value).zfill(len(shown) * (set(shown) == {"0"})))
-    return str(cell.value).strip()
+    if isinstance(cell.value, timedelta):  # in a format such as [h]:mm, so it is no time of day
+        return f"{cell.value.total_seconds():.0f} s"
+    return tidy(str(cell.value))

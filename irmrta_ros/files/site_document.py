@@ -11,7 +11,7 @@ from typing import Any
 from irmrta_ros.core import InputError
 from irmrta_ros.core.wording import some
 from irmrta_ros.files import splicing
-from irmrta_ros.files.document import entry, parse_document, same_key
+from irmrta_ros.files.document import entry, items_of, parse_document, same_key
 from irmrta_ros.files.text import brief, located, read_bytes, read_text
 from irmrta_ros.files.typed import as_typed
 
@@ -207,12 +207,6 @@ class SiteDocument:
             draft.unlink(missing_ok=True)
             raise InputError(f"{self.path} cannot be written: {error.strerror}") from None
         self.root, self._text = self._parsed(text), text
-
-
-def items_of(mapping: Any, key: str) -> list[Any]:
-    """The list under a key; an empty one if there is none."""
-    items = entry(mapping, key)
-    return items if isinstance(items, list) else []
 
 
 def _all_items(root: dict[str, Any]) -> list[Any]:

@@ -1,19 +1,23 @@
 """A site file with its maps."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from irmrta_ros.core import InputError
-from irmrta_ros.files.document import read_document
-from irmrta_ros.files.map_file import read_map
-from irmrta_ros.files.settings import convert
+from irmrta_ros.core.errors import Faults
+from irmrta_ros.domain.units import Unit
+from irmrta_ros.domain.world import Point
+from irmrta_ros.files.document import entry, items_of, read_document, scalar
+from irmrta_ros.files.map_file import find_file, read_map
+from irmrta_ros.files.settings import convert, convert_fields
 from irmrta_ros.files.text import located, notices
 from irmrta_ros.maps.ground import Ground
 from irmrta_ros.maps.shapes import COVERS_NOTHING
-from irmrta_ros.sites.description import SiteDescription
-from irmrta_ros.sites.site import Site
+from irmrta_ros.sites.description import COUNTED, SiteDescription, check_counts
+from irmrta_ros.sites.site import ASTRAY, Site
 
 
 def is_site(document: Any) -> bool:
@@ -22,30 +26,36 @@ def is_site(document: Any) -> bool:
 
 
 def read_site(path: Path, document: Any = None) -> Site:
-    """Read and check a site. Give its `document` if that has been parsed already."""
+    """Read and check a site. Give its `document` if that has been parsed already.
+
+    The error for a bad one lists all that is wrong with it.
+    """
     with located(path):
-        description = convert(SiteDescription, document or read_document(path))
-        folder, hazards = path.parent, description.hazards
-        keepout = read_map(folder / description.keepout) if description.keepout else None
-        images = {
-            hazard.name: read_map(folder / hazard.image) for hazard in hazards if hazard.image
-        }
-        ground = Ground(read_map(folder / description.map), keepout, description.keepout_zones)
-        site = Site(description, ground, images)
-        for _, fault in misplaced(site):
-            raise InputError(fault)
-        tasks = *description.tasks, *description.simulation.arrivals
-        for rule in description.named_rules:
-            for doubt in rule.unseen([t.name for t in tasks], [t.kind for t in tasks]):
-                notices.warning("%s: %s", rule, doubt)
-        return site
+        document = document or read_document(path)
+        check_lengths(document)
+        try:
+            description = convert(SiteDescription, document)
+        except InputError as error:
+            raise InputError(*error.args, *_misplaced_all_the_same(path, document)) from None
+        site = _with_maps(description, path.parent)
+        if faults := [fault for _, fault in misplaced(site)]:
+            raise InputError(*faults)
+    for doubt in _doubts(site):
+        notices.warning("%s: %s", path, doubt)
+    return site
+
+
+def check_lengths(document: Any) -> None:
+    """Raise if a list is too long, before the work of reading its items."""
+    check_counts(**{key: items_of(document, key) for key in COUNTED})
 
 
 def misplaced(site: Site) -> Iterator[tuple[tuple[str, str], str]]:
     """What is not where it can be: each item's section and name, with the cause."""
     whole, ground = site.description, site.ground
     checks = [
-        ("robots", r.name, partial(ground.check, f"robot {r.name}", r.at)) for r in whole.robots
+        ("robots", robot.name, partial(ground.check, f"robot {robot.name}", robot.at, ASTRAY))
+        for robot in whole.robots
     ]
     for task in (*whole.tasks, *whole.simulation.arrivals):
         checks.append(("tasks", task.name, partial(site.check_task, task)))
@@ -53,10 +63,56 @@ def misplaced(site: Site) -> Iterator[tuple[tuple[str, str], str]]:
         try:
             check()
         except InputError as error:
-            yield (section, name), str(error)
+            yield from (((section, name), fault) for fault in error.args)
     for hazard, layer in zip(whole.hazards, site.hazards, strict=True):
         if hazard.shape() and not layer.any():
             yield ("hazards", hazard.name), f"hazard {hazard.name} {COVERS_NOTHING}"
     for zone in whole.keepout_zones:
         if not zone.covers(ground.map).any():
             yield ("keepout_zones", zone.name), f"keepout zone {zone.name} {COVERS_NOTHING}"
+
+
+def _with_maps(description: SiteDescription, folder: Path) -> Site:
+    images, keepout = {}, None
+    with Faults() as faults:
+        for hazard in (hazard for hazard in description.hazards if hazard.image):
+            with faults.noting():
+                images[hazard.name] = read_map(find_file(folder, hazard.image), is_mask=True)
+        if description.keepout:
+            with faults.noting():
+                keepout = read_map(find_file(folder, description.keepout), is_mask=True)
+        grid = read_map(find_file(folder, description.map))
+    return Site(description, Ground(grid, keepout, description.keepout_zones), images)
+
+
+def _misplaced_all_the_same(path: Path, document: Any) -> Iterator[str]:
+    """For a file with other faults: the robots and tasks whose places can be read, and are bad."""
+    try:
+        ground = Ground(read_map(find_file(path.parent, scalar(entry(document, "map")))))
+        given = convert_fields(SiteDescription, {"reach": entry(document, "reach")})
+    except InputError:
+        return
+    for kind, within in (("robot", ASTRAY), ("task", given.get("reach", 0.0))):
+        for item in items_of(document, f"{kind}s"):
+            with suppress(InputError):  # which has been reported
+                name, at = (
+                    scalar(entry(item, "name")),
+                    convert(Point, entry(item, "at"), Unit.LENGTH),
+                )
+                if trouble := ground.why_unfit(at, within):
+                    yield f"{kind} {name[:40]!r} {trouble}"
+
+
+def _doubts(site: Site) -> Iterator[str]:
+    """What may be meant, but is worth a notice."""
+    whole = site.description
+    for robot in whole.robots:
+        if trouble := site.ground.trouble_at(robot.at):
+            yield f"the home of {robot.name} is {trouble}, so it stands on the nearest floor"
+    for hazard, layer in zip(whole.hazards, site.hazards, strict=True):
+        if hazard.image and not (layer.any() or hazard.topic):
+            yield f"hazard {hazard.name} is nowhere on the map"
+    tasks = *whole.tasks, *whole.simulation.arrivals
+    for rule in whole.named_rules:
+        for doubt in rule.unseen([task.name for task in tasks], [task.kind for task in tasks]):
+            yield f"{rule}: {doubt}"

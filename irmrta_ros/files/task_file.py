@@ -6,20 +6,24 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from irmrta_ros.core import InputError
+from irmrta_ros.core.errors import Faults
+from irmrta_ros.core.wording import some
+from irmrta_ros.domain import limits
 from irmrta_ros.domain.tasks import EDITABLE, TASK_DETAILS, Task
 from irmrta_ros.files.document import keyed, listed, read_document
-from irmrta_ros.files.numbers import decimal_sign
-from irmrta_ros.files.quantities import parse_quantity
+from irmrta_ros.files.numbers import NOT_STATED, decimal_sign
+from irmrta_ros.files.quantities import parse_quantity, with_unit
 from irmrta_ros.files.settings import convert, convert_fields
 from irmrta_ros.files.sheet import Row, read_rows
-from irmrta_ros.files.text import located
+from irmrta_ros.files.task_columns import UNITS, Column, find_header
+from irmrta_ros.files.text import located, notices
 
 REQUIRED_COLUMNS = "name", "x", "y", "value"
 COLUMNS = "name", "x", "y", *(item.name for item in TASK_DETAILS)
 CHANGE_COLUMNS = "name", *(item.name for item in EDITABLE)
-UNITS = {"x": "", "y": ""} | {i.name: i.metadata["unit"] for i in TASK_DETAILS if i.type is float}
 DOCUMENTS = ".yaml", ".yml", ".json"
 TOTALS = "total", "totals", "grand total", "sum"
+Cells = dict[str, str]  # those of a row that are not empty, by key
 Item = TypeVar("Item")
 
 
@@ -39,75 +43,81 @@ def read_changes(
 ) -> tuple[dict[str, Any], ...]:
     """For each task, its name and the fields to change. An empty cell changes nothing."""
     with located(path):
-        if path.suffix.lower() in DOCUMENTS:
-            items = (keyed(x, CHANGE_COLUMNS, ["name"]) for x in listed(_items(path, encoding)))
-            return tuple(convert_fields(Task, item) for item in items)
-        rows = read_rows(path, "tasks", sheet, encoding)
-        return _from_table(rows, CHANGE_COLUMNS, ["name"], decimal, dict)
+        if path.suffix.lower() not in DOCUMENTS:
+            rows = read_rows(path, "tasks", sheet, encoding)
+            return _from_table(rows, CHANGE_COLUMNS, ["name"], decimal, _change)
+        changes = []
+        with Faults() as faults:
+            for number, item in enumerate(_items(path, encoding), start=1):
+                with faults.noting(f"item {number}"):
+                    changes.append(_change(keyed(item, CHANGE_COLUMNS, ["name"]), None))
+        return tuple(changes)
 
 
-def _items(path: Path, encoding: str | None) -> Any:
+def _items(path: Path, encoding: str | None) -> list[Any]:
     document = read_document(path, encoding)
     if isinstance(document, dict):
-        return keyed(document, ["tasks"], required=["tasks"])["tasks"]
-    return document
+        document = keyed(document, ["tasks"], required=["tasks"])["tasks"]
+    limits.check_task_count(items := listed(document or []))
+    return items
 
 
 def _from_table(
     rows: Sequence[Row],
-    valid: Sequence[str],
+    keys: Sequence[str],
     required: Sequence[str],
     decimal: str | None,
-    make: Callable[[dict[str, Any]], Item],
+    make: Callable[[Cells, str | None], Item],
 ) -> tuple[Item, ...]:
-    records = _records(list(filter(None, rows)), valid, required)
-    numbers = (record[key] for record in records.values() for key in UNITS if key in record)
+    rows = list(filter(None, rows))
+    start, columns = find_header(rows, keys, required)
+    header, body = rows[start], _without_comments(rows[start + 1 :])
+    if not body:
+        raise InputError("it has a header, but no tasks")
+    limits.check_task_count(body)
+    numbers = (row.cell(columns[key].place) for row in body for key in UNITS if key in columns)
     decimal, items = decimal or decimal_sign(numbers), []
-    for number, record in records.items():
-        with located(f"row {number}"):
-            keyed(record, valid, required)
-            if record["name"].lower().rstrip(":") in TOTALS:
-                name = record["name"]
-                raise InputError(f"{name!r} seems to be a row of sums; remove or rename it")
-            items.append(make({key: _value(key, cell, decimal) for key, cell in record.items()}))
+    with Faults() as faults:
+        for row in body:
+            with faults.noting(f"row {row.number}"):
+                if any(row.cells[len(header) :]):
+                    raise InputError("it has more cells than the header")
+                items.append(make(_cells(row, columns, required), decimal))
     return tuple(items)
 
 
-def _records(
-    rows: list[Row], valid: Sequence[str], required: Sequence[str]
-) -> dict[int, dict[str, str]]:
-    """By the number of each row below the header, its cells that are not empty."""
-    telling = {"name", "value"}.intersection(required)
-    headers = (n for n, row in enumerate(rows) if telling <= {c.lower() for c in row.cells})
-    start = next(headers, None)
-    if start is None:
-        raise InputError(f"it needs a header with the columns {', '.join(required)}")
-    header = rows[start]
-    with located(f"row {header.number}"):
-        named = [(title, place) for place, title in enumerate(header.cells) if title]
-        if len(dict(named)) < len(named):
-            raise InputError("a column is given twice")
-        columns = keyed(dict(named), valid, required)
-    records = {}
-    for row in rows[start + 1 :]:
-        if any(row.cells[len(header.cells) :]):
-            raise InputError(f"row {row.number} has more cells than the header")
-        cells = {key: row.cells[place] for key, place in columns.items() if place < len(row.cells)}
-        records[row.number] = {key: cell for key, cell in cells.items() if cell}
-    if not records:
-        raise InputError("it has a header, but no tasks")
-    return records
+def _without_comments(rows: list[Row]) -> list[Row]:
+    """`# v7` and `#v7` are commented out. `#7` is a name, and so is `#v7` if all are like it."""
+    are_names = all(re.match(r"#\w", row.cell(0)) for row in rows)
+    comments = {row.number: row for row in rows if re.match(r"#(?!\d)", row.cell(0))}
+    if are_names or not comments:
+        return rows
+    notices.warning("rows that begin with # are left out: %s", some(list(map(str, comments))))
+    return [row for row in rows if row.number not in comments]
 
 
-def _task(given: dict[str, Any]) -> Task:
-    at = given.pop("x"), given.pop("y")
-    return Task(at=at, **given)
+def _cells(row: Row, columns: dict[str, Column], required: Sequence[str]) -> Cells:
+    cells = {}
+    for key, column in columns.items():
+        cell = row.cell(column.place)
+        if cell and (key == "name" or cell.lower() not in NOT_STATED):
+            cells[key] = with_unit(cell, column.unit, UNITS[key]) if key in UNITS else cell
+    if cells.get("name", "").lower().rstrip(":") in TOTALS:
+        raise InputError(f"{cells['name']!r} seems to be a row of sums; remove or rename it")
+    if missing := [repr(key) for key in required if key not in cells]:
+        raise InputError(f"it has no {' and no '.join(missing)}")
+    return cells
 
 
-def _value(column: str, cell: str, decimal: str | None) -> object:
-    with located(column):
-        if column in UNITS:
-            return parse_quantity(cell, UNITS[column], decimal)
-        if column == "needs":
-            return tuple(filter(None, map(str.strip, re.split("[,;|]", cell))))
-        return convert(bool, cell) if column == "urgent" else cell
+def _task(cells: Cells, decimal: str | None) -> Task:
+    place = []
+    with Faults() as faults:
+        for key in ("x", "y"):
+            with faults.noting(key):
+                place.append(parse_quantity(cells.pop(key), UNITS[key], decimal))
+        given = convert_fields(Task, cells, decimal)
+    return Task(at=(place[0], place[1]), **given)
+
+
+def _change(cells: Cells, decimal: str | None) -> dict[str, Any]:
+    return convert_fields(Task, cells, decimal)

@@ -18,6 +18,9 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 
+# What pasted text brings along unseen: spaces of other kinds, and marks of no width.
+PASTED = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u00ad\u200b\u200e\u200f\u2060\ufeff")
+
 notices = logging.getLogger("irmrta_ros.files")
 
 
@@ -27,7 +30,7 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise error.at(place) from None
 
 
 def brief(value: object) -> str:
@@ -69,6 +72,11 @@ def read_text(path: Path, encoding: str | None = None, limit: int = MAX_FILE_SIZ
     if "\0" in text:
         raise InputError("is not a text file")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def tidy(text: str) -> str:
+    """A cell or a value as its writer saw it, and without the spaces around it."""
+    return (text if text.isascii() else text.translate(PASTED)).strip()
 
 
 def loose(name: str) -> str:

@@ -1,21 +1,22 @@
 """A real fleet, as its fleet file describes it. docs/fleet.md explains the keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from irmrta_ros.capture.scenario import Positive
 from irmrta_ros.core import InputError
 from irmrta_ros.core.problem import check_names
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.robot_link import FleetLink, RobotLink
+from irmrta_ros.domain.units import LENGTH, SPEED, VALUE
 
 
 @dataclass(frozen=True, kw_only=True)
 class RobotDescription(RobotLink, Positive):
     """A robot of the capture study."""
 
-    radius: float
-    speed: float
-    repair_cost: float = 50.0
+    radius: float = field(metadata=LENGTH)
+    speed: float = field(metadata=SPEED)
+    repair_cost: float = field(default=50.0, metadata=VALUE)
 
     def __post_init__(self) -> None:
         RobotLink.__post_init__(self)
@@ -26,8 +27,8 @@ class RobotDescription(RobotLink, Positive):
 class TargetKind(Positive):
     """The size and value of the targets whose names begin with `prefix`."""
 
-    radius: float
-    value: float
+    radius: float = field(metadata=LENGTH)
+    value: float = field(metadata=VALUE)
     prefix: str = ""
 
 
@@ -35,11 +36,13 @@ class TargetKind(Positive):
 class FleetDescription(FleetLink, Positive):
     """Lengths are in metres and times in seconds."""
 
-    arena: tuple[float, float, float, float]
+    arena: tuple[float, float, float, float] = field(metadata=LENGTH)
     robots: tuple[RobotDescription, ...]
     targets: tuple[TargetKind, ...]
     damage_steepness: float = 4.5
-    capture_margin: float = 0.3  # Nav2 ends a goal 0.25 m short of it by default
+    capture_margin: float = field(
+        default=0.3, metadata=LENGTH
+    )  # Nav2 ends a goal 0.25 m short of it by default
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,16 +10,36 @@ from numpy.typing import ArrayLike
 from irmrta_ros.core import InputError
 from irmrta_ros.core.problem import Indices
 from irmrta_ros.core.risk import Floats, checked
+from irmrta_ros.domain.world import Point
 
 UNKNOWN, FULL = -1, 100
 OUTSIDE = -1
 MAX_CELLS = 10_000_000  # planning takes about 250 bytes a cell
+MAX_CANVAS = 8192**2  # cells, with the empty border that SLAM leaves around a map
+BORDER = 1.0  # metres of that which are kept
 
 
-def check_grid_size(width: int, height: int) -> None:
+def check_grid_size(width: int, height: int, most: int = MAX_CELLS) -> None:
     """Raise if a map is empty or too large."""
-    if not 0 < width * height <= MAX_CELLS:
-        raise InputError(f"it has {width} x {height} cells; a map has from 1 to {MAX_CELLS:,}")
+    if not 0 < width * height <= most:
+        raise InputError(f"it has {width} x {height} cells; a map has from 1 to {most:,}")
+
+
+def cropped(resolution: float, origin: Point, values: np.ndarray, used: np.ndarray) -> "Grid":
+    """The part of a canvas of rows x columns that is `used`, with a BORDER."""
+    rows, columns = window(used, math.ceil(BORDER / checked("resolution", resolution)))
+    corner = origin[0] + columns.start * resolution, origin[1] + rows.start * resolution
+    part = values[rows, columns]
+    return Grid(resolution, corner, part.shape[1], part.shape[0], part)
+
+
+def window(used: np.ndarray, border: int) -> tuple[slice, slice]:
+    """The rows and the columns that are within `border` of those in use; a corner if none is."""
+    spans = []
+    for axis in (1, 0):
+        first, last = np.flatnonzero(used.any(axis=axis))[[0, -1]] if used.any() else (0, 0)
+        spans.append(slice(max(int(first) - border, 0), int(last) + border + 1))
+    return spans[0], spans[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +67,13 @@ class Grid:
         """x min, y min, x max, y max."""
         size = self.resolution * np.array([self.width, self.height])
         return np.concatenate((self.origin, self.origin + size))
+
+    @cached_property
+    def shown(self) -> "Grid":
+        """The part of a map that is worth showing: without a wide border of unknown ground."""
+        values = self.values.reshape(self.height, self.width)
+        known = values != UNKNOWN
+        return cropped(self.resolution, self.origin, values, known) if known.any() else self
 
     @property
     def axes(self) -> tuple[Floats, Floats]:

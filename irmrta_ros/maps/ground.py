@@ -6,9 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from irmrta_ros.core import InputError
+from irmrta_ros.core.problem import Indices
+from irmrta_ros.core.risk import Floats
 from irmrta_ros.domain.world import Point
-from irmrta_ros.maps.grid import FULL, OUTSIDE, UNKNOWN, Grid
+from irmrta_ros.maps.grid import FULL, OUTSIDE, Grid
+from irmrta_ros.maps.paths import straight
 from irmrta_ros.maps.shapes import Zone
+from irmrta_ros.maps.unexplored import known_for, unexplored
+
+NEARBY = 3.0  # metres beyond a reach, in which a message looks for some floor to name
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,24 +44,79 @@ class Ground:
         return self.map.values >= FULL
 
     def passable(self, radius: float, zones: bool = True) -> np.ndarray:
-        """Where a robot's centre can be, as rows x columns. Unknown ground is never entered."""
-        free = (self.clearance > radius + 1e-9) & (self.map.values != UNKNOWN)
-        free &= ~(self.kept_out if zones else self._masked)
-        return free.reshape(self.map.height, self.map.width)
+        """Where a robot's centre can be, as rows x columns. The result is shared: do not write."""
+        if (radius, zones) not in self._passable:
+            free = (self.clearance > radius + 1e-9) & ~(self.kept_out if zones else self._masked)
+            known = known_for(self.map, radius)
+            self._passable[radius, zones] = free.reshape(known.shape) & known
+        return self._passable[radius, zones]
 
-    def check(self, what: str, point: Point) -> None:
-        """Raise unless a point is on known, free ground."""
+    def nearest(self, free: np.ndarray, point: Point, within: float) -> int:
+        """The `free` cell at a point, or the nearest that no wall hides; OUTSIDE if there is none.
+
+        A point in a wall, such as a gauge's, is seen from the side that it is nearest to.
+        """
+        (cell,) = self.map.cells(point)
+        if cell == OUTSIDE or free.flat[cell]:
+            return int(cell)
+        cells, gaps = self._around(cell, free, within)
+        viewpoint = self._nearest_floor(point, within) if self.walls[cell] else cell
+        if viewpoint == OUTSIDE:
+            return OUTSIDE
+        clear = ~self.walls.reshape(free.shape)
+        gaps[~straight(np.full(cells.size, viewpoint), cells, clear)[1]] = np.inf
+        return int(cells[gaps.argmin()]) if np.isfinite(gaps).any() else OUTSIDE
+
+    def trouble_at(self, point: Point) -> str:
+        """Words such as "inside a wall"; empty for a point on the floor."""
         (cell,) = self.map.cells(point)
         if cell == OUTSIDE:
             left, bottom, right, top = self.map.bounds
-            place = f"off the map, which spans x {left:g} to {right:g} and y {bottom:g} to {top:g}"
-        elif self.walls[cell]:
-            place = "inside a wall"
-        elif self.map.values[cell] == UNKNOWN:
-            place = "on unknown ground"
-        else:
-            return
-        raise InputError(f"{what} at [{point[0]:g}, {point[1]:g}] is {place}")
+            return f"off the map, which spans x {left:g} to {right:g} and y {bottom:g} to {top:g}"
+        if self._floor.flat[cell]:
+            return ""
+        return "inside a wall" if self.walls[cell] else "on unknown ground"
+
+    def why_unfit(self, point: Point, within: float) -> str:
+        """Words to follow the name of a robot or a task, if it has no floor `within` so far."""
+        trouble = self.trouble_at(point)
+        if not trouble or self._nearest_floor(point, within) != OUTSIDE:
+            return ""
+        if (cell := self._nearest_floor(point, within + NEARBY)) != OUTSIDE:
+            x, y = self.map.centres(cell)
+            trouble += (
+                f"; the nearest floor is at [{x:.2f}, {y:.2f}], beyond a reach of {within:g} m"
+            )
+        return f"at [{point[0]:g}, {point[1]:g}] is {trouble}"
+
+    def check(self, what: str, point: Point, within: float) -> None:
+        """Raise unless a point is on the floor, or `within` so many metres of it."""
+        if cause := self.why_unfit(point, within):
+            raise InputError(f"{what} {cause}")
+
+    def _nearest_floor(self, point: Point, within: float) -> int:
+        if (cell := self.map.cells(point)[0]) == OUTSIDE:
+            return OUTSIDE
+        cells, _ = self._around(cell, self._floor, within)
+        gaps = np.hypot(*(self.map.centres(cells) - point).T)
+        return int(cells[gaps.argmin()]) if cells.size else OUTSIDE
+
+    def _around(self, cell: int, wanted: np.ndarray, within: float) -> tuple[Indices, Floats]:
+        """The `wanted` cells within so many metres of one, and their distances in cells."""
+        grid = self.map
+        steps, (row, column) = int(within / grid.resolution), divmod(int(cell), grid.width)
+        top, left = max(0, row - steps), max(0, column - steps)
+        rows, columns = np.nonzero(wanted[top : row + steps + 1, left : column + steps + 1])
+        gaps = np.hypot(rows + top - row, columns + left - column)
+        return ((rows + top) * grid.width + columns + left)[gaps <= steps], gaps[gaps <= steps]
+
+    @cached_property
+    def _floor(self) -> np.ndarray:
+        return ~(unknown := unexplored(self.map)) & ~self.walls.reshape(unknown.shape)
+
+    @cached_property
+    def _passable(self) -> dict[tuple[float, bool], np.ndarray]:
+        return {}
 
     @cached_property
     def _masked(self) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 
 from irmrta_ros.core import InputError
 from irmrta_ros.core.risk import check_amounts
+from irmrta_ros.domain.units import LENGTH, RATE
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import FULL, Grid
 from irmrta_ros.maps.ground import Ground
@@ -25,9 +26,9 @@ class Hazard:
     """`rate` is the expected damages a second, for a robot whose centre is inside."""
 
     name: str
-    rate: float = field(metadata={"unit": "1/s"})
-    circle: tuple[float, ...] = ()
-    polygon: tuple[Point, ...] = ()
+    rate: float = field(metadata=RATE)
+    circle: tuple[float, ...] = field(default=(), metadata=LENGTH)
+    polygon: tuple[Point, ...] = field(default=(), metadata=LENGTH)
     image: str = ""
     topic: str = ""  # whose grids replace its shape
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from irmrta_ros.maps.grid import Grid
+from irmrta_ros.maps.grid import Grid, window
 
 # A fringe fades quickly, as small errors are the likeliest, but only to this share of its strength.
 # That leaves a step at its outer edge, which keeps routes outside all of it.
@@ -22,7 +22,7 @@ def fringe(layer: np.ndarray, grid: Grid, margin: float, walls: np.ndarray | boo
     strengths = layer.reshape(shape) * is_open
     if not strengths.any():
         return found.ravel()
-    near = tuple(_around(strengths.any(axis=axis), steps) for axis in (1, 0))
+    near = window(strengths, steps)
     spread = own = strengths[near]
     for step in range(steps):
         # Squares and crosses by turns make an octagon, which is just larger than a disc.
@@ -32,12 +32,6 @@ def fringe(layer: np.ndarray, grid: Grid, margin: float, walls: np.ndarray | boo
         faded = (spread - own).astype(np.int16) * percent // 100
         np.maximum(found[near], faded, out=found[near], casting="unsafe")
     return found.ravel()
-
-
-def _around(used: np.ndarray, steps: int) -> slice:
-    """The rows, or the columns, that are within `steps` of those in use."""
-    first, last = np.flatnonzero(used)[[0, -1]]
-    return slice(max(first - steps, 0), last + steps + 1)
 
 
 def _grown(values: np.ndarray, diagonally: bool) -> np.ndarray:

@@ -14,7 +14,6 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import dijkstra
 
 from irmrta_ros.core.problem import Indices
-from irmrta_ros.maps.grid import OUTSIDE
 from irmrta_ros.maps.ground import Ground
 from irmrta_ros.maps.paths import chains, straight
 
@@ -45,19 +44,7 @@ class Network:
 
     def nearest_free(self, point: tuple[float, float], within: float) -> int:
         """The free cell at a point, or the nearest that no wall hides; OUTSIDE if there is none."""
-        grid = self.ground.map
-        (cell,) = grid.cells(point)
-        if cell == OUTSIDE or self.free.flat[cell]:
-            return int(cell)
-        reach, (row, column) = int(within / grid.resolution), divmod(int(cell), grid.width)
-        top, left = max(0, row - reach), max(0, column - reach)
-        rows, columns = np.nonzero(self.free[top : row + reach + 1, left : column + reach + 1])
-        gaps = np.hypot(rows + top - row, columns + left - column)
-        cells = (rows + top) * grid.width + columns + left
-        clear = ~self.ground.walls.reshape(self.free.shape)
-        clear.flat[cell] = True
-        gaps[(gaps > reach) | ~straight(np.full(cells.size, cell), cells, clear)[1]] = np.inf
-        return int(cells[gaps.argmin()]) if np.isfinite(gaps).any() else OUTSIDE
+        return self.ground.nearest(self.free, point, within)
 
     def legs(self, cells: Indices) -> tuple[Indices, Indices]:
         """For each free cell, the nodes that it can start by, or NO_NODE; and the paths to them."""

@@ -32,8 +32,11 @@ def png(layers: SiteLayers) -> bytes:
 
 
 def picture(layers: SiteLayers) -> np.ndarray:
-    """Rows x columns x RGBA, from the top. Free ground is clear, so it suits any background."""
-    grid = layers.map
+    """The map's `shown` part as rows x columns x RGBA, from the top.
+
+    Free ground is clear, so it suits any background.
+    """
+    grid = layers.map.shown
     colours = np.zeros((grid.values.size, 3), np.float32)
     opacity = np.zeros(grid.values.size, np.float32)
 
@@ -45,8 +48,8 @@ def picture(layers: SiteLayers) -> np.ndarray:
 
     for place, hazard in enumerate(layers.hazards):
         if is_drawn(hazard):
-            paint(hazard_colour(place), HAZARD_OPACITY * hazard.grid.values / FULL)
-    paint(KEEPOUT_COLOUR, 0.45 * (layers.keepout.values >= FULL))
+            paint(hazard_colour(place), HAZARD_OPACITY * hazard.grid.on(grid) / FULL)
+    paint(KEEPOUT_COLOUR, 0.45 * (layers.keepout.on(grid) >= FULL))
     paint(UNKNOWN_COLOUR, 0.3 * (grid.values == UNKNOWN))
     paint(WALL_COLOUR, grid.values >= FULL)
     rgba = np.column_stack((colours / np.maximum(opacity, 1e-6)[:, None], 255 * opacity))

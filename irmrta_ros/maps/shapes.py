@@ -1,19 +1,20 @@
 """Circles and polygons on a grid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
 
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.units import LENGTH
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import Grid
 
 Corners = Sequence[tuple[float, float]]
 MAX_CORNERS = 500
 COVERS_NOTHING = "is off the map, or smaller than a cell"
-FARTHEST = 1e12  # metres; squares of it stay finite
+FARTHEST = 1e150  # metres; squares of it stay finite
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,8 @@ class Zone:
     """A named circle or polygon."""
 
     name: str
-    circle: tuple[float, ...] = ()
-    polygon: tuple[Point, ...] = ()
+    circle: tuple[float, ...] = field(default=(), metadata=LENGTH)
+    polygon: tuple[Point, ...] = field(default=(), metadata=LENGTH)
 
     def __post_init__(self) -> None:
         if bool(self.circle) == bool(self.polygon):

@@ -11,7 +11,7 @@ from nav_msgs.msg import OccupancyGrid
 import irmrta_ros.msg as msg
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.health import Level
-from irmrta_ros.maps.grid import FULL, Grid
+from irmrta_ros.maps.grid import FULL, MAX_CELLS, UNKNOWN, Grid, cropped
 from irmrta_ros.nodes.base import BaseNode
 from irmrta_ros.nodes.convert import to_message
 from irmrta_ros.nodes.graph import ANY, LATCHED, RELIABLE
@@ -62,7 +62,12 @@ class _LayerListener:
         origin = info.origin.position.x, info.origin.position.y
         # The message's resolution is a float32, and 0.05 should stay 0.05.
         resolution = float(f"{info.resolution:.6g}")
-        grid = Grid(resolution, origin, info.width, info.height, message.data)
+        if info.width * info.height == len(message.data) > MAX_CELLS:
+            values = np.asarray(message.data, np.int8).reshape(info.height, info.width)
+            used = values != UNKNOWN if self._name == MAP else values > 0
+            grid = cropped(resolution, origin, values, used)
+        else:
+            grid = Grid(resolution, origin, info.width, info.height, message.data)
         self._on_layer(self._name, self._with_walls(grid) if self._name == MAP else grid)
 
     def _with_walls(self, grid: Grid) -> Grid:

@@ -53,6 +53,6 @@ def view_of(parameter: str, path: str) -> tuple[str, Sequence[float], bool]:
     """The frame and the arena of the world that a file describes, and whether it is a site."""
     described = READERS[parameter](Path(path).expanduser())
     if parameter == "site_file":
-        return described.description.frame, described.ground.map.bounds, True
+        return described.description.frame, described.ground.map.shown.bounds, True
     world = Simulation(described).world() if parameter == "scenario" else described
     return world.frame, list(world.arena), False

@@ -6,8 +6,9 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.units import Unit
 from irmrta_ros.files.numbers import is_number
-from irmrta_ros.files.quantities import parse_seconds
+from irmrta_ros.files.quantities import parse_quantity
 from irmrta_ros.files.text import brief
 
 CLOCK_TIME = re.compile(r"(\d?\d):(\d\d)(?::(\d\d))?")
@@ -43,6 +44,6 @@ def _parsed(text: str, now: datetime, latest: datetime, whole_day: bool) -> date
     if is_number(text):
         raise ValueError("0600 may be a time of day, and 20260301 a date")
     if not re.match(r"\d{4}-", text):
-        return now - timedelta(seconds=parse_seconds(text.removesuffix("ago").strip()))
+        return now - timedelta(seconds=parse_quantity(text.removesuffix("ago").strip(), Unit.TIME))
     moment = datetime.fromisoformat(text.replace("Z", "+00:00"))  # Python 3.10 knows no Z
     return moment + timedelta(days=whole_day and text == date.isoformat(moment))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from irmrta_ros.core import InputError
-from irmrta_ros.core.errors import unknown
+from irmrta_ros.core.errors import Faults, unknown
 from irmrta_ros.core.wording import figure
 from irmrta_ros.domain import World, limits
 from irmrta_ros.domain.areas import Areas
@@ -74,8 +74,11 @@ class SiteCoordinator:
         """Add all of these tasks, or none."""
         if earlier := self.queue.repeated(request_id, tuple(tasks)):
             return earlier
-        for task in tasks:
-            self.site.check_task(task)
+        limits.check_task_count(tasks)
+        with Faults() as faults:
+            for task in tasks:
+                with faults.noting():
+                    self.site.check_task(task)
         return self._announce(self.queue.add(tasks, request_id))
 
     def edit(self, name: str, changes: Mapping[str, Any], request_id: str, sent: bool) -> Receipt:

@@ -103,7 +103,7 @@ def site_world(
     robots = site.description.robots
     return World(
         frame=site.description.frame,
-        arena=site.ground.map.bounds,
+        arena=site.ground.map.shown.bounds,
         damage_steepness=1.0,  # the capture model's, which has no meaning here
         robots=tuple(site.robots),
         robot_states=tuple(states),

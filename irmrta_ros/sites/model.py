@@ -13,6 +13,7 @@ from irmrta_ros.domain import Estimate, World
 from irmrta_ros.domain.progress import Progress
 from irmrta_ros.domain.tasks import TaskState
 from irmrta_ros.sites.description import SiteRobot
+from irmrta_ros.sites.reachability import why_cut_off
 from irmrta_ros.sites.routing import Costs, Legs, Routing, metres_counted, metres_inside
 from irmrta_ros.sites.site import Site
 from irmrta_ros.sites.standing import standing_hazards
@@ -26,6 +27,7 @@ LOW_BATTERY = "the battery would not last until it has been charged"
 FAILED_BEFORE = "another robot is to try it"
 
 OTHERS_FIRST = 30.0  # seconds after a failure. No longer, as the other robots may be too risky.
+MOST_EXPLAINED = 30  # tasks with no route; finding each cause takes a pass over the map
 UNHURRIED = 3600.0  # the feature time_left, at most
 
 
@@ -75,7 +77,7 @@ class SiteModel:
             rewards,
             sorties.survival,
             features=sorties.features(),
-            kinds=[state.task.kind if state else "" for state in sorties.tasks],
+            kinds=sorties.kinds(),
             forbidden=forbidden,
             idle_survival=sorties.idle_survival(),
             groups=[robot.group for robot in robots],
@@ -138,6 +140,14 @@ class _Sorties:
         """A key of the site file, such as radius, as a column with a row for each robot."""
         return np.array([getattr(robot, key) for robot in self._robots], float)[:, None]
 
+    def kinds(self) -> list[str]:
+        """Each in one spelling, so that habits take `Leak` and `leak` for the same."""
+        whole, tasks = self._facts.site.description, [state.task for state in self.tasks if state]
+        spellings: dict[str, str] = {}
+        for task in (*whole.tasks, *whole.simulation.arrivals, *tasks):
+            spellings.setdefault(task.kind.casefold(), task.kind)
+        return [spellings[state.task.kind.casefold()] if state else "" for state in self.tasks]
+
     def rewards(self, costs: Costs) -> Floats:
         """A robot has to come home in any case, so a task is charged only for what it adds."""
         added_metres = np.maximum(self.length - self.home_length, 0.0)
@@ -159,6 +169,7 @@ class _Sorties:
         return {
             CLOSED: np.broadcast_to(closed, self.length.shape),
             **self._incapable(),
+            **self._cut_off(),
             NO_ROUTE: np.isnan(self.length),
             SMALL_BATTERY: too_low & (1 - used_from_home < reserve),
             TOO_LATE: self._time + self._work > self._time_left,
@@ -213,20 +224,40 @@ class _Sorties:
 
     def _incapable(self) -> dict[str, np.ndarray]:
         """First the tasks that need more than any one robot has; then each missing capability."""
-        needs = [frozenset(state.task.needs if state else ()) for state in self.tasks]
-        abilities, masks = {robot.can for robot in self._robots}, {}
+        needs = [state.task.skills if state else frozenset() for state in self.tasks]
+        abilities, masks = [robot.skills for robot in self._robots], {}
+        spelt = self._facts.site.capabilities
         for wanted in dict.fromkeys(needs):
             if len(wanted) > 1 and not any(map(wanted.issubset, abilities)):
                 which = "both" if len(wanted) == 2 else "all of"
-                reason = f"no one robot has {which} {' and '.join(sorted(wanted))}"
+                words = [spelt.get(skill, skill) for skill in sorted(wanted)]
+                reason = f"no one robot has {which} {' and '.join(words)}"
                 columns = np.array([need == wanted for need in needs])
                 masks[reason] = np.broadcast_to(columns, self.length.shape)
         for capability in sorted(frozenset().union(*needs)):
-            lacking = [capability not in robot.can for robot in self._robots]
+            lacking = [capability not in skills for skills in abilities]
             needing = [capability in need for need in needs]
-            masks[f"the capability {capability} is lacking"] = np.logical_and.outer(
-                lacking, needing
-            )
+            reason = f"the capability {spelt.get(capability, capability)} is lacking"
+            masks[reason] = np.logical_and.outer(lacking, needing)
+        return masks
+
+    def _cut_off(self) -> dict[str, np.ndarray]:
+        """For the first tasks that no able robot could reach from its home: the cause."""
+        site, masks = self._facts.site, dict[str, np.ndarray]()
+        lost = np.isnan(self._legs.back[..., 0])
+        explained = 0
+        for column in np.flatnonzero(lost.any(axis=0)).tolist():
+            state = self.tasks[column]
+            if not state or explained == MOST_EXPLAINED:
+                continue
+            able = [n for n, robot in enumerate(self._robots) if state.task.skills <= robot.skills]
+            if not (able and lost[able, column].all()):
+                continue
+            robots = [self._robots[row] for row in able]
+            cause = why_cut_off(site.ground, robots, state.task.at, site.description.reach)
+            mask = masks.setdefault(f"{NO_ROUTE}, as {cause}", np.zeros(lost.shape, bool))
+            mask[able, column] = True
+            explained += 1
         return masks
 
     def _work_left(self) -> Floats:

@@ -124,11 +124,11 @@ def latest_finish(time_left: float, soonest: float, shown: float, review: float)
 def weights(robots: Sequence[SiteRobot], tasks: Sequence[TaskState], shown: Timetable) -> Floats:
     """Robots x tasks: factors on the values; 0 where a robot lacks a capability."""
     factors, rows = np.ones((len(robots), len(tasks))), {r.name: n for n, r in enumerate(robots)}
-    holders = Counter(skill for robot in robots for skill in set(robot.can))
-    by_needs: dict[tuple[str, ...], list[float]] = {}
+    holders = Counter(skill for robot in robots for skill in robot.skills)
+    by_needs: dict[frozenset[str], list[float]] = {}
     for column, state in enumerate(tasks):
-        if (needs := state.task.needs) not in by_needs:
-            by_needs[needs] = [_fitness(robot, set(needs), holders) for robot in robots]
+        if (needs := state.task.skills) not in by_needs:
+            by_needs[needs] = [_fitness(robot, needs, holders) for robot in robots]
         factors[:, column] = by_needs[needs]
         entry = shown.by_ticket.get(state.ticket)
         if entry and entry.robot in rows:
@@ -136,9 +136,9 @@ def weights(robots: Sequence[SiteRobot], tasks: Sequence[TaskState], shown: Time
     return factors
 
 
-def _fitness(robot: SiteRobot, needs: set[str], holders: Counter[str]) -> float:
+def _fitness(robot: SiteRobot, needs: frozenset[str], holders: Counter[str]) -> float:
     """Work for a rare capability may come at any time, so its robot is better kept free."""
-    if not needs.issubset(robot.can):
+    if not needs <= robot.skills:
         return 0.0
-    rarity = max((1 / holders[skill] for skill in set(robot.can) - needs), default=0.0)
+    rarity = max((1 / holders[skill] for skill in robot.skills - needs), default=0.0)
     return 1 + RARE * (1 - rarity)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from irmrta_ros.core import InputError
-from irmrta_ros.core.errors import unknown
+from irmrta_ros.core.errors import Faults, unknown
 from irmrta_ros.core.risk import Floats
 from irmrta_ros.domain.areas import Area, Areas
 from irmrta_ros.domain.rules import Effect, Rules
@@ -47,6 +47,12 @@ class Site:
         return {robot.name: robot for robot in self.description.robots}
 
     @cached_property
+    def capabilities(self) -> dict[str, str]:
+        """All that the robots can do, each as it is first spelt, by its folded form."""
+        words = [word for robot in self.description.robots for word in robot.can]
+        return {word.casefold(): word for word in reversed(words)}
+
+    @cached_property
     def hazards(self) -> np.ndarray:
         """Hazards x cells: the percentage of each one's rate."""
         grid, hazards = self.ground.map, self.description.hazards
@@ -67,9 +73,7 @@ class Site:
 
     def rates(self, robot: SiteRobot) -> Floats:
         """A robot's damages a second in each hazard, at its full strength."""
-        return np.array(
-            [h.rate * robot.exposure.get(h.name, 1.0) for h in self.description.hazards]
-        )
+        return np.array([h.rate * robot.exposure_to(h.name) for h in self.description.hazards])
 
     def detours(self, robot: SiteRobot, place: Point | None = None) -> Floats:
         """For each hazard, the DETOURS that rules ask of a robot.
@@ -80,8 +84,9 @@ class Site:
         names = [hazard.name for hazard in self.description.hazards]
         metres, strict = np.zeros(len(names)), np.zeros(len(names), bool)
         for rule in (*self.description.rules, *self.added_rules):
-            if rule.hazard in names and rule.names_robot(robot.name, robot.group):
-                index = names.index(rule.hazard)
+            hazard = rule.hazard_among(names)
+            if hazard in names and rule.names_robot(robot.name, robot.group):
+                index = names.index(hazard)
                 metres[index] = max(metres[index], DETOURS.get(rule.effect, 0.0))
                 always = not (rule.tasks or rule.kinds or rule.battery_below)
                 strict[index] |= rule.effect == Effect.NEVER and always
@@ -164,12 +169,13 @@ class Site:
         return replace(self, description=description, ground=ground, areas=areas)
 
     def check_task(self, task: Task) -> None:
-        """Raise if a task is not on free ground, or needs what no robot is said to have."""
-        self.ground.check(f"task {task.name}", task.at)
-        known = dict.fromkeys(skill for robot in self.description.robots for skill in robot.can)
-        for need in task.needs:
-            if need not in known:
-                raise InputError(f"task {task.name}: needs: {unknown('capability', need, known)}")
+        """Raise if a task has no floor within reach, or needs what no robot is said to have."""
+        with Faults() as faults:
+            for need in task.needs:
+                if need.casefold() not in self.capabilities:
+                    choices = sorted(self.capabilities.values())
+                    faults.add(f"task {task.name}: needs: {unknown('capability', need, choices)}")
+            self.ground.check(f"task {task.name}", task.at, self.description.reach)
 
     def _sample(self, layers: np.ndarray, points: ArrayLike) -> Floats:
         cells = self.ground.map.cells(points)
@@ -185,5 +191,4 @@ def layers_of(site: Site) -> SiteLayers:
     """Every layer on the map's own grid."""
     description = site.description
     layers = layers_on(site.ground, description.frame, description.hazards, site.hazards)
-    skills = {skill for robot in description.robots for skill in robot.can}
-    return replace(layers, capabilities=tuple(sorted(skills)))
+    return replace(layers, capabilities=tuple(sorted(site.capabilities.values())))

@@ -10,11 +10,10 @@ import numpy as np
 
 from irmrta_ros.core import InputError, RiskParameters
 from irmrta_ros.domain.tasks import Task
-from irmrta_ros.files.document import entry, scalar
-from irmrta_ros.files.map_file import read_map
-from irmrta_ros.files.settings import convert
-from irmrta_ros.files.site_document import items_of
-from irmrta_ros.files.site_file import misplaced
+from irmrta_ros.files.document import entry, items_of
+from irmrta_ros.files.map_file import find_file, read_map
+from irmrta_ros.files.settings import convert, convert_fields
+from irmrta_ros.files.site_file import check_lengths, misplaced
 from irmrta_ros.files.text import located
 from irmrta_ros.maps.grid import Grid
 from irmrta_ros.maps.ground import Ground
@@ -22,7 +21,7 @@ from irmrta_ros.maps.layers import Hazard, SiteLayers, layers_on
 from irmrta_ros.maps.shapes import Zone
 from irmrta_ros.sites.description import SiteDescription, SiteRobot
 from irmrta_ros.sites.model import NO_ROUTE
-from irmrta_ros.sites.reachability import why_no_route, why_stuck
+from irmrta_ros.sites.reachability import why_stuck
 from irmrta_ros.sites.routing import Routing
 from irmrta_ros.sites.site import Site
 from irmrta_ros.system.site_estimate import SiteEstimate
@@ -84,6 +83,7 @@ class SiteChecker:
 
     def layers(self, root: dict[str, Any]) -> SiteLayers:
         """As far as they make sense. Raises if a map cannot be read."""
+        check_lengths(root)
         hazards = records(root, "hazards")
         ground, images = self._ground(root), self._images(hazards)
         grids = [hazard.layer(ground.map, images.get(hazard.name)) for hazard in hazards]
@@ -91,6 +91,10 @@ class SiteChecker:
 
     def check(self, root: dict[str, Any]) -> Findings:
         """Routes are looked at only once the file can be read."""
+        try:
+            check_lengths(root)
+        except InputError as error:
+            return Findings({WHOLE_SITE: str(error)})
         found = Findings()
         for section, kind in SECTIONS.items():
             for item in items_of(root, section):
@@ -109,7 +113,9 @@ class SiteChecker:
             return Findings({WHOLE_SITE: str(error)})
         found.problems = dict(misplaced(site))
         for robot in description.robots:
-            if ("robots", robot.name) not in found.problems and (why := why_stuck(site, robot)):
+            if ("robots", robot.name) not in found.problems and (
+                why := why_stuck(site.ground, robot)
+            ):
                 found.problems["robots", robot.name] = why
         self._check_routes(site, found)
         return found
@@ -124,7 +130,7 @@ class SiteChecker:
             return
         site = replace(site, description=replace(whole, tasks=tasks))
         result = SiteEstimate.of(site, self._routing)
-        estimate, no_route = result.estimate, result.estimate.reasons.index(NO_ROUTE)
+        estimate = result.estimate
         for column, task in enumerate(tasks):
             obstacles = estimate.obstacles[:, column]
             survival = np.where((obstacles == 0) & placed, estimate.survival[:, column], 0.0)
@@ -137,25 +143,23 @@ class SiteChecker:
                 found.problems[key] = (
                     f"at best there is a {chance}, too little for the usual budget"
                 )
-            elif obstacles[placed].max() == no_route:
-                lost = [whole.robots[n] for n in np.flatnonzero((obstacles == no_route) & placed)]
-                smallest = min(lost, key=lambda robot: robot.radius)
-                found.problems[key] = why_no_route(site, smallest, task.at)
             else:
                 cause = estimate.reasons[obstacles[placed].max()]
-                if any(np.isin(obstacles[~placed], (0, no_route))):
+                others = (estimate.reasons[code] or NO_ROUTE for code in obstacles[~placed])
+                if any(r.startswith(NO_ROUTE) for r in others) and not cause.startswith(NO_ROUTE):
                     cause += f"{'; ' * bool(cause)}one that might has a problem of its own"
                 found.problems[key] = f"no robot can go: {cause}"
 
-    def _map(self, name: Any) -> Grid:
-        return self._maps(self._folder / scalar(name))
+    def _map(self, name: str, is_mask: bool = True) -> Grid:
+        return self._maps(find_file(self._folder, name), is_mask)
 
     def _ground(self, root: dict[str, Any]) -> Ground:
-        mask = entry(root, "keepout")
-        zones = tuple(records(root, "keepout_zones"))
-        return self._grounds(
-            self._map(entry(root, "map")), self._map(mask) if mask else None, zones
+        paths = convert_fields(
+            SiteDescription, {key: entry(root, key) for key in ("map", "keepout")}
         )
+        mask = self._map(paths["keepout"]) if paths.get("keepout") else None
+        zones = tuple(records(root, "keepout_zones"))
+        return self._grounds(self._map(paths["map"], is_mask=False), mask, zones)
 
     def _images(self, hazards: Any) -> dict[str, Grid]:
         return {hazard.name: self._map(hazard.image) for hazard in hazards if hazard.image}

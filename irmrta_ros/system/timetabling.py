@@ -73,10 +73,8 @@ def _permitted(estimate: WorldEstimate, request: PlanRequest, fleet: Snapshot) -
     """The pairs whose robots are able and ready, and were not called back or have just failed."""
     permitted = estimate.obstacles != estimate.reasons.index(FAILED_BEFORE)
     robots, tasks = request.facts.site.robots, request.facts.tasks
-    needs = [frozenset(tasks[name].task.needs) for name in estimate.world.targets]
-    able = {
-        need: [need.issubset(robots[name].can) for name in estimate.rows] for need in set(needs)
-    }
+    needs = [tasks[name].task.skills for name in estimate.world.targets]
+    able = {need: [need <= robots[name].skills for name in estimate.rows] for need in set(needs)}
     for column, need in enumerate(needs):
         permitted[:, column] &= np.array(able[need], bool)
     permitted[~np.isin(estimate.world.robots, request.robots)] = False

@@ -9,7 +9,6 @@ import yaml
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.files.document import read_document
-from irmrta_ros.files.quantities import parse_rate, parse_seconds
 from irmrta_ros.files.site_document import SiteDocument
 from irmrta_ros.files.typed import from_typed
 from support.reference import ROOT
@@ -165,21 +164,3 @@ def test_a_change_by_hand_is_never_overwritten(plant):
     with pytest.raises(InputError, match="line"):
         plant.add("tasks", {"name": "a"})
     assert plant.path.read_text() == "robots: [half"
-
-
-def test_times_and_rates():
-    times = {
-        "90": 90,
-        "1e3": 1000,
-        "5min": 300,
-        "1,5 H": 5400,
-        "1 h 30 min": 5400,
-        "2 days": 172800,
-    }
-    assert {text: parse_seconds(text) for text in times} == times
-    rates = {"0.004": 0.004, "1 per 40 h": 1 / 144000, "2/hour": 2 / 3600, "3 in 1 min": 0.05}
-    assert {text: parse_rate(text) for text in rates} == pytest.approx(rates)
-    for text in ("", "soon", "5 m", "min", "1 h 30", "1 per 0 h", "1 per", "one per day"):
-        for parse in (parse_seconds, parse_rate):
-            with pytest.raises(InputError):
-                parse(text)

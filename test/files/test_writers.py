@@ -147,7 +147,11 @@ def run(tmp_path, caplog):
         ("site,robot,reward/dock,bee,9/gate,ant,4", NAMED, "bee:dock ant:gate"),
         ("robot,dock,gate/ant,1,2/bee,9,3", "robot,target,survival/ant,dock,.9", "ant:dock"),
         ("2,0,1/2,2,0/0,3,0", "0,1,1/0.9,0.85,1/1,1,1", "r3:t2 r1:t3 r2:t1"),
-        ("1,53,58", "1,0.91,0.82", "more than one way"),
+        ("1,53,58", "1,0.91,0.82", "r1:t1"),
+        ("# name: R/# columns: 2/ 90 40/ 30 70", "# name: S/# columns: 2/ .95 .9/ .9 .95", "r1:t1"),
+        ("|robot|dock|gate|/|-|:-:|--:|/|ant|9|1|/|bee|1|8|", NAMED, "ant:dock bee:gate"),
+        ("2,3,2/1,1,2/3,1,2", ",,1/1,0.9,0/1,,0.9", "r3:t1"),
+        ("robot,dock,gate/ant\u00a0,9,1/bee\u200b,1,8", NAMED, "ant:dock bee:gate"),
         ("1", "1", "r1:t1"),
         ("1.0e+00 3.0e+00", "1.0e+00 5.0e-01", "r1:t1"),
         ("0,2/1,3", "1,0.5/0,0.85", "r2:t2"),
@@ -165,8 +169,8 @@ def test_tables_that_are_easily_misread(run, rewards, survival, expected):
 
 def test_a_doubt_lists_the_layouts_and_the_option_that_settles_it(run, caplog):
     tables = "0/90/80", "0/0.95/0.9"
-    refusal = run(*tables)
-    assert "3 robots" in refusal and "2 robots" in refusal and "--header yes" in refusal
+    assert run(*tables) == "r2:t1"  # as the first release read it
+    assert all(words in caplog.text for words in ("3 robots", "2 robots", "--header yes"))
     assert run(*tables, "--header", "yes") == "r1:0"
     assert "read 2 robots (called r1 and on) and 1 target (named in row 1 of" in caplog.text
     assert run(*tables, "--header", "no") == "r2:t1"

@@ -39,7 +39,7 @@ def test_every_offline_verb_keeps_to_them(tmp_path):
         ("{effect: never, robot: [ant]}", "did you mean 'robots'"),
         ("{effect: never, robots: [aunt]}", "unknown robot or group 'aunt'"),
         ("{effect: never, hazard: acid}", "unknown hazard 'acid'"),
-        ("{effect: never, battery_below: 50}", "a share from 0 to 1"),
+        ("{effect: never, battery_below: 50}", "write 50%"),
         ("{effect: never, robots: [], hazard: heat, kinds: ['']}", "an empty name"),
         (
             "{effect: avoid, robots: [ant], name: a}, {effect: never, hazard: heat, name: a}",

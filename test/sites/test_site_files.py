@@ -8,7 +8,8 @@ from irmrta_ros.core import InputError
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.files.map_file import read_map
 from irmrta_ros.files.site_file import read_site
-from irmrta_ros.files.task_file import read_changes, read_tasks
+from irmrta_ros.sites.routing import Routing
+from irmrta_ros.system.site_estimate import SiteEstimate
 from support.commands import irmrta
 from support.reference import ROOT
 
@@ -93,36 +94,61 @@ def test_a_bad_image_is_named(tmp_path, content, cause):
         read_site(path)
 
 
-def test_tasks_are_read_alike_from_csv_xlsx_and_yaml(tmp_path):
-    from openpyxl import Workbook
-
-    (tmp_path / "t.csv").write_text('Name;X;Y;Value;Needs\n007;1,5;2;30;"a, b"\n')
-    (tmp_path / "t.yaml").write_text("- {name: '007', at: [1.5, 2], value: 30, needs: [a, b]}")
-    book = Workbook()
-    for row in (["value", "name", "x", "y", "needs"], [30, "007", 1.5, 2, "a;b"]):
-        book.active.append(row)
-    book.save(tmp_path / "t.xlsx")
-    for ending in ("csv", "yaml", "xlsx"):
-        assert read_tasks(tmp_path / f"t.{ending}") == (Task("007", (1.5, 2), 30, "", ("a", "b")),)
+def test_all_of_a_file_s_faults_are_listed_at_once(tmp_path):
+    robots = [ANT | {"sped": 1, "radius": "wide"}, ANT | {"name": "bee", "at": [40, 3]}]
+    tasks = [TASK | {"at": [-0.5, 5.5]}, TASK | {"name": "v8", "deadline": "14:30"}]
+    result = irmrta("estimate", write_site(tmp_path, robots=robots, tasks=tasks))
+    causes = "'sped'", "'wide'", "time of day", "'bee' at [40, 3] is off", "inside a wall"
+    lines = result.err.splitlines()
+    assert result.code == 2 and all(line.startswith(f"irmrta: {tmp_path}") for line in lines)
+    assert all(cause in line for cause, line in zip(causes, lines, strict=True))
 
 
-def test_a_table_has_schedules_and_changes(tmp_path):
-    (path := tmp_path / "t.csv").write_text(
-        "name,x,y,value,Every,Not before,urgent\na,1,2,3,1 h,90,TRUE\n"
-    )
-    assert read_tasks(path) == (Task("a", (1, 2), 3, every=3600, not_before=90, urgent=True),)
-    path.write_text("name,deadline,urgent\na,5 min,\nb,,no\n")
-    assert read_changes(path) == ({"name": "a", "deadline": 300}, {"name": "b", "urgent": False})
+def test_faults_of_names_and_of_places_are_each_listed_together(tmp_path):
+    robots, rules = [ANT | {"exposure": {"heat": 1}}], [{"effect": "never", "robots": ["bee"]}]
+    with pytest.raises(InputError, match=r"'v7' is repeated\n.*'heat'.*\n.*'bee'"):
+        read_site(write_site(tmp_path, robots=robots, rules=rules, tasks=[TASK, TASK]))
+    tasks = [TASK | {"at": [40, 3], "needs": ["arm"]}, TASK | {"name": "v8", "at": [0.5, 5.5]}]
+    with pytest.raises(InputError, match=r"'arm'.*\n.*v7 .* off the map.*\n.*v8 .* unknown"):
+        read_site(write_site(tmp_path, tasks=tasks))
 
 
 @pytest.mark.parametrize(
-    ("rows", "cause"),
-    [("", "no tasks"), ("a,1,2,3\nTotal,1,2,3", "row 3.*sums"), ("a,1,,3", "row 2.*'y'")],
+    ("key", "count"),
+    [("hazards", 29), ("keepout_zones", 101), ("rules", 101), ("tasks", 2001), ("robots", 2001)],
 )
-def test_a_bad_table_of_tasks_is_refused(tmp_path, rows, cause):
-    (tmp_path / "t.csv").write_text(f"name,x,y,value\n{rows}")
-    with pytest.raises(InputError, match=f"t.csv.*{cause}"):
-        read_tasks(tmp_path / "t.csv")
+def test_a_list_that_is_too_long_is_refused_before_its_items_are_read(tmp_path, key, count):
+    with pytest.raises(InputError, match=f"^[^\n]*{count} .* more than the limit of {count - 1}$"):
+        read_site(write_site(tmp_path, **{key: [{"wrong": 1}] * count}))
+
+
+def test_null_is_no_name_of_a_file_or_of_a_kind(tmp_path):
+    path = write_site(tmp_path, tasks=[TASK | {"kind": None}], keepout=None, hazards=None)
+    assert read_site(path).description.tasks == (Task("v7", (4, 3), 9),)
+
+
+def test_letter_case_splits_nothing(tmp_path):
+    bee = ANT | {"name": "bee", "can": ["VALVE"], "group": "Small", "exposure": {"HEAT": 0.5}}
+    leak = TASK | {"name": "v8", "at": [2, 3], "kind": "LEAK"}
+    path = write_site(
+        tmp_path,
+        robots=[ANT, bee],
+        hazards=[{"name": "Heat", "rate": 0.01, "circle": [6.5, 2.5, 0.6]}],
+        tasks=[
+            TASK | {"needs": ["Valve"], "kind": "Leak"},
+            leak,
+            TASK | {"name": "hot", "at": [6.5, 2.5]},
+        ],
+        rules=[
+            {"effect": "Never", "robots": ["small"], "hazard": "heat"},
+            {"effect": "never", "robots": ["ANT"], "kinds": ["leak"], "tasks": ["V8"]},
+        ],
+    )
+    site = read_site(path)
+    problem = SiteEstimate.of(site, Routing()).problem
+    assert problem.allowed.tolist() == [[True, False, True], [True, True, False]]
+    assert problem.kinds == ("Leak", "Leak", "") and site.rates(site.robots["bee"]) == [0.005]
+    assert site.detours(site.robots["bee"]).any()
 
 
 def test_an_estimate_is_a_problem_file_that_allocates_as_its_site_does(tmp_path):

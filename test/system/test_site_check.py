@@ -29,7 +29,7 @@ CAUSES = {
     "at: [12, 6.5]": "in a keepout",
     "at: [13, 9]": "a keepout cuts it off",
     "at: [18, 2]": "too narrow for ant",
-    "at: [18, 8]": "walls, unknown ground or keepouts cut it off",
+    "at: [18, 8]": "walls cut it off",
     "at: [5, 8], duration: 1 min": "too little for the usual budget",
     "at: [5, 2], deadline: 1 s": "too late",
     "at: [5, 2], needs: [nose]": "unknown capability",

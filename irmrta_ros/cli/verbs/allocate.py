@@ -35,7 +35,7 @@ def register(verbs: Any) -> None:
 
 
 def allocate(options: Namespace) -> int:
-    """Allocate a problem from a file. Needs no ROS."""
+    """Allocate a problem from a file."""
     frozen, revision = prepare(options)
     pins = parse_suggestion(options.pin)
     notes: tuple[Event, ...] = ()

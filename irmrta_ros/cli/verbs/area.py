@@ -6,6 +6,7 @@ from typing import Any
 from irmrta_ros.cli.common import SUCCESS, add_live_verb, connect, print_json, quantity, report
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.areas import Area
+from irmrta_ros.domain.units import Unit
 
 
 def register(verbs: Any) -> None:
@@ -15,19 +16,27 @@ def register(verbs: Any) -> None:
     _add_options(add_live_verb(actions, "close", close_area))
     _add_options(parser := add_live_verb(actions, "hazard", add_hazard))
     meaning = "damages for the time that robots spend inside, such as '1 per 40 h'"
-    parser.add_argument("--rate", type=quantity("1/s"), required=True, help=meaning)
+    parser.add_argument("--rate", type=quantity(Unit.RATE), required=True, help=meaning)
     add_live_verb(actions, "list", list_areas)
     add_live_verb(actions, "lift", lift_area).add_argument("name", metavar="NAME")
 
 
 def _add_options(parser: ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME")
+    metres = quantity(Unit.LENGTH)
     add = parser.add_mutually_exclusive_group(required=True).add_argument
-    add("--circle", type=float, nargs=3, default=(), metavar=("X", "Y", "RADIUS"))
-    add("--polygon", type=float, nargs="+", default=(), metavar="X Y", help="of each corner")
+    add("--circle", type=metres, nargs=3, default=(), metavar=("X", "Y", "RADIUS"))
+    add("--polygon", type=metres, nargs="+", default=(), metavar="X Y", help="of each corner")
     add = parser.add_argument
     meaning = "such as 30min; default: until it is lifted"
-    add("--for", dest="duration", type=quantity("s"), default=0.0, metavar="TIME", help=meaning)
+    add(
+        "--for",
+        dest="duration",
+        type=quantity(Unit.TIME),
+        default=0.0,
+        metavar="TIME",
+        help=meaning,
+    )
     add("--request-id", default="", help="a repeat of the same id acts only once")
 
 

@@ -10,10 +10,12 @@ from irmrta_ros.cli.common import (
     bounded,
     connect,
     print_json,
+    quantity,
     report,
 )
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.events import DispatchStatus
+from irmrta_ros.domain.units import Unit
 from irmrta_ros.storage.codec import plain
 
 
@@ -22,7 +24,7 @@ def register(verbs: Any) -> None:
         add_live_verb(verbs, verb.__name__, verb)
     add_live_verb(verbs, "stop", stop).add_argument(
         "--wait",
-        type=bounded(float, 0, 3600),
+        type=bounded(quantity(Unit.TIME), 0, 3600),
         default=8.0,
         metavar="SECONDS",
         help="for the robots to confirm (default: %(default)s)",

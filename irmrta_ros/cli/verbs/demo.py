@@ -29,6 +29,7 @@ from irmrta_ros.cli.narrator import Narrator
 from irmrta_ros.cli.simulated_operator import SimulatedOperator
 from irmrta_ros.cli.verbs.console import add_port
 from irmrta_ros.core import InputError, IrmrtaError
+from irmrta_ros.domain.units import Unit
 from irmrta_ros.files.parameter_file import file_parameters
 from irmrta_ros.files.samples import sample
 from irmrta_ros.files.settings import read_settings
@@ -76,7 +77,7 @@ def register(verbs: Any) -> None:
     add("--rounds", type=bounded(int, 1), metavar="N", help="stop after this many rounds")
     add(
         "--review",
-        type=checked_by(REVIEW),
+        type=checked_by(REVIEW, Unit.TIME),
         metavar="SECONDS|hold",
         help=f"default: {REVIEW.default:g}",
     )
@@ -92,7 +93,7 @@ def register(verbs: Any) -> None:
     add("--memory", type=checked_by(MEMORY), metavar="N", help="rounds to stay consistent with")
     add("--centre", action="store_const", const=True, help="aim past the edge of what suits")
     add("--strategy", choices=STRATEGY.words, help=f"default: {STRATEGY.default}")
-    add("--min-intact", type=checked_by(MIN_INTACT), metavar="CHANCE", help="the floor")
+    add("--min-intact", type=checked_by(MIN_INTACT, Unit.SHARE), metavar="CHANCE", help="the floor")
     add("--no-simulator", action="store_true", help="only serve problems from `irmrta submit`")
     add_namespace(parser)
 

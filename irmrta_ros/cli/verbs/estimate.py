@@ -23,7 +23,7 @@ def register(verbs: Any) -> None:
 
 
 def estimate(options: Namespace) -> int:
-    """Work out what each robot would earn and risk on each task of a site. Needs no ROS."""
+    """Work out what each robot would earn and risk on each task of a site."""
     site_estimate = estimate_site(read_site(options.site))
     problem = site_estimate.problem
     best = dict(enumerate(problem.log_scores(1.0).argmax(axis=0).tolist()))

@@ -50,7 +50,7 @@ def habits(options: Namespace) -> int:
 
 
 def learn(options: Namespace) -> int:
-    """Learn habits from a file of past rounds. Needs no ROS."""
+    """Learn habits from a file of past rounds."""
     silence_c_libraries()
     start = RiskParameters(options.alpha, options.beta, options.delta)
     learner = (

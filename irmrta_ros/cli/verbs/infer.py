@@ -54,7 +54,7 @@ def register(verbs: Any) -> None:
 
 
 def infer(options: Namespace) -> int:
-    """Find the least change of parameters that gives your allocation. Needs no ROS."""
+    """Find the least change of parameters that gives your allocation."""
     frozen, revision = prepare(options)
     request = Suggestion(parse_suggestion(options.pairs), override=options.override)
     policy = LearningPolicy(

@@ -6,24 +6,19 @@ from typing import Any
 
 from irmrta_ros.cli.common import SUCCESS, require
 
-NODES = {  # the module and the class of each
-    "allocator": ("allocator", "Allocator"),
-    "supervisor": ("supervisor", "Supervisor"),
-    "simulator": ("simulator", "Simulator"),
-    "site_simulator": ("simulator", "SiteSimulator"),
-    "fleet_bridge": ("fleet_bridge", "FleetBridge"),
+NODES = {  # the module and the class of each, and what it does
+    "allocator": ("allocator", "Allocator", "proposes rounds, and dispatches them"),
+    "supervisor": ("supervisor", "Supervisor", "learns from suggestions, and keeps the journal"),
+    "simulator": ("simulator", "Simulator", "simulates the paper's robots and moving targets"),
+    "site_simulator": ("simulator", "SiteSimulator", "simulates the robots of a site"),
+    "fleet_bridge": ("fleet_bridge", "FleetBridge", "connects real robots, through Nav2"),
 }
 
 
 def register(verbs: Any) -> None:
-    for name in NODES:
-        summary = f"Run the {name} node."
-        parser = verbs.add_parser(
-            name,
-            help=summary,
-            description=f"{summary} Set parameters with --ros-args -p NAME:=VALUE.",
-        )
-        parser.set_defaults(run=run_node, node=name)
+    for name, (_, _, job) in NODES.items():
+        description = f"Run the node that {job}.\nSet parameters with --ros-args -p NAME:=VALUE."
+        verbs.add_parser(name, description=description).set_defaults(run=run_node, node=name)
 
 
 def run_node(options: Namespace) -> int:
@@ -31,7 +26,7 @@ def run_node(options: Namespace) -> int:
     require()
     from irmrta_ros.nodes.base import spin
 
-    module, name = NODES[options.node]
+    module, name, _ = NODES[options.node]
     spin(
         getattr(importlib.import_module(f"irmrta_ros.nodes.{module}"), name), options.ros_arguments
     )

@@ -28,7 +28,7 @@ def register(verbs: Any) -> None:
 
 
 def plan(options: Namespace) -> int:
-    """Plan each robot's work on a site's tasks, as an allocator that looks ahead. Needs no ROS."""
+    """Plan each robot's work on a site's tasks, as an allocator that looks ahead."""
     site, changes = read_site(options.site), parameter_changes(options, look_ahead=True)
     if options.plot:
         check_plot_path(options.plot)

@@ -5,9 +5,10 @@ from shlex import join
 from typing import Any
 
 from irmrta_ros.cli import display
-from irmrta_ros.cli.common import SUCCESS, add_live_verb, connect, print_json, report
+from irmrta_ros.cli.common import SUCCESS, add_live_verb, connect, print_json, quantity, report
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.rules import Effect, Rule
+from irmrta_ros.domain.units import Unit
 from irmrta_ros.storage.codec import plain
 
 LISTS = {"robots": "names or groups", "tasks": "names of tasks or targets", "kinds": "of tasks"}
@@ -28,11 +29,11 @@ def register(verbs: Any) -> None:
 
 def _add_conditions(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("effect", choices=[str(effect) for effect in Effect])
+    add("effect", type=str.lower, choices=[str(effect) for effect in Effect])
     for key, meaning in LISTS.items():
         add(f"--{key}", nargs="+", action="extend", default=[], metavar="NAME", help=meaning)
     add("--hazard", metavar="NAME", help="that the robot would enter")
-    add("--battery-below", type=float, metavar="SHARE", help="such as 0.5")
+    add("--battery-below", type=quantity(Unit.SHARE), metavar="SHARE", help="such as 50%%")
 
 
 def add_rule(options: Namespace) -> int:

@@ -14,11 +14,13 @@ from irmrta_ros.cli.common import (
     bounded,
     check_plot_path,
     print_json,
+    quantity,
 )
 from irmrta_ros.cli.mission_options import add_parameter_options, parameter_changes
 from irmrta_ros.cli.offline import silence_c_libraries
 from irmrta_ros.cli.progress import progress_bar
 from irmrta_ros.domain.tasks import Stage, TaskState
+from irmrta_ros.domain.units import Unit
 from irmrta_ros.files.site_file import read_site
 from irmrta_ros.system.mission import MissionResult, SiteMission
 
@@ -43,10 +45,10 @@ def register(verbs: Any) -> None:
     add(
         "--for",
         dest="seconds",
-        type=bounded(float, 1, LONGEST),
+        type=bounded(quantity(Unit.TIME), 1, LONGEST),
         default=1200.0,
-        metavar="SECONDS",
-        help="of simulated time (default: %(default)g)",
+        metavar="TIME",
+        help="of simulation: seconds, or as in 8h (default: %(default)g)",
     )
     add("--seeds", type=bounded(int, 1, 10_000), default=1, metavar="N", help="missions to run")
     add(
@@ -63,7 +65,7 @@ def register(verbs: Any) -> None:
 
 
 def simulate(options: Namespace) -> int:
-    """Try out a site: run the whole system in one process, as fast as it goes. Needs no ROS.
+    """Try out a site: run the whole system in one process, as fast as it goes.
 
     It starts from config/site_parameters.yaml, with no review and no operator. It looks ahead
     only if it is told to.

@@ -29,7 +29,7 @@ def register(verbs: Any) -> None:
 
 
 def site(options: Namespace) -> int:
-    """Set up a site by pointing at its map, in a web page. Needs no ROS."""
+    """Set up a site by pointing at its map, in a web page."""
     require("nicegui", ros=False)
     from irmrta_ros.console.server import Address, serve
     from irmrta_ros.console.site_editor.page import EditorPage

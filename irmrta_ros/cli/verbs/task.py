@@ -12,13 +12,14 @@ from irmrta_ros.cli.common import (
     add_live_verb,
     connect,
     print_json,
-    quantity,
     report,
 )
 from irmrta_ros.core import InputError
 from irmrta_ros.core.wording import duration, figure
 from irmrta_ros.domain.records import Receipt
 from irmrta_ros.domain.tasks import EDITABLE, TASK_DETAILS, Task, TaskList, TaskState
+from irmrta_ros.domain.units import Unit
+from irmrta_ros.files.settings import convert, convert_fields
 from irmrta_ros.files.task_file import read_changes, read_tasks
 from irmrta_ros.sites.schedules import wait_for
 
@@ -30,7 +31,7 @@ def register(verbs: Any) -> None:
     parser = add_live_verb(actions, "add", add_tasks)
     add = parser.add_argument
     add("name", metavar="NAME|FILE", help="with no --at, a file of tasks: CSV, xlsx or YAML")
-    add("--at", type=float, nargs=2, metavar=("X", "Y"), help="in the map's frame (m)")
+    add("--at", nargs=2, metavar=("X", "Y"), help="in the map's frame (m)")
     _add_options(parser, TASK_DETAILS)
     parser = add_live_verb(actions, "edit", edit_tasks)
     parser.add_argument("name", metavar="NAME|FILE", help="with no change, a file of changes")
@@ -44,14 +45,12 @@ def _add_options(parser: ArgumentParser, details: Iterable[Field[Any]]) -> None:
     add = parser.add_argument
     for item in details:
         flag, meaning = f"--{item.name.replace('_', '-')}", item.metadata["help"]
-        if item.metadata["unit"]:
-            add(flag, type=quantity("s"), metavar="TIME", help=f"{meaning}: seconds, or as in 5min")
-        elif item.type is float:
-            add(flag, type=float, help=meaning)
+        if item.metadata.get("unit") in (Unit.TIME, Unit.DELAY):
+            add(flag, metavar="TIME", help=f"{meaning}: seconds, or as in 5min")
         elif item.type is bool:
             add(flag, action=BooleanOptionalAction, help=meaning)
         else:
-            add(flag, nargs=None if item.type is str else "+", help=meaning)
+            add(flag, nargs=None if item.type in (str, float) else "+", help=meaning)
     add("--tasks-sheet", metavar="NAME", help="of a workbook; default: the one named tasks")
     add("--encoding", help="of text with no byte-order mark, such as cp1251")
     add("--decimal", choices=(".", ","), metavar="SIGN", help="where 1,234 leaves it in doubt")
@@ -64,8 +63,7 @@ def add_tasks(options: Namespace) -> int:
     if not given:
         tasks = read_tasks(*_file(options, "--at and --value"))
     elif "at" in given and "value" in given:
-        lists = {key: tuple(value) for key, value in given.items() if isinstance(value, list)}
-        tasks = (Task(options.name, **(given | lists)),)
+        tasks = (convert(Task, {"name": options.name} | given),)
     else:
         raise InputError("a task needs both --at and --value")
     named = {"request_id": options.request_id} if options.request_id else {}
@@ -81,7 +79,7 @@ def edit_tasks(options: Namespace) -> int:
     A new deadline counts from now, and 0 removes it. A robot that is under way carries on.
     """
     if given := _given(options, [item.name for item in EDITABLE]):
-        rows: Iterable[dict[str, Any]] = [{"name": options.name} | given]
+        rows: Iterable[dict[str, Any]] = [convert_fields(Task, {"name": options.name} | given)]
     else:
         rows = read_changes(*_file(options, "--value, --deadline, --every or --urgent"))
     receipts = []

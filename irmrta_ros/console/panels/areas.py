@@ -9,8 +9,9 @@ from irmrta_ros.console.panels.parts import card, commanding, free_name
 from irmrta_ros.console.state import PageState
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.areas import Area
+from irmrta_ros.domain.units import Unit
 from irmrta_ros.domain.world import Point
-from irmrta_ros.files.quantities import parse_rate, parse_seconds
+from irmrta_ros.files.quantities import parse_quantity
 from irmrta_ros.files.settings import convert
 from irmrta_ros.files.text import located
 from irmrta_ros.files.typed import from_typed
@@ -55,9 +56,9 @@ class AreaForm:
     async def _add(self, entries: Entries) -> None:
         zone = convert(Zone, from_typed(Zone, {key: entries[key] for key in ("name", "polygon")}))
         with located("for"):
-            seconds = parse_seconds(entries["duration"].strip() or "0")
+            seconds = parse_quantity(entries["duration"].strip() or "0", Unit.TIME)
         with located("rate"):
-            rate = parse_rate(entries["rate"].strip() or "0")
+            rate = parse_quantity(entries["rate"].strip() or "0", Unit.RATE)
         if bool(rate) != (entries["kind"] == "hazard"):
             raise InputError("a hazard needs a rate above 0, and a closed area has none")
         flat = tuple(number for corner in zone.polygon for number in corner)

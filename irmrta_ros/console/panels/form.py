@@ -9,6 +9,7 @@ from nicegui import ui
 
 from irmrta_ros.console.panels.parts import LOOK, box, button, card, write
 from irmrta_ros.core import IrmrtaError
+from irmrta_ros.domain.units import Unit
 
 Entries = dict[str, Any]  # by key: a text, true or false, or a list of choices
 Action = Callable[[Entries], Awaitable[object]]
@@ -26,7 +27,8 @@ class Ask(NamedTuple):
     @staticmethod
     def about(item: Field[Any], value: Any = "") -> "Ask":
         """For a field of a dataclass, whose metadata has its label and its help."""
-        hint = item.metadata["help"] + ", such as 5 min" * (item.metadata["unit"] == "s")
+        is_time = item.metadata.get("unit") in (Unit.TIME, Unit.DELAY)
+        hint = item.metadata["help"] + ", such as 5 min" * is_time
         return Ask(item.metadata["label"], bool(value) if item.type is bool else value, hint)
 
 
@@ -84,7 +86,7 @@ class Form:
             await action({key: element.value for key, element in self._inputs.items()})
             cause = ""
         except IrmrtaError as error:
-            cause = f"{str(error).rstrip('.')}."
+            cause = " ".join(f"{line.rstrip('.')}." for line in str(error).splitlines())
         if main.is_deleted:  # its page has gone, or another form has been opened meanwhile
             return
         main.props(remove="loading")

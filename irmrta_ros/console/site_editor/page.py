@@ -155,7 +155,7 @@ class EditorPage:
             zone for section in DRAWN for zone in found[section] if zone.circle or zone.polygon
         ]
         return {
-            "arena": state.layers.map.bounds.tolist(),
+            "arena": state.layers.map.shown.bounds.tolist(),
             "ground": f"ground.png?{state.pictures}",
             "robots": [
                 [r.name, *r.at, r.radius, "faulty" * (("robots", r.name) in problems), -1]
