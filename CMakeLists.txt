@@ -27,6 +27,21 @@ file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
   msg/*.msg srv/*.srv action/*.action)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES builtin_interfaces)
 
+# Each interface has a source file for each type support, and most of the time goes into the headers
+# that these share. So each library's files are compiled as a few large ones.
+foreach(library generator_py typesupport_c typesupport_cpp typesupport_fastrtps_c
+    typesupport_fastrtps_cpp typesupport_introspection_c)
+  if(TARGET ${PROJECT_NAME}__rosidl_${library})
+    set_target_properties(${PROJECT_NAME}__rosidl_${library} PROPERTIES
+      UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 32)
+  endif()
+endforeach()
+# These files use templates before the next ones specialise them, and so can share only the headers.
+if(TARGET ${PROJECT_NAME}__rosidl_typesupport_introspection_cpp)
+  target_precompile_headers(${PROJECT_NAME}__rosidl_typesupport_introspection_cpp PRIVATE
+    <algorithm> <array> <memory> <stdexcept> <string> <vector>)
+endif()
+
 # Python's and NumPy's headers may lie in a virtual environment inside the checkout. CMake refuses
 # to export such paths, and no dependent package needs them.
 set(target ${PROJECT_NAME}__rosidl_generator_py)

@@ -72,7 +72,9 @@ clean:
 $(VENV)/.requirements: requirements/$(DISTRO).lock
 	$(PYTHON) -m venv --clear $(VENV)
 	touch $(VENV)/COLCON_IGNORE
-	$(BIN)/pip install --quiet --requirement $<
+	$(BIN)/pip install --quiet --no-compile --requirement $<
+	@# pip would do this on one core. Like pip, we pass over files that are for another Python.
+	$(BIN)/python -m compileall -qq -j 0 $(VENV)/lib || true
 	$(if $(PINS),$(BIN)/pip install --quiet $(PINS))
 	touch $@
 
