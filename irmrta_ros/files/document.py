@@ -19,11 +19,15 @@ from irmrta_ros.files.text import MAX_FILE_SIZE, brief, read_text, tidy
 
 MAX_DEPTH = 20
 MAX_VALUES = 10_000_000  # with aliases expanded
+FENCED = re.compile(r"```\w*(\n.*\n)```", re.DOTALL)  # as it is copied from Markdown
 
 
 def read_document(path: Path, encoding: str | None = None, limit: int = MAX_FILE_SIZE) -> Any:
     """Parse a `.json` file as JSON, and any other as YAML."""
-    return parse_document(read_text(path, encoding, limit), path)
+    text = read_text(path, encoding, limit)
+    if fenced := FENCED.fullmatch(text.strip()):
+        text = fenced[1]
+    return parse_document(text, path)
 
 
 def parse_document(text: str, path: Path) -> Any:

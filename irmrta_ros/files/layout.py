@@ -21,6 +21,7 @@ INDEX_CORNER = re.compile(r"|index|unnamed: 0|#|x|\.\.\.1", re.IGNORECASE)
 TARGET_CORNER = re.compile(r"(target|task)s?", re.IGNORECASE)
 ROBOT_NAME = re.compile(r"(r|robot)[ _-]?\d+", re.IGNORECASE)
 TARGET_NAME = re.compile(r"(t|target|task)[ _-]?\d+", re.IGNORECASE)
+NOTES = re.compile(r"(note|remark|comment|description)s?", re.IGNORECASE)
 MONEY = re.compile(r"[-(]?[$€£¥₹] ?[-\d.,' ]+\)?|[-\d.,' ]+[$€£¥₹]")
 SAMPLED = 50  # rows that show how wide a sheet is
 
@@ -169,7 +170,10 @@ class Sheet:
         width = len(headings) if header else median_high(map(len, body))
         strays = [at for at in columns if at >= width or (header and not headings[at])]
         _check_strays(body, set(strays).intersection(self.used), header is not None, width)
-        columns = sorted(set(columns).difference(strays))
+        notes = [
+            at for at in columns if at < len(headings) and _holds_notes(headings[at], body, at)
+        ]
+        columns = sorted(set(columns).difference(strays, notes))
         limits.check_size(len(body), len(columns))
         robots = None if names_at is None else [row.cell(names_at) for row in body]
         targets = [headings[at] for at in columns] if header else None
@@ -275,6 +279,10 @@ def _check_for_a_size(rows: list[Row]) -> None:
                 f"row {rows[0].number} seems to give the size, with {size} numbers after it; "
                 "remove it, and put each robot's numbers on one line"
             )
+
+
+def _holds_notes(heading: str, body: list[Row], at: int) -> bool:
+    return bool(NOTES.fullmatch(heading)) and is_text_mostly([row.cell(at) for row in body])
 
 
 def _check_strays(body: list[Row], strays: set[int], headed: bool, width: int) -> None:

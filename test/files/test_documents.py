@@ -31,6 +31,13 @@ def test_yaml_scalars_are_read_by_their_use(saved):
     assert (problem.survival.tolist(), problem.pinned) == ([[0.95, 1], [0, 0.5]], ((1, 1),))
 
 
+def test_a_file_that_was_copied_with_its_code_fence(saved):
+    assert read_problem_file(saved("```yaml\nrewards: [[1]]\nsurvival: [[1]]\n```\n")).shape == (
+        1,
+        1,
+    )
+
+
 def test_json_with_nan_and_null(saved, caplog):
     text = json.dumps({"rewards": [[np.nan, None, 3]], "survival": [[1, 1, 0.5]]})
     assert read_problem_file(saved(text, "p.json")).rewards.tolist() == [[-np.inf, -np.inf, 3]]

@@ -150,6 +150,7 @@ def run(tmp_path, caplog):
         ("1,53,58", "1,0.91,0.82", "r1:t1"),
         ("# name: R/# columns: 2/ 90 40/ 30 70", "# name: S/# columns: 2/ .95 .9/ .9 .95", "r1:t1"),
         ("|robot|dock|gate|/|-|:-:|--:|/|ant|9|1|/|bee|1|8|", NAMED, "ant:dock bee:gate"),
+        ("robot,dock,gate,Notes/ant,9,1,new/bee,1,8,", NAMED, "ant:dock bee:gate"),
         ("2,3,2/1,1,2/3,1,2", ",,1/1,0.9,0/1,,0.9", "r3:t1"),
         ("robot,dock,gate/ant\u00a0,9,1/bee\u200b,1,8", NAMED, "ant:dock bee:gate"),
         ("1", "1", "r1:t1"),
