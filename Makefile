@@ -21,7 +21,7 @@ export OPENBLAS_NUM_THREADS ?= 1
 .PHONY: demo test benchmarks lint colcon oldest platforms rules mutants install clean
 
 demo: install
-	$(BIN)/irmrta demo --wait --learning habits --review 8 $(ARGS)
+	$(BIN)/irmrta demo --wait --review 8 $(ARGS)
 
 test: install
 	$(BIN)/pytest --numprocesses $(JOBS) --dist worksteal --ignore test/test_benchmarks.py $(ARGS)

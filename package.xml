@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>irmrta_ros</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Human-supervised, risk-aware multi-robot task allocation.</description>
   <maintainer email="maintainers@irmrta.example">The irmrta_ros maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -99,23 +99,25 @@ def test_the_drawing_of_dispatch_and_the_model_shown_are_the_code():
     arrows = re.findall(r"(\w+) --> (\w+): (.*)", page("dispatch.md"))
     drawn = {(start, word): end for start, end, words in arrows for word in words.split(", ")}
     assert drawn == TRANSITIONS
-    shown = re.search("(?s)```python(.*?)```", page("models.md"))[1]
+    shown = re.search("(?s)```python(.*?)```", page("extending.md"))[1]
     assert shown in (ROOT / "examples/patrol_model.py").read_text()
 
 
 def test_the_tutorial(tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    steps = re.findall(r"(?m)^\$ irmrta (.*)\n((?:[^$`].*\n)*)", page("tutorial.md"))
+    steps = re.findall(r"(?m)^(\$ )?irmrta (.*)\n((?:[^$`].*\n)*)", page("tutorial.md"))
     with ExitStack() as stack:
-        for arguments, shown in steps:
+        for prompt, arguments, shown in steps[:-1]:  # the last one only runs for a while
             command = [IRMRTA, *shlex.split(arguments)]
             pipes = {"cwd": tmp_path, "stdout": subprocess.PIPE, "text": True}
-            if command[1] == "demo":
+            if not prompt:
                 demo = stack.enter_context(subprocess.Popen(command, **pipes))
                 stack.callback(demo.terminate)
                 assert any(line.startswith("Revision 1") for line in demo.stdout)
                 continue
             result = subprocess.run(command, timeout=PATIENCE, **pipes)
             assert result.returncode == shown.startswith("unmatchable")
-            assert all(line in result.stdout for line in shown.splitlines()), result.stdout
+            # The last digits of an answer may differ between processors.
+            wanted = re.sub(r"(\.\d{8})\d+", r"\1...", shown).replace("...\n", "...")
+            assert doctest.OutputChecker().check_output(wanted, result.stdout, doctest.ELLIPSIS)
     assert len(steps) > 8 and (tmp_path / "learned.png").exists()

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from irmrta_ros.nodes.client import Client
 
 SUCCESS, REFUSED, BAD_INPUT, UNAVAILABLE = range(4)
+CENTRE_HELP = "choose parameters in the middle of those that give the suggestions, not the nearest"
 ADVICE = {
     "rclpy": 'ROS 2 is missing. Source your ROS 2 install, or run pip install ".[all]" in the '
     "checkout (x86-64 Linux, Python 3.10 to 3.13)",

@@ -1,5 +1,6 @@
 """Plans and replies as text for a terminal."""
 
+import re
 from collections.abc import Sequence
 
 from irmrta_ros.core import Assessment
@@ -46,8 +47,9 @@ def allocation_lines(
     return [
         *(table([header, *rows]) if rows else ["  nobody is sent"]),
         *(f"  {item.target} waits: {item.message}" for item in waiting),
-        f"  reward {figure(totals.reward)}; risk budget {totals.budget_used:.0%} used; "
-        f"no damage: {totals.true_intact:.1%} true, {totals.perceived_intact:.1%} perceived",
+        f"  This earns {figure(totals.reward)}, and uses {totals.budget_used:.0%} of the risk "
+        f"budget. The chance of no damage is {totals.true_intact:.1%} "
+        f"(perceived: {totals.perceived_intact:.1%}).",
     ]
 
 
@@ -82,8 +84,8 @@ def plan_text(plan: AllocatorState) -> str:
 
 
 def reply_text(reply: Reply, more_options: Sequence[str] = ()) -> str:
-    """The answer to a suggestion."""
-    lines = [f"{reply.status}: {reply.message}"]
+    """The answer to a suggestion, with a line for each sentence."""
+    lines = re.split(r"(?<=\.) (?=[A-Z])", f"{reply.status}: {reply.message}")
     if reply.success:
         lines += table(
             [

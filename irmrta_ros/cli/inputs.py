@@ -40,11 +40,16 @@ def add_problem_options(parser: ArgumentParser) -> None:
     for flag, (kind, what) in INVERTED.items():
         meaning = f"the {kind} table holds {what}; a FILE stands for --{kind}"
         add(f"--{flag}", nargs="?", const="", metavar="FILE", help=meaning)
-    add("--worth", type=float, metavar="X", help="of a target, from which its cost is taken")
+    add("--worth", type=float, metavar="X", help="with --costs: what each target is worth")
     add("--header", choices=ANSWERS, help="whether a first row of numbers names the targets")
     add("--robot-names", choices=ANSWERS, help="whether a first column of numbers names the robots")
-    add("--encoding", help="of text with no byte-order mark, such as cp1251")
-    add("--decimal", choices=(".", ","), metavar="SIGN", help="where 1,234 leaves it in doubt")
+    add("--encoding", help="of a text file that is not Unicode, such as cp1251")
+    add(
+        "--decimal",
+        choices=(".", ","),
+        metavar="SIGN",
+        help="the decimal sign, if 1,234 is unclear",
+    )
 
 
 def read_problem(options: Namespace, file: str | None = None) -> Problem:
@@ -114,7 +119,9 @@ def add_pairs(parser: ArgumentParser) -> None:
     parser.add_argument(
         "pairs", nargs="*", metavar="ROBOT:TARGET", help="the whole allocation; none sends nobody"
     )
-    parser.add_argument("--override", action="store_true", help="pin pairs if that is needed")
+    parser.add_argument(
+        "--override", action="store_true", help="force pairs that no parameters give"
+    )
 
 
 def parse_suggestion(words: list[str]) -> Assignments:

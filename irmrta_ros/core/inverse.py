@@ -157,5 +157,5 @@ def _advice(problem: Problem, explanation: Explanation) -> str:
     advice = f"An override would {'' if explanation.override_possible else 'not '}carry it out"
     if explanation.closest is None:
         return f"{advice}."
-    nearest = problem.brief_label(explanation.closest)
+    nearest = problem.brief_label(explanation.closest) if explanation.closest else "to send nobody"
     return f"{advice}; the closest that parameters alone can give is {nearest}."

@@ -32,6 +32,8 @@ LARGEST_LOG = math.log(sys.float_info.max)  # a pair with no risk scores more th
 PASSED_OVER = "would fit, but a better pair ahead of it does not"
 WITHHELD = "a learned habit keeps"
 
+UNNAMED_HABIT = "it follows your earlier edits, which are still too few to put into words"
+
 
 def _best_free(problem: Problem, pairs: Pairs, scores: Floats) -> list[tuple[int, float]]:
     """For each target, the best robot that was still free after its pick, and that log-score.
@@ -102,7 +104,7 @@ def credit_habits(
         if pick.basis == Basis.CHOSEN and pair not in otherwise:
             rivals = [other for other in displaced if other[0] == pair[0] or other[1] == pair[1]]
             habit = preference.behind(problem, pair, rivals or displaced)
-            text = f"the supervisor {habit.text}" if habit else "several habits together"
+            text = f"the supervisor {habit.text}" if habit else UNNAMED_HABIT
             notes.append(
                 Event(EventKind.HABIT, text, Level.OK, plain.number, pick.robot, pick.target)
             )

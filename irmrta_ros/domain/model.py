@@ -1,4 +1,4 @@
-"""The place where knowledge of a mission plugs in. docs/models.md has an example."""
+"""The place where knowledge of a mission plugs in. docs/extending.md has an example."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irmrta_ros.core import Obstacle
+from irmrta_ros.core.wording import describe_change
 from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, Reply
 from irmrta_ros.editing.preview import Preview
 from irmrta_ros.habits.wording import PHRASES
@@ -56,7 +57,7 @@ def verdict(preview: Preview, warn_below: float) -> Verdict:
             "overridden", "Needs an override", _obstacle(preview.alone), _later(preview)
         )
     else:
-        found = Verdict("learned", "Can be learned", "", _later(preview))
+        found = Verdict("learned", "Can be learned", _least_change(preview), _later(preview))
     if not preview.alarming(warn_below):
         return found
     reason = f"It is below the warning level of {warn_below:.0%}. {found.reason}"
@@ -86,11 +87,18 @@ def _broken_rules(preview: Preview) -> str:
     return " ".join(f"{listed([pair])}: {why}." for pair, why in preview.draft.broken_rules.items())
 
 
+def _least_change(preview: Preview) -> str:
+    before, after = preview.once.parameters.values, preview.alone.parameters.values
+    if before == after:
+        return ""
+    return f"The least change of parameters is {describe_change(before, after)}."
+
+
 def _later(preview: Preview) -> str:
     learning = preview.learning
     if learning.message.endswith(LEARNS_SLOWLY):
         towards = " and ".join(_leanings(preview)) or "choices like this one"
-        return f"Later rounds lean a little towards {towards}; clearly so once a few rounds agree."
+        return f"Later rounds lean a little towards {towards}, and more once other edits agree."
     floor = preview.draft.round.problem.min_intact
     later = later_rounds(preview.once.parameters.values, learning.parameters.values, floor)
     if learning.forgotten_rounds:

@@ -31,6 +31,6 @@ def later_rounds(before: RiskParameters, after: RiskParameters, min_intact: floa
     if abs(new - old) < NOTICEABLE:
         return "Later rounds keep the change, at about the same level of risk."
     return (
-        f"Later rounds keep the change, and {'accept more' if new < old else 'take less'} risk "
-        f"for a lone robot: its chance of no damage may then be as low as {new:.0%}, not {old:.0%}."
+        "Later rounds keep the change. A robot that goes alone then needs a chance of no damage "
+        f"of {new:.0%}, not {old:.0%}."
     )

@@ -94,8 +94,8 @@ WARN_BELOW = Setting(
 )
 RISK_RANGES = {"alpha": (0.001, 99.0), "beta": (1e-6, 1e6), "delta": (1e-6, 0.999999)}
 RISK_MEANINGS = {
-    "alpha": "Curvature of the perceived risk.",
-    "beta": "Scale of the perceived risk; higher is more cautious.",
+    "alpha": "Below 1, small risks feel larger than they are; above 1, smaller.",
+    "beta": "A factor on every perceived risk; higher is more cautious.",
     "delta": "Least perceived chance that all robots stay intact.",
 }
 
@@ -163,7 +163,7 @@ REVIEW = Setting(
 STRATEGY = Setting(
     "strategy",
     "greedy",
-    "Best pair first, or highest total reward.",
+    "Greedy takes the best pair first; optimal finds the highest total reward.",
     words=tuple(map(str, Strategy)),
 )
 MODEL = Setting(

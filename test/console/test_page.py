@@ -25,6 +25,7 @@ def test_drag_preview_apply_and_undo_in_two_browsers(paused, visit):
     page, other = visit(), visit()
     drag(page, "r7", "t1")
     expect(page.locator(".suggestion")).to_contain_text("Can be learned")
+    expect(page.locator(".suggestion")).to_contain_text("parameters is alpha 1 to 1.")
     expect(page.locator(".odds")).to_have_text(re.compile(r"\d% → \d"))
     expect(page.locator(".curve .after")).to_be_attached()
     assert paused.plan().parameters.revision == 1
@@ -45,7 +46,7 @@ def test_override_by_two_clicks_then_call_back_and_take_out(paused, visit):
         page.mouse.down()
         page.mouse.up()
     expect(page.locator(".suggestion")).to_contain_text("Needs an override")
-    expect(page.locator(".suggestion")).to_contain_text("Later rounds keep the change, and accept")
+    expect(page.locator(".suggestion")).to_contain_text("Later rounds keep the change. A robot")
     button(page, "Just this once").click()
     assert follows(paused, pairs("r3:t4 r9:t2 r8:t3")).parameters.values == RiskParameters()
     button(page, "Call back r3").click()

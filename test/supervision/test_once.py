@@ -1,6 +1,7 @@
 """Rule 5: "just this once" changes nothing later."""
 
 import math
+import re
 
 import pytest
 
@@ -37,11 +38,12 @@ def test_any_edit_is_carried_out_and_nothing_is_learned(mission, suggestion):
 
 
 def test_an_override_that_teaches_says_so_in_its_preview_and_its_reply(mission):
-    later = "Later rounds keep the change, and accept more risk"
+    later = "needs a chance of no damage of 41%, not 80%"
     preview = mission.suggest(RECKLESS, override=True, preview=True).message
-    assert preview.startswith("Would override") and later in preview and "41%, not 80%" in preview
+    assert preview.startswith("Would override") and later in preview
     assert mission.suggest(BOLD, preview=True).message.startswith("Would learn: alpha")
-    assert "take less risk" in mission.suggest(CAUTIOUS, preview=True).message
+    cautious = re.search(r"of (\d+)%, not", mission.suggest(CAUTIOUS, preview=True).message)
+    assert int(cautious[1]) > 80
     assert "about the same" in mission.suggest(PAPER + pairs("r7:t4"), preview=True).message
     assert later in mission.suggest(RECKLESS, override=True).message
 

@@ -25,8 +25,12 @@ def _add_options(parser: ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME")
     metres = quantity(Unit.LENGTH)
     add = parser.add_mutually_exclusive_group(required=True).add_argument
-    add("--circle", type=metres, nargs=3, default=(), metavar=("X", "Y", "RADIUS"))
-    add("--polygon", type=metres, nargs="+", default=(), metavar="X Y", help="of each corner")
+    add(
+        "--circle", type=metres, nargs=3, default=(), metavar=("X", "Y", "RADIUS"), help="in metres"
+    )
+    add(
+        "--polygon", type=metres, nargs="+", default=(), metavar="X Y", help="the corners, in order"
+    )
     add = parser.add_argument
     meaning = "such as 30min; default: until it is lifted"
     add(

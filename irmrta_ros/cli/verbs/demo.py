@@ -17,6 +17,7 @@ from irmrta_ros.capture.scenario import Scenario
 from irmrta_ros.cli.children import Children
 from irmrta_ros.cli.common import (
     ADVICE,
+    CENTRE_HELP,
     SUCCESS,
     add_namespace,
     add_verb,
@@ -67,33 +68,32 @@ RIVAL_WAIT = 0.7  # seconds to listen for a system that is running already
 def register(verbs: Any) -> None:
     parser = add_verb(verbs, "demo", demo)
     add = parser.add_argument
-    add("--headless", action="store_true", help="leave the console out")
-    add(
-        "--wait",
-        action="store_true",
-        help="stand still until the first round is approved or edited",
-    )
+    add("--headless", action="store_true", help="do not serve the web page")
+    add("--wait", action="store_true", help="stand still until the first round is decided")
     add("--seed", type=bounded(int, 0, 2**31 - 1), default=0, metavar="N", help="of the simulator")
     add("--rounds", type=bounded(int, 1), metavar="N", help="stop after this many rounds")
-    add(
-        "--review",
-        type=checked_by(REVIEW, Unit.TIME),
-        metavar="SECONDS|hold",
-        help=f"default: {REVIEW.default:g}",
+    meaning = (
+        f"the countdown before a proposal goes (default: {REVIEW.default:g}); hold waits for you"
     )
+    add("--review", type=checked_by(REVIEW, Unit.TIME), metavar="SECONDS|hold", help=meaning)
     add_port(parser)
     add("--state-dir", type=Path, metavar="DIR", help="keep what is learned (default: start fresh)")
-    add("--speed", type=bounded(float, 0, 1000), default=1.0, metavar="X", help="of simulated time")
-    add("--scenario", type=Path, metavar="FILE", help="see config/scenarios")
+    meaning = "run so many times as fast as real time"
+    add("--speed", type=bounded(float, 0, 1000), default=1.0, metavar="X", help=meaning)
+    add("--scenario", type=Path, metavar="FILE", help="robots and targets; see config/scenarios")
     add("--site", nargs="?", const="", metavar="FILE", help="simulate a site; default: a plant")
     add("--look-ahead", action=BooleanOptionalAction, help="plan ahead; on a site, the default")
     add("--params-file", type=Path, metavar="FILE", help="ROS parameters for the nodes")
-    add("--simulated-supervisor", action="store_true", help="corrects rounds; see what is learned")
-    add("--learning", choices=LEARNING.words, help=f"default: {LEARNING.default}")
-    add("--memory", type=checked_by(MEMORY), metavar="N", help="rounds to stay consistent with")
-    add("--centre", action="store_const", const=True, help="aim past the edge of what suits")
-    add("--strategy", choices=STRATEGY.words, help=f"default: {STRATEGY.default}")
-    add("--min-intact", type=checked_by(MIN_INTACT, Unit.SHARE), metavar="CHANCE", help="the floor")
+    meaning = "let a simulated supervisor correct the rounds, to watch the learning"
+    add("--simulated-supervisor", action="store_true", help=meaning)
+    meaning = f"what edits teach (default: {LEARNING.default}, but habits with --site)"
+    add("--learning", choices=LEARNING.words, help=meaning)
+    add("--memory", type=checked_by(MEMORY), metavar="N", help=MEMORY.description)
+    add("--centre", action="store_const", const=True, help=CENTRE_HELP)
+    meaning = f"{STRATEGY.description} Default {STRATEGY.default}"
+    add("--strategy", choices=STRATEGY.words, help=meaning)
+    chance = checked_by(MIN_INTACT, Unit.SHARE)
+    add("--min-intact", type=chance, metavar="CHANCE", help=MIN_INTACT.description)
     add("--no-simulator", action="store_true", help="only serve problems from `irmrta submit`")
     add_namespace(parser)
 

@@ -25,7 +25,9 @@ from irmrta_ros.supervision.journal import FILE_NAME, Journal
 def register(verbs: Any) -> None:
     parser = add_verb(verbs, "history", history)
     add_folder_options(parser)
-    parser.add_argument("--last", type=bounded(int, 1), default=-1, metavar="N", help="entries")
+    parser.add_argument(
+        "--last", type=bounded(int, 1), default=-1, metavar="N", help="only the latest N"
+    )
     for flag, what in (("csv", "CSV"), ("json", "JSON"), ("params", "a ROS parameter file")):
         add_export(parser, flag, what)
 
@@ -38,6 +40,9 @@ def history(options: Namespace) -> int:
     exports = (options.csv, _csv), (options.json, _json), (options.params, _parameter_file)
     for path, render in [e for e in exports if e[0]] or [(STANDARD_OUTPUT, _listing)]:
         export(path, render(entries), folder, ENCODING if render is _csv else "utf-8")
+    written = [path for path, _ in exports if path]
+    if written and STANDARD_OUTPUT not in written:
+        print(f"Wrote {' and '.join(map(str, written))}.")
     return SUCCESS
 
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 from typing import Any
 
 from irmrta_ros.cli import display
-from irmrta_ros.cli.common import REFUSED, SUCCESS, print_json
+from irmrta_ros.cli.common import CENTRE_HELP, REFUSED, SUCCESS, print_json
 from irmrta_ros.cli.inputs import add_pairs, parse_suggestion, read_problem
 from irmrta_ros.cli.offline import add_offline_verb, prepare
 from irmrta_ros.cli.site_estimate import plot_routes
@@ -28,10 +28,13 @@ def register(verbs: Any) -> None:
     add_pairs(parser)
     add = parser.add_argument_group("what a change costs, and how far it may go").add_argument
     weights = tuple(vars(Weights()).values())
-    add("--weights", type=float, nargs=3, default=weights, metavar=("ALPHA", "BETA", "DELTA"))
+    names, meaning = ("ALPHA", "BETA", "DELTA"), "the cost of a change of 1 (default: %(default)s)"
+    add("--weights", type=float, nargs=3, default=weights, metavar=names, help=meaning)
     for name, span in vars(Bounds()).items():
-        add(f"--{name}-bounds", type=float, nargs=2, default=span, metavar=("LOW", "HIGH"))
-    add("--pin-cost", type=float, default=DEFAULT_PIN_COST, metavar="COST")
+        ends, meaning = ("LOW", "HIGH"), "default: %(default)s"
+        add(f"--{name}-bounds", type=float, nargs=2, default=span, metavar=ends, help=meaning)
+    meaning = "of each pair that --override forces (default: %(default)s)"
+    add("--pin-cost", type=float, default=DEFAULT_PIN_COST, metavar="COST", help=meaning)
     add("--solver", choices=SOLVER.words, default=SOLVER.default, help="paper: its Algorithm 3")
     add(
         "--paper-depth",
@@ -39,6 +42,7 @@ def register(verbs: Any) -> None:
         choices=range(1, 15),
         default=LearningPolicy.paper_depth,
         metavar="N",
+        help="how often the paper's solver halves its ranges (default: %(default)s)",
     )
     add = parser.add_argument_group("several suggestions").add_argument
     add(
@@ -50,7 +54,7 @@ def register(verbs: Any) -> None:
         help="an earlier problem and its suggestion; repeatable, oldest first",
     )
     add("--forget", action="store_true", help="leave out earlier suggestions that conflict")
-    add("--centre", action="store_true", help="aim for the middle of what suits, not the edge")
+    add("--centre", action="store_true", help=CENTRE_HELP)
 
 
 def infer(options: Namespace) -> int:

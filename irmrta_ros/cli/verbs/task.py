@@ -52,8 +52,13 @@ def _add_options(parser: ArgumentParser, details: Iterable[Field[Any]]) -> None:
         else:
             add(flag, nargs=None if item.type in (str, float) else "+", help=meaning)
     add("--tasks-sheet", metavar="NAME", help="of a workbook; default: the one named tasks")
-    add("--encoding", help="of text with no byte-order mark, such as cp1251")
-    add("--decimal", choices=(".", ","), metavar="SIGN", help="where 1,234 leaves it in doubt")
+    add("--encoding", help="of a text file that is not Unicode, such as cp1251")
+    add(
+        "--decimal",
+        choices=(".", ","),
+        metavar="SIGN",
+        help="the decimal sign, if 1,234 is unclear",
+    )
     add("--request-id", default="", help="a repeat of the same id acts only once")
 
 
