@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from irmrta_ros.core import InputError, IrmrtaError
 from irmrta_ros.domain.records import Receipt, Reply
 from irmrta_ros.domain.units import Unit
+from irmrta_ros.files.numbers import is_number
 from irmrta_ros.files.quantities import parse_quantity
 from irmrta_ros.storage.codec import plain
 from irmrta_ros.system import settings
@@ -58,8 +59,9 @@ def quantity(unit: Unit) -> Callable[[str], float]:
         try:
             return parse_quantity(text, unit)
         except InputError as error:
-            with suppress(ValueError):
-                return float(text)  # such as inf, or 1_000
+            if not is_number(text):
+                with suppress(ValueError):
+                    return float(text)  # such as inf, or 1_000
             raise ArgumentTypeError(str(error)) from None
 
     return parse
@@ -90,6 +92,17 @@ def add_verb(verbs: Any, name: str, run: Callable[[Namespace], int]) -> Argument
 def add_namespace(parser: ArgumentParser) -> None:
     """The option that tells fleets apart."""
     parser.add_argument("--namespace", default="", help="ROS namespace of the system")
+
+
+def add_request_id(parser: ArgumentParser) -> None:
+    """The option that makes a command safe to repeat."""
+    parser.add_argument("--request-id", default="", help="a repeat of the same id acts only once")
+
+
+def add_text_options(add: Callable[..., object]) -> None:
+    """The options that settle doubts about a table's text."""
+    add("--encoding", help="of a text file that is not Unicode, such as cp1251")
+    add("--decimal", choices=(".", ","), metavar="SIGN", help="the sign, if 1,234 is unclear")
 
 
 def add_live_verb(verbs: Any, name: str, run: Callable[[Namespace], int]) -> ArgumentParser:

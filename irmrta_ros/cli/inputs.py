@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from irmrta_ros.cli.common import bounded, quantity
+from irmrta_ros.cli.common import add_text_options, bounded, quantity
 from irmrta_ros.cli.progress import progress_bar
 from irmrta_ros.cli.site_estimate import estimate_site
 from irmrta_ros.core import InputError, Problem
@@ -43,13 +43,7 @@ def add_problem_options(parser: ArgumentParser) -> None:
     add("--worth", type=float, metavar="X", help="with --costs: what each target is worth")
     add("--header", choices=ANSWERS, help="whether a first row of numbers names the targets")
     add("--robot-names", choices=ANSWERS, help="whether a first column of numbers names the robots")
-    add("--encoding", help="of a text file that is not Unicode, such as cp1251")
-    add(
-        "--decimal",
-        choices=(".", ","),
-        metavar="SIGN",
-        help="the decimal sign, if 1,234 is unclear",
-    )
+    add_text_options(add)
 
 
 def read_problem(options: Namespace, file: str | None = None) -> Problem:

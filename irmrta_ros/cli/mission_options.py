@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from irmrta_ros.cli.common import checked_by
+from irmrta_ros.domain.units import Unit
 from irmrta_ros.files.parameter_file import applies, read_sections
 from irmrta_ros.files.samples import sample
 from irmrta_ros.files.text import located, notices
@@ -21,7 +22,8 @@ def add_parameter_options(parser: ArgumentParser) -> None:
     for name, node in FLAGS.items():
         (setting,) = (setting for setting in NODES[node] if setting.name == name)
         flag = f"--{name.replace('_', '-')}"
-        add(flag, type=checked_by(setting), metavar="X", help=setting.description)
+        unit = Unit.SHARE if name == "delta" else None
+        add(flag, type=checked_by(setting, unit), metavar="X", help=setting.description)
     add("--params-file", type=Path, metavar="FILE", help="ROS parameters, as for the nodes")
     add("--namespace", default="", help="of the nodes that the parameter file is for")
 

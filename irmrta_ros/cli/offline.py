@@ -35,7 +35,8 @@ def add_risk_options(parser: ArgumentParser) -> None:
     """The risk parameters and the strategy."""
     add = parser.add_argument
     for key, default in vars(RiskParameters()).items():
-        add(f"--{key}", type=float, default=default, help=f"{RISK_MEANINGS[key]} Default {default}")
+        kind = quantity(Unit.SHARE) if key == "delta" else float
+        add(f"--{key}", type=kind, default=default, help=f"{RISK_MEANINGS[key]} Default {default}")
     add("--strategy", choices=STRATEGY.words, default=Strategy.GREEDY, help=STRATEGY.description)
 
 

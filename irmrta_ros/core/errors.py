@@ -35,7 +35,7 @@ class Faults:
     def __enter__(self) -> "Faults":
         return self
 
-    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         if self._causes and (error is None or isinstance(error, InputError)):
             raise InputError(*self._causes, *(error.args if error else ())) from None
 

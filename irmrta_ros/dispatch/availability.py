@@ -1,6 +1,7 @@
 """Who may be sent where: the latest world, seen through the operators' standing orders."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from irmrta_ros.dispatch.policy import GONE_AFTER
@@ -14,6 +15,11 @@ class Names(NamedTuple):
 
     robots: frozenset[str] = frozenset()
     targets: frozenset[str] = frozenset()
+
+    @staticmethod
+    def of(pairs: Iterable[Assignment]) -> "Names":
+        """The robots and the targets of some pairs."""
+        return Names(*map(frozenset, zip(*pairs, strict=True)))
 
     def touch(self, pair: Assignment) -> bool:
         """Whether the pair's robot or target is among them."""

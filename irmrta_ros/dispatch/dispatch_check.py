@@ -39,7 +39,7 @@ class DispatchCheck:
             else:
                 self.going[pair] = self._chance(pair)
         standing = [pair for pair in self._shown if pair not in self.lost]
-        taken = Names(*map(frozenset, zip(*standing, strict=True)))
+        taken = Names.of(standing)
         # A robot whose new pair is lost keeps the one that it has.
         stranded = {pair.robot for pair in self.lost}
         self.staying = {

@@ -149,7 +149,7 @@ class Dispatcher:
         cleared = machine.review.pairs if counting_down or machine.state == State.CLEARED else ()
         if any(map(self.fleet.availability.why_not, cleared)):  # so it is about to be withdrawn
             cleared = ()
-        taken = Names(*map(frozenset, zip(*cleared, strict=True)))
+        taken = Names.of(cleared)
         return (*(pair for pair in under_way if not taken.touch(pair)), *sorted(cleared))
 
     def adopt(self, guidance: Guidance, now: float) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irmrta_ros.core import Obstacle
-from irmrta_ros.core.wording import describe_change
+from irmrta_ros.core.wording import describe_change, some
 from irmrta_ros.domain.records import AllocatorState, Assignment, Phase, Reply
 from irmrta_ros.editing.preview import Preview
 from irmrta_ros.habits.wording import PHRASES
@@ -79,8 +79,7 @@ def question(preview: Preview, warn_below: float, overrules: bool) -> str:
 
 def listed(pairs: Sequence[Assignment]) -> str:
     """A few pairs, and how many more there are."""
-    more = f" and {len(pairs) - SPOKEN} more" if len(pairs) > SPOKEN else ""
-    return ", ".join(f"{robot}\u00a0→\u00a0{target}" for robot, target in pairs[:SPOKEN]) + more
+    return some([f"{robot}\u00a0→\u00a0{target}" for robot, target in pairs], SPOKEN)
 
 
 def _broken_rules(preview: Preview) -> str:

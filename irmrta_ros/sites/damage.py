@@ -1,4 +1,4 @@
-"""Compares the damage that the hazards foretell with the damage that robots report."""
+"""Compares the damage that the hazards predict with the damage that robots report."""
 
 import math
 from collections.abc import Collection
@@ -61,7 +61,7 @@ class DamageWatch:
         if 1 - fewer > UNLIKELY:
             return ""
         return (
-            f"the hazards seem too hopeful: {self.observed} robots were damaged where about "
+            f"the hazards' rates seem too low: {self.observed} robots were damaged where about "
             f"{float(f'{self.expected:.1g}'):g} would be expected"
         )
 

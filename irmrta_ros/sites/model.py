@@ -27,7 +27,7 @@ LOW_BATTERY = "the battery would not last until it has been charged"
 FAILED_BEFORE = "another robot is to try it"
 
 OTHERS_FIRST = 30.0  # seconds after a failure. No longer, as the other robots may be too risky.
-MOST_EXPLAINED = 30  # tasks with no route; finding each cause takes a pass over the map
+MOST_EXPLAINED = 30  # tasks with no route, as each cause takes a matrix of its own
 UNHURRIED = 3600.0  # the feature time_left, at most
 
 

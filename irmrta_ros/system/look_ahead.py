@@ -122,7 +122,7 @@ class LookAhead:
         for pair in pairs:
             if reason := fleet.availability.why_not(pair):
                 raise InputError(f"{pair} cannot go, as {reason}")
-        edited = Names(*map(frozenset, zip(*pairs, strict=True)))
+        edited = Names.of(pairs)
         pins = dict((*(pair for pair in fleet.trips.pairs if not edited.touch(pair)), *pairs))
         rest = RESPECT_FOR * self._coordinator.model.facts.progress.clock_speed
         offered = fleet.next_steps.pairs if fleet.next_steps else ()
@@ -258,7 +258,7 @@ class LookAhead:
 
     def _next_steps(self) -> NextSteps:
         fleet, found = self._dispatcher.fleet, []
-        busy = Names(*map(frozenset, zip(*fleet.trips.pairs, strict=True)))
+        busy = Names.of(fleet.trips.pairs)
         for robot, steps in self.timetable.by_robot.items():
             if robot in busy.robots:
                 continue

@@ -106,4 +106,4 @@ def test_it_says_why_a_task_expired_and_which_alerts_came(tmp_path):
     arrivals = "arrivals: [{name: t, at: [14, 5], value: 90, every: 20}]"
     path = write_site(tmp_path, f"{HEAT}\nsimulation: {{danger: 500, repair_time: 1, {arrivals}}}")
     text = irmrta("simulate", path, "--for", 150).out
-    assert "t failed: ant: damaged" in text and "alert: the hazards seem too hopeful" in text
+    assert "t failed: ant: damaged" in text and "alert: the hazards' rates seem too low" in text

@@ -3,7 +3,15 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from irmrta_ros.cli.common import SUCCESS, add_live_verb, connect, print_json, quantity, report
+from irmrta_ros.cli.common import (
+    SUCCESS,
+    add_live_verb,
+    add_request_id,
+    connect,
+    print_json,
+    quantity,
+    report,
+)
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.areas import Area
 from irmrta_ros.domain.units import Unit
@@ -41,7 +49,7 @@ def _add_options(parser: ArgumentParser) -> None:
         metavar="TIME",
         help=meaning,
     )
-    add("--request-id", default="", help="a repeat of the same id acts only once")
+    add_request_id(parser)
 
 
 def close_area(options: Namespace) -> int:
@@ -77,6 +85,5 @@ def list_areas(options: Namespace) -> int:
 def _add(options: Namespace, damages: float) -> int:
     shape = tuple(options.circle), tuple(options.polygon)
     area = Area(options.name, damages, *shape, options.duration)
-    named = {"request_id": options.request_id} if options.request_id else {}
     with connect(options, topics=()) as client:
-        return report(options, client.command("add_area", area=area, **named))
+        return report(options, client.command("add_area", area=area, request_id=options.request_id))

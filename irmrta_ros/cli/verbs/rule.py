@@ -5,7 +5,15 @@ from shlex import join
 from typing import Any
 
 from irmrta_ros.cli import display
-from irmrta_ros.cli.common import SUCCESS, add_live_verb, connect, print_json, quantity, report
+from irmrta_ros.cli.common import (
+    SUCCESS,
+    add_live_verb,
+    add_request_id,
+    connect,
+    print_json,
+    quantity,
+    report,
+)
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.rules import Effect, Rule
 from irmrta_ros.domain.units import Unit
@@ -21,7 +29,7 @@ def register(verbs: Any) -> None:
     parser = add_live_verb(actions, "add", add_rule)
     _add_conditions(parser)
     parser.add_argument("--name", default="", help="for `irmrta rule remove`; default: a number")
-    parser.add_argument("--request-id", default="", help="a repeat of the same id acts only once")
+    add_request_id(parser)
     add_live_verb(actions, "list", list_rules)
     add_live_verb(actions, "remove", remove_rule).add_argument("name", metavar="NAME")
     _add_conditions(add_live_verb(actions, "refuse", refuse_offer))
@@ -39,9 +47,8 @@ def _add_conditions(parser: ArgumentParser) -> None:
 def add_rule(options: Namespace) -> int:
     """State a rule. It is about the pairs that meet all of its conditions."""
     rule = _rule(options, options.name)
-    named = {"request_id": options.request_id} if options.request_id else {}
     with connect(options, topics=()) as client:
-        return report(options, client.command("add_rule", rule=rule, **named))
+        return report(options, client.command("add_rule", rule=rule, request_id=options.request_id))
 
 
 def remove_rule(options: Namespace) -> int:

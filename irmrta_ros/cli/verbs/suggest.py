@@ -4,7 +4,15 @@ from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
 from irmrta_ros.cli import display
-from irmrta_ros.cli.common import SUCCESS, add_live_verb, bounded, connect, print_json, report
+from irmrta_ros.cli.common import (
+    SUCCESS,
+    add_live_verb,
+    add_request_id,
+    bounded,
+    connect,
+    print_json,
+    report,
+)
 from irmrta_ros.cli.inputs import add_pairs, parse_suggestion
 from irmrta_ros.domain.records import Assignments, Suggestion
 from irmrta_ros.storage.codec import plain
@@ -28,7 +36,7 @@ def register(verbs: Any) -> None:
         action="store_true",
         help="as --once, and confirm that it may break stated rules",
     )
-    parser.add_argument("--request-id", default="", help="a repeat of the same id acts only once")
+    add_request_id(parser)
 
 
 def suggest(options: Namespace) -> int:

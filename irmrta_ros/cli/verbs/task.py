@@ -10,6 +10,8 @@ from irmrta_ros.cli import display
 from irmrta_ros.cli.common import (
     SUCCESS,
     add_live_verb,
+    add_request_id,
+    add_text_options,
     connect,
     print_json,
     report,
@@ -52,14 +54,8 @@ def _add_options(parser: ArgumentParser, details: Iterable[Field[Any]]) -> None:
         else:
             add(flag, nargs=None if item.type in (str, float) else "+", help=meaning)
     add("--tasks-sheet", metavar="NAME", help="of a workbook; default: the one named tasks")
-    add("--encoding", help="of a text file that is not Unicode, such as cp1251")
-    add(
-        "--decimal",
-        choices=(".", ","),
-        metavar="SIGN",
-        help="the decimal sign, if 1,234 is unclear",
-    )
-    add("--request-id", default="", help="a repeat of the same id acts only once")
+    add_text_options(add)
+    add_request_id(parser)
 
 
 def add_tasks(options: Namespace) -> int:
@@ -71,9 +67,8 @@ def add_tasks(options: Namespace) -> int:
         tasks = (convert(Task, {"name": options.name} | given),)
     else:
         raise InputError("a task needs both --at and --value")
-    named = {"request_id": options.request_id} if options.request_id else {}
     with connect(options, topics=()) as client:
-        receipt = client.command("add_tasks", tasks=tasks, **named)
+        receipt = client.command("add_tasks", tasks=tasks, request_id=options.request_id)
     source = "" if given or receipt.success else f"{options.name}: "
     return report(options, receipt, source + receipt.message)
 
@@ -91,9 +86,9 @@ def edit_tasks(options: Namespace) -> int:
     with connect(options, topics=()) as client:
         for number, row in enumerate(rows, start=1):
             name, values = row.pop("name"), {key: str(value) for key, value in row.items()}
-            named = {"request_id": f"{options.request_id} {number}"} if options.request_id else {}
+            own_id = options.request_id and f"{options.request_id} {number}"
             if values:
-                receipt = client.command("edit_task", name=name, values=values, **named)
+                receipt = client.command("edit_task", name=name, values=values, request_id=own_id)
                 source = "" if given or receipt.success else f"{name}: "
                 receipts.append(Receipt(receipt.success, source + receipt.message))
     message = "\n".join(receipt.message for receipt in receipts) or "It names nothing to change."

@@ -178,8 +178,9 @@ class Client:
         return build(TimetableReply, self._call("preview_timetable", {"assignments": assignments}))
 
     def command(self, service: str, **fields: Any) -> Receipt:
-        """Call any other service. All are safe to retry."""
-        return build(Receipt, self._call(service, {"request_id": new_id()} | fields))
+        """Call any other service. A call with no `request_id` gets one, so a retry acts once."""
+        fields["request_id"] = fields.get("request_id") or new_id()
+        return build(Receipt, self._call(service, fields))
 
     def set_parameters(self, node: str, **values: Any) -> Receipt:
         """Change a node's parameters, as `ros2 param set` does."""
