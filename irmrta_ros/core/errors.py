@@ -1,6 +1,6 @@
 """The exceptions of the package. A suggestion that cannot be met is a result, not one of these."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import islice
@@ -42,6 +42,11 @@ class Faults:
     def add(self, cause: str) -> None:
         """Note a fault."""
         self._causes.append(cause)
+
+    def run(self, check: Callable[..., object], /, *arguments: object, **keywords: object) -> None:
+        """Call a function, and note the InputError that it raises."""
+        with self.noting():
+            check(*arguments, **keywords)
 
     @contextmanager
     def noting(self, place: str = "") -> Iterator[None]:

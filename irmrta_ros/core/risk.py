@@ -129,6 +129,5 @@ def prelec(probability: ArrayLike, parameters: RiskParameters) -> Floats:
 
 def check_amounts(**amounts: float) -> None:
     """Raise unless each is a finite number from 0 up."""
-    for name, amount in amounts.items():
-        if not 0 <= amount < math.inf:
-            raise InputError(f"{name} must be a finite number from 0 up, not {amount}")
+    if bad := [(name, amount) for name, amount in amounts.items() if not 0 <= amount < math.inf]:
+        raise InputError(*(f"{name} must be a finite number from 0 up, not {x}" for name, x in bad))

@@ -7,6 +7,8 @@ from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.risk import checked
 from irmrta_ros.domain.units import LENGTH, TIME
 
+GOAL_ADDRESSES = "goal_topic", "goal_action", "route_action"  # no two robots may share one
+
 
 class Default(str):
     """A name that the user has not chosen, though they could have chosen the same."""
@@ -61,7 +63,7 @@ class FleetLink:
 
     def check_link(self, robots: Sequence[RobotLink]) -> None:
         """Raise unless the numbers are all positive, and no two robots are one."""
-        for end in ("goal_topic", "goal_action", "route_action"):
+        for end in GOAL_ADDRESSES:
             names = [robot.topic(getattr(robot, end)) for robot in robots if getattr(robot, end)]
             check_names(end.replace("_", " "), names)
         for key in fields(FleetLink):

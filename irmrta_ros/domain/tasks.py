@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from irmrta_ros.core import InputError, wording
+from irmrta_ros.core.errors import Faults
 from irmrta_ros.core.problem import check_names
 from irmrta_ros.core.result import Word
 from irmrta_ros.core.risk import check_amounts, checked
@@ -53,9 +54,10 @@ class Task:
         check_names("task", [self.name])
         limits.check_texts([self.name, self.kind, *self.needs])
         limits.check_values(self.values)
-        checked("value", self.value)
-        check_amounts(duration=self.duration, deadline=self.deadline)
-        check_amounts(not_before=self.not_before, every=self.every)
+        with Faults() as faults:
+            faults.run(checked, "value", self.value)
+            faults.run(check_amounts, duration=self.duration, deadline=self.deadline)
+            faults.run(check_amounts, not_before=self.not_before, every=self.every)
         if not isinstance(self.urgent, bool):
             raise InputError("urgent must be true or false")
         if self.every and not SHORTEST_PERIOD <= self.every <= LONGEST_TIME:

@@ -9,6 +9,7 @@ class Unit(Word):
     NUMBER = "number"
     VALUE = "value"  # of a task, or the cost of a repair
     SHARE = "share"  # from 0 to 1
+    FACTOR = "factor"  # as a share, but it may pass 1
     LENGTH = "length"
     SPEED = "speed"
     TIME = "time"
@@ -18,6 +19,7 @@ class Unit(Word):
 
 VALUE = {"unit": Unit.VALUE}
 SHARE = {"unit": Unit.SHARE}
+FACTOR = {"unit": Unit.FACTOR}
 LENGTH = {"unit": Unit.LENGTH}
 SPEED = {"unit": Unit.SPEED}
 TIME = {"unit": Unit.TIME}

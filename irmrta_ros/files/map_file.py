@@ -27,6 +27,7 @@ from irmrta_ros.maps.grid import (
 IMAGES = ".pgm", ".png", ".bmp"
 MODES = "trinary", "scale", "raw"
 UNEXPLORED = 205  # the grey that map_saver gives to unknown ground
+OPAQUE = np.array(255)
 PALE = 230  # a lighter grey is meant as white
 
 
@@ -53,11 +54,15 @@ def read_map(path: Path, is_mask: bool = False) -> Grid:
             raise InputError("name the map's YAML file, not its image")
         header = _header(read_document(path, limit=MAX_SETTINGS_SIZE), path)
         with located(image := find_file(path.parent, header.image)):
-            grey, opaque = _read_image(image)
-        values = _occupancy(header, grey, opaque)
-        grey, values = grey[::-1], values[::-1]  # an image's first row is its top
-        if doubt := (_doubt_mask if is_mask else _doubt_map)(header, grey, values):
+            grey, alpha = _read_image(image)
+        values = _occupancy(header, grey, alpha == OPAQUE)
+        if is_mask:
+            doubt = _doubt_mask(header, grey, alpha, values)
+        else:
+            doubt = _doubt_map(header, grey, values)
+        if doubt:
             notices.warning("%s: %s", path, doubt)
+        grey, values = grey[::-1], values[::-1]  # an image's first row is its top
         if values.size <= MAX_CELLS:
             return Grid(header.resolution, header.origin, values.shape[1], values.shape[0], values)
         used = values > 0 if is_mask else (values != UNKNOWN) & (grey != UNEXPLORED)
@@ -107,10 +112,12 @@ def _doubt_map(header: MapHeader, grey: np.ndarray, values: np.ndarray) -> str:
     )
 
 
-def _doubt_mask(header: MapHeader, grey: np.ndarray, values: np.ndarray) -> str:
+def _doubt_mask(header: MapHeader, grey: np.ndarray, alpha: np.ndarray, values: np.ndarray) -> str:
+    painted = ((255 - grey if header.negate else grey) < PALE) & (alpha > 0)
+    if cells := np.count_nonzero(painted & (alpha < OPAQUE) & (values == UNKNOWN)):
+        return f"{cells:,} cells are partly transparent, and so read as nothing. Paint them opaque"
     if header.mode.lower() != "trinary":
         return ""
-    painted = (255 - grey if header.negate else grey) < PALE
     if values.max() == FULL:  # it may have been painted on a copy of the map
         painted &= grey != UNEXPLORED
     if not (cells := np.count_nonzero(painted & (values <= 0))):
@@ -121,7 +128,8 @@ def _doubt_mask(header: MapHeader, grey: np.ndarray, values: np.ndarray) -> str:
     )
 
 
-def _read_image(path: Path) -> tuple[np.ndarray, np.ndarray | bool]:
+def _read_image(path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """Its greys, and its opacity."""
     from PIL import Image  # slow to import
 
     try:
@@ -130,11 +138,11 @@ def _read_image(path: Path) -> tuple[np.ndarray, np.ndarray | bool]:
             with Image.open(path) as image:
                 check_grid_size(*image.size, MAX_CANVAS)  # before it is decoded
                 if image.mode.startswith("I"):
-                    return np.round(np.asarray(image) / 257).astype(np.uint8), True
+                    return np.round(np.asarray(image) / 257).astype(np.uint8), OPAQUE
                 if image.mode in ("L", "1") and "transparency" not in image.info:
-                    return np.asarray(image.convert("L")), True
+                    return np.asarray(image.convert("L")), OPAQUE
                 both = np.asarray(image.convert("RGBA").convert("LA"))
-                return both[..., 0], both[..., 1] == 255
+                return both[..., 0], both[..., 1]
     except Image.DecompressionBombError:
         raise InputError(f"it has more than {MAX_CANVAS:,} cells") from None
     except InputError:
@@ -144,7 +152,7 @@ def _read_image(path: Path) -> tuple[np.ndarray, np.ndarray | bool]:
         raise InputError(f"cannot be read: {cause}") from None
 
 
-def _occupancy(header: MapHeader, grey: np.ndarray, opaque: np.ndarray | bool) -> np.ndarray:
+def _occupancy(header: MapHeader, grey: np.ndarray, opaque: np.ndarray) -> np.ndarray:
     """Each of the 256 greys is worked out once."""
     greys, mode = np.arange(256), header.mode.lower()
     if mode == "raw":

@@ -7,7 +7,9 @@ from collections.abc import Iterable
 from irmrta_ros.core import InputError
 from irmrta_ros.files.text import brief
 
-NOT_STATED = {"", "-", "--", "–", "—", "~", "null", "n/a", "#n/a", "<na>", "na", "nan", ".nan"}
+NOT_STATED = {"", "-", "--", "–", "—", "~", "null", "n/a", "#n/a"}
+NOT_STATED |= {"<na>", "na", "nan", ".nan", "nat"}
+CURRENCIES = "$€£¥ "
 NO_LIMIT = {"never", "unlimited", "inf", ".inf", "infinity", "∞"}
 FORBIDDEN_MARKS = NOT_STATED | {"none", "-inf", "-.inf", "-infinity", "-∞"}
 NUMBER = re.compile(
@@ -19,6 +21,10 @@ LOOKALIKES = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '")
 
 class Exact(str):
     """A number that a program wrote, with a decimal point, such as a spreadsheet's own."""
+
+
+class ShownWhole(Exact):
+    """A spreadsheet's fraction in a cell that shows whole numbers, as pandas saves a duration."""
 
 
 def is_mark(text: str) -> bool:

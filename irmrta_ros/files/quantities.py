@@ -9,7 +9,14 @@ import re
 from irmrta_ros.core import InputError
 from irmrta_ros.core.wording import duration
 from irmrta_ros.domain.units import Unit
-from irmrta_ros.files.numbers import is_number, may_be_thousands, parse_number
+from irmrta_ros.files.numbers import (
+    CURRENCIES,
+    Exact,
+    ShownWhole,
+    is_number,
+    may_be_thousands,
+    parse_number,
+)
 from irmrta_ros.files.text import brief, notices
 
 
@@ -58,13 +65,16 @@ UNIX_TIMES = 1.2e9, 2e9  # the years 2008 to 2033; round numbers for "never" lie
 
 def parse_quantity(text: str, unit: Unit = Unit.NUMBER, decimal: str | None = None) -> float:
     """A number in metres and seconds. One with no unit of its own is in those already."""
-    if unit == Unit.VALUE and (bare := text.strip("$€£¥ ")) != text and is_number(bare):
+    if unit == Unit.VALUE and (bare := text.strip(CURRENCIES)) != text and is_number(bare):
         text = bare
+    if re.fullmatch(r"-?\d+(_\d{3})+", text):  # as Python and YAML group digits
+        text = text.replace("_", "")
+    if isinstance(text, Exact):
+        decimal = "."
     if is_number(text) or unit not in EXAMPLES:
         number = _number(text, unit, decimal)
-        if unit == Unit.DELAY and _is_unix_time(number):
-            warning = "%s looks like a Unix time, but it counts from now, and so is in %s"
-            notices.warning(warning, text, duration(number))
+        if unit in (Unit.TIME, Unit.DELAY):
+            _doubt_seconds(text, number, unit)
         return number
     readers = {Unit.LENGTH: _metres, Unit.SPEED: _speed, Unit.RATE: _rate}
     found = readers.get(unit, _seconds)(" ".join(text.lower().split()), unit, decimal)
@@ -84,25 +94,40 @@ def is_unit(word: str, unit: Unit) -> bool:
 
 
 def _number(text: str, unit: Unit, decimal: str | None) -> float:
-    number = parse_number(text, decimal, percent=unit == Unit.SHARE)
+    number = parse_number(text, decimal, percent=unit in (Unit.SHARE, Unit.FACTOR))
     # Places and sizes often have three decimals, but times and values hardly do.
-    if unit in (Unit.VALUE, Unit.TIME, Unit.DELAY) and not decimal and may_be_thousands(text):
-        warning = "%s is read as %g; if its point marks thousands, write %s"
-        notices.warning(warning, text, number, text.replace(".", ""))
+    if unit in (Unit.VALUE, Unit.TIME, Unit.DELAY):
+        _doubt_point(text, decimal)
     if unit == Unit.SHARE and 1 < number <= 100 and "%" not in text:
         raise InputError(f"{text} is not from 0 to 1; write {text}% if it is a percentage")
     return number
 
 
-def _is_unix_time(number: float) -> bool:
-    """In seconds, or in milliseconds."""
-    return any(UNIX_TIMES[0] < number / scale < UNIX_TIMES[1] for scale in (1, 1000))
+def _doubt_point(text: str, decimal: str | None) -> None:
+    if not decimal and may_be_thousands(text):
+        warning = "%s is read as %g; if its point marks thousands, write %s"
+        notices.warning(warning, text, float(text), text.replace(".", ""))
+
+
+def _doubt_seconds(text: str, number: float, unit: Unit) -> None:
+    """For a bare number that may not have been meant as seconds."""
+    if isinstance(text, ShownWhole):
+        doubt = f"{number:g} may be days, as pandas saves them; add (days) or (s) to the header"
+        if number < 1:
+            raise InputError(doubt)
+        notices.warning("%s", doubt)
+    low, high = UNIX_TIMES  # in seconds, or in milliseconds
+    if unit == Unit.DELAY and (low < number < high or low < number / 1000 < high):
+        warning = "%s looks like a Unix time, but it counts from now, and so is in %s"
+        notices.warning(warning, text, duration(number))
 
 
 def _metres(text: str, unit: Unit, decimal: str | None) -> float | None:
     match = NUMBER_AND_WORD.fullmatch(text)
     if not (match and is_number(match[1]) and match[2] in METRES_IN):
         return None
+    if match[2] == "mm":
+        _doubt_point(match[1], decimal)
     return _scaled(_number(match[1], unit, decimal), METRES_IN[match[2]])
 
 
@@ -130,8 +155,9 @@ def _seconds(text: str, unit: Unit, decimal: str | None) -> float | None:
     """`1.5 min`, `1 h 30 min`, `0:10:00`, `hourly`, or ISO 8601's `PT10M`."""
     if clock := CLOCK.fullmatch(text):
         return _clock_seconds(clock, unit)
-    text = PERIODS.get(text, text).removeprefix("in ").removeprefix("pt").removesuffix(".")
-    *parts, rest = re.split(r"([^\W\d_]+)", text)
+    text = PERIODS.get(text, text).removeprefix("in ").removesuffix(".")
+    text = re.sub(r"^p(\d+[dw])?(t|$)", r"\1", text)
+    *parts, rest = re.split(r"(?!e[+-]?\d)([^\W\d_]+)", text)  # at words, but for an exponent
     numbers, words = [part.removeprefix(", ").strip() for part in parts[::2]], parts[1::2]
     readable = all(map(is_number, numbers)) and all(word in SECONDS_IN for word in words)
     if not (words and readable) or rest.strip():

@@ -17,8 +17,8 @@ from irmrta_ros.files.quantities import parse_quantity
 from irmrta_ros.files.text import brief, located
 
 MAX_SETTINGS_SIZE = 1 << 20
-TRUTHS = dict.fromkeys(("true", "yes", "y", "on", "1"), True)
-TRUTHS |= dict.fromkeys(("false", "no", "n", "off", "0"), False)
+TRUTHS = dict.fromkeys(("true", "yes", "y", "on", "1", "1.0"), True)
+TRUTHS |= dict.fromkeys(("false", "no", "n", "off", "0", "0.0"), False)
 Settings = TypeVar("Settings")
 _types_of = cache(get_type_hints)
 
@@ -87,6 +87,10 @@ def _nothing_for(item: Field[Any], word: str) -> Any:
     """
     if item.name.endswith(("_topic", "_action")):  # which are switched off by being empty
         return "" if word == "none" or _is_unstated(item, word) else MISSING
+    if item.name in ("kind", "group"):  # the user's own words
+        return MISSING
+    if word == "none" and item.default_factory is dict:
+        return {}
     if word == "none" and item.default in ("", (), 0, math.inf):
         return item.default
     return item.default if word in NO_LIMIT and item.metadata.get("endless") else MISSING

@@ -14,7 +14,7 @@ from typing import Any
 from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.domain import limits
-from irmrta_ros.files.numbers import Exact, is_number
+from irmrta_ros.files.numbers import CURRENCIES, Exact, ShownWhole, is_number
 from irmrta_ros.files.text import MAX_FILE_SIZE, read_bytes, read_text, tidy
 
 DELIMITERS = "\t;,|"
@@ -166,7 +166,9 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
 
     def digits(delimiter: str) -> int:
         rows = (row.cells for row in _split(sample, delimiter) if len(row) > 1)
-        return sum(len(cell) for cells in rows for cell in cells if is_number(cell))
+        return sum(
+            len(cell) for cells in rows for cell in cells if is_number(cell.strip(CURRENCIES))
+        )
 
     best = max(DELIMITERS, key=digits)
     if digits(best):
@@ -216,7 +218,8 @@ def _cell_text(cell: Any, source: Any) -> str:
         return ""
     if type(cell.value) in (int, float):
         shown = cell.number_format or ""  # 000 shows 7 as 007
-        return Exact(repr(cell.value).zfill(len(shown) * (set(shown) == {"0"})))
+        kind = ShownWhole if shown == "0" and cell.value % 1 else Exact
+        return kind(repr(cell.value).zfill(len(shown) * (set(shown) == {"0"})))
     if isinstance(cell.value, timedelta):  # in a format such as [h]:mm, so it is no time of day
         return f"{cell.value.total_seconds():.0f} s"
     return tidy(str(cell.value))

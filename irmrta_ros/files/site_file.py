@@ -34,10 +34,10 @@ def read_site(path: Path, document: Any = None) -> Site:
         document = document or read_document(path)
         check_lengths(document)
         try:
-            description = convert(SiteDescription, document)
+            site = _with_maps(convert(SiteDescription, document), path.parent)
         except InputError as error:
-            raise InputError(*error.args, *_misplaced_all_the_same(path, document)) from None
-        site = _with_maps(description, path.parent)
+            faults = [*error.args, *_faults_of_the_map(path, document)]
+            raise InputError(*dict.fromkeys(faults)) from None
         if faults := [fault for _, fault in misplaced(site)]:
             raise InputError(*faults)
     for doubt in _doubts(site):
@@ -85,12 +85,17 @@ def _with_maps(description: SiteDescription, folder: Path) -> Site:
     return Site(description, Ground(grid, keepout, description.keepout_zones), images)
 
 
-def _misplaced_all_the_same(path: Path, document: Any) -> Iterator[str]:
-    """For a file with other faults: the robots and tasks whose places can be read, and are bad."""
+def _faults_of_the_map(path: Path, document: Any) -> Iterator[str]:
+    """For a file with other faults: those of its map, and of the places that can be read."""
     try:
-        ground = Ground(read_map(find_file(path.parent, scalar(entry(document, "map")))))
+        written = scalar(entry(document, "map"))
         given = convert_fields(SiteDescription, {"reach": entry(document, "reach")})
-    except InputError:
+    except InputError:  # which has been reported
+        return
+    try:
+        ground = Ground(read_map(find_file(path.parent, written)))
+    except InputError as error:
+        yield from error.args if written else ()
         return
     for kind, within in (("robot", ASTRAY), ("task", given.get("reach", 0.0))):
         for item in items_of(document, f"{kind}s"):
@@ -112,6 +117,8 @@ def _doubts(site: Site) -> Iterator[str]:
     for hazard, layer in zip(whole.hazards, site.hazards, strict=True):
         if hazard.image and not (layer.any() or hazard.topic):
             yield f"hazard {hazard.name} is nowhere on the map"
+    if whole.keepout and not (site.ground.masked.any() or whole.keepout_topic):
+        yield "the keepout mask closes nothing on the map; only its black cells do"
     tasks = *whole.tasks, *whole.simulation.arrivals
     for rule in whole.named_rules:
         for doubt in rule.unseen([task.name for task in tasks], [task.kind for task in tasks]):

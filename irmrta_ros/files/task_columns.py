@@ -26,6 +26,9 @@ OTHER_WORDS = {  # the likeliest first
     "not_before": ("earliest", "earliest start"),
     "every": ("period", "interval", "repeat"),
 }
+# Words that leave a title's meaning as it is. Any other may change it, as in `not urgent`.
+FILLERS = {"task", "job", "goal", "target", "map", "pos", "position", "coord", "coordinate", "is"}
+FILLERS |= {"est", "estimated", "expected", "approx", "optional", "required"}
 SEARCHED_ROWS = 50  # for the header, below any title
 
 
@@ -43,7 +46,8 @@ def find_header(
     counts = [sum(bool(_candidates(row, key)) for key in keys) for row in rows[:SEARCHED_ROWS]]
     if not max(counts):
         raise InputError(f"it needs a header with the columns {', '.join(required)}")
-    start = counts.index(max(counts))
+    best = [place for place, count in enumerate(counts) if count == max(counts)]
+    start = min(best, key=lambda place: rows[place].cell(0).startswith("#"))
     with located(f"row {rows[start].number}"):
         return start, _columns(rows[start], keys, required)
 
@@ -75,13 +79,13 @@ def _columns(header: Row, keys: Sequence[str], required: Sequence[str]) -> dict[
 
 
 def _candidates(header: Row, key: str) -> list[int]:
-    """The places of the titles that fit best: the key itself, another word for it, or a part."""
-    titles = [" ".join(_parts(title, key)[0]) for title in header.cells]
-    name = " ".join(_words(key))
-    for wanted in (name, key.replace("_", ""), *OTHER_WORDS.get(key, ())):
+    """The places of the titles that fit best: the key, another word for it, or it with fillers."""
+    titles = [_parts(title, key)[0] for title in header.cells]
+    for wanted in map(_words, (key, key.replace("_", ""), *OTHER_WORDS.get(key, ()))):
         if places := [place for place, title in enumerate(titles) if title == wanted]:
             return places
-    return [place for place, title in enumerate(titles) if f" {name} " in f" {title} "]
+    plain = ([word for word in title if word not in FILLERS] for title in titles)
+    return [place for place, title in enumerate(plain) if title == _words(key)]
 
 
 def _parts(title: str, key: str) -> tuple[list[str], str]:
@@ -91,7 +95,8 @@ def _parts(title: str, key: str) -> tuple[list[str], str]:
         return words[: -2 if words[-2] == "in" and len(words) > 2 else -1], words[-1]
     # Any other word in brackets may be a unit too. It is passed on, to be refused with the number.
     bare, _, bracketed = re.sub(r"[\])]", "", title).replace("[", "(").partition("(")
-    return _words(bare), bracketed.strip().lower()
+    bracketed = bracketed.strip().lower()
+    return _words(bare), "" if bracketed in FILLERS else bracketed
 
 
 def _words(title: str) -> list[str]:

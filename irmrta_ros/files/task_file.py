@@ -1,7 +1,7 @@
 """Lists of tasks, and of changes to tasks: tables with a header, YAML or JSON."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,7 +11,7 @@ from irmrta_ros.core.wording import some
 from irmrta_ros.domain import limits
 from irmrta_ros.domain.tasks import EDITABLE, TASK_DETAILS, Task
 from irmrta_ros.files.document import keyed, listed, read_document
-from irmrta_ros.files.numbers import NOT_STATED, decimal_sign
+from irmrta_ros.files.numbers import NOT_STATED, decimal_sign, is_number
 from irmrta_ros.files.quantities import parse_quantity, with_unit
 from irmrta_ros.files.settings import convert, convert_fields
 from irmrta_ros.files.sheet import Row, read_rows
@@ -75,8 +75,8 @@ def _from_table(
     if not body:
         raise InputError("it has a header, but no tasks")
     limits.check_task_count(body)
-    numbers = (row.cell(columns[key].place) for row in body for key in UNITS if key in columns)
-    decimal, items = decimal or decimal_sign(numbers), []
+    amounts = (row.cell(columns[key].place) for row in body for key in UNITS if key in columns)
+    decimal, items = decimal or decimal_sign(_numbers_in(amounts)), []
     with Faults() as faults:
         for row in body:
             with faults.noting(f"row {row.number}"):
@@ -86,10 +86,16 @@ def _from_table(
     return tuple(items)
 
 
+def _numbers_in(cells: Iterable[str]) -> Iterator[str]:
+    """Without their units and currencies."""
+    for cell in cells:
+        yield from [cell] if is_number(cell) else re.findall(r"\d[\d.,]*\d", cell)
+
+
 def _without_comments(rows: list[Row]) -> list[Row]:
     """`# v7` and `#v7` are commented out. `#7` is a name, and so is `#v7` if all are like it."""
     are_names = all(re.match(r"#\w", row.cell(0)) for row in rows)
-    comments = {row.number: row for row in rows if re.match(r"#(?!\d)", row.cell(0))}
+    comments = {row.number: row for row in rows if re.match(r"#(?!\d|N/A$)", row.cell(0))}
     if are_names or not comments:
         return rows
     notices.warning("rows that begin with # are left out: %s", some(list(map(str, comments))))
@@ -100,7 +106,7 @@ def _cells(row: Row, columns: dict[str, Column], required: Sequence[str]) -> Cel
     cells = {}
     for key, column in columns.items():
         cell = row.cell(column.place)
-        if cell and (key == "name" or cell.lower() not in NOT_STATED):
+        if cell and (key in ("name", "kind") or cell.lower() not in NOT_STATED):
             cells[key] = with_unit(cell, column.unit, UNITS[key]) if key in UNITS else cell
     if cells.get("name", "").lower().rstrip(":") in TOTALS:
         raise InputError(f"{cells['name']!r} seems to be a row of sums; remove or rename it")

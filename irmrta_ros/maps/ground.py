@@ -12,7 +12,7 @@ from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.grid import FULL, OUTSIDE, Grid
 from irmrta_ros.maps.paths import straight
 from irmrta_ros.maps.shapes import Zone
-from irmrta_ros.maps.unexplored import known_for, unexplored
+from irmrta_ros.maps.unexplored import SPECK, known_for, thicker_than, unexplored
 
 NEARBY = 3.0  # metres beyond a reach, in which a message looks for some floor to name
 
@@ -28,7 +28,7 @@ class Ground:
     @cached_property
     def kept_out(self) -> np.ndarray:
         """Which cells the mask or a zone forbids."""
-        return self._masked | self.in_zones
+        return self.masked | self.in_zones
 
     @cached_property
     def in_zones(self) -> np.ndarray:
@@ -46,7 +46,7 @@ class Ground:
     def passable(self, radius: float, zones: bool = True) -> np.ndarray:
         """Where a robot's centre can be, as rows x columns. The result is shared: do not write."""
         if (radius, zones) not in self._passable:
-            free = (self.clearance > radius + 1e-9) & ~(self.kept_out if zones else self._masked)
+            free = (self.clearance > radius + 1e-9) & ~(self.kept_out if zones else self.masked)
             known = known_for(self.map, radius)
             self._passable[radius, zones] = free.reshape(known.shape) & known
         return self._passable[radius, zones]
@@ -60,7 +60,7 @@ class Ground:
         if cell == OUTSIDE or free.flat[cell]:
             return int(cell)
         cells, gaps = self._around(cell, free, within)
-        viewpoint = self._nearest_floor(point, within) if self.walls[cell] else cell
+        viewpoint = self._nearest_of(self._open_floor, point, within) if self.walls[cell] else cell
         if viewpoint == OUTSIDE:
             return OUTSIDE
         clear = ~self.walls.reshape(free.shape)
@@ -80,9 +80,9 @@ class Ground:
     def why_unfit(self, point: Point, within: float) -> str:
         """Words to follow the name of a robot or a task, if it has no floor `within` so far."""
         trouble = self.trouble_at(point)
-        if not trouble or self._nearest_floor(point, within) != OUTSIDE:
+        if not trouble or self._nearest_of(self._floor, point, within) != OUTSIDE:
             return ""
-        if (cell := self._nearest_floor(point, within + NEARBY)) != OUTSIDE:
+        if (cell := self._nearest_of(self._floor, point, within + NEARBY)) != OUTSIDE:
             x, y = self.map.centres(cell)
             trouble += (
                 f"; the nearest floor is at [{x:.2f}, {y:.2f}], beyond a reach of {within:g} m"
@@ -94,32 +94,39 @@ class Ground:
         if cause := self.why_unfit(point, within):
             raise InputError(f"{what} {cause}")
 
-    def _nearest_floor(self, point: Point, within: float) -> int:
+    def _nearest_of(self, wanted: np.ndarray, point: Point, within: float) -> int:
         if (cell := self.map.cells(point)[0]) == OUTSIDE:
             return OUTSIDE
-        cells, _ = self._around(cell, self._floor, within)
+        cells, _ = self._around(cell, wanted, within + self.map.resolution)
         gaps = np.hypot(*(self.map.centres(cells) - point).T)
-        return int(cells[gaps.argmin()]) if cells.size else OUTSIDE
+        return int(cells[gaps.argmin()]) if (gaps <= within).any() else OUTSIDE
 
     def _around(self, cell: int, wanted: np.ndarray, within: float) -> tuple[Indices, Floats]:
         """The `wanted` cells within so many metres of one, and their distances in cells."""
         grid = self.map
-        steps, (row, column) = int(within / grid.resolution), divmod(int(cell), grid.width)
+        most = within / grid.resolution + 1e-9
+        steps, (row, column) = int(most), divmod(int(cell), grid.width)
         top, left = max(0, row - steps), max(0, column - steps)
         rows, columns = np.nonzero(wanted[top : row + steps + 1, left : column + steps + 1])
         gaps = np.hypot(rows + top - row, columns + left - column)
-        return ((rows + top) * grid.width + columns + left)[gaps <= steps], gaps[gaps <= steps]
+        return ((rows + top) * grid.width + columns + left)[gaps <= most], gaps[gaps <= most]
 
     @cached_property
     def _floor(self) -> np.ndarray:
         return ~(unknown := unexplored(self.map)) & ~self.walls.reshape(unknown.shape)
 
     @cached_property
+    def _open_floor(self) -> np.ndarray:
+        """Without specks in walls, and the slivers and rays behind them."""
+        return thicker_than(SPECK, self._floor, self.map)
+
+    @cached_property
     def _passable(self) -> dict[tuple[float, bool], np.ndarray]:
         return {}
 
     @cached_property
-    def _masked(self) -> np.ndarray:
+    def masked(self) -> np.ndarray:
+        """Which cells the keepout mask forbids."""
         if not self.keepout:
             return np.zeros(self.walls.size, bool)
         return self.keepout.on(self.map) >= FULL

@@ -3,6 +3,7 @@
 A saved map has grey specks all over its floor, and white rays that lead far into the unknown.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -30,17 +31,25 @@ def unexplored(grid: Grid) -> np.ndarray:
 def known_for(grid: Grid, radius: float) -> np.ndarray:
     """Where the centre of a robot may be: on known ground that is at least as wide as the robot.
 
-    It may come right up to the edge of that ground, as in Nav2, but not follow a ray.
+    It may come right up to the edge of that ground and into its corners, as in Nav2, but not
+    follow a ray.
     """
     from scipy import ndimage
 
-    unknown, thickness = unexplored(grid), int(SEAM / grid.resolution + 1e-9) + 1
-    if not (radius and unknown.any()):
+    unknown = unexplored(grid)
+    if not (radius and unknown.any() and (thick := thicker_than(SEAM, unknown, grid)).any()):
         return ~unknown
-    thick = ndimage.grey_opening(unknown, (thickness, thickness))
-    if not thick.any():
-        return ~unknown
-    # All that a disc covers, wherever it fits between the thick patches.
     cells = radius / grid.resolution
     fits = ndimage.distance_transform_edt(~thick) > cells
-    return ~unknown & (ndimage.distance_transform_edt(~fits) <= cells + 1) if fits.any() else fits
+    if not fits.any():
+        return fits
+    near_fit = ndimage.distance_transform_edt(~fits) <= cells * math.sqrt(2)  # as a corner is
+    return ~unknown & near_fit & thicker_than(min(SPECK, radius), ~thick, grid)
+
+
+def thicker_than(metres: float, cells: np.ndarray, grid: Grid) -> np.ndarray:
+    """The cells, as rows x columns, without their parts that are no thicker than this."""
+    from scipy import ndimage
+
+    side = int(metres / grid.resolution + 1e-9) + 1
+    return ndimage.grey_opening(cells, (side, side), mode="constant")

@@ -72,7 +72,7 @@ def _exposures(facts: Facts, world: World) -> dict[str, dict[str, float]]:
     for name, row in zip(world.robots, site.strengths(world.robot_positions).tolist(), strict=True):
         if robot := site.robots.get(name):
             each = zip(site.description.hazards, row, strict=True)
-            factors = {h.name: strength * robot.exposure_to(h.name) for h, strength in each}
+            factors = {h.name: x * site.description.exposure_of(robot, h.name) for h, x in each}
             found[name] = {hazard: factor for hazard, factor in factors.items() if factor}
     return found
 

@@ -15,7 +15,7 @@ from irmrta_ros.domain.robot_link import FleetLink, RobotLink
 from irmrta_ros.domain.rules import Rule, Rules
 from irmrta_ros.domain.spelling import folded, spelt_as_in
 from irmrta_ros.domain.tasks import Task
-from irmrta_ros.domain.units import ENDLESS, LENGTH, SHARE, SPEED, TIME, VALUE
+from irmrta_ros.domain.units import ENDLESS, FACTOR, LENGTH, SHARE, SPEED, TIME, VALUE
 from irmrta_ros.domain.world import Point
 from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.maps.shapes import Zone
@@ -45,7 +45,7 @@ class SiteRobot(RobotLink):
     radius: float = field(metadata=LENGTH)
     speed: float = field(metadata=SPEED)
     can: tuple[str, ...] = ()
-    exposure: dict[str, float] = field(default_factory=dict)
+    exposure: dict[str, float] = field(default_factory=dict, metadata=FACTOR)
     endurance: float = field(default=math.inf, metadata=TIME | ENDLESS)  # on a full battery
     reserve: float = field(default=0.1, metadata=SHARE)  # that it must bring home
     battery: float = field(default=1.0, metadata=SHARE)  # until the robot reports its own
@@ -57,21 +57,19 @@ class SiteRobot(RobotLink):
     def __post_init__(self) -> None:
         super().__post_init__()
         limits.check_texts([self.group])
-        checked("radius", self.radius)
-        checked("speed", self.speed)
-        check_amounts(repair_cost=self.repair_cost, charge_time=self.charge_time)
-        check_amounts(**{f"the exposure to {name}": x for name, x in self.exposure.items()})
-        if not (self.endurance > 0 and 0 <= self.reserve < 1 and 0 <= self.battery <= 1):
-            raise InputError("endurance must be above 0, and reserve and battery from 0 to 1")
+        exposures = {f"the exposure to {name}": x for name, x in self.exposure.items()}
+        with Faults() as faults:
+            faults.run(checked, "radius", self.radius)
+            faults.run(checked, "speed", self.speed)
+            faults.run(check_amounts, repair_cost=self.repair_cost, charge_time=self.charge_time)
+            faults.run(check_amounts, **exposures)
+            if not (self.endurance > 0 and 0 <= self.reserve < 1 and 0 <= self.battery <= 1):
+                faults.add("endurance must be above 0, and reserve and battery from 0 to 1")
 
     @property
     def skills(self) -> frozenset[str]:
         """What it `can`, to compare with a task's `skills`."""
         return folded(self.can)
-
-    def exposure_to(self, hazard: str) -> float:
-        """Its factor on a hazard's rate."""
-        return self.exposure.get(spelt_as_in(self.exposure, hazard), 1.0)
 
 
 @dataclass(frozen=True)
@@ -137,7 +135,7 @@ class SiteDescription(FleetLink):
                     check_names(key[:-1].replace("_", " "), names)
                     limits.check_texts(names)
             self._check_references(faults)
-            self._check_settings()
+            self._check_settings(faults)
 
     @cached_property
     def named_rules(self) -> Rules:
@@ -158,21 +156,26 @@ class SiteDescription(FleetLink):
         for rule in self.named_rules:
             with faults.noting(str(rule)):
                 rule.check_names(robots, hazards)
-        with faults.noting():
-            check_names("rule", [rule.name for rule in self.named_rules])
+        faults.run(check_names, "rule", [rule.name for rule in self.named_rules])
 
-    def _check_settings(self) -> None:
+    def _check_settings(self, faults: Faults) -> None:
         if not (self.robots and self.frame):
-            raise InputError("robots and frame must not be empty")
-        check_amounts(reach=self.reach, extra_risk=self.extra_risk)
-        checked("attempts", self.attempts)
-        checked("arrival_margin", self.arrival_margin)
+            faults.add("robots and frame must not be empty")
+        faults.run(check_amounts, reach=self.reach, extra_risk=self.extra_risk)
+        faults.run(checked, "attempts", self.attempts)
+        faults.run(checked, "arrival_margin", self.arrival_margin)
         if not 0 <= self.margin <= MAX_MARGIN:
-            raise InputError(f"margin must be from 0 to {MAX_MARGIN:g} m, not {self.margin:g}")
+            faults.add(f"margin must be from 0 to {MAX_MARGIN:g} m, not {self.margin:g}")
         if not 0 < self.lethal_cost_threshold <= 100:
-            raise InputError("lethal_cost_threshold must be from 1 to 100")
+            faults.add("lethal_cost_threshold must be from 1 to 100")
         if len({robot.name for robot in self.robots}) == len(self.robots):  # or it has been said
             self.check_link(self.robots)
+
+    def exposure_of(self, robot: SiteRobot, hazard: str) -> float:
+        """A robot's factor on a hazard's rate."""
+        hazards = [item.name for item in self.hazards]
+        factors = {spelt_as_in(hazards, name): x for name, x in robot.exposure.items()}
+        return factors.get(hazard, 1.0)
 
     def charge_time_of(self, robot: SiteRobot) -> float:
         """The seconds in which a robot's empty battery fills."""

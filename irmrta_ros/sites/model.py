@@ -23,8 +23,10 @@ CLOSED = "the task is closed"
 NO_ROUTE = "there is no route"
 SMALL_BATTERY = "even a full battery would not last"
 TOO_LATE = "it would be too late"
-LOW_BATTERY = "the battery would not last until it has been charged"
+LOW_BATTERY = "the battery must be charged first"
 FAILED_BEFORE = "another robot is to try it"
+# Those that depend on where a robot sets off, and when. The planner works them out for itself.
+PASSING = NO_ROUTE, SMALL_BATTERY, TOO_LATE, LOW_BATTERY
 
 OTHERS_FIRST = 30.0  # seconds after a failure. No longer, as the other robots may be too risky.
 MOST_EXPLAINED = 30  # tasks with no route, as each cause takes a matrix of its own

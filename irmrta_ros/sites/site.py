@@ -73,7 +73,8 @@ class Site:
 
     def rates(self, robot: SiteRobot) -> Floats:
         """A robot's damages a second in each hazard, at its full strength."""
-        return np.array([h.rate * robot.exposure_to(h.name) for h in self.description.hazards])
+        whole = self.description
+        return np.array([h.rate * whole.exposure_of(robot, h.name) for h in whole.hazards])
 
     def detours(self, robot: SiteRobot, place: Point | None = None) -> Floats:
         """For each hazard, the DETOURS that rules ask of a robot.

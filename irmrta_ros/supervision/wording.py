@@ -4,7 +4,7 @@ import math
 
 from irmrta_ros.core import RiskParameters
 
-LEARNS_SLOWLY = "Later rounds learn from it, but change much only once several rounds agree."
+LEARNS_SLOWLY = "Later rounds learn a little from this, and more if you repeat it."
 NOTICEABLE = 0.005  # of a chance
 
 
@@ -31,6 +31,6 @@ def later_rounds(before: RiskParameters, after: RiskParameters, min_intact: floa
     if abs(new - old) < NOTICEABLE:
         return "Later rounds keep the change, at about the same level of risk."
     return (
-        "Later rounds keep the change. A robot that goes alone then needs a chance of no damage "
-        f"of {new:.0%}, not {old:.0%}."
+        "Later rounds keep the change. With no other robot out, a trip then needs a chance of no "
+        f"damage of {new:.0%}, not {old:.0%}."
     )

@@ -187,7 +187,7 @@ ALLOCATOR = (
     Setting(
         "plan_time",
         0.1,
-        "Seconds of search to mend a plan; 0 sets no limit but a number of steps, and repeats.",
+        "Seconds of search to mend a plan; 0 takes a fixed number of steps, so that runs repeat.",
         (0, 60),
     ),
     STRATEGY,

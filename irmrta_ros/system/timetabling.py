@@ -8,13 +8,13 @@ import numpy as np
 
 from irmrta_ros.core import Problem
 from irmrta_ros.core.risk import Floats
-from irmrta_ros.dispatch.estimate import WorldEstimate
+from irmrta_ros.dispatch.estimate import NO_SURVIVAL, WorldEstimate
 from irmrta_ros.dispatch.freezing import Snapshot, freeze_world, why_unreachable
 from irmrta_ros.dispatch.reasons import WITHHELD
 from irmrta_ros.domain.timetable import Entry, Timetable
 from irmrta_ros.domain.worker import Worker
 from irmrta_ros.habits import Preference
-from irmrta_ros.sites.model import FAILED_BEFORE, LOW_BATTERY, SiteModel
+from irmrta_ros.sites.model import LOW_BATTERY, PASSING, SiteModel
 from irmrta_ros.sites.plan_layout import PlanRequest
 from irmrta_ros.sites.planner import make_timetable
 from irmrta_ros.sites.travel import Travel
@@ -70,13 +70,10 @@ class _Usable(NamedTuple):
 
 
 def _permitted(estimate: WorldEstimate, request: PlanRequest, fleet: Snapshot) -> np.ndarray:
-    """The pairs whose robots are able and ready, and were not called back or have just failed."""
-    permitted = estimate.obstacles != estimate.reasons.index(FAILED_BEFORE)
-    robots, tasks = request.facts.site.robots, request.facts.tasks
-    needs = [tasks[name].task.skills for name in estimate.world.targets]
-    able = {need: [need <= robots[name].skills for name in estimate.rows] for need in set(needs)}
-    for column, need in enumerate(needs):
-        permitted[:, column] &= np.array(able[need], bool)
+    """The pairs that a plan could make possible: of ready robots, and not called back."""
+    of_model = estimate.reasons[: estimate.reasons.index(NO_SURVIVAL)]
+    lasting = [code for code, reason in enumerate(of_model) if reason and reason not in PASSING]
+    permitted = ~np.isin(estimate.obstacles, lasting)
     permitted[~np.isin(estimate.world.robots, request.robots)] = False
     for cell in filter(None, map(estimate.cell, fleet.cancelled)):
         permitted[cell] = False

@@ -1,7 +1,9 @@
 import json
 
+import numpy as np
 import pytest
 
+from irmrta_ros.sites.model import _Sorties
 from support.commands import irmrta
 from support.reference import ROOT
 from support.small_sites import write_site
@@ -52,3 +54,22 @@ def test_a_site_with_no_tasks(tmp_path):
 def test_one_flag_shows_the_difference_on_the_busy_sample():
     mission = "simulate", ROOT / "config/sites/busy_plant.yaml", "--for", 420
     assert as_json(*mission, "--look-ahead")["value"] > 1.25 * as_json(*mission)["value"]
+
+
+def test_a_reason_that_is_added_to_the_model_holds_for_the_plan(tmp_path, monkeypatch):
+    usual = _Sorties.forbidden
+
+    def with_heights(sorties):
+        high = [state.task.name == "high" for state in sorties.tasks]
+        return {"it is too high": np.broadcast_to(high, sorties.length.shape), **usual(sorties)}
+
+    monkeypatch.setattr(_Sorties, "forbidden", with_heights)
+    tasks = "tasks: [{name: high, at: [3, 5], value: 99}, {name: low, at: [9, 5], value: 50}]"
+    found = json.loads(
+        irmrta("simulate", write_site(tmp_path, tasks), "--look-ahead", "--json").out
+    )
+    assert {task["name"]: task["state"] for task in found["tasks"]} == {
+        "high": "waiting",
+        "low": "done",
+    }
+    assert "it is too high" in irmrta("plan", write_site(tmp_path, tasks)).out

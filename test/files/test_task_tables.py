@@ -53,6 +53,8 @@ def test_tasks_are_read_alike_from_csv_xlsx_and_yaml(table, workbook, tmp_path):
         "name;x;y;value;Duration in minutes / north valve;22,0;9;100;5",
         "name,x,y,value,duration,kind,needs,deadline / north valve,22,9,100,300,null,-,none",
         "# name,x,y,value,duration / north valve,22,9,100,0:05:00",
+        "# name,x,y,value,duration / name,x,y,value,duration / north valve,22,9,100,P0DT0H5M0S",
+        "name,x (map),y,value,duration,deadline,urgent / north valve,22,9,100,300,NaT,0.0",
         "Tasks for week 3 / name,x,y,value,duration / north valve,22,9,100,300",
         "```text / | **name** | x | y | value | duration | / |:--|--:|---|---|---| / "
         "| north valve | 22 | 9 | 100 | 300 | / ```",
@@ -86,9 +88,38 @@ def test_names_may_begin_with_a_hash(table):
 def test_a_point_that_may_mark_thousands(table, caplog):
     assert read_tasks(table("name;x;y;value / v;2,5;9;1.500"))[0].value == 1500
     assert read_tasks(table("name;x;y;value / v;2.5;9;1.500"))[0].value == 1.5
+    assert read_tasks(table("name;x;y;value / v;2;9;1.500 € / w;2;9;99,50 €"))[0].value == 1500
+    assert read_tasks(table("name;x;y;value / v;2;9;$1,200 / w;2;9;$1,200.50"))[0].value == 1200
     assert read_tasks(table("name;x;y;value / v;22.125;9;15"))[0].at == (22.125, 9)
     assert not caplog.text
     assert read_tasks(table("name;x;y;value / v;22;9;1.500"))[0].value == 1.5 and caplog.text
+    assert read_tasks(table("name;x (mm);y;value / v;12.500;9;1")) and "12500" in caplog.text
+
+
+def test_a_spreadsheet_s_own_number_keeps_its_point_beside_a_unit(workbook):
+    header = ["name", "x (m)", "y", "value", "duration (min)"]
+    assert read_tasks(workbook(header, ["v", 1.5, 2, "7,5", 1.125])) == (
+        Task("v", (1.5, 2), 7.5, duration=67.5),
+    )
+
+
+def test_a_duration_that_pandas_saved_as_days(tmp_path):
+    def read(title):
+        book = Workbook()
+        book.active.append(["name", "x", "y", "value", title])
+        book.active.append(["v", 1, 2, 3, 5 / 86400])
+        book.active["E2"].number_format = "0"
+        book.save(tmp_path / "t.xlsx")
+        return read_tasks(tmp_path / "t.xlsx")[0].duration
+
+    with pytest.raises(InputError, match=r"may be days.* add \(days\)"):
+        read("duration")
+    assert read("duration (days)") == pytest.approx(5)
+
+
+def test_a_kind_is_the_user_s_own_word(table):
+    tasks = read_tasks(table("notes,name,x,y,value,kind / #N/A,a,1,2,1_000,NA / ,b,1,2,3,none"))
+    assert [(task.kind, task.value) for task in tasks] == [("NA", 1000), ("none", 3)]
 
 
 def test_a_spreadsheet_s_times(workbook):
@@ -120,7 +151,11 @@ def test_schedules_and_changes(table):
         ("name,x,y,value / a,1,2,3,4", "row 2.*more cells"),
         ("name,x,y,priority / a,1,2,3", "the column 'value' is missing"),
         ("name,x,y,value,dedline / a,1,2,3,4", "did you mean 'deadline'"),
-        ("name,start x,end x,y,value / a,1,1,2,3", "could each be x"),
+        ("name,pos x,map x,y,value / a,1,1,2,3", "could each be x"),
+        ("name,x_px,y,value / a,1,2,3", "unknown column 'x_px'"),
+        ("name,x,y,value,Not urgent / a,1,2,3,yes", "unknown column 'Not urgent'"),
+        ("name,x,y,value,Hours until deadline / a,1,2,3,2", "did you mean 'deadline'"),
+        ("name,x,y,value,duration / a,1,2,3,P1M", "not a time"),
         ("name,x,y,value,Value / a,1,2,3,4", "could each be value"),
         ("name,x (px),y,value / a,1,2,3", "'1 px' is not a length"),
         ("name,x,y,value" + " / a,1,2,wrong" * 2001, "2001 tasks are more than the limit"),

@@ -1,6 +1,7 @@
 """Maps as SLAM leaves them, and places that are not on free ground."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,8 +10,10 @@ from PIL import Image
 from irmrta_ros.core import InputError
 from irmrta_ros.domain.records import Assignment
 from irmrta_ros.files.map_file import read_map
+from irmrta_ros.files.settings import convert_fields
 from irmrta_ros.files.site_file import read_site
 from irmrta_ros.maps.picture import picture
+from irmrta_ros.sites.description import SiteRobot
 from irmrta_ros.sites.routing import Routing
 from irmrta_ros.sites.site import layers_of
 from irmrta_ros.system.site_estimate import SiteEstimate
@@ -72,6 +75,7 @@ GAP = GREY, 2.5, 0, 3.5, 3
         ([BARRIER, (GREY, 3, 1, 3.05, 2)], "thin line of unknown ground"),
         ([GAP], "as unknown ground cuts it off"),
         ([GAP, (FREE, 2.5, 1.5, 3.5, 1.55)], "a strip that is too narrow for ant"),
+        ([(GREY, 3, 0, 3.15, 3), (FREE, 3, 1.5, 3.15, 1.55)], "a strip that is too narrow"),
         ([(WALL, 5.15, 0, 6, 3)], r"0.15 m from a wall, .* radius of 0.3 m; .* reach"),
     ],
 )
@@ -90,8 +94,9 @@ def test_with_no_route_the_cause_is_named(site, patches, cause):
             (FREE, 2.5, 1.25, 3.5, 1.75),
         ],
         [(GREY, 5.05, 0, 6, 3)],
+        [(GREY, 5.1, 0, 6, 3), (GREY, 0, 1.6, 6, 3)],
     ],
-    ids=["a wide strip", "a passage with grey seams", "a task at the edge of the known"],
+    ids=["a wide strip", "a passage with grey seams", "the edge of the known", "its corner"],
 )
 def test_known_ground_that_is_wide_enough_stays_open(site, patches):
     assert route(site(room(*patches)))[-1] == pytest.approx([5.025, 1.525])
@@ -112,6 +117,16 @@ def test_a_task_off_the_floor_is_done_from_its_own_side(site, task, patch, stand
     assert route(site(room(patch), task, more="reach: 1"))[-1] == pytest.approx([stands, 1.525])
     with pytest.raises(InputError, match=r"task t .* the nearest floor is at .* reach of 0 m"):
         site(room(patch), task)
+
+
+@pytest.mark.parametrize("sliver", [(4.25, 1.5, 4.3, 1.55), (4.3, 1.5, 6, 1.55), (4.3, 0, 4.4, 3)])
+def test_a_sliver_of_floor_behind_a_wall_is_no_side_of_it(site, sliver):
+    pixels = room((WALL, 4, 0, 6, 3), (FREE, *sliver))
+    assert route(site(pixels, (4.22, 1.52), more="reach: 1"))[-1] == pytest.approx([3.675, 1.525])
+
+
+def test_a_reach_is_not_rounded_down(site):
+    assert route(site(room((GREY, 5, 0, 6, 3)), (5.26, 1.525), more="reach: 0.3")).size
 
 
 def test_a_home_on_its_charger(site, caplog):
@@ -177,3 +192,30 @@ def test_a_grey_hazard_that_means_nothing_gets_a_notice(
     site(room(), more="hazards: [{name: heat, rate: 0.01, image: heat.yaml}]")
     found = ["400 cells are grey" in caplog.text, "heat is nowhere" in caplog.text]
     assert sum(found) == notices
+
+
+@pytest.mark.parametrize(("alpha", "notices"), [(250, 2), (255, 0)])
+def test_a_keepout_that_means_nothing_gets_a_notice(site, tmp_path, alpha, notices, caplog):
+    painted = np.zeros((60, 120, 2), np.uint8)  # black, on a transparent ground
+    painted[20:40, 50:70, 1] = alpha
+    save_map(tmp_path, painted, "closed", mode="scale")
+    site(room(), more="keepout: closed.yaml")
+    found = ["400 cells are partly transparent" in caplog.text, "closes nothing" in caplog.text]
+    assert sum(found) == len(caplog.records) == notices
+
+
+def test_a_bad_key_hides_no_other_fault(site):
+    with pytest.raises(InputError) as error:
+        site(room(), (9, 1), radius=-1, more="keepout: gone.yaml")
+    assert "radius" in str(error.value) and "off the map" in str(error.value)
+    with pytest.raises(InputError, match=r"(?s)gone.yaml.*off the map"):
+        site(room(), (9, 1), more="keepout: gone.yaml")
+    with pytest.raises(InputError, match=r"(?s)reach.*attempts.*margin.*resolution"):
+        site(room(), more="margin: 9\nattempts: 0\nreach: -1", resolution="fine")
+
+
+def test_hazards_that_differ_only_in_case_have_their_own_exposures(site):
+    heat = "rate: 0.01, circle: [3, 1, 1]"
+    whole = site(room(), more=f"hazards: [{{name: A, {heat}}}, {{name: a, {heat}}}]").description
+    robot = replace(whole.robots[0], **convert_fields(SiteRobot, {"exposure": {"A": "25%"}}))
+    assert [whole.exposure_of(robot, name) for name in "Aa"] == [0.25, 1]

@@ -37,7 +37,7 @@ def add_port(parser: ArgumentParser) -> None:
         type=bounded(int, 0, 65535),
         default=8080,
         metavar="N",
-        help="of the page; 0 takes a free one (default: %(default)s)",
+        help="the page's port; 0 takes a free one (default: %(default)s)",
     )
 
 

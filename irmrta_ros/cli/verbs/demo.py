@@ -70,7 +70,8 @@ def register(verbs: Any) -> None:
     add = parser.add_argument
     add("--headless", action="store_true", help="do not serve the web page")
     add("--wait", action="store_true", help="stand still until the first round is decided")
-    add("--seed", type=bounded(int, 0, 2**31 - 1), default=0, metavar="N", help="of the simulator")
+    seeds = bounded(int, 0, 2**31 - 1)
+    add("--seed", type=seeds, default=0, metavar="N", help="the simulator's random seed")
     add("--rounds", type=bounded(int, 1), metavar="N", help="stop after this many rounds")
     meaning = (
         f"the countdown before a proposal goes (default: {REVIEW.default:g}); hold waits for you"

@@ -79,8 +79,8 @@ def learn(options: Namespace) -> int:
 def _lines(found: Sequence[Habit], corrected: Sequence[bool]) -> list[str]:
     basis = f"{count(len(corrected), 'round')}, with {count(sum(corrected), 'correction')}"
     if not found:
-        return [f"No habit is needed to explain {basis}."]
+        return [f"No habit is clear from {basis}."]
     return [
-        f"From {basis}, the supervisor:",
+        f"From {basis}, the operator:",
         *display.table([(str(h), f"[{h.name}]") for h in found]),
     ]

@@ -58,7 +58,7 @@ def remove_rule(options: Namespace) -> int:
 
 
 def refuse_offer(options: Namespace) -> int:
-    """Have a rule never offered again."""
+    """Refuse an offered rule for good."""
     rule = _rule(options)
     with connect(options, topics=()) as client:
         return report(options, client.command("refuse_offer", rule=rule))

@@ -96,7 +96,10 @@ def edit_tasks(options: Namespace) -> int:
 
 
 def _given(options: Namespace, keys: Iterable[str]) -> dict[str, Any]:
-    return {key: getattr(options, key) for key in keys if getattr(options, key) is not None}
+    given = {key: getattr(options, key) for key in keys if getattr(options, key) is not None}
+    if "needs" in given:  # read as a table's cell is, so that commas and `none` work too
+        given["needs"] = ",".join(given["needs"])
+    return given
 
 
 def _file(options: Namespace, flags: str) -> tuple[Path, str, str, str]:
