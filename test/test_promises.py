@@ -3,16 +3,20 @@
 import importlib
 import json
 import sqlite3
+from collections import ChainMap
 from contextlib import closing
 from dataclasses import replace
 
 import pytest
 
 from irmrta_ros.core import InputError, Problem, RiskParameters
+from irmrta_ros.dispatch.store import AllocatorStore
 from irmrta_ros.domain.requests import Request
 from irmrta_ros.domain.rules import Rule
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.files.settings import convert
+from irmrta_ros.files.site_file import read_site
+from irmrta_ros.fleet.pace import Trip
 from irmrta_ros.fleet.store import BridgeStore
 from irmrta_ros.habits import Learner
 from irmrta_ros.maps.layers import Hazard
@@ -27,10 +31,9 @@ from support import surface
 from support.commands import irmrta
 from support.mission import Mission
 from support.pairs import BOLD, SWAPPED
-from support.reference import ROOT
-from support.small_sites import floor
+from support.small_sites import SiteMission, floor
+from support.surface import RELEASED, restore
 
-RELEASED = ROOT / "test/released"
 FORMAT_1 = {
     "problems": "digest, header, rewards, survival",
     "revisions": "revision, undo_to, parameters",
@@ -45,12 +48,6 @@ FIRST_TASKS = (
 )
 
 
-def restore(folder, **formats):
-    for name, number in formats.items():
-        with closing(sqlite3.connect(folder / f"{name}.sqlite3")) as connection:
-            connection.executescript((RELEASED / f"{name}-{number}.sql").read_text())
-
-
 def contents(path):
     with closing(sqlite3.connect(path)) as connection:
         tables = [
@@ -60,7 +57,8 @@ def contents(path):
 
 
 def test_released_messages_keep_their_fields():
-    for name, fields in json.loads((RELEASED / "interfaces.json").read_text()).items():
+    recorded = (json.loads(path.read_text()) for path in RELEASED.glob("interfaces*.json"))
+    for name, fields in ChainMap(*recorded).items():
         folder, kind, *part = name.split(".")
         kind = getattr(importlib.import_module(f"irmrta_ros.{folder}"), kind)
         found = (getattr(kind, *part) if part else kind).get_fields_and_field_types()
@@ -183,6 +181,40 @@ def test_a_bridge_s_memory_of_format_1_opens(tmp_path):
     memory = BridgeStore(tmp_path).memory
     assert (memory.driving[0].navigator, memory.captured) == ("bee/navigate_to_pose", ("crate",))
     assert (memory.shifts[0].state.ticket, memory.attempts[0].message) == (7, "no grip")
+
+
+def test_a_site_s_state_of_version_0_3_opens(tmp_path):
+    restore(tmp_path, allocator="1b", journal=3, tasks=3, usage=1)
+    shift = read_shift(tmp_path)
+    assert [task.name for task in shift.tasks if task.result == "done"] == ["gauge", "door"]
+    assert len(shift.corrections) == 2 and shift.hazards[0].exposed > 0
+    with closing(AllocatorStore(tmp_path)) as store:
+        assert [(area.name, area.rate) for area in store.orders.areas] == [
+            ("aisle", 0),
+            ("oil", 1 / 14400),
+        ]
+    mission = SiteMission(tmp_path, read_site(RELEASED / "site-1b.yaml"), learning="habits")
+    mission.run(2)
+    assert mission.status.stopped and mission.plan.out_of_service == ("ant",)
+    assert mission.supervision.revisions.guidance.rules[0].kinds == ("leak",)
+    assert Rule("never", ("ant",)) in mission.journal.refused and mission.supervision.lessons
+    assert (mission.task("pump").task.every, mission.task("round").task.urgent) == (7200, True)
+
+
+def test_files_of_version_0_3_open(tmp_path):
+    site = read_site(RELEASED / "site-1b.yaml").description
+    ant, bee = site.robots
+    assert (site.margin, site.extra_risk, site.keepout_zones[0].name) == (0.2, 0.03, "pit")
+    assert (ant.radius, ant.speed, ant.charge_time, bee.exposure) == (0.3, 1, 600, {"heat": 0.25})
+    assert site.rules == (Rule("never", ("scout",), hazard="heat"),)
+    learner = Learner.load(RELEASED / "learner-2.npz")
+    assert [item.approved for item in learner.belief.rounds] == [False] * 4 + [True]
+    problem = Problem([[9], [7]], [[0.95], [0.95]], robots=["ant", "bee"])
+    assert learner.allocate(problem).pairs == ((1, 0),)
+    restore(tmp_path, bridge="1b")
+    memory = BridgeStore(tmp_path).memory
+    assert (memory.trips, memory.in_percent) == ((Trip("ant", 1.0, 0.8, 3.5),), ("bee",))
+    assert memory.shifts[0].began_wall_time == 1.8e9 and memory.corrections[0].pose[0] == 0.5
 
 
 @pytest.mark.parametrize("every", [0.5, 1e12])

@@ -50,7 +50,7 @@ def test_several_suggestions():
         (["infer", APPENDIX, *CAUTIOUS, "--solver", "paper"], 1, "not_replayed"),
         (["infer", APPENDIX, "r1:t9"], 2, "unknown target 't9'"),
         (["infer", APPENDIX, "r1"], 2, "ROBOT:TARGET"),
-        (["allocate", APPENDIX, "--delta", "80"], 2, "delta must be"),
+        (["allocate", APPENDIX, "--delta", "100%"], 2, "delta must be"),
         (["allocate", "missing.yaml"], 2, "missing.yaml: cannot be read"),
         (["allocate", *TABLES[:2]], 2, "both --rewards and --survival"),
         (["allocate", APPENDIX, "--plot", "plot.doc"], 2, ".png"),

@@ -8,8 +8,10 @@ import importlib
 import inspect
 import json
 import re
+import sqlite3
 import sys
-from contextlib import suppress
+import tempfile
+from contextlib import closing, suppress
 from pathlib import Path
 
 from irmrta_ros.cli.main import make_parser
@@ -18,9 +20,28 @@ from irmrta_ros.system import settings
 from support.commands import irmrta
 from support.reference import APPENDIX, ROOT
 from support.rig import eventually, temporary_rig
+from support.small_sites import write_site
 
-LIBRARIES = "core", "paper", "habits", "domain"
-NODES = "allocator", "supervisor", "simulator", "fleet_bridge"
+RELEASED = ROOT / "test/released"
+LIBRARIES = "core", "paper", "habits", "domain", "planning"
+NODES = "allocator", "supervisor", "simulator", "site_simulator", "fleet_bridge"
+# Those that can share a namespace, by the prefix of their facts.
+SYSTEMS = (
+    ("", ("allocator", "supervisor", "simulator")),
+    ("", ("fleet_bridge",)),
+    ("on a site, ", ("allocator", "supervisor", "site_simulator")),
+)
+SITE = """
+hazards: [{name: heat, rate: 0.001, circle: [9, 5, 2]}]
+tasks: [{name: gauge, at: [9, 5], value: 90, deadline: 600}]
+"""
+
+
+def restore(folder, **samples):
+    """Make a state folder from samples. One such as "1b" has later keys in the same format."""
+    for name, sample in samples.items():
+        with closing(sqlite3.connect(folder / f"{name}.sqlite3")) as connection:
+            connection.executescript((RELEASED / f"{name}-{sample}.sql").read_text())
 
 
 def python_names():
@@ -57,9 +78,15 @@ def _arguments(name, function):
         yield f"{name}({parameter.name})", f"{place} {default}"
 
 
+def _verbs(parser, prefix=""):
+    for verbs in parser._subparsers._group_actions if parser._subparsers else ():
+        for verb, inner in verbs.choices.items():
+            yield prefix + verb, inner
+            yield from _verbs(inner, f"{prefix}{verb} ")
+
+
 def verbs_and_flags():
-    (verbs,) = make_parser()._subparsers._group_actions
-    for verb, parser in verbs.choices.items():
+    for verb, parser in _verbs(make_parser()):
         yield f"{verb} requires", [action.dest for action in parser._actions if action.required]
         for action in parser._actions:
             for flag in action.option_strings or [action.dest]:
@@ -111,6 +138,40 @@ def json_keys():
         yield "history --csv", irmrta("history", "--state-dir", rig.folder, "--csv").out.split()[0]
 
 
+def site_json_keys():
+    with tempfile.TemporaryDirectory() as folder:
+        restore(Path(folder), journal=3, tasks=3, usage=1)
+        yield from _keys("report", irmrta("report", "--state-dir", folder, "--json").out)
+        site = write_site(Path(folder), SITE)
+        for verb in ("estimate", "plan", "simulate"):
+            yield from _keys(verb, irmrta(verb, site, "--json").out)
+    with temporary_rig() as rig:
+        _start_site(rig, SYSTEMS[-1][1])
+        rig.known_round()
+        for verb, arguments in {
+            "task add": "pump --at 3 3 --value 50",
+            "task edit": "pump --value 60",
+            "rule add": "avoid --hazard heat",
+            "rule list": "",
+            "area close": "aisle --circle 15 2 1 --for 600",
+            "area list": "",
+            "area lift": "aisle",
+            "task cancel": "pump",
+            "home": "ant",
+        }.items():
+            result = rig.run(*verb.split(), *arguments.split(), "--json")
+            yield f"{verb} exit code", result.returncode
+            yield from _keys(verb, result.stdout)
+        # Which of its times are known yet varies.
+        listed = rig.run("task", "list", "--json").stdout
+        yield from ((key, "present") for key, _ in _keys("task list", listed))
+
+
+def _start_site(rig, nodes):
+    site = str(write_site(rig.folder, SITE))
+    rig.start(*nodes, model="site", site_file=site, review="hold", look_ahead=True)
+
+
 def _keys(path, text):
     def walk(path, value):
         yield path, type(value).__name__
@@ -125,21 +186,28 @@ def _keys(path, text):
 
 def released(part):
     """The facts of every release so far."""
-    files = sorted(ROOT.glob("test/released/surface-*.json"))
-    return {k: v for path in files for k, v in json.loads(path.read_text())[part].items()}
+    files = sorted(RELEASED.glob("surface-*.json"))
+    return {k: v for path in files for k, v in json.loads(path.read_text()).get(part, {}).items()}
 
 
 def topics_and_services():
-    """The bridge and the simulator cannot share a namespace."""
     wanted = released("topics_and_services").keys()
-    for nodes in (NODES[:-1], NODES[-1:]):
-        own = {fact for fact in wanted if fact.startswith(tuple(f"{node} " for node in nodes))}
+    for prefix, nodes in SYSTEMS:
+        own = {fact for fact in wanted if fact.startswith(tuple(f"{prefix}{n} " for n in nodes))}
         with temporary_rig() as rig:
-            rig.start(*nodes, fleet_file=str(ROOT / "config/fleet.yaml"), speed=0)
-            # Discovery tells of endpoints one by one, and of their owners apart from them.
+            if prefix:
+                _start_site(rig, nodes)
+            else:
+                rig.start(*nodes, fleet_file=str(ROOT / "config/fleet.yaml"), speed=0)
+
+            def facts(rig=rig, prefix=prefix):
+                return {prefix + fact: kind for fact, kind in _endpoints(rig)}
+
+            # Discovery tells of endpoints one by one, and of their owners apart from them. To
+            # record new ones, it waits for as long as it may.
             with suppress(TimeoutError):
-                eventually(lambda rig=rig, own=own: own <= dict(_endpoints(rig)).keys())
-            yield from _endpoints(rig)
+                eventually(lambda own=own: __name__ != "__main__" and own <= facts().keys())
+            yield from facts().items()
 
 
 def _endpoints(rig):
@@ -170,6 +238,7 @@ PARTS = {
         launch_arguments,
         constants,
         json_keys,
+        site_json_keys,
         topics_and_services,
     )
 }

@@ -1,0 +1,3 @@
+image: floor.pgm
+resolution: 2
+origin: [0, 0, 0]
