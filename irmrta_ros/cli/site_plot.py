@@ -13,6 +13,7 @@ from matplotlib.patheffects import withStroke
 
 from irmrta_ros.cli.plot import saved_figure
 from irmrta_ros.core.risk import Floats
+from irmrta_ros.core.wording import rate
 from irmrta_ros.domain.records import Assignment
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.maps.picture import KEEPOUT_COLOUR, hazard_colour, picture
@@ -56,7 +57,7 @@ def draw_site(axes: Axes, site: Site, tasks: Sequence[Task]) -> list[Artist]:
     marks = ("o", ROBOT, "robot"), ("D", TASK, "task")
     keys: list[Artist] = [Line2D([], [], ls="", marker=m, color=c, label=t) for m, c, t in marks]
     for place, hazard in enumerate(site.description.hazards):
-        label = f"{hazard.name}, {hazard.rate:g}/s"
+        label = f"{hazard.name}, {rate(hazard.rate)}"
         keys.append(Patch(color=hazard_colour(place), alpha=0.5, label=label))
     if site.ground.kept_out.any():
         keys.append(Patch(color=KEEPOUT_COLOUR, alpha=0.5, label="keepout"))
@@ -71,5 +72,6 @@ def _draw_places(axes: Axes, robots: Sequence[SiteRobot], tasks: Sequence[Task])
     halo = [withStroke(linewidth=3, foreground="white")]
     for things in (robots, tasks):
         for thing in things if len(things) <= NAMED else ():
-            place = {"xytext": (0, 8), "textcoords": "offset points", "ha": "center"}
-            axes.annotate(thing.name[:24], thing.at, fontsize=8, path_effects=halo, **place)  # type: ignore[arg-type]
+            top = thing.at[0], thing.at[1] + getattr(thing, "radius", 0.0)
+            place = {"xytext": (0, 6), "textcoords": "offset points", "ha": "center"}
+            axes.annotate(thing.name[:24], top, fontsize=8, path_effects=halo, **place)  # type: ignore[arg-type]

@@ -54,13 +54,14 @@ class Ground:
     def nearest(self, free: np.ndarray, point: Point, within: float) -> int:
         """The `free` cell at a point, or the nearest that no wall hides; OUTSIDE if there is none.
 
-        A point in a wall, such as a gauge's, is seen from the side that it is nearest to.
+        A point off the floor, as in a wall or a shelf, is seen from the side that it is nearest to.
         """
         (cell,) = self.map.cells(point)
         if cell == OUTSIDE or free.flat[cell]:
             return int(cell)
         cells, gaps = self._around(cell, free, within)
-        viewpoint = self._nearest_of(self._open_floor, point, within) if self.walls[cell] else cell
+        on_floor = self._floor.flat[cell]
+        viewpoint = cell if on_floor else self._nearest_of(self._open_floor, point, within)
         if viewpoint == OUTSIDE:
             return OUTSIDE
         clear = ~self.walls.reshape(free.shape)

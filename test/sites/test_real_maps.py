@@ -125,6 +125,11 @@ def test_a_sliver_of_floor_behind_a_wall_is_no_side_of_it(site, sliver):
     assert route(site(pixels, (4.22, 1.52), more="reach: 1"))[-1] == pytest.approx([3.675, 1.525])
 
 
+def test_a_task_in_the_unseen_inside_of_a_shelf(site):
+    pixels = room((WALL, 4, 1, 5, 2), (GREY, 4.1, 1.1, 4.9, 1.9))
+    assert route(site(pixels, (4.3, 1.52), more="reach: 1"))[-1] == pytest.approx([3.675, 1.525])
+
+
 def test_a_reach_is_not_rounded_down(site):
     assert route(site(room((GREY, 5, 0, 6, 3)), (5.26, 1.525), more="reach: 0.3")).size
 

@@ -69,9 +69,7 @@ def test_any_suggestion_is_carried_out_and_the_solvers_parameters_stay_in_its_ro
     mission = Mission(tmp_path, math.inf, learning="habits")
     mission.submit(Problem([[9, 1], [1, 9]], [[0.5, 0.99], [0.99, 0.5]]))
     reply = mission.suggest(pairs("r1:t1 r2:t2"))
-    assert (
-        reply.followed and reply.distance > 0 and "more if you repeat it" in reply.message
-    )
+    assert reply.followed and reply.distance > 0 and "more if you repeat it" in reply.message
     assert mission.sync().parameters.values == RiskParameters()
     assert mission.learn().parameters.values.least_survival > 0.76
     assert mission.sync().under_way == pairs("r1:t1 r2:t2")
