@@ -126,7 +126,7 @@ def test_tasks_of_format_1_are_reported_as_they_are_and_once_migrated(tmp_path):
     assert read_shift(tmp_path) == shift
 
 
-@pytest.mark.parametrize(("time", "left"), [(50.0, 57), (0.0, 100), (1.8e9, 100)])
+@pytest.mark.parametrize(("time", "left"), [(3.0, 100), (50.0, 57), (0.0, 100), (1.8e9, 100)])
 def test_tasks_of_format_1_keep_their_time_whichever_clock_the_fleet_has_now(tmp_path, time, left):
     restore(tmp_path, tasks=1)
     queue = TaskQueue(tmp_path, attempts=3)

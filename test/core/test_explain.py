@@ -82,3 +82,4 @@ def test_the_optimal_allocator_names_a_better_allocation():
     why = infer(problem, suggestion, strategy="optimal").explanation
     assert (why.cause, why.override_possible) == (Obstacle.OUTEARNED, True)
     assert reference.reward(problem, why.rival) > reference.reward(problem, suggestion)
+    assert f"a better allocation does too, such as {problem.label(*why.rival)}" in why.message

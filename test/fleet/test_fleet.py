@@ -376,7 +376,7 @@ def test_a_jump_of_the_clock_neither_ends_work_nor_prolongs_it(tmp_path, jump, r
 def test_a_damaged_robot_stops_its_work_and_gets_no_goal(working):
     working.fleet.report_damage("ant", True)
     working.run(0.2)
-    assert working.task_executor.stops
+    assert working.task_executor.stops and working.outcomes == [("damaged", "valve")]
     working.task_executor.said = GoalReport(GoalState.FAILED)
     working.route("", 0, 5, 5, 1.1, 5.1)
     working.run(5)
@@ -413,3 +413,33 @@ def test_a_robot_that_rolls_out_of_its_home_as_it_stops_is_brought_back(tmp_path
     bridge.route("", 0, 3, 5, 1.1, 5.1)
     bridge.run(1)
     assert bridge.progress.activities == ("returning",)
+
+
+def test_work_that_never_ends_is_cancelled_and_fails(working):
+    working.run(595)
+    assert not working.task_executor.stops
+    working.run(10)
+    assert working.task_executor.stops
+    working.task_executor.said = GoalReport(GoalState.FAILED)
+    working.run(0.2)
+    assert working.progress.attempts[0].message == "its work took too long"
+
+
+def test_a_robot_is_said_to_have_stopped_only_once_it_has(bridge):
+    bridge.orders, bridge.navigator.obeys = [], False
+    bridge.run(1)
+    assert not any("short of" in event.message for event in bridge.fleet.take_events())
+    bridge.navigator.obeys = True
+    bridge.run(1)
+    (event,) = (event for event in bridge.fleet.take_events() if "short of" in event.message)
+    assert (event.message, event.target) == ("robot1 has stopped, short of crate7.", "crate7")
+
+
+def test_a_robot_whose_odometry_ceases_has_no_pose_and_says_why(bridge):
+    estimate = bridge.robot.locator.estimate(bridge.now + 60)
+    assert estimate == (None, "odom has stopped")
+
+
+def test_a_target_of_no_kind_is_named():
+    with pytest.raises(InputError, match=r"no prefix .* matches 'barrel'"):
+        replace(FLEET, targets=(replace(FLEET.targets[0], prefix="crate"),)).kind_of("barrel")

@@ -26,3 +26,12 @@ def test_one_false_pose_skips_no_part_of_a_route():
     for x in (1, 10, 1.1):
         way.advance(Pose(x, 0))
     assert way.metres_left == pytest.approx(10.9)
+
+
+def test_each_detour_rejoins_further_on_until_only_the_end_is_left():
+    way = Waypoints(Route("ant", points=(0, 0, 12, 0)), Pose(0, 0), facing=(12, 0), speed=0.5)
+    firsts = [way.poses()[0].x]
+    while way.leave_out():
+        firsts.append(way.poses()[0].x)
+    assert firsts == sorted(set(firsts)) and firsts[-1] == 12
+    assert way.detours == len(firsts) - 1 > 1 and way.on_detour

@@ -8,6 +8,7 @@ from irmrta_ros.domain.records import Assignment
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.sites import model
+from irmrta_ros.sites.site import KEEPOUT
 from support.small_sites import floor, robot, site
 
 BAND = Hazard("heat", 0.01, polygon=((8, 0), (12, 0), (12, 10), (8, 10)))
@@ -70,3 +71,25 @@ def test_a_task_beside_a_wall_is_done_from_within_reach_but_not_through_the_wall
     assert not estimate_site(site(floor(wall), tasks=tasks)).problem.allowed.any()
     allowed = estimate_site(site(floor(wall), tasks=tasks, reach=2)).problem.allowed
     assert allowed.tolist() == [[True, False]]
+
+
+@pytest.mark.parametrize(
+    ("needs", "words"), [("ab", "both a and b"), ("abc", "all of a and b and c")]
+)
+def test_needs_that_no_one_robot_meets_are_named_together(needs, words):
+    robots = robot("ant", can=("a", "c")), robot("bee", can=("b",))
+    found = estimate_site(site(robots=robots, tasks=(Task("t", FAR.at, 100, needs=tuple(needs)),)))
+    assert found.why_unreachable("t").message.endswith(f"no one robot has {words}")
+
+
+def test_each_task_that_is_cut_off_gets_its_cause_though_another_has_some_robot():
+    walls, robots = (*DOOR, (15, 0, 15.5, 10)), (robot("wide", radius=0.55), robot("slim"))
+    found = estimate_site(site(floor(*walls), robots, tasks=(Task("t", (13, 5), 100), FAR)))
+    assert "walls cut it off from slim" in found.why_unreachable("far").message
+
+
+def test_a_new_keepout_is_news_once():
+    before, mask = site(tasks=(FAR,)), floor((9, 0, 11, 10))
+    after = before.with_layer(KEEPOUT, mask)
+    assert after.with_layer(KEEPOUT, floor((9, 0, 11, 10))) is after
+    assert estimate_site(before).problem.allowed.any() > estimate_site(after).problem.allowed.any()

@@ -329,3 +329,12 @@ def test_an_undone_suggestion_stays_undone_after_later_approvals(tmp_path, survi
     mission.undo()
     mission.learn()
     assert learned(mission)[0] == RiskParameters()
+
+
+@pytest.mark.parametrize("robot", ["old", "renamed"])
+def test_a_habit_about_a_robot_that_has_gone_is_an_alert(mission, robot):
+    robots = (robot, *mission.world().robots[1:])
+    for _ in range(3):
+        mission.observe(1, robots=robots)
+    alerts = [alert for alert in mission.status.alerts if "habit is about old" in alert.message]
+    assert bool(alerts) == (robot != "old")

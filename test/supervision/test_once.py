@@ -116,3 +116,4 @@ def test_an_approved_override_is_remembered_with_its_pins(mission):
     mission.dispatcher.approve(0, 0, mission.now)
     assert mission.sync().approved
     assert mission.supervision.lessons[0].forced == pairs("r5:t1")
+    assert mission.supervision.lessons[0].corrected

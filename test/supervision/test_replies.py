@@ -14,6 +14,7 @@ from irmrta_ros.supervision import lessons, solving
 from irmrta_ros.supervision.lessons import Lesson, remembering
 from irmrta_ros.supervision.recent_rounds import RecentRounds
 from irmrta_ros.supervision.simulated import SimulatedSupervisor, random_preferences
+from irmrta_ros.system.supervisor import ATTEMPTS
 from support import reference
 from support.mission import Mission
 from support.pairs import BOLD, CAUTIOUS, PAPER, SWAPPED, pairs
@@ -218,3 +219,18 @@ def test_the_simulated_supervisor_wants_its_own_parameters_but_for_its_errors():
     assert erring.hidden == steady.hidden and steady.correction(APPENDIX, ()) == own != PAPER
     assert all(steady.correction(APPENDIX, own[::-1]) is None for _ in range(20))
     assert 10 < sum(erring.correction(APPENDIX, own) is not None for _ in range(100)) < 40
+
+
+def test_a_solve_that_is_always_overtaken_is_refused_as_busy(tmp_path, monkeypatch):
+    monkeypatch.setattr(solving, "QUICK_PAIRS", 0)
+    mission = under_review(tmp_path)
+    mission.solver.prompt = False
+    call = mission.loop.call("suggest_allocation", assignments=BOLD)
+    for step in range(1, ATTEMPTS + 1):
+        mission.set(alpha=1 + step / 100)
+        mission.solver.work()
+        mission.sync()
+    reply = mission.reply_to(call)
+    assert reply.status == Status.BUSY
+    assert reply.message.lower().endswith(" other requests kept changing the parameters.")
+    assert mission.supervision.revision.cause == Cause.SET

@@ -31,7 +31,7 @@ def test_an_accepted_suggestion_is_the_allocation(mission):
 def test_an_older_round_only_teaches(mission):
     mission.submit(Problem([[5]], [[0.99]]))
     reply = mission.suggest(BOLD, round=1)
-    assert reply.success and not reply.followed and "only teaches" in reply.message
+    assert reply.success and not reply.followed and reply.message.endswith("this only teaches.")
     assert (mission.sync().round, mission.sync().state) == (2, Phase.PROPOSED)
 
 
@@ -56,7 +56,8 @@ def test_a_repeated_request_acts_once(mission):
     first = mission.suggest(BOLD, request_id="a")
     mission.suggest(CAUTIOUS)
     assert mission.suggest(BOLD, request_id="a") == first
-    assert mission.suggest(PAPER, request_id="a").status == Status.INVALID_REQUEST
+    other = mission.suggest(PAPER, request_id="a")
+    assert other.status == Status.INVALID_REQUEST and "'a' was used for another" in other.message
     assert mission.suggest(BOLD, request_id="a", override=True).status == Status.INVALID_REQUEST
     assert mission.suggest(BOLD, request_id="a", preview=True).parameters.revision == 3
     assert mission.sync().assignments == CAUTIOUS

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.sites.description import Simulated
@@ -83,6 +84,8 @@ def test_a_flat_battery_is_no_damage(tmp_path):
     mission.simulation._robots[0].battery = 0.0
     mission.run(2)
     assert "flat battery" in alerts(mission) and mission.listed.observed_damage == 0
+    (alert,) = (alert for alert in mission.status.alerts if "has a flat battery" in alert.message)
+    assert (alert.kind, alert.robot) == ("fault", "ant")
 
 
 def test_a_robot_that_stands_in_a_strong_hazard_that_is_everywhere_is_named(tmp_path):
@@ -92,3 +95,15 @@ def test_a_robot_that_stands_in_a_strong_hazard_that_is_everywhere_is_named(tmp_
     assert not alerts(mission)
     mission.loop.call("set_robot_service", robot="ant", in_service=False)
     assert "ant stands in wear" in alerts(mission)
+
+
+def test_a_damaged_robot_is_named_and_has_nothing_more_to_lose(tmp_path):
+    mild = Hazard("fire", 0.001, circle=(18, 5, 2))
+    harsh = site(hazards=(mild,), simulation=Simulated(danger=1e4))
+    mission = SiteMission(tmp_path, harsh)
+    mission.add(Task("t", (18, 5), 1000, duration=5))
+    mission.run(until=lambda: mission.told("damaged"))
+    mission.run(2)
+    event = next(event for event in mission.events if event.kind == "damaged")
+    assert (event.level, event.robot, event.round) == (Level.WARN, "ant", 1)
+    assert mission.dispatcher.fleet.estimator.estimate.idle_survival == {}

@@ -49,7 +49,7 @@ def test_a_robot_under_way_goes_round(tmp_path, rate, look_ahead):
     draw(mission, replace(PATCH, rate=rate))
     x, y = track(mission, lambda: mission.listed.done).T
     assert not np.any((abs(x - 10.5) < 1.5) & (abs(y - 5) < 3))
-    mission.loop.call("lift_area", name="patch")
+    assert mission.loop.call("lift_area", name="patch").message == "patch is lifted."
     x, y = track(mission, lambda: mission.place()[0] < 2).T
     assert np.any((abs(x - 10.5) < 1.5) & (abs(y - 5) < 3))
 

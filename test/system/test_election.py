@@ -43,7 +43,9 @@ def test_exactly_one_of_two_stays_however_near_their_starts(instances, latest):
 )
 def test_all_kinds_of_fleet_are_rivals(role, older, stops):
     node = Election(role, 0)
+    assert not node.recent_rival(0)
     node.hear(Presence(older, "other", 100), 1)
+    assert node.recent_rival(1) == (older if stops else "")
     assert node.must_stop(1) == stops
 
 

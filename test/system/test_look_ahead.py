@@ -5,11 +5,14 @@ from dataclasses import replace
 import pytest
 
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.records import Assignment
-from irmrta_ros.domain.tasks import Stage, Task
+from irmrta_ros.domain.tasks import Stage, Task, TaskState
+from irmrta_ros.domain.timetable import Entry, Timetable
 from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.sites import plan_layout, planner
 from irmrta_ros.sites.description import Arrival, Simulated
+from irmrta_ros.sites.timetable_wording import edit_effect
 from irmrta_ros.system import look_ahead
 from support.small_sites import SiteMission, robot, site
 
@@ -227,7 +230,7 @@ def test_a_jump_of_the_clock_moves_the_timetable_with_it(start, jump):
     mission.loop.clock_offset = jump
     mission.run(1)
     assert mission.task("chore").expected == pytest.approx(before + jump, abs=2)
-    assert not alerts(mission)
+    assert not alerts(mission) and mission.told("clock has jumped")[0].level == Level.WARN
 
 
 # Operators
@@ -387,3 +390,23 @@ def test_a_planner_that_fails_leaves_the_round_to_greedy_and_is_tried_again(star
         assert "the planner has failed (ZeroDivisionError" in alerts(mission)
     mission.run(look_ahead.REFRESH + 1)
     assert order(mission) == {"ant": ["chore"]} and not alerts(mission)
+
+
+def test_only_a_noticeable_delay_is_told():
+    def effect(delay):
+        before, after = (
+            Timetable(0, (Entry("ant", "chore", 1, finish=t),)) for t in (9, 9 + delay)
+        )
+        return edit_effect(before, after, {"chore": TaskState(CHORE)})
+
+    assert effect(14) == "It delays no task, and loses none."
+    assert effect(15) == "It delays chore by 15 s."
+
+
+def test_a_route_can_be_previewed(start):
+    mission = start(CHORE, review="hold")
+    route = mission.reply_to(mission.loop.call("plan_route", robot="ant", task="chore")).route
+    assert (route.robot, route.task) == ("ant", "chore")
+    assert route.points[-2:] == pytest.approx(CHORE.at, abs=0.2)
+    with pytest.raises(InputError, match="unknown open task 'leak'"):
+        mission.reply_to(mission.loop.call("plan_route", robot="ant", task="leak"))

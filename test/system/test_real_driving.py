@@ -170,3 +170,13 @@ def test_the_pace_is_learned_stored_and_used(tmp_path):
     mission.add(Task("soon", VALVE.at, 1000, deadline=30))  # 20 s at the speed of its file
     mission.run(2)
     assert "too late" in mission.task("soon").reason
+
+
+def test_a_robot_that_crawls_home_through_a_hazard_is_not_stopped_in_it(tmp_path):
+    mission = mission_on(tmp_path, hazards=(box("heat", 0.005, 6, 0, 10, 10),))
+    mission.add(VALVE)
+    mission.run(until=lambda: mission.listed.done and mission.at.real < 9.8)
+    mission.motion.speed = 0.06
+    mission.run(until=lambda: mission.warnings)
+    assert "ant is led home: " in mission.warnings[0]
+    mission.run(until=lambda: mission.at.real < 6)

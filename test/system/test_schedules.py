@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 from irmrta_ros.core import InputError
+from irmrta_ros.domain.health import Level
 from irmrta_ros.domain.records import Phase
 from irmrta_ros.domain.tasks import Stage, Task
 from irmrta_ros.storage.database import StorageError
@@ -297,3 +298,20 @@ def test_simulate_lists_each_occurrence(tmp_path):
     path = write_site(tmp_path, f"tasks: [{task}]")
     result = json.loads(irmrta("simulate", path, "--for", 800, "--json").out)
     assert [task["finished"] // 60 for task in result["tasks"]] == [1, 6, 11]
+
+
+def test_a_coming_occurrence_s_deadline_counts_from_its_start_and_can_be_removed(tmp_path):
+    mission = start(tmp_path, replace(PATROL, not_before=100))
+    starts = mission.task("patrol").starts
+    edit(mission, "patrol", deadline="30")
+    state = mission.task("patrol")
+    assert (state.due, state.task.deadline, state.skipped) == (starts + 30, 130, 0)
+    edit(mission, "patrol", deadline="0")
+    assert (mission.task("patrol").due, mission.task("patrol").task.deadline) == (math.inf, 0)
+
+
+def test_a_task_that_comes_once_has_skipped_nothing(tmp_path):
+    mission = start(tmp_path, replace(NEAR, not_before=5))
+    mission.run(until=lambda: mission.listed.done)
+    assert mission.task("near").skipped == 0
+    assert {event.level for event in mission.events if event.target == "near"} == {Level.OK}

@@ -238,7 +238,10 @@ def test_a_problem_submitted_on_a_site_keeps_out_of_the_hazard_too(tmp_path):
     mission = on_site(tmp_path, review=math.inf, rules=(NO_HEAT,), tasks=(BOILER,))
     mission.run(1)
     problem = Problem([[9], [7]], [[0.99], [0.99]], robots=["ant", "bee"], targets=["boiler"])
-    assert mission.submit(problem).assignments == pairs("bee:boiler")
+    plan = mission.submit(problem)
+    assert plan.assignments == pairs("bee:boiler") and plan.assessment.reward == 7
+    assert mission.suggest(pairs("ant:boiler"), once=True).status == Status.FORBIDDEN_PAIR
+    assert mission.suggest(pairs("ant:boiler"), once=True, past_rules=True).followed
 
 
 @ways
@@ -340,3 +343,12 @@ def test_undone_rules_leave_the_configured_parameters_in_charge(tmp_path):
     mission.undo()
     mission.restart_supervisor(delta=0.9)
     assert mission.supervision.revision.delta == 0.9
+
+
+def test_a_robot_under_way_is_not_taken_for_work_that_comes_first(tmp_path):
+    mission = on_site(tmp_path, True, [ANT], rules=(Rule("first", kinds=("leak",)),))
+    mission.add(FAR)
+    mission.run(until=lambda: mission.is_out("ant", "far"))
+    mission.add(Task("leak", (2.1, 5.1), 100.0, "leak"))
+    mission.run(2)
+    assert [entry.task for entry in mission.timetable.entries if entry.task] == ["far", "leak"]
