@@ -62,6 +62,7 @@ def test_too_cautious_names_the_pair_and_the_excess():
     bounds = Bounds(alpha=(1, 1), beta=(0.5, 1))
     why = infer(Problem([[1]], [[0.999]]), [], bounds=bounds).explanation
     assert (why.cause, why.rival) == (Obstacle.TOO_CAUTIOUS, ((0, 0),))
+    assert (why.cause, why.blockers, why.closest) == ("too_cautious", (), None)
     assert why.delta_excess == pytest.approx(0.999 - 0.99)
 
 

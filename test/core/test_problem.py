@@ -80,6 +80,8 @@ def test_a_later_frame_is_matched_too(names):
         assert matrix.tolist() == [[0.5], [0.7]]
     with pytest.raises(InputError, match="other labels"):
         problem.replace(survival=frame.set_axis(["cat", "dog"]))
+    wide = Problem(frame.T.to_numpy(), frame.T.to_numpy(), targets=names, preference=frame[::-1].T)
+    assert wide.preference.tolist() == [[0.5, 0.7]]
 
 
 @pytest.mark.parametrize(

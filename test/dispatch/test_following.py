@@ -283,6 +283,8 @@ def test_nothing_leaves_while_the_model_fails(tmp_path, at_first):
     ("fault", "named"),
     [
         ({"rewards": [[1, 2]]}, "the shape of rewards is (1, 2), but the world's is (1, 1)"),
+        ({"survival": [1]}, "the shape of survival is (1,)"),
+        ({"groups": ["a", "b"]}, "groups must have a word for each robot"),
         ({"survival": [[1.01]]}, "survival must be from 0 to 1"),
         ({"survival": [[-0.01]]}, "survival must be from 0 to 1"),
         ({"rewards": [[math.nan]]}, "the reward of a:x"),

@@ -273,3 +273,12 @@ def test_a_new_length_of_review_leaves_a_consent_alone(tmp_path):
     mission.configure(review=math.inf)
     assert mission.sync().review_remaining == 0
     assert mission.set(delta=0.5).review_remaining == -1
+
+
+def test_an_edit_that_is_kept_through_its_service_outlasts_the_countdown(tmp_path):
+    mission = Mission(tmp_path, review=5)
+    mission.observe(1)
+    assert mission.loop.call("keep_review", editor="page", seconds=60).success
+    assert not mission.observe(30).under_way and mission.plan.editing
+    with pytest.raises(InputError, match="robots have a home only on a site"):
+        mission.loop.call("send_home", robot="r1")

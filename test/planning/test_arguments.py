@@ -33,6 +33,7 @@ def plan(vehicle=None, job=None, **options):
         ({"job": {"weights": [1]}}, "job 1: weights must have a number for each of the 2 vehicles"),
         ({"job": {"weights": [1, -1]}}, "job 1: weights must be finite numbers from 0 up"),
         ({"vehicle": {"start": 3}}, "vehicle 0: start is 3, but the number of places is 3"),
+        ({"vehicle": {"start": -1}}, "start must be a whole number from 0 up"),
         ({"vehicle": {"until": math.nan}}, "until must be a number"),
         ({"vehicle": {"seconds": [[0, 1]]}}, "vehicle 0: seconds must be a square matrix"),
         ({"vehicle": {"seconds": [[0, 1], [2]]}}, "seconds must be numbers"),
@@ -61,6 +62,8 @@ def test_bad_arguments_are_named(arguments, message):
 def test_so_are_bad_lists_and_batteries():
     with pytest.raises(InputError, match="vehicles must be a list, not a Vehicle"):
         schedule(Vehicle(0, 1, SECONDS), [])
+    with pytest.raises(InputError, match="jobs must be a list, not a Job"):
+        schedule([], Job(0, 1))
     with pytest.raises(InputError, match=r"vehicles\[0\] must be a Vehicle, not a Job"):
         schedule([Job(0, 1)], [Vehicle(0, 1, SECONDS)])
     with pytest.raises(InputError, match="charge must be a number up to the capacity"):

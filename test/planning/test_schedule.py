@@ -122,3 +122,20 @@ def test_no_way_is_inf_in_the_plan():
     apart = [[0, math.inf], [math.inf, 0]]
     plan = schedule([Vehicle(0, 0, apart, cost=apart, first=0)], [Job(1, 10)], deadline=0.01)
     assert plan.worth == -math.inf and plan.steps[0][-1].leave == math.inf
+
+
+def test_a_step_has_the_hazard_of_its_drive_and_its_work():
+    vehicle = Vehicle(0, 0, LINE, hazard=LINE / 1000, work_hazard=[0.002] * 21)
+    work, home = planned([vehicle], [Job(5, 9, duration=10)]).steps[0]
+    assert (work.hazard, home.hazard) == pytest.approx((0.025, 0.005))
+
+
+def test_the_first_plan_takes_the_safer_of_two_jobs_that_exclude_each_other():
+    vehicle = Vehicle(10, 10, LINE, work_hazard=[0.05] * 10 + [0] * 11)
+    jobs = [Job(5, 10, duration=5, latest=10), Job(15, 9, duration=5, latest=10)]
+    assert planned([vehicle], jobs, iterations=0).sequences == [[1]]
+
+
+def test_the_first_plan_takes_two_quick_jobs_before_a_slow_one():
+    jobs = [Job(1, 10, duration=seconds) for seconds in (18, 8, 8)]
+    assert planned([Vehicle(0, 0, LINE, until=20)], jobs, iterations=0).left_out == [0]

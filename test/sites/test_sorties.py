@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 from irmrta_ros.cli.site_estimate import estimate_site
+from irmrta_ros.core import InputError
 from irmrta_ros.domain.records import Assignment
 from irmrta_ros.domain.tasks import Task
 from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.sites import model
+from irmrta_ros.sites.routing import Costs
 from irmrta_ros.sites.site import KEEPOUT
 from support.small_sites import floor, robot, site
 
@@ -93,3 +95,14 @@ def test_a_new_keepout_is_news_once():
     after = before.with_layer(KEEPOUT, mask)
     assert after.with_layer(KEEPOUT, floor((9, 0, 11, 10))) is after
     assert estimate_site(before).problem.allowed.any() > estimate_site(after).problem.allowed.any()
+
+
+def test_a_robot_that_the_site_lacks_is_named():
+    other = estimate_site(site(robots=[robot("ants")]))
+    with pytest.raises(InputError, match=r"unknown robot 'ants' \(did you mean 'ant'"):
+        model.SiteModel(model.Facts(site(), {}), Costs()).estimate(other.estimate.world)
+
+
+def test_a_home_in_a_keepout_is_the_cause():
+    found = estimate_site(site(keepout=floor((0, 3, 3, 7)), tasks=(FAR,)))
+    assert found.why_unreachable("far").message.endswith("its home: its home is in a keepout")

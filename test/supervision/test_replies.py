@@ -234,3 +234,9 @@ def test_a_solve_that_is_always_overtaken_is_refused_as_busy(tmp_path, monkeypat
     assert reply.status == Status.BUSY
     assert reply.message.lower().endswith(" other requests kept changing the parameters.")
     assert mission.supervision.revision.cause == Cause.SET
+
+
+def test_the_learner_of_habits_would_start_from_what_a_suggestion_has_taught(tmp_path):
+    mission = under_review(tmp_path)
+    taught = mission.suggest(BOLD).parameters.values
+    assert mission.supervision.revisions.version.premises.start == taught != START

@@ -12,6 +12,7 @@ from irmrta_ros.domain.timetable import Entry, Timetable
 from irmrta_ros.maps.layers import Hazard
 from irmrta_ros.sites import plan_layout, planner
 from irmrta_ros.sites.description import Arrival, Simulated
+from irmrta_ros.sites.priorities import least_gain
 from irmrta_ros.sites.timetable_wording import edit_effect
 from irmrta_ros.system import look_ahead
 from support.small_sites import SiteMission, robot, site
@@ -410,3 +411,16 @@ def test_a_route_can_be_previewed(start):
     assert route.points[-2:] == pytest.approx(CHORE.at, abs=0.2)
     with pytest.raises(InputError, match="unknown open task 'leak'"):
         mission.reply_to(mission.loop.call("plan_route", robot="ant", task="leak"))
+
+
+def test_a_change_of_plan_must_gain_a_share_of_the_median_or_half_of_the_least():
+    assert least_gain([90, 100, 900]) == pytest.approx(3) and least_gain([1, 100, 900]) == 0.5
+
+
+def test_with_no_news_it_plans_again_only_now_and_then(start):
+    mission, times = start(replace(CHORE, duration=100)), set()
+    mission.run(10)
+    for _ in range(40):
+        mission.step()
+        times.add(mission.timetable.time)
+    assert 20 / look_ahead.REFRESH <= len(times) <= 1 + 20 / look_ahead.REFRESH

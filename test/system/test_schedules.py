@@ -313,5 +313,5 @@ def test_a_coming_occurrence_s_deadline_counts_from_its_start_and_can_be_removed
 def test_a_task_that_comes_once_has_skipped_nothing(tmp_path):
     mission = start(tmp_path, replace(NEAR, not_before=5))
     mission.run(until=lambda: mission.listed.done)
-    assert mission.task("near").skipped == 0
+    assert mission.task("near").skipped == 0 and mission.told("ant has done near.")
     assert {event.level for event in mission.events if event.target == "near"} == {Level.OK}
