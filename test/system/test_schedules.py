@@ -13,7 +13,7 @@ from irmrta_ros.domain.tasks import Stage, Task
 from irmrta_ros.storage.database import StorageError
 from support.commands import irmrta
 from support.mission import fail_writes
-from support.small_sites import SiteMission, site, write_site
+from support.small_sites import SiteMission, robot, site, write_site
 
 BOTH = pytest.mark.parametrize("look_ahead", [False, True])
 NEAR, FAR = Task("near", (4, 5), 100), Task("far", (18, 5), 100)
@@ -281,18 +281,6 @@ def test_an_urgent_task_that_is_coming_holds_no_robot_from_a_chore(tmp_path):
     assert mission.task("near").state == Stage.DONE
 
 
-def test_a_wait_is_filled_with_the_chore_that_fits_it(tmp_path):
-    mission = start(
-        tmp_path, replace(NEAR, value=1000, not_before=100, deadline=120), look_ahead=True
-    )
-    mission.run(2)
-    mission.add(Task("long", (3, 5), 900, duration=300))
-    mission.run(2)
-    mission.add(Task("short", (3, 5), 5))
-    mission.run(130)
-    assert [state.task.name for state in closed(mission)] == ["short", "near"]
-
-
 def test_simulate_lists_each_occurrence(tmp_path):
     task = "{name: patrol, at: [4, 5], value: 10, every: 5 min, not_before: 1 min}"
     path = write_site(tmp_path, f"tasks: [{task}]")
@@ -315,3 +303,27 @@ def test_a_task_that_comes_once_has_skipped_nothing(tmp_path):
     mission.run(until=lambda: mission.listed.done)
     assert mission.task("near").skipped == 0 and mission.told("ant has done near.")
     assert {event.level for event in mission.events if event.target == "near"} == {Level.OK}
+
+
+def test_a_jump_with_no_task_open_moves_no_later_task(tmp_path):
+    mission = start(tmp_path)
+    mission.loop.clock_offset = 5000
+    mission.run(2)
+    mission.add(replace(FAR, deadline=100))
+    added_at = mission.loop.latest["progress"].time
+    mission.run(2)
+    assert mission.task("far").due == added_at + 100
+
+
+def test_a_wait_is_filled_with_the_chore_that_fits_it(tmp_path):
+    robots = robot("bee", (1.1, 8.1)), robot(can=("valve",))
+    coming = replace(NEAR, value=1000, not_before=100, deadline=120, needs=("valve",))
+    mission = SiteMission(
+        tmp_path, site(robots=robots, tasks=(coming,)), look_ahead=True, plan_time=0.0
+    )
+    for name, value, duration in (("long", 900, 300), ("short", 5, 0)):
+        mission.run(2)
+        mission.add(Task(name, (3, 5), value, duration=duration, needs=("valve",)))
+    mission.run(130)
+    assert [state.task.name for state in closed(mission)] == ["short", "near"]
+    assert mission.loop.latest["rules"].groups == ("", "")
