@@ -42,6 +42,13 @@ if(TARGET ${PROJECT_NAME}__rosidl_typesupport_introspection_cpp)
     <algorithm> <array> <memory> <stdexcept> <string> <vector>)
 endif()
 
+option(PYTHON_ONLY "Do not optimise the libraries that only C++ nodes load" OFF)
+if(PYTHON_ONLY)
+  foreach(library typesupport_cpp typesupport_fastrtps_cpp typesupport_introspection_cpp)
+    target_compile_options(${PROJECT_NAME}__rosidl_${library} PRIVATE -O0)
+  endforeach()
+endif()
+
 # Python's and NumPy's headers may lie in a virtual environment inside the checkout. CMake refuses
 # to export such paths, and no dependent package needs them.
 set(target ${PROJECT_NAME}__rosidl_generator_py)

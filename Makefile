@@ -72,9 +72,9 @@ clean:
 $(VENV)/.requirements: requirements/$(DISTRO).lock
 	$(PYTHON) -m venv --clear $(VENV)
 	touch $(VENV)/COLCON_IGNORE
-	$(BIN)/pip install --quiet --no-compile --requirement $<
-	@# pip would do this on one core. Like pip, we pass over files that are for another Python.
-	$(BIN)/python -m compileall -qq -j 0 $(VENV)/lib || true
+	$(BIN)/pip install --quiet --no-compile --no-deps --requirement $<
+	@# pip would do this on one core, and for tools and tests too. Files for other Pythons may fail.
+	$(BIN)/python -m compileall -qq -j 0 -x '/(tests|mypyc?|pip|docutils)/' $(VENV)/lib || true
 	$(if $(PINS),$(BIN)/pip install --quiet $(PINS))
 	touch $@
 

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 from setuptools import Distribution, setup
@@ -35,13 +36,18 @@ def cmake_install(work: Path) -> Path:
         "CMAKE_INSTALL_PREFIX": prefix,
         "Python3_EXECUTABLE": sys.executable,
         "BUILD_TESTING": "OFF",
+        "PYTHON_ONLY": "ON",
     }
-    for arguments in (
-        ["-S", ".", "-B", build, "-Wno-dev", *(f"-D{k}={v}" for k, v in options.items())],
-        ["--build", build, "--parallel", str(os.cpu_count() or 1)],
-        ["--install", build],
-    ):
-        subprocess.run(["cmake", *arguments], env=environment, check=True)
+    run = partial(subprocess.run, env=environment, check=True)
+    definitions = [f"-D{name}={value}" for name, value in options.items()]
+    run(["cmake", "-S", ".", "-B", build, "-Wno-dev", *definitions])
+    make = ["cmake", "--build", build, "--parallel", str(os.cpu_count() or 1)]
+    # rosidl would generate the Python modules last, on one core. This only gives that a head start,
+    # beside the other step that keeps just one core busy.
+    with subprocess.Popen([*make, "--target", "irmrta_ros__py/fast"], env=environment):
+        run([*make, "--target", "irmrta_ros__rosidl_generator_c"])
+    run(make)
+    run(["cmake", "--install", build])
     return prefix
 
 
