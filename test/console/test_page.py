@@ -46,7 +46,9 @@ def test_override_by_two_clicks_then_call_back_and_take_out(paused, visit):
         page.mouse.down()
         page.mouse.up()
     expect(page.locator(".suggestion")).to_contain_text("Needs an override")
-    expect(page.locator(".suggestion")).to_contain_text("Later rounds keep the change. A robot")
+    expect(page.locator(".suggestion")).to_contain_text(
+        "Later rounds keep the change. With no other robot out"
+    )
     button(page, "Just this once").click()
     assert follows(paused, pairs("r3:t4 r9:t2 r8:t3")).parameters.values == RiskParameters()
     button(page, "Call back r3").click()

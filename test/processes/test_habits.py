@@ -51,7 +51,7 @@ def test_a_rule_is_offered_stated_passed_and_removed_from_the_command_line(rig):
     unset = rig.run("rule", "add", "never", "--robots", "r1", "--hazard", "")
     assert unset.returncode and "--hazard needs a name" in unset.stderr
     bad = rig.run("rule", "add", "never", "--battery-below", "50")
-    assert bad.returncode == 2 and "a share from 0 to 1" in bad.stderr
+    assert bad.returncode == 2 and "write 50% if it is a percentage" in bad.stderr
     assert rig.run("rule", "remove", "1").returncode == 0
     eventually(lambda: not watcher.heard("rules").rules)
     assert rig.run("rule", "list").stdout == "No rule is in force.\n"
