@@ -38,7 +38,7 @@ FIRST_SEED = 100  # the planner was tuned on a lower one
 
 
 class Planned(NamedTuple):
-    """One timetable: how long all of it took, and its last call of `schedule`."""
+    """One timetable: how long all of it took, and its search. Later calls only mend that."""
 
     seconds: float
     arguments: tuple[Any, ...]
@@ -73,8 +73,9 @@ def _plans(site: Site, routing: Routing, news: tuple[Task, ...] = ()) -> list[Pl
         return calls[-1][-1]
 
     def timed_make(*arguments: Any) -> Any:
+        calls.clear()
         taken, timetable = timed(make, *arguments)
-        made.append(Planned(taken / 1000, *calls[-1]))
+        made.append(Planned(taken / 1000, *calls[0]))
         return timetable
 
     mission = SiteMission(site, {"allocator": ALLOCATOR, "supervisor": SUPERVISOR}, seed=0)

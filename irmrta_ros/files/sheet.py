@@ -20,7 +20,7 @@ from irmrta_ros.files.text import MAX_FILE_SIZE, read_bytes, read_text, tidy
 DELIMITERS = "\t;,|"
 LONE_NUMBER = re.compile(r"-?[\d.]+(,\d+)?%?\s*")  # a line of one cell, if commas mark decimals
 # The lines of a Markdown table that hold no cells: the one under its header, and code fences.
-RULING = re.compile(r"(?=.*(---|\|:?-+:?\|$|:-|-:))[-:+| ]+|```\w*")
+RULING = re.compile(r"(?=[-:+| ]*(---|\|:?-+:?\|$|:-|-:))[-:+| ]+|```\w*")
 MARGIN = 100  # rows or columns beyond the limits, for titles and names
 WORKBOOKS = ".xlsx", ".xlsm"
 MAX_TABLE_SIZE = 128 << 20  # the largest problem, as numpy.savetxt writes it
