@@ -1,4 +1,5 @@
 import itertools
+import re
 from pathlib import Path
 
 import numpy as np
@@ -42,17 +43,28 @@ def test_restarts_keep_pairs_parameters_and_replies(rig):
     assert "stored values are in force" in rig.log("supervisor")
 
 
-def test_a_node_runs_without_the_type_lookup_of_fast_dds(rig, monkeypatch):
-    """With it, a peer that is killed at the wrong moment leaves the node deaf to its successor."""
-    # The node must set our profile itself, and not inherit it from the rig's client.
+@pytest.fixture
+def node_process(rig, monkeypatch):
+    """The /proc folder of a node that sets our DDS profile itself, and does not inherit it."""
     for name in discovery.PROFILE_VARIABLES:
         monkeypatch.delenv(name, raising=False)
     rig.start("allocator")
     rig.until("allocation")
-    tasks = Path(f"/proc/{rig.children.running['allocator'].pid}/task")
-    threads = [path.read_text() for path in tasks.glob("*/comm")]
+    return Path(f"/proc/{rig.children.running['allocator'].pid}")
+
+
+def test_a_node_runs_without_the_type_lookup_of_fast_dds(node_process):
+    """With it, a peer that is killed at the wrong moment leaves the node deaf to its successor."""
+    threads = [path.read_text() for path in node_process.glob("task/*/comm")]
     assert any(name.startswith("dds.") for name in threads)
     assert not any(name.startswith("dds.tls") for name in threads)
+
+
+def test_a_node_receives_by_udp_and_not_through_shared_memory(node_process):
+    """A node that is frozen can lose its port there, which leaves it deaf for good."""
+    threads = [path.read_text().strip() for path in node_process.glob("task/*/comm")]
+    assert any(name.startswith("dds.udp.") for name in threads)
+    assert not any(re.fullmatch(r"dds\.shm\.\d+", name) for name in threads)
 
 
 def test_a_server_that_is_only_half_matched_does_not_hide_the_real_one(served):
