@@ -220,6 +220,18 @@ def _cell_text(cell: Any, source: Any) -> str:
         shown = cell.number_format or ""  # 000 shows 7 as 007
         kind = ShownWhole if shown == "0" and cell.value % 1 else Exact
         return kind(repr(cell.value).zfill(len(shown) * (set(shown) == {"0"})))
-    if isinstance(cell.value, timedelta):  # in a format such as [h]:mm, so it is no time of day
-        return f"{cell.value.total_seconds():.0f} s"
+    if cell.data_type == "d" and (duration := _duration(cell)) is not None:
+        return f"{duration.total_seconds():.0f} s"
     return tidy(str(cell.value))
+
+
+def _duration(cell: Any) -> timedelta | None:
+    """The value of a cell in a format such as [h]:mm, which is no time of day."""
+    from openpyxl.styles.numbers import is_timedelta_format
+    from openpyxl.utils.datetime import to_excel
+
+    if isinstance(cell.value, timedelta):
+        return cell.value
+    if is_timedelta_format(cell.number_format):  # openpyxl 3.1.2 reads these as times or dates
+        return timedelta(days=to_excel(cell.value, cell.parent.parent.epoch))
+    return None

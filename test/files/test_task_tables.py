@@ -128,6 +128,8 @@ def test_a_spreadsheet_s_times(workbook):
         workbook(header, ["v", 1500.25, 2, 1.125, time(0, 10), timedelta(hours=2)])
     )
     assert task == Task("v", (1.50025, 2), 1.125, duration=600, deadline=7200)
+    (task,) = read_tasks(workbook(header, ["v", 1, 2, 3, timedelta(0), timedelta(hours=30.5)]))
+    assert (task.duration, task.deadline) == (0, 109_800)
     for moment in (time(14, 30), datetime(2026, 3, 1, 14, 30)):
         with pytest.raises(InputError, match=r"row 2: deadline: .* from now"):
             read_tasks(workbook(header, ["v", 1, 2, 3, 0, moment]))
