@@ -1,6 +1,7 @@
 """The settings of the user's shell that decide how nodes find each other, and on which hosts."""
 
 from collections.abc import Mapping
+from importlib.metadata import distributions
 from pathlib import Path
 
 # Keeps a simulation on this host, whatever the user's shell has set for a robot.
@@ -15,7 +16,12 @@ OUR_PROFILE = str(Path(__file__).with_name("fastdds.xml"))
 
 def default_profile(environment: Mapping[str, str]) -> dict[str, str]:
     """The variable that gives Fast DDS our profile; none if the user has given it their own."""
-    return {} if _users_profiles(environment) else {"FASTDDS_DEFAULT_PROFILES_FILE": OUR_PROFILE}
+    if _users_profiles(environment):
+        return {}
+    # Jazzy (rclpy 7) reads only the old variable, and Kilted warns if that one is set.
+    new, old = PROFILE_VARIABLES
+    jazzy = any(rclpy.version.startswith("7.") for rclpy in distributions(name="rclpy"))
+    return {old if jazzy else new: OUR_PROFILE}
 
 
 def leaks(environment: Mapping[str, str]) -> list[str]:

@@ -67,6 +67,10 @@ def test_a_node_receives_by_udp_and_not_through_shared_memory(node_process):
     assert not any(re.fullmatch(r"dds\.shm\.\d+", name) for name in threads)
 
 
+def test_our_dds_profile_draws_no_warning(rig, node_process):
+    assert "PROFILES_FILE" not in rig.log("allocator")
+
+
 def test_a_server_that_is_only_half_matched_does_not_hide_the_real_one(served):
     """A best-effort server gets requests but cannot reply, like one killed as it started."""
     client, silent = served.client, served.connect(paused=True).node
