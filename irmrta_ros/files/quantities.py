@@ -60,6 +60,8 @@ RATE = re.compile(r"(.+?)(?: per | in |/)(.+)")
 NUMBER_AND_WORD = re.compile(r"(.*\d) ?([a-z/ ]+)")
 # As spreadsheets and pandas write a duration: 0:10:00, or 2 days, 0:10:00.
 CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
+# A spreadsheet counts days from 1900 or 1904, so 30 hours can come out as a date just after.
+EARLY_DATE = re.compile(r"(1899|190[0-4])-\d\d-\d\d( [\d:.]+)?")
 UNIX_TIMES = 1.2e9, 2e9  # the years 2008 to 2033; round numbers for "never" lie outside
 
 
@@ -155,6 +157,11 @@ def _seconds(text: str, unit: Unit, decimal: str | None) -> float | None:
     """`1.5 min`, `1 h 30 min`, `0:10:00`, `hourly`, or ISO 8601's `PT10M`."""
     if clock := CLOCK.fullmatch(text):
         return _clock_seconds(clock, unit)
+    if EARLY_DATE.fullmatch(text):
+        raise InputError(
+            f"{brief(text)} is a duration that a spreadsheet has turned into a date; "
+            "write it with its unit, such as 30 h"
+        )
     text = PERIODS.get(text, text).removeprefix("in ").removesuffix(".")
     text = re.sub(r"^p(\d+[dw])?(t|$)", r"\1", text)
     *parts, rest = re.split(r"(?!e[+-]?\d)([^\W\d_]+)", text)  # at words, but for an exponent

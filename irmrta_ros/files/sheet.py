@@ -15,6 +15,7 @@ from irmrta_ros.core import InputError
 from irmrta_ros.core.errors import unknown
 from irmrta_ros.domain import limits
 from irmrta_ros.files.numbers import CURRENCIES, Exact, ShownWhole, is_number
+from irmrta_ros.files.quantities import DAY
 from irmrta_ros.files.text import MAX_FILE_SIZE, read_bytes, read_text, tidy
 
 DELIMITERS = "\t;,|"
@@ -221,7 +222,7 @@ def _cell_text(cell: Any, source: Any) -> str:
         kind = ShownWhole if shown == "0" and cell.value % 1 else Exact
         return kind(repr(cell.value).zfill(len(shown) * (set(shown) == {"0"})))
     if cell.data_type == "d" and (duration := _duration(cell)) is not None:
-        return f"{duration.total_seconds():.0f} s"
+        return f"{duration.total_seconds():.15g} s"
     return tidy(str(cell.value))
 
 
@@ -232,6 +233,8 @@ def _duration(cell: Any) -> timedelta | None:
 
     if isinstance(cell.value, timedelta):
         return cell.value
-    if is_timedelta_format(cell.number_format):  # openpyxl 3.1.2 reads these as times or dates
-        return timedelta(days=to_excel(cell.value, cell.parent.parent.epoch))
-    return None
+    if not is_timedelta_format(cell.number_format):
+        return None
+    # openpyxl 3.1.2 reads these as times or dates, and gives the same date for days 59 and 60.
+    days = to_excel(cell.value, cell.parent.parent.epoch)
+    return None if int(days) == 59 else timedelta(seconds=round(days * DAY, 3))

@@ -135,6 +135,42 @@ def test_a_spreadsheet_s_times(workbook):
             read_tasks(workbook(header, ["v", 1, 2, 3, 0, moment]))
 
 
+@pytest.fixture
+def duration_of(tmp_path):
+    """Reads a duration that a spreadsheet holds as days, and shows in some format."""
+
+    def read(days, shown):
+        book = Workbook()
+        book.active.append(["name", "x", "y", "value", "duration"])
+        book.active.append(["v", 1, 2, 3, days])
+        book.active["E2"].number_format = shown
+        book.save(tmp_path / "t.xlsx")
+        return read_tasks(tmp_path / "t.xlsx")[0].duration
+
+    return read
+
+
+@pytest.mark.parametrize("seconds", [0.001, 1.5, 108_000.25, 58.5 * 86400, 61.5 * 86400])
+def test_a_spreadsheet_s_duration_keeps_every_digit(duration_of, seconds):
+    assert duration_of(seconds / 86400, "[h]:mm:ss") == seconds
+
+
+@pytest.mark.parametrize("shown", ["h:mm", "mm:ss", 'd "d" h:mm'])
+@pytest.mark.parametrize("days", [1.25, -0.25])
+def test_a_duration_that_a_spreadsheet_made_a_date_is_named_as_that(duration_of, days, shown):
+    with pytest.raises(InputError, match=r"row 2: duration: .* turned into a date"):
+        duration_of(days, shown)
+
+
+@pytest.mark.parametrize("days", [59.5, 60.5])
+def test_a_duration_on_the_leap_day_that_1900_lacked_is_never_misread(duration_of, days):
+    """Older versions of openpyxl cannot tell these two apart."""
+    try:
+        assert duration_of(days, "[h]:mm:ss") == days * 86400
+    except InputError as error:
+        assert "turned into a date" in str(error)
+
+
 def test_schedules_and_changes(table):
     path = table("name,x,y,value,Every,Not before,urgent / a,1,2,3,1 h,90,TRUE")
     assert read_tasks(path) == (Task("a", (1, 2), 3, every=3600, not_before=90, urgent=True),)
