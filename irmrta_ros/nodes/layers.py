@@ -21,6 +21,7 @@ from irmrta_ros.sites.site import KEEPOUT, MAP, Site, layers_of
 
 LIKELY_WALL = 65  # map_server's occupied_thresh
 UPDATES_AFTER = 10.0  # seconds for a second whole grid, from a node that also publishes updates
+SOCKET_BUFFER = 200_000  # bytes, by Linux's default; a longer message may have to be sent again
 
 
 def listen_to_layers(
@@ -48,13 +49,15 @@ class _LayerListener:
         self._name, self._topic = name, topic
         self._warned: set[str] = set()
         self._stamps: list[Any] = []  # of the first two grids
+        self._cells = 0  # of the last grid
         node.subscribe(OccupancyGrid, topic, self._receive, ANY, RELIABLE, LATCHED)
-        node.every(UPDATES_AFTER, self._check_for_updates)
+        node.every(UPDATES_AFTER, self._check_publishers)
 
     def _receive(self, message: Any) -> None:
         frame, info, wanted = message.header.frame_id, message.info, self._description.frame
         if frame.lstrip("/") != wanted.lstrip("/"):
             raise InputError(f"its frame is {frame[:40]!r}, not {wanted!r}")
+        self._cells = len(message.data)
         if len(self._stamps) < 2 and message.header.stamp not in self._stamps:
             self._stamps.append(message.header.stamp)
         if abs(info.origin.orientation.z) > 1e-3:
@@ -79,9 +82,17 @@ class _LayerListener:
             )
         return replace(grid, values=np.where(values >= threshold, FULL, values))
 
-    def _check_for_updates(self) -> None:
-        if len(self._stamps) == 1 and self._node.count_publishers(f"{self._topic}_updates"):
+    def _check_publishers(self) -> None:
+        topic = self._node.resolve_topic_name(self._topic)  # as it may be remapped
+        if len(self._stamps) == 1 and self._node.count_publishers(f"{topic}_updates"):
             self._warn("its updates are not read; have its costmap always_send_full_costmap")
+        publishers = self._node.get_publishers_info_by_topic(topic)
+        best_effort = any(p.qos_profile.reliability == ANY.reliability for p in publishers)
+        if best_effort and not 0 < self._cells <= SOCKET_BUFFER:
+            self._warn(
+                f"its publisher is best-effort, so grids of over {SOCKET_BUFFER:,} cells "
+                "are often lost; make it reliable"
+            )
 
     def _warn(self, text: str) -> None:
         if text not in self._warned:
