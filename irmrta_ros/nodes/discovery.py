@@ -9,6 +9,7 @@ LOCAL_RANGE = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 # Each of these reaches other hosts in spite of that range.
 TO_UNSET = "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "ROS_SUPER_CLIENT", "ROS2_EASY_MODE"
 # Fast DDS reads a profile that one of these variables names, and one in the working directory.
+# Each has a new name and an old one.
 PROFILE_VARIABLES = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
 PROFILE_FILES = "DEFAULT_FASTDDS_PROFILES.xml", "DEFAULT_FASTRTPS_PROFILES.xml"
 OUR_PROFILE = str(Path(__file__).with_name("fastdds.xml"))
@@ -16,11 +17,12 @@ OUR_PROFILE = str(Path(__file__).with_name("fastdds.xml"))
 
 def default_profile(environment: Mapping[str, str]) -> dict[str, str]:
     """The variable that gives Fast DDS our profile; none if the user has given it their own."""
-    if _users_profiles(environment):
-        return {}
-    # Jazzy (rclpy 7) reads only the old variable, and Kilted warns if that one is set.
-    new, old = PROFILE_VARIABLES
+    (new, old), (new_file, old_file) = PROFILE_VARIABLES, PROFILE_FILES
+    # Jazzy (rclpy 7) knows only the old names. Kilted still reads the old variable, but warns.
     jazzy = any(rclpy.version.startswith("7.") for rclpy in distributions(name="rclpy"))
+    read = (old, old_file) if jazzy else (new, old, new_file)
+    if any(name in read for name in _users_profiles(environment)):
+        return {}
     return {old if jazzy else new: OUR_PROFILE}
 
 

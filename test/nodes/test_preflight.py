@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import pytest
 
 from irmrta_ros.core import InputError
@@ -50,16 +54,26 @@ def test_our_own_dds_profile_is_no_cause_for_a_note():
     assert not discovery.notes(discovery.default_profile({}))
 
 
-@pytest.mark.parametrize("name", discovery.PROFILE_VARIABLES)
-def test_a_users_dds_profile_is_left_in_force(name):
-    assert not discovery.default_profile({name: "robots.xml"})
-    assert discovery.default_profile({name: ""})
-
-
-@pytest.mark.parametrize("name", discovery.PROFILE_FILES)
-def test_a_dds_profile_in_the_working_directory_is_the_users_too(name, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", discovery.PROFILE_VARIABLES + discovery.PROFILE_FILES)
+def test_our_dds_profile_gives_way_to_just_those_that_fast_dds_reads(name, tmp_path, monkeypatch):
+    """Fast DDS shows that it has read a profile by complaining of what is in it."""
     monkeypatch.chdir(tmp_path)
-    (tmp_path / name).touch()
+    for variable in discovery.PROFILE_VARIABLES:
+        monkeypatch.delenv(variable, raising=False)
+    (tmp_path / name).write_text("<profiles><unheard_of/></profiles>")
+    if name in discovery.PROFILE_VARIABLES:
+        monkeypatch.setenv(name, str(tmp_path / name))
+    program = "import rclpy; rclpy.init(); rclpy.create_node('probe').destroy_node()"
+    probe = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
+    read = b"XMLPARSER" in probe.stdout + probe.stderr
+    assert bool(discovery.default_profile(os.environ)) != read
+    assert discovery.leaks(os.environ) == [f"{name} may name other hosts"]
+
+
+def test_an_empty_variable_or_a_skipped_file_is_no_dds_profile(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert discovery.default_profile(dict.fromkeys(discovery.PROFILE_VARIABLES, ""))
+    for name in discovery.PROFILE_FILES:
+        (tmp_path / name).touch()
     assert not discovery.default_profile({})
-    assert discovery.leaks({}) == [f"{name} may name other hosts"]
     assert discovery.default_profile({"SKIP_DEFAULT_XML_FILE": "1"})
