@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import numpy as np
 from nav_msgs.msg import OccupancyGrid
@@ -104,17 +105,17 @@ def test_a_map_from_a_topic_keeps_its_walls_and_what_cannot_be_used_is_a_warning
         eventually(lambda words=words: words in rig.log("allocator"))
     message = occupancy_grid(grid, "map", grid.values * 0.8)
     eventually(lambda: grid.same_as(watcher.heard("site").map))
-    assert "best-effort" not in rig.log("allocator")
 
 
-def test_a_publisher_whose_large_grids_may_be_lost_is_a_warning(rig):
-    hazards = ", ".join(f"{{name: {name}, rate: 0.05, topic: {name}}}" for name in ("gas", "heat"))
-    path = write_site(rig.folder, f"hazards: [{hazards}]")
-    node, large = rig.client.node, Grid(0.02, (0, 0), 1000, 500, np.zeros(500_000, np.int8))
-    message = occupancy_grid(large, "map", large.values)
-    node.create_publisher(OccupancyGrid, "gas", LATCHED)
-    heat = node.create_publisher(OccupancyGrid, "heat", ANY)
-    node.create_timer(0.5, lambda: heat.publish(message))
+def test_only_a_best_effort_publisher_of_large_grids_is_a_warning(rig):
+    node, small = rig.client.node, floor()
+    large = Grid(0.02, (0, 0), 1000, 500, np.zeros(500_000, np.int8))
+    topics = {"gas": (large, LATCHED), "dust": (small, ANY), "heat": (large, ANY)}
+    for name, (grid, delivery) in topics.items():
+        publisher = node.create_publisher(OccupancyGrid, name, delivery)
+        node.create_timer(1, partial(publisher.publish, occupancy_grid(grid, "map", grid.values)))
+    hazards = [{"name": name, "rate": 0.05, "topic": name} for name in topics]
+    path = write_site(rig.folder, f"hazards: {json.dumps(hazards)}")
     rig.start("allocator", model="site", site_file=str(path))
     eventually(lambda: "heat: its publisher is best-effort" in rig.log("allocator"))
-    assert "gas: its publisher" not in rig.log("allocator")
+    assert rig.log("allocator").count("best-effort") == 1
